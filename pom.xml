@@ -90,6 +90,12 @@
         <type>pom</type>
         <scope>import</scope>
       </dependency>
+      <dependency>
+        <groupId>net.jqwik</groupId>
+        <artifactId>jqwik</artifactId>
+        <version>1.9.3</version>
+        <scope>test</scope>
+      </dependency>
       <!-- gRPC asks for the Android flavour, which lacks methods. -->
       <dependency>
         <groupId>com.google.guava</groupId>
