@@ -16,6 +16,7 @@
   </licenses>
 
   <modules>
+    <module>tools/fuzz</module>
     <module>definitions</module>
     <module>definitions/examples/loans</module>
     <module>workflows</module>
@@ -91,9 +92,9 @@
         <scope>import</scope>
       </dependency>
       <dependency>
-        <groupId>net.jqwik</groupId>
-        <artifactId>jqwik</artifactId>
-        <version>1.9.3</version>
+        <groupId>dev.stoker</groupId>
+        <artifactId>stoker-fuzz</artifactId>
+        <version>${project.version}</version>
         <scope>test</scope>
       </dependency>
       <!-- gRPC asks for the Android flavour, which lacks methods. -->

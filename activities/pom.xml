@@ -116,8 +116,8 @@
       <artifactId>url-connection-client</artifactId>
     </dependency>
     <dependency>
-      <groupId>net.jqwik</groupId>
-      <artifactId>jqwik</artifactId>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-fuzz</artifactId>
     </dependency>
   </dependencies>
 </project>

@@ -52,8 +52,8 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>net.jqwik</groupId>
-      <artifactId>jqwik</artifactId>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-fuzz</artifactId>
     </dependency>
   </dependencies>
 

@@ -23,8 +23,8 @@
       <version>${temporal.version}</version>
     </dependency>
     <dependency>
-      <groupId>net.jqwik</groupId>
-      <artifactId>jqwik</artifactId>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-fuzz</artifactId>
     </dependency>
   </dependencies>
 </project>
