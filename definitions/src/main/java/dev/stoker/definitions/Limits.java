@@ -29,6 +29,8 @@ public final class Limits {
     public static final int RUN_OUTPUT_BYTES = 2 << 20;
     /** A step with its expressions filled in. */
     public static final int STEP_BYTES = 512 << 10;
+    /** Linux starts a program only if each argument, and each variable as NAME=value, is shorter than this. */
+    public static final int ARGUMENT_BYTES = 128 * 1024;
     /** Files that travel with the run through Temporal, in all. A ConfigMap holds 1 MiB. */
     public static final int SHIPPED_BYTES = 900 << 10;
 
