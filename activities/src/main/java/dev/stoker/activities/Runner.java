@@ -1,5 +1,6 @@
 package dev.stoker.activities;
 
+import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
@@ -29,6 +30,14 @@ public interface Runner extends AutoCloseable {
 
     /** Starts the attempt, or adopts it if it exists, and reports on it. Returns at once. */
     Watch run(AttemptSpec spec, Observer observer);
+
+    /**
+     * Whether the attempt is known to have ended, though its own worker has gone and cannot say so. Its slot in a pool is
+     * then given to another. One that cannot be found may be running elsewhere, so the answer for it is false.
+     */
+    default boolean hasEnded(AttemptRef attempt) {
+        return false;
+    }
 
     /** Stops the attempt, saves its logs and removes what it made. Completes once none of it runs. */
     CompletableFuture<Void> remove(Removal removal);
