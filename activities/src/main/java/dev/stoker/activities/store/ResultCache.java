@@ -3,6 +3,7 @@ package dev.stoker.activities.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Cache;
@@ -32,7 +33,7 @@ public record ResultCache(Store store) {
         Cache cache = spec.task().cache();
         try {
             Stream.ofNullable(cache).forEach(any -> store.mirror().pull(file(spec)));
-        } catch (Refused e) {
+        } catch (Refused | Unavailable e) {
             LoggerFactory.getLogger(ResultCache.class)
                     .warn("{} is run without its cache: {}", spec.ref().step(), e.getMessage());
         }

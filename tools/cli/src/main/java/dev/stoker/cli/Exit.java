@@ -1,6 +1,7 @@
 package dev.stoker.cli;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.api.Refusal;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
@@ -54,7 +55,7 @@ public final class Exit extends RuntimeException {
             return new Exit(USAGE, failure.getMessage());
         } else if (failure instanceof BadValue bad) {
             return usage(bad.explained());
-        } else if (failure instanceof Refused) {
+        } else if (failure instanceof Refused || failure instanceof Unavailable) {
             return new Exit(TROUBLE, failure.getMessage());
         } else if (failure instanceof KubernetesClientException refused) {
             return new Exit(TROUBLE, "Kubernetes: " + Refusal.message(refused));

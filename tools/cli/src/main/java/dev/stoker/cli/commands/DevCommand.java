@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.policy.Policy;
 import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.activities.local.Programs;
@@ -92,7 +93,7 @@ public final class DevCommand implements Callable<Integer> {
         for (int tries = 1; ; tries++) {
             try {
                 return TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofSeconds(1));
-            } catch (Refused e) {
+            } catch (Refused | Unavailable e) {
                 if (tries == 60 || !server.process().isAlive()) {
                     throw new Refused("Temporal did not start; see " + log);
                 }

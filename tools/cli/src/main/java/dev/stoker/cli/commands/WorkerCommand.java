@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.policy.Policy;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
@@ -97,7 +98,7 @@ public final class WorkerCommand implements Callable<Integer> {
         while (true) {
             try {
                 return server.connect(PATIENCE);
-            } catch (Refused e) {
+            } catch (Refused | Unavailable e) {
                 if (listen == null) {
                     throw e;
                 }
@@ -131,7 +132,7 @@ public final class WorkerCommand implements Callable<Integer> {
             // A cluster that is down now may come back, and runs say what they wait for meanwhile.
             try {
                 cluster.ifPresent(Cluster::check);
-            } catch (Refused e) {
+            } catch (Refused | Unavailable e) {
                 LOG.warn("{}", e.getMessage());
             }
             stop.join();

@@ -1,6 +1,7 @@
 package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.BadValue;
@@ -42,7 +43,7 @@ public final class StoreCheck {
                             "store",
                             store + " has " + Size.shown(free) + " free",
                             "make room, or shorten STOKER_RETENTION");
-        } catch (IOException | Refused | BadValue e) {
+        } catch (IOException | Refused | Unavailable | BadValue e) {
             return Check.failed(
                     "store",
                     Texts.reason(e),

@@ -1,6 +1,7 @@
 package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.ServerRuns;
@@ -40,7 +41,7 @@ public final class TemporalChecks {
                         Check.ok("temporal", server.address() + ", namespace " + executions.namespace()),
                         pollers(executions, shell.taskQueue()));
             }
-        } catch (Refused | StatusRuntimeException e) {
+        } catch (Refused | Unavailable | StatusRuntimeException e) {
             return List.of(
                     Check.failed("temporal", Texts.reason(e).replaceFirst("; check TEMPORAL_ADDRESS.*", ""), fix));
         }

@@ -1,6 +1,7 @@
 package dev.stoker.cli.runs;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.activities.temporal.Histories;
 import dev.stoker.definitions.Texts;
@@ -149,7 +150,7 @@ final class StatusReader {
                     : histories.state(id, info.getExecution().getRunId());
             return state.map(Statuses::of)
                     .orElseGet(() -> RunStatus.bare(id, Phase.Pending, "waiting for a worker", started, null));
-        } catch (Refused e) {
+        } catch (Refused | Unavailable e) {
             return RunStatus.bare(id, Phase.Running, e.getMessage(), started, null);
         }
     }
