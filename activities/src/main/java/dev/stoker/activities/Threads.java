@@ -63,7 +63,7 @@ public final class Threads {
         return () -> {
             try {
                 work.run();
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | Error e) {
                 LoggerFactory.getLogger(Threads.class).error("a background task failed", e);
             }
         };
