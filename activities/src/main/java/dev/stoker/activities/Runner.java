@@ -19,6 +19,11 @@ public interface Runner extends AutoCloseable {
         throw new Refused("a whole run cannot be on " + name() + "; name it under 'clusters', for Spark steps");
     }
 
+    /** Tells apart the places that a runner of this name may serve, such as two clusters, so that they share no cached result. */
+    default String location() {
+        return "";
+    }
+
     /** The run's workspace as its steps see it. */
     default String workspacePath(RunRef run) {
         return "";
