@@ -7,15 +7,25 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.temporal.Histories;
+import dev.stoker.definitions.Json;
+import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.engine.Statuses;
+import dev.stoker.workflows.state.AttemptStatus;
+import dev.stoker.workflows.state.RunState;
 import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.state.StepStatus;
+import io.temporal.api.common.v1.Payload;
+import io.temporal.api.history.v1.HistoryEvent;
 import io.temporal.common.WorkflowExecutionHistory;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
@@ -25,19 +35,58 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Histories that the end-to-end suite saved from a real server. A change that breaks one needs Workflow.getVersion. */
 class ReplayTest {
     private static final Temporal TEMPORAL = Temporal.embedded();
+    private static final String RESULT = "-result.json";
 
     static List<Path> histories() {
-        return Store.list(Path.of("src/test/resources/histories"));
+        return Store.list(Path.of("src/test/resources/histories")).stream()
+                .filter(file -> !file.toString().endsWith(RESULT))
+                .toList();
     }
 
     @ParameterizedTest
     @MethodSource("histories")
-    void aSavedHistoryReplaysToItsEnd(Path file) throws IOException {
-        RunStatus status = Statuses.of(
-                Histories.replay(TEMPORAL.client(), WorkflowExecutionHistory.fromJson(Files.readString(file)))
-                        .orElseThrow());
-        assertThat(status.phase().ended()).isTrue();
-        assertThat(status.steps()).isNotEmpty().allMatch(step -> step.phase().ended());
+    void aSavedHistoryReplaysToItsRecordedResult(Path file) throws IOException {
+        WorkflowExecutionHistory history = WorkflowExecutionHistory.fromJson(Files.readString(file));
+
+        assertThat(results(replay(history))).hasSizeGreaterThan(1).isEqualTo(results(recorded(file, history)));
+    }
+
+    private static RunStatus replay(WorkflowExecutionHistory history) {
+        return Statuses.of(Histories.replay(TEMPORAL.client(), history).orElseThrow());
+    }
+
+    /** Temporal keeps no result of a cancelled workflow, so that of such a run is in a file of its own. */
+    private static RunStatus recorded(Path file, WorkflowExecutionHistory history) throws IOException {
+        HistoryEvent last = history.getLastEvent();
+        if (last.hasWorkflowExecutionCanceledEventAttributes()) {
+            return Json.read(Files.readString(Path.of(file.toString().replace(".json", RESULT))), RunStatus.class);
+        }
+        Payload result = last.hasWorkflowExecutionCompletedEventAttributes()
+                ? last.getWorkflowExecutionCompletedEventAttributes()
+                        .getResult()
+                        .getPayloads(0)
+                : last.getWorkflowExecutionFailedEventAttributes()
+                        .getFailure()
+                        .getApplicationFailureInfo()
+                        .getDetails()
+                        .getPayloads(0);
+        return Payloads.converter().fromPayload(result, RunStatus.class, RunStatus.class);
+    }
+
+    /** Messages are left out, since their wording may improve. */
+    private record Result(String of, Phase phase, Cause cause, Map<String, String> outputs) {}
+
+    private static List<Result> results(RunStatus run) {
+        List<Result> results = new ArrayList<>();
+        results.add(new Result("the run", run.phase(), run.cause(), run.outputs()));
+        for (StepStatus step : run.parts()) {
+            results.add(new Result(step.name(), step.phase(), step.cause(), step.outputs()));
+            for (AttemptStatus attempt : step.attempts()) {
+                results.add(
+                        new Result(step.name() + " #" + attempt.number(), attempt.phase(), attempt.cause(), Map.of()));
+            }
+        }
+        return results;
     }
 
     @Test
@@ -48,10 +97,13 @@ class ReplayTest {
 
             assertThat(history.getLastEvent().hasWorkflowExecutionContinuedAsNewEventAttributes())
                     .isTrue();
-            assertThat(Statuses.of(Histories.replay(TEMPORAL.client(), history).orElseThrow())
-                            .steps())
-                    .hasSize(1_600)
-                    .anyMatch(step -> step.phase() == Phase.Succeeded);
+            Payload carried = history.getLastEvent()
+                    .getWorkflowExecutionContinuedAsNewEventAttributes()
+                    .getInput()
+                    .getPayloads(2);
+            RunStatus recorded = Statuses.of(Payloads.converter().fromPayload(carried, RunState.class, RunState.class));
+            assertThat(recorded.steps()).hasSize(1_600).anyMatch(step -> step.phase() == Phase.Succeeded);
+            assertThat(results(replay(history))).isEqualTo(results(recorded));
         }
     }
 

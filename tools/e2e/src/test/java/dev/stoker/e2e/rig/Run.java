@@ -90,6 +90,9 @@ public record Run(Stack stack, Space space, String id) {
         assertThat(Histories.replay(stack.runs.temporal().client(), history)).isPresent();
         if (System.getProperty("histories") != null) {
             SavedHistories.write(history, Path.of(System.getProperty("histories"), name + ".json"));
+            if (history.getLastEvent().hasWorkflowExecutionCanceledEventAttributes()) {
+                Processes.write(Path.of(System.getProperty("histories"), name + "-result.json"), Json.pretty(status()));
+            }
         }
     }
 }
