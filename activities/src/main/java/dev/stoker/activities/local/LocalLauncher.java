@@ -2,6 +2,7 @@ package dev.stoker.activities.local;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.Arguments;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.StepEnvironment;
@@ -51,6 +52,7 @@ final class LocalLauncher {
     }
 
     Launch prepare(AttemptSpec spec, Observer observer) throws IOException {
+        Arguments.check(spec);
         try {
             folders.prepare(spec, observer);
         } catch (IOException e) {

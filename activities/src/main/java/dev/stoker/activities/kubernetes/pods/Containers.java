@@ -2,6 +2,7 @@ package dev.stoker.activities.kubernetes.pods;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.Arguments;
 import dev.stoker.activities.StepEnvironment;
 import dev.stoker.definitions.model.Resources;
 import dev.stoker.definitions.model.Spark;
@@ -39,6 +40,7 @@ public final class Containers {
     }
 
     static Container of(AttemptSpec spec, Role role) {
+        Arguments.check(spec);
         Task task = spec.task();
         Spark spark = task.spark();
         ContainerBuilder container = new ContainerBuilder()
