@@ -22,6 +22,52 @@ spec:
     - ""
     command:
     - "sh"
+    - "-c"
+    - |-
+      if [ -z "$$BASH_VERSION" ] && env --default-signal true 2>/dev/null; then
+      set -- env --default-signal=INT,QUIT "$$@"
+      fi
+      exec 9<&0
+      (trap - INT QUIT && exec "$$@") <&9 9<&- &
+      child=$$!
+      exec >/dev/null 2>&1
+      inspect() {
+      read -r stat <"/proc/$$1/stat" || return 1
+      set -- $${stat##*) }
+      state=$$1 parent=$$2 group=$$3 session=$$4
+      [ "$$state" != Z ]
+      }
+      find_tree() {
+      tree=" $$$$ " before=
+      while [ "$$tree" != "$$before" ]; do
+      before=$$tree
+      for pid in /proc/[0-9]*; do
+      pid=$${pid#/proc/}
+      case $$tree in *" $$pid "*) continue ;; esac
+      inspect "$$pid" || continue
+      case $$tree in *" $$parent "* | *" $$session "*) tree="$$tree$$pid " ;; esac
+      done
+      done
+      tree=$${tree#" $$$$ "}
+      }
+      stop() {
+      trap '' TERM INT QUIT HUP
+      find_tree
+      kill -TERM "-$$$$"
+      for pid in $$tree; do
+      inspect "$$pid" && [ "$$group" != $$$$ ] && kill -TERM "$$pid"
+      done
+      wait "$$child"
+      code=$$?
+      for pid in $$tree; do
+      while inspect "$$pid"; do sleep 0.1 || sleep 1; done
+      done
+      exit "$$code"
+      }
+      trap stop TERM INT QUIT HUP
+      wait "$$child"
+    - "stoker-supervisor"
+    - "sh"
     - "-e"
     - "-c"
     - "echo $$$$"
@@ -37,6 +83,8 @@ spec:
       value: "/dev/termination-log"
     - name: "STOKER_OUTPUT_MARK"
       value: "::output-ffe31a7631b2::"
+    - name: "PYTHONUNBUFFERED"
+      value: "1"
     - name: "A"
       value: "a$$$$b $$(HOME)"
     - name: "T"

@@ -27,12 +27,16 @@ public final class StepEnvironment {
         if (spec.traceparent() != null && !spec.task().env().containsKey("TRACEPARENT")) {
             env.put("TRACEPARENT", spec.traceparent());
         }
+        // Python holds back what it prints to a pipe, and loses it when it is stopped. Spark sets this for its own.
+        if (spec.task().spark() == null && !spec.task().env().containsKey("PYTHONUNBUFFERED")) {
+            env.put("PYTHONUNBUFFERED", "1");
+        }
         return env;
     }
 
     /** The start of a container step's command line, before its {@code args}; empty for the image's entry point. */
     public static List<String> command(Task task) {
         String script = task.script();
-        return script == null ? task.command() : List.of("sh", "-e", "-c", script, "script");
+        return Supervisor.around(script == null ? task.command() : List.of("sh", "-e", "-c", script, "script"));
     }
 }

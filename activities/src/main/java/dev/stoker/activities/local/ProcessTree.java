@@ -2,6 +2,7 @@ package dev.stoker.activities.local;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stoker.activities.Supervisor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -31,9 +32,11 @@ public final class ProcessTree implements AutoCloseable {
 
     private final Process guard;
     private final Process process;
+    private final boolean supervised;
 
     /** Starts the builder's command in a process group of its own. {@code mark} must be unique to it. */
     public ProcessTree(ProcessBuilder builder, String mark) throws IOException {
+        supervised = Supervisor.supervises(builder.command());
         guard = guard(mark);
         try {
             builder.environment().put(MARK, mark);
@@ -52,7 +55,9 @@ public final class ProcessTree implements AutoCloseable {
 
     /** Asks every process to end, and kills the first if it has not after {@code grace}. */
     public void terminate(Duration grace) {
-        List<ProcessHandle> descendants = process.descendants().toList();
+        // A second SIGTERM would cut short a program that is saving its work.
+        List<ProcessHandle> descendants =
+                supervised ? List.of() : process.descendants().toList();
         process.toHandle().destroy();
         descendants.forEach(ProcessHandle::destroy);
         CompletableFuture.delayedExecutor(grace.toMillis(), TimeUnit.MILLISECONDS)

@@ -55,7 +55,8 @@ public final class Wrapper {
 
     /** What the program prints, which then shows only as it ends. */
     public void printed(String name) {
-        run = "trap 'printf \"%s\\n\" \"$printed\"' EXIT; printed=$(\"$@\")";
+        // The trap on SIGTERM keeps the shell reading until the program has ended, which would otherwise get SIGPIPE.
+        run = "trap 'exit 143' TERM; trap 'printf \"%s\\n\" \"$printed\"' EXIT; printed=$(\"$@\")";
         after("give " + name + " \"$printed\"");
         outputs.add(name);
     }
