@@ -54,11 +54,12 @@ final class AttemptSpecs {
                 Stream.concat(node.step.outputs().stream(), read.stream())
                         .distinct()
                         .toList(),
+                node.step.outputs(),
                 session);
     }
 
     AttemptSpec ofSession(Scope scope, String name, StepRecord record) {
-        return of(scope, name, record, sessionTask(scope, name), List.of(), null);
+        return of(scope, name, record, sessionTask(scope, name), List.of(), List.of(), null);
     }
 
     private AttemptSpec of(
@@ -67,6 +68,7 @@ final class AttemptSpecs {
             StepRecord record,
             Task task,
             List<String> wanted,
+            List<String> declared,
             AttemptSpec.@Nullable InSession session) {
         Definition definition = state.setup.definition();
         Map<String, AttemptSpec.ShippedFile> files = new TreeMap<>();
@@ -102,7 +104,8 @@ final class AttemptSpecs {
                 trace == null ? null : trace.traceparent(ref),
                 task.spark() == null || (session == null && !task.spark().holdsCluster())
                         ? null
-                        : placement(scope, task.spark().cluster(), session == null ? ref : session.ref()));
+                        : placement(scope, task.spark().cluster(), session == null ? ref : session.ref()),
+                declared);
     }
 
     private @Nullable Placement placement(Scope scope, @Nullable String cluster, AttemptRef holder) {

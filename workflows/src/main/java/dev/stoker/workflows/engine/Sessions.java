@@ -100,7 +100,8 @@ final class Sessions {
                     Json.write(Arrays.asList(task.spark(), task.image(), task.env(), task.volumes(), spec.files()))
                             + (spec.placement() == null
                                     ? ""
-                                    : Json.write(spec.placement().settings())),
+                                    : Json.write(spec.placement().settings()))
+                            + identity(task),
                     16);
             return Optional.of(new AttemptSpec.InSession(
                     spec.ref(),
@@ -110,6 +111,13 @@ final class Sessions {
                     fingerprint));
         }
         return Optional.empty();
+    }
+
+    /** What its driver is and sees. Empty unless set, so that other sessions' entries in the cache stay valid. */
+    private static String identity(Task task) {
+        return task.pod() == null && task.serviceAccount() == null && task.runAsUser() == null
+                ? ""
+                : Json.write(Arrays.asList(task.pod(), task.serviceAccount(), task.runAsUser()));
     }
 
     /** Stops the sessions that no step has a use for, and adopts the others from an earlier execution. */

@@ -66,6 +66,8 @@ record StepVariables(RunFacts facts, Scope scope, @Nullable Node node) implement
         scope.unit
                 .reads()
                 .getOrDefault(fanOut.local, List.of())
+                .stream()
+                .filter(output -> !output.equals("*"))
                 .forEach(output -> lists.put(output, new ArrayList<>()));
         for (Node item : fanOut.items) {
             item.record.outputs.forEach((output, value) ->

@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param mayBeCached whether an earlier result may stand in; never for a retry, or a rerun that somebody asked for
  * @param session for a step of a session, the one that is running
  * @param placement for a cluster and for a step on one, where that is
+ * @param declared the outputs that it must give
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record AttemptSpec(
@@ -41,7 +42,40 @@ public record AttemptSpec(
         @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean mayBeCached,
         @Nullable InSession session,
         @Nullable String traceparent,
-        @Nullable Placement placement) {
+        @Nullable Placement placement,
+        List<String> declared) {
+
+    /** For a step that declares no output. */
+    public AttemptSpec(
+            AttemptRef ref,
+            Task task,
+            Map<Role, Size> memory,
+            Map<String, ShippedFile> files,
+            String source,
+            @Nullable Workspace workspace,
+            List<String> wanted,
+            @Nullable Integer poolSize,
+            boolean adopted,
+            boolean mayBeCached,
+            @Nullable InSession session,
+            @Nullable String traceparent,
+            @Nullable Placement placement) {
+        this(
+                ref,
+                task,
+                memory,
+                files,
+                source,
+                workspace,
+                wanted,
+                poolSize,
+                adopted,
+                mayBeCached,
+                session,
+                traceparent,
+                placement,
+                List.of());
+    }
 
     /** A file by its path from the first definition's folder, and its SHA-256. A large one is in the store alone. */
     public record ShippedFile(
@@ -81,7 +115,8 @@ public record AttemptSpec(
                 mayBeCached,
                 session,
                 traceparent,
-                placement);
+                placement,
+                declared);
     }
 
     /** Whether the workflow waits to hear that it has started. */
