@@ -15,12 +15,14 @@ import dev.stoker.activities.kubernetes.api.Kinds;
 import dev.stoker.activities.kubernetes.api.NamespaceWatch;
 import dev.stoker.activities.kubernetes.api.PodLogs;
 import dev.stoker.activities.kubernetes.api.Refusal;
+import dev.stoker.activities.kubernetes.diagnosis.Pods;
 import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.activities.kubernetes.pods.Mounts;
 import dev.stoker.activities.kubernetes.policy.Policy;
 import dev.stoker.activities.store.Shares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
+import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunOptions;
@@ -98,6 +100,20 @@ public final class KubernetesRunner implements Runner {
     @Override
     public String namespace(@Nullable String asked) {
         return policy.checkNamespace(asked == null ? home : checked(asked));
+    }
+
+    @Override
+    public String location() {
+        return api.client().getMasterUrl().toString();
+    }
+
+    @Override
+    public boolean hasEnded(AttemptRef attempt) {
+        Pod pod = api.call(client -> client.pods()
+                .inNamespace(attempt.run().namespace())
+                .withName(attempt.name())
+                .get());
+        return pod != null && Pods.hasEnded(pod);
     }
 
     @Override
