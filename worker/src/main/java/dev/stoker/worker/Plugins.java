@@ -1,5 +1,7 @@
 package dev.stoker.worker;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
@@ -62,9 +64,14 @@ public final class Plugins {
             ClassLoader loader = new OwnJarsFirst(jars);
             runners = ServiceLoader.load(RunnerPlugin.class, loader).stream()
                     .filter(provider -> loader.equals(provider.type().getClassLoader()))
-                    .map(provider -> provider.get().create(context))
+                    .map(provider -> requireNonNull(provider.get().create(context), "it gave no runner"))
                     .toList();
-        } catch (MalformedURLException | ServiceConfigurationError | LinkageError | RuntimeException e) {
+            runners.forEach(runner -> requireNonNull(runner.name(), "its runner has no name"));
+        } catch (MalformedURLException
+                | ServiceConfigurationError
+                | LinkageError
+                | AssertionError
+                | RuntimeException e) {
             throw new Refused("cannot load the plug-in " + plugin + ": " + Texts.reason(e));
         }
         if (runners.isEmpty()) {
