@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.KubernetesRunner;
 import dev.stoker.activities.kubernetes.api.Api;
 import dev.stoker.activities.kubernetes.api.Refusal;
@@ -14,8 +15,10 @@ import io.fabric8.kubernetes.api.model.ListOptionsBuilder;
 import io.fabric8.kubernetes.api.model.NamedContext;
 import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -57,14 +60,28 @@ public record Cluster(Config config, String namespace) {
         return new KubernetesRunner(new Api(config), namespace, store, policy, temporal::installation);
     }
 
-    /** Throws {@link Refused} unless the server answers and lets this user list pods. */
+    /** Tells this cluster from others, even from one that is reached at the same address, as through a tunnel. */
+    public String identity() {
+        String authority = requireNonNullElse(config.getCaCertData(), "");
+        if (authority.isEmpty() && config.getCaCertFile() != null) {
+            try {
+                authority = Base64.getEncoder().encodeToString(Files.readAllBytes(Path.of(config.getCaCertFile())));
+            } catch (IOException e) {
+                throw new Refused("cannot read the cluster's certificate authority: " + Texts.reason(e));
+            }
+        }
+        return config.getMasterUrl() + " " + Texts.hash(authority, 12);
+    }
+
+    /** Throws {@link Unavailable} unless the server answers, and {@link Refused} unless it lets this user list pods. */
     public void check() {
         try (Api api = new Api(config)) {
             api.call(client -> client.pods()
                     .inNamespace(namespace)
                     .list(new ListOptionsBuilder().withLimit(1L).build()));
         } catch (KubernetesClientException e) {
-            throw new Refused("cannot use Kubernetes at " + config.getMasterUrl() + ": " + Refusal.message(e));
+            String message = "cannot use Kubernetes at " + config.getMasterUrl() + ": " + Refusal.message(e);
+            throw Refusal.of(e) == Refusal.PASSING ? new Unavailable(message) : new Refused(message);
         }
     }
 }

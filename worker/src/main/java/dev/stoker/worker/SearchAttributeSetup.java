@@ -1,6 +1,7 @@
 package dev.stoker.worker;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.Searchable;
@@ -14,7 +15,7 @@ import io.temporal.api.operatorservice.v1.OperatorServiceGrpc;
 final class SearchAttributeSetup {
     private SearchAttributeSetup() {}
 
-    /** Throws {@link Refused} unless they are all there afterwards. */
+    /** Throws {@link Refused} or {@link Unavailable} unless they are all there afterwards. */
     static void register(Executions executions) {
         for (String name : Searchable.names()) {
             try {
@@ -27,8 +28,11 @@ final class SearchAttributeSetup {
                 }
             } catch (StatusRuntimeException e) {
                 if (e.getStatus().getCode() != Status.Code.ALREADY_EXISTS) {
-                    throw new Refused("cannot register the search attribute " + name + ": " + Texts.reason(e)
-                            + "; have an administrator add " + String.join(", ", Searchable.names())
+                    String message = "cannot register the search attribute " + name + ": " + Texts.reason(e);
+                    if (TemporalServer.isPassing(e)) {
+                        throw new Unavailable(message);
+                    }
+                    throw new Refused(message + "; have an administrator add " + String.join(", ", Searchable.names())
                             + " as Keyword, or unset STOKER_SEARCH_ATTRIBUTES");
                 }
             }

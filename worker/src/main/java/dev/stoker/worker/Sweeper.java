@@ -4,6 +4,7 @@ import dev.stoker.activities.Leftover;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Threads;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.ResultCache;
 import dev.stoker.activities.store.Retention;
 import dev.stoker.activities.temporal.Executions;
@@ -105,7 +106,7 @@ public final class Sweeper implements AutoCloseable {
         try {
             new ResultCache(settings.store()).prune(Instant.now());
             Retention.prune(settings.store(), settings.retention(), Instant.now());
-        } catch (IOException | Refused e) {
+        } catch (IOException | Refused | Unavailable e) {
             if (!pruning.isShutdown()) {
                 LOG.warn("cannot prune the store: {}", Texts.reason(e));
             }

@@ -2,9 +2,11 @@ package dev.stoker.worker;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.Payloads;
+import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
@@ -16,10 +18,19 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** A Temporal server, as Temporal's own variables and profiles describe it. */
 public final class TemporalServer {
     public static final String DEFAULT_ADDRESS = "127.0.0.1:7233";
+
+    private static final Set<Status.Code> PERMANENT = Set.of(
+            Status.Code.INVALID_ARGUMENT,
+            Status.Code.NOT_FOUND,
+            Status.Code.PERMISSION_DENIED,
+            Status.Code.UNAUTHENTICATED,
+            Status.Code.FAILED_PRECONDITION,
+            Status.Code.UNIMPLEMENTED);
 
     private final ClientConfigProfile profile;
 
@@ -63,7 +74,7 @@ public final class TemporalServer {
         return profile.getAddress();
     }
 
-    /** Connects, or throws {@link Refused} once the server has been out of reach for {@code patience}. */
+    /** Tries for {@code patience}. Then throws {@link Refused} if the server turns this client away, else {@link Unavailable}. */
     public Temporal connect(Duration patience) {
         WorkflowServiceStubs stubs;
         try {
@@ -83,12 +94,17 @@ public final class TemporalServer {
             } catch (StatusRuntimeException e) {
                 if (Instant.now().isAfter(deadline)) {
                     stubs.shutdownNow();
-                    throw new Refused("cannot use Temporal at " + address() + ": " + Texts.reason(e)
-                            + "; check TEMPORAL_ADDRESS, or start a server with stoker dev");
+                    String message = "cannot use Temporal at " + address() + ": " + Texts.reason(e)
+                            + "; check TEMPORAL_ADDRESS, or start a server with stoker dev";
+                    throw isPassing(e) ? new Unavailable(message) : new Refused(message);
                 }
                 Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
                 stubs.getRawChannel().resetConnectBackoff();
             }
         }
+    }
+
+    static boolean isPassing(StatusRuntimeException failure) {
+        return !PERMANENT.contains(failure.getStatus().getCode());
     }
 }

@@ -6,6 +6,7 @@ import dev.stoker.activities.store.Store;
 import dev.stoker.activities.temporal.Webhooks;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.value.Scalars;
+import dev.stoker.worker.http.ClusterStore;
 import dev.stoker.worker.telemetry.Otel;
 import dev.stoker.worker.telemetry.OtelSetup;
 import java.util.List;
@@ -38,7 +39,7 @@ public record WorkerSettings(
         }
         Telemetry telemetry = OtelSetup.isAskedFor(env) ? new Otel(env) : Telemetry.NONE;
         return new WorkerSettings(
-                Store.fromEnvironment(env).tapped(telemetry::lines), retention, telemetry, hosts, searchable);
+                ClusterStore.own(env).tapped(telemetry::lines), retention, telemetry, hosts, searchable);
     }
 
     @Override

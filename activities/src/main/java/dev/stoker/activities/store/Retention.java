@@ -2,6 +2,7 @@ package dev.stoker.activities.store;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.Refused;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.value.Durations;
 import java.io.IOException;
@@ -56,7 +57,7 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     public static void prune(Store store, Optional<Retention> set, Instant now) throws IOException {
         Path file = store.root().resolve(FILE);
         store.mirror().pull(file);
-        Retention stored = Store.readJson(file, Retention.class).orElse(UNSET);
+        Retention stored = stored(file, set);
         Duration logs = set.map(Retention::logs).orElse(requireNonNullElse(stored.logs, LOGS));
         Duration usage = set.map(Retention::usage).orElse(requireNonNullElse(stored.usage, USAGE));
         if (set.isPresent()) {
@@ -87,6 +88,17 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
                 }
             }
         }
+    }
+
+    /** A damaged file may have said "forever", so the defaults cannot stand in for it. */
+    private static Retention stored(Path file, Optional<Retention> set) {
+        Optional<Retention> stored = Store.readJson(file, Retention.class);
+        boolean replaced =
+                set.filter(given -> given.logs != null && given.usage != null).isPresent();
+        if (stored.isEmpty() && !replaced && Disk.attributes(file).isPresent()) {
+            throw new Refused(FILE + " is damaged; delete it, or set STOKER_RETENTION and STOKER_USAGE_RETENTION");
+        }
+        return stored.orElse(UNSET);
     }
 
     private static void pruneFolder(Path path, Instant cut, boolean top) throws IOException {

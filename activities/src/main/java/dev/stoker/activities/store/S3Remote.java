@@ -1,21 +1,30 @@
 package dev.stoker.activities.store;
 
+import static java.util.stream.Collectors.joining;
+
 import com.google.common.io.ByteStreams;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
+import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
+import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
 import software.amazon.awssdk.core.exception.SdkException;
@@ -24,9 +33,14 @@ import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
+import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 
 /** A store in an S3 bucket. Credentials, region and endpoint come from the AWS SDK's usual variables and files. */
 final class S3Remote implements Remote {
+    /** Codes that come with a status of 4xx, and that the SDK itself does not count as throttling or a skewed clock. */
+    private static final Set<String> PASSING =
+            Set.of("RequestTimeout", "IncompleteBody", "OperationAborted", "ExpiredToken", "TokenRefreshRequired");
+
     private final String bucket;
     private final String base;
     private final Map<String, String> env;
@@ -42,6 +56,19 @@ final class S3Remote implements Remote {
         this.env = env;
     }
 
+    /** What chooses the server. A profile can name an endpoint, and a region can lie in another of Amazon's partitions. */
+    String origin() {
+        return endpoint()
+                .map(url -> url.replaceAll("/+$", ""))
+                .orElseGet(() -> Stream.of("AWS_CONFIG_FILE", "AWS_PROFILE", "AWS_REGION")
+                        .map(name -> name + "=" + variable(name).orElse(""))
+                        .collect(joining(" ")));
+    }
+
+    private Optional<String> endpoint() {
+        return variable("AWS_ENDPOINT_URL_S3").or(() -> variable("AWS_ENDPOINT_URL"));
+    }
+
     private synchronized S3Client client() {
         if (client == null) {
             // Many servers other than Amazon's refuse the SDK's newer checksums.
@@ -49,7 +76,7 @@ final class S3Remote implements Remote {
                     .httpClient(UrlConnectionHttpClient.create())
                     .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
                     .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED);
-            Optional<String> endpoint = variable("AWS_ENDPOINT_URL_S3").or(() -> variable("AWS_ENDPOINT_URL"));
+            Optional<String> endpoint = endpoint();
             endpoint.ifPresent(url -> builder.endpointOverride(URI.create(url)).forcePathStyle(true));
             variable("AWS_REGION")
                     .or(() -> endpoint.map(any -> "us-east-1"))
@@ -60,7 +87,12 @@ final class S3Remote implements Remote {
                 builder.credentialsProvider(StaticCredentialsProvider.create(AwsBasicCredentials.create(
                         env.get("AWS_ACCESS_KEY_ID"), env.getOrDefault("AWS_SECRET_ACCESS_KEY", "-"))));
             }
-            client = builder.build();
+            try {
+                client = builder.build();
+            } catch (SdkException | NullPointerException e) {
+                // Such as no region, or an endpoint with no scheme.
+                throw new Refused(problem(e));
+            }
         }
         return client;
     }
@@ -76,9 +108,31 @@ final class S3Remote implements Remote {
     private <T> T call(Call<T> call) throws IOException {
         try {
             return call.on(client());
-        } catch (SdkException | IllegalArgumentException | UncheckedIOException e) {
-            throw new IOException("s3://" + bucket + ": " + Texts.reason(e));
+        } catch (NoSuchKeyException e) {
+            throw new NoSuchFileException("s3://" + bucket);
+        } catch (AwsServiceException e) {
+            throw isPassing(e) ? new Unavailable(problem(e)) : new Refused(problem(e));
+        } catch (SdkException | UncheckedIOException e) {
+            // No answer came. That includes a lack of credentials, since a role's are fetched over the network.
+            throw new Unavailable(problem(e));
+        } catch (IllegalArgumentException e) {
+            throw new Refused(problem(e));
         }
+    }
+
+    private static boolean isPassing(AwsServiceException failure) {
+        int status = failure.statusCode();
+        AwsErrorDetails details = failure.awsErrorDetails();
+        return (status >= 500 && status != 501)
+                || status == 408
+                || status == 409
+                || failure.isThrottlingException()
+                || failure.isClockSkewException()
+                || (details != null && PASSING.contains(String.valueOf(details.errorCode())));
+    }
+
+    private String problem(RuntimeException failure) {
+        return "cannot use the store s3://" + bucket + ": " + Texts.reason(failure);
     }
 
     @Override

@@ -7,7 +7,6 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -49,10 +48,10 @@ public record Shares(Store store) {
                     && runs.computeIfAbsent(requireNonNullElse(run.group(1), run.group(2)), name -> {
                         Path mark =
                                 store.shares().resolve(Names.label(namespace)).resolve(name);
-                        if (!Files.exists(mark)) {
+                        if (!Disk.isFile(mark)) {
                             store.mirror().pull(mark);
                         }
-                        return Files.exists(mark);
+                        return Disk.isFile(mark);
                     });
         };
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.hash.Hashing;
 import com.google.common.io.MoreFiles;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -12,8 +13,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -21,6 +26,8 @@ import org.slf4j.LoggerFactory;
  * Temporal has dropped the history that they came in.
  */
 public record ShippedFiles(Store store) {
+    /** How long a run's start waits for its small files to be uploaded. The upload goes on afterwards. */
+    private static final Duration UPLOAD = Duration.ofSeconds(3);
 
     public static String hash(Path file) throws IOException {
         return MoreFiles.asByteSource(file).hash(Hashing.sha256()).toString();
@@ -41,48 +48,88 @@ public record ShippedFiles(Store store) {
         store.mirror().push(target);
     }
 
-    /** For a run that is loading. Throws {@link Refused} if a large file has not reached this store. */
+    /**
+     * For a run that is loading. Throws {@link Refused} if a large file has not reached this store, and
+     * {@link Unavailable} if that cannot be known just now. Small files are in the history, so their trouble fails nothing.
+     */
     public void keep(Loaded loaded) {
         Map<String, String> large = loaded.large();
         large.forEach(this::require);
+        CompletableFuture.allOf(loaded.definition().files().entrySet().stream()
+                        .filter(file -> !large.containsKey(file.getKey()))
+                        .map(file -> copy(
+                                file.getValue(),
+                                requireNonNull(loaded.contents().get(file.getKey()))))
+                        .toArray(CompletableFuture[]::new))
+                .completeOnTimeout(null, UPLOAD.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+    }
+
+    private CompletableFuture<Void> copy(String hash, byte[] content) {
         try {
-            for (Map.Entry<String, String> file : loaded.definition().files().entrySet()) {
-                if (!large.containsKey(file.getKey())) {
-                    store.write(
-                            store.files().resolve(file.getValue()),
-                            requireNonNull(loaded.contents().get(file.getKey())));
-                }
-            }
+            store.write(path(hash), content);
+            return store.mirror().pushOrWarn(path(hash));
         } catch (IOException e) {
             LoggerFactory.getLogger(ShippedFiles.class)
-                    .warn("cannot copy shipped files to the store: {}", Texts.reason(e));
+                    .warn("cannot copy a shipped file to the store: {}", Texts.reason(e));
+            return CompletableFuture.completedFuture(null);
         }
     }
 
-    /** Where a large file is. Its retention counts from now. */
+    /** Where a large file is. Its retention counts from now. Throws {@link Refused} or {@link Unavailable}. */
     public Path require(String name, String hash) {
-        // The hash comes from whoever started the run, and must not name any other file.
-        Path file = store.files().resolve(hash.matches("\\p{XDigit}{64}") ? hash : "");
-        if (!Files.exists(file)) {
-            store.mirror().pull(file);
+        return fetch(hash)
+                .orElseThrow(() -> new Refused("the file " + Texts.quote(name)
+                        + " is too large for Temporal, and it is not in the store " + store
+                        + "; give the command and the workers one store, or put the file in the image or behind a URI"));
+    }
+
+    /** A small file, from the store or else from the run's history. Throws {@link Refused} only if neither will ever give it. */
+    public byte[] read(AttemptSpec.ShippedFile file, Supplier<byte[]> history) {
+        RuntimeException trouble = null;
+        try {
+            Optional<byte[]> stored = fetch(file.hash())
+                    .flatMap(Disk::bytes)
+                    .filter(content -> Texts.hash(content).equals(file.hash()));
+            if (stored.isPresent()) {
+                return stored.get();
+            }
+        } catch (Unavailable | Refused e) {
+            trouble = e;
         }
-        if (!Files.isRegularFile(file)) {
-            throw new Refused(
-                    "the file " + Texts.quote(name) + " is too large for Temporal, and it is not in the store " + store
-                            + "; give the command and the workers one store, or put the file in the image or behind a URI");
+        byte[] content;
+        try {
+            content = history.get();
+        } catch (Refused e) {
+            throw trouble == null ? e : trouble;
         }
-        var unused = file.toFile().setLastModified(System.currentTimeMillis());
-        return file;
+        // The history will go, and the store should have had the file.
+        if (Texts.hash(content).equals(file.hash())) {
+            var unused = copy(file.hash(), content);
+        }
+        return content;
     }
 
     public Optional<byte[]> find(AttemptSpec.ShippedFile file) {
-        try {
-            Path path = store.files().resolve(file.hash());
-            var unused = path.toFile().setLastModified(System.currentTimeMillis());
-            return Optional.of(Files.readAllBytes(path))
-                    .filter(content -> Texts.hash(content).equals(file.hash()));
-        } catch (IOException e) {
+        return fetch(file.hash())
+                .flatMap(Disk::bytes)
+                .filter(content -> Texts.hash(content).equals(file.hash()));
+    }
+
+    private Optional<Path> fetch(String hash) {
+        // The hash comes from whoever started the run, and must not name any other file.
+        if (!hash.matches("\\p{XDigit}{64}")) {
             return Optional.empty();
         }
+        Path file = path(hash);
+        if (!Disk.isFile(file)) {
+            store.mirror().pull(file);
+        }
+        var unused = file.toFile().setLastModified(System.currentTimeMillis());
+        return Optional.of(file).filter(Disk::isFile);
+    }
+
+    private Path path(String hash) {
+        return store.files().resolve(hash);
     }
 }

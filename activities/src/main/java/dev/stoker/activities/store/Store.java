@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.io.MoreFiles;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
@@ -18,14 +20,13 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Where each thing lies in the store. */
@@ -65,14 +66,20 @@ public final class Store {
             // Only its worker writes there, so what runs on this machine stays among the copies.
             return elsewhere(env, set, null);
         } else if (Locations.isUri(set)) {
-            return elsewhere(env, set, new S3Remote(set, env));
+            S3Remote bucket = new S3Remote(set, env);
+            return elsewhere(env, set, bucket.origin(), bucket);
         }
         return new Store(set.isEmpty() ? userFolder(env, "XDG_STATE_HOME", ".local/state") : Path.of(set));
     }
 
     /** A store that is not on this machine, with a folder in the user's cache for its copies. */
     public static Store elsewhere(Map<String, String> env, String name, @Nullable Remote remote) {
-        Store copies = new Store(userFolder(env, "XDG_CACHE_HOME", ".cache").resolve("store-" + Texts.hash(name, 12)));
+        return elsewhere(env, name, "", remote);
+    }
+
+    /** The same where the name means a different store on each server. {@code origin} tells this server from others. */
+    public static Store elsewhere(Map<String, String> env, String name, String origin, @Nullable Remote remote) {
+        Store copies = new Store(Copies.folder(userFolder(env, "XDG_CACHE_HOME", ".cache"), name, origin));
         return new Store(copies.root, name, remote, copies.tap);
     }
 
@@ -214,12 +221,17 @@ public final class Store {
         return root.resolve("files");
     }
 
+    /** Holds a file for each Temporal server's installation, which says when it last renewed the shipped files that it needs. */
+    Path renewals() {
+        return root.resolve("renewals");
+    }
+
     /** Holds an empty file for each namespace, other than a worker's own, that the installation has used. */
     public Path namespaces(String installation) {
         return root.resolve("namespaces").resolve(installation);
     }
 
-    /** Holds a folder for each namespace, with an empty file for each run that ran in it. */
+    /** Holds a folder for each namespace, with a file for each run that ran in it. */
     public Path shares() {
         return root.resolve("shares");
     }
@@ -260,14 +272,16 @@ public final class Store {
 
     /** A file, or the files below a folder, by their keys. */
     public List<Remote.Entry> entries(Path path) {
-        if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
+        BasicFileAttributes found =
+                Disk.attributes(path, LinkOption.NOFOLLOW_LINKS).orElse(null);
+        if (found != null && found.isDirectory()) {
             return list(path).stream().flatMap(entry -> entries(entry).stream()).toList();
         }
-        return Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS)
+        return found != null && found.isRegularFile()
                 ? List.of(new Remote.Entry(
                         root.relativize(path).toString(),
-                        path.toFile().length(),
-                        Instant.ofEpochMilli(path.toFile().lastModified())))
+                        found.size(),
+                        found.lastModifiedTime().toInstant()))
                 : List.of();
     }
 
@@ -284,24 +298,24 @@ public final class Store {
         write(file, Json.write(value).getBytes(UTF_8));
     }
 
-    /** Empty for a file that is missing or damaged. */
+    /**
+     * Empty for a file that is missing and, with a warning, for one that is damaged. Throws {@link Refused} or
+     * {@link Unavailable} if it cannot be read.
+     */
     public static <T> Optional<T> readJson(Path file, Class<T> type) {
-        try {
-            return Optional.ofNullable(Json.read(Files.readString(file), type));
-        } catch (IOException | BadValue e) {
-            return Optional.empty();
-        }
+        return Disk.json(file, type);
     }
 
-    /** A folder's entries by name; none if it is missing. */
+    /** Throws {@link Refused} or {@link Unavailable} if that cannot be known. */
+    public static boolean isFile(Path path) {
+        return Disk.isFile(path);
+    }
+
+    /** A folder's entries by name; none if it is missing. Throws {@link Refused} or {@link Unavailable} if it cannot be read. */
     public static List<Path> list(Path folder) {
-        try (Stream<Path> entries = Files.list(folder)) {
-            return entries.filter(entry -> !entry.toString().endsWith(".part"))
-                    .sorted()
-                    .toList();
-        } catch (IOException e) {
-            return List.of();
-        }
+        return Disk.list(folder).stream()
+                .filter(entry -> !entry.toString().endsWith(".part"))
+                .toList();
     }
 
     public static List<Path> list(Path folder, String ending) {

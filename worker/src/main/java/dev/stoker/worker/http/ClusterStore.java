@@ -4,10 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.api.Api;
 import dev.stoker.activities.kubernetes.api.Refusal;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
 import dev.stoker.worker.Cluster;
@@ -21,6 +24,7 @@ import java.net.URLEncoder;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
@@ -49,17 +53,37 @@ public final class ClusterStore implements Remote {
     }
 
     public Store store(Map<String, String> env) {
-        return Store.elsewhere(env, Store.IN_CLUSTER + namespace, this);
+        return Store.elsewhere(env, Store.IN_CLUSTER + namespace, origin(() -> Optional.of(cluster.get())), this);
     }
 
-    /** Whether the chart serves the namespace. Throws if this user may not know. */
-    public synchronized boolean exists() throws IOException {
+    /**
+     * The store of {@code STOKER_STORE}, for what runs on this machine. If that is a worker's, it is the folder of copies
+     * for the current context's cluster, and nothing is sent from it.
+     */
+    public static Store own(Map<String, String> env) {
+        String set = env.getOrDefault("STOKER_STORE", "");
+        return set.startsWith(Store.IN_CLUSTER)
+                ? Store.elsewhere(env, set, origin(() -> Cluster.find(null, null, null)), null)
+                : Store.fromEnvironment(env);
+    }
+
+    private static String origin(Supplier<Optional<Cluster>> cluster) {
+        try {
+            return cluster.get().map(Cluster::identity).orElse("");
+        } catch (RuntimeException e) {
+            // Local runs need no cluster, and whatever does need it meets this failure again before it copies anything.
+            return "";
+        }
+    }
+
+    /** Whether the chart serves the namespace. Throws {@link Refused} or {@link Unavailable} if that cannot be known. */
+    public synchronized boolean exists() {
         try {
             access =
                     access != null ? access : StoreAccess.find(api(), namespace).orElse(null);
             return access != null;
         } catch (KubernetesClientException e) {
-            throw new IOException(Refusal.message(e));
+            throw failure(Refusal.of(e) == Refusal.PASSING, Refusal.message(e));
         }
     }
 
@@ -68,10 +92,12 @@ public final class ClusterStore implements Remote {
         return api;
     }
 
-    private HttpRequest.Builder request(String path) throws IOException {
+    private HttpRequest.Builder request(String path) {
         if (!exists()) {
-            throw new IOException("the namespace '" + namespace + "' has no Secret " + StoreAccess.SECRET
-                    + "; add it to the chart's jobNamespaces");
+            throw failure(
+                    false,
+                    "the namespace '" + namespace + "' has no Secret " + StoreAccess.SECRET
+                            + "; add it to the chart's jobNamespaces");
         }
         StoreAccess to = requireNonNull(access);
         String proxy = "api/v1/namespaces/" + to.workerNamespace() + "/services/" + to.service() + ":http/proxy";
@@ -85,7 +111,7 @@ public final class ClusterStore implements Remote {
                 .header(StoreAccess.TOKEN_HEADER, to.token());
     }
 
-    private String send(HttpRequest.Builder request) throws IOException {
+    private String send(HttpRequest.Builder request) {
         HttpResponse<String> response = await(api().client().getHttpClient().sendAsync(request.build(), String.class));
         if (!response.isSuccessful()) {
             throw failure(response.code(), response.body());
@@ -93,24 +119,39 @@ public final class ClusterStore implements Remote {
         return response.body();
     }
 
-    /** The API server answers in JSON, and the worker in plain text. */
-    private static IOException failure(int code, String body) {
-        return new IOException((body.startsWith("{")
-                        ? Json.read(body, JsonNode.class).path("message").asText()
-                        : body) + " (" + code + ")");
+    /** The API server answers in JSON, and the worker in plain text. Only the API server's 401, an expired token, may pass. */
+    private RuntimeException failure(int code, String body) {
+        Optional<String> ofApiServer =
+                parse(body, JsonNode.class).map(status -> status.path("message").textValue());
+        boolean passing = code >= 500 || code == 408 || code == 429 || (code == 401 && ofApiServer.isPresent());
+        return failure(passing, Texts.cut(ofApiServer.orElse(body), 500) + " (" + code + ")");
     }
 
-    private static <T> T await(CompletableFuture<T> future) throws IOException {
+    private RuntimeException failure(boolean passing, String reason) {
+        String message = "cannot use the store " + Store.IN_CLUSTER + namespace + ": " + reason;
+        return passing ? new Unavailable(message) : new Refused(message);
+    }
+
+    private static <T> Optional<T> parse(String body, Class<T> type) {
+        try {
+            return Optional.ofNullable(Json.read(body, type));
+        } catch (BadValue e) {
+            return Optional.empty();
+        }
+    }
+
+    private <T> T await(CompletableFuture<T> future) {
         try {
             return future.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
         } catch (CompletionException e) {
-            throw new IOException(Texts.reason(e));
+            throw failure(true, Texts.reason(e));
         }
     }
 
     @Override
-    public List<Entry> list(String prefix) throws IOException {
-        return List.of(Json.read(send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))), Entry[].class));
+    public List<Entry> list(String prefix) {
+        return List.of(parse(send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))), Entry[].class)
+                .orElseThrow(() -> failure(true, "its list of files arrived damaged")));
     }
 
     @Override
@@ -129,7 +170,11 @@ public final class ClusterStore implements Remote {
             response.body().consume();
             await(response.body().done());
             if (!response.isSuccessful()) {
-                throw failure(response.code(), Files.readString(target));
+                String body = new String(Files.readAllBytes(target), UTF_8);
+                if (response.code() == 404 && body.equals(StoreHandler.NO_SUCH_FILE)) {
+                    throw new NoSuchFileException(key);
+                }
+                throw failure(response.code(), body);
             }
         }
     }
@@ -142,8 +187,8 @@ public final class ClusterStore implements Remote {
     }
 
     @Override
-    public void delete(String key) throws IOException {
-        throw new IOException("only its worker deletes from this store");
+    public void delete(String key) {
+        throw failure(false, "only its worker deletes from it");
     }
 
     @Override

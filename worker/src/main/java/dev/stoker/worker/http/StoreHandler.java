@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.io.ByteStreams;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Shares;
 import dev.stoker.activities.store.ShippedFiles;
@@ -30,6 +32,7 @@ import java.util.stream.Stream;
 /** Serves each namespace its own part of the store, and takes large files from it. */
 final class StoreHandler implements HttpHandler {
     static final String PATH = "/store/v1/";
+    static final String NO_SUCH_FILE = "no such file";
 
     private final Store store;
     private final Function<String, Optional<String>> tokens;
@@ -65,6 +68,10 @@ final class StoreHandler implements HttpHandler {
                                 .filter(file -> isShipped(key)
                                         || new Shares(store).of(namespace).test(key)));
             }
+        } catch (Refused e) {
+            WorkerServer.answer(exchange, 403, e.getMessage());
+        } catch (Unavailable e) {
+            WorkerServer.answer(exchange, 503, e.getMessage());
         } catch (IOException | RuntimeException e) {
             WorkerServer.answer(exchange, 500, Texts.reason(e));
         } finally {
@@ -93,9 +100,9 @@ final class StoreHandler implements HttpHandler {
 
     private void get(HttpExchange exchange, Optional<Path> allowed) throws IOException {
         allowed.ifPresent(file -> store.mirror().pull(file, file::equals));
-        Path file = allowed.filter(Files::isRegularFile).orElse(null);
+        Path file = allowed.filter(Store::isFile).orElse(null);
         if (file == null) {
-            WorkerServer.answer(exchange, 404, "no such file");
+            WorkerServer.answer(exchange, 404, NO_SUCH_FILE);
             return;
         }
         try (InputStream in = Files.newInputStream(file)) {

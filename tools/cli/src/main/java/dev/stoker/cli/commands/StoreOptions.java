@@ -2,6 +2,8 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
@@ -12,7 +14,6 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.worker.Cluster;
 import dev.stoker.worker.http.ClusterStore;
 import dev.stoker.workflows.state.RunStatus;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,7 @@ final class StoreOptions implements AutoCloseable {
             if (remote.exists()) {
                 return Optional.of(remote.store(shell.env()));
             }
-        } catch (IOException e) {
+        } catch (Refused | Unavailable e) {
             if (namespaceOfRun != null || cluster.given()) {
                 shell.note("The cluster's store cannot be read, so this machine's is used: " + Texts.reason(e));
             }
@@ -69,7 +70,7 @@ final class StoreOptions implements AutoCloseable {
         } catch (Exit unknown) {
             return SavedRun.find(runs, open(shell, null), id);
         }
-        Store own = Store.fromEnvironment(shell.env());
+        Store own = ClusterStore.own(shell.env());
         boolean isHere = run.namespace() == null
                 || (!own.isCopy()
                         && run.ref().map(own::run).filter(Files::exists).isPresent());
