@@ -29,31 +29,8 @@ class S3StoreIT {
     @Test
     void whatAWorkerSavedIsReadElsewhereWithNoTemporal() throws IOException {
         Path buckets = Processes.folder("buckets");
-        Files.createDirectory(buckets.resolve("logs"));
-        String endpoint = "http://127.0.0.1:" + Processes.freePort();
-        Path log = stack.folder.resolve("s3.log");
-        List<String> command = new ArrayList<>(List.of("java"));
-        command.addAll(S3Server.arguments(
-                Processes.ROOT
-                        .resolve("tools/e2e/target/dependency/s3proxy.jar")
-                        .toString(),
-                endpoint,
-                buckets.toString()));
-        try (ProcessTree server = Processes.start(stack.env, log, log, command)) {
-            Processes.eventually("the S3 server", () -> Processes.read(log).contains("Started"));
-            stack.env.putAll(Map.of(
-                    "STOKER_STORE",
-                    "s3://logs/team",
-                    "AWS_ENDPOINT_URL",
-                    endpoint,
-                    "AWS_ACCESS_KEY_ID",
-                    S3Server.ID,
-                    "AWS_SECRET_ACCESS_KEY",
-                    S3Server.KEY,
-                    "AWS_EC2_METADATA_DISABLED",
-                    "true",
-                    "XDG_CACHE_HOME",
-                    Processes.folder("worker").toString()));
+        try (ProcessTree server = S3Server.asStoreOf(stack, buckets)) {
+            stack.env.put("XDG_CACHE_HOME", Processes.folder("worker").toString());
             stack.worker(space.name);
             stack.env.put("XDG_CACHE_HOME", Processes.folder("laptop").toString());
             String yaml = "name: kept\nsteps: {a: {image: 'busybox:1.36', cache: {ttl: 1h}, script: 'seq 3'}}";

@@ -1,6 +1,11 @@
 package dev.stoker.e2e.rig;
 
+import dev.stoker.activities.local.ProcessTree;
+import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
@@ -17,6 +22,24 @@ public final class S3Server {
     public static final String KEY = "made-up-" + UUID.randomUUID();
 
     private S3Server() {}
+
+    /** Starts a server with its buckets in this folder, and makes {@code s3://logs/team} the stack's store. */
+    public static ProcessTree asStoreOf(Stack stack, Path buckets) throws IOException {
+        Files.createDirectory(buckets.resolve("logs"));
+        String endpoint = "http://127.0.0.1:" + Processes.freePort();
+        Path log = stack.folder.resolve("s3.log");
+        Path jar = Processes.ROOT.resolve("tools/e2e/target/dependency/s3proxy.jar");
+        List<String> command = new ArrayList<>(List.of("java"));
+        command.addAll(arguments(jar.toString(), endpoint, buckets.toString()));
+        ProcessTree server = Processes.start(stack.env, log, log, command);
+        Processes.eventually("the S3 server", () -> Processes.read(log).contains("Started"));
+        stack.env.put("STOKER_STORE", "s3://logs/team");
+        stack.env.put("AWS_ENDPOINT_URL", endpoint);
+        stack.env.put("AWS_ACCESS_KEY_ID", ID);
+        stack.env.put("AWS_SECRET_ACCESS_KEY", KEY);
+        stack.env.put("AWS_EC2_METADATA_DISABLED", "true");
+        return server;
+    }
 
     /** Makes a bucket that holds one text. */
     public static void fill(String endpoint, String bucket, String key, String text) {

@@ -90,17 +90,25 @@ public final class Stack implements AutoCloseable {
 
     /** Starts {@code stoker worker}, and waits until it is ready. */
     public ProcessTree worker(String namespace) {
+        return worker(Processes.STOKER, namespace);
+    }
+
+    public ProcessTree worker(String launcher, String namespace) {
         Path log = folder.resolve("worker-" + workers.size() + ".log");
-        ProcessTree worker = startWorker(namespace);
+        ProcessTree worker = startWorker(launcher, namespace);
         Processes.eventually(
                 "a ready worker, in " + log, () -> Processes.read(log).contains("worker is ready"));
         return worker;
     }
 
     public ProcessTree startWorker(String namespace) {
+        return startWorker(Processes.STOKER, namespace);
+    }
+
+    private ProcessTree startWorker(String launcher, String namespace) {
         Path log = folder.resolve("worker-" + workers.size() + ".log");
         ProcessTree worker =
-                Processes.start(env, log, log, List.of(Processes.STOKER, "worker", "--namespace", namespace));
+                Processes.start(env, log, log, List.of(launcher, "worker", "--namespace", namespace));
         workers.add(worker);
         return worker;
     }
