@@ -4,6 +4,7 @@ import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.Step;
+import dev.stoker.definitions.patch.PatchLayers;
 import dev.stoker.definitions.shape.Checker;
 import dev.stoker.definitions.shape.Overlay;
 import dev.stoker.definitions.shape.Shape;
@@ -101,6 +102,9 @@ final class Layers {
             usable = usable.with("spark", usable.mapping("spark").only(field -> goesWith(field, entryPoints.get(0))));
         }
         Yaml.Mapping merged = Overlay.merge(usable, step, Shapes.of(Step.class));
+        if (merged.get("pod") instanceof Yaml.Mapping patch) {
+            merged = merged.with("pod", PatchLayers.withDeletions(patch));
+        }
         return isStream(merged) && !step.has("timeout") ? merged.only(field -> !field.equals("timeout")) : merged;
     }
 

@@ -1,5 +1,6 @@
 package dev.stoker.definitions.shape;
 
+import dev.stoker.definitions.patch.PatchLayers;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -9,6 +10,9 @@ import java.util.Map;
 public final class Overlay {
     /** Marks a record whose fields are alternatives, so that it is replaced whole. */
     public interface Whole {}
+
+    /** Marks the record that is a patch of a pod, and so merges by Kubernetes' rules. */
+    public interface Patch {}
 
     /** Executors have a count, or else bounds, and a size or else a share of a node, so giving one drops the other. */
     private static final Map<String, List<String>> RIVALS = Map.of(
@@ -56,7 +60,10 @@ public final class Overlay {
             Yaml.Mapping base = struct.expand(under);
             Yaml.Mapping top = struct.expand(over);
             boolean whole = Whole.class.isAssignableFrom(struct.type());
-            return base == null || top == null || whole ? over : merge(base, top, shape);
+            if (base == null || top == null || whole) {
+                return over;
+            }
+            return Patch.class.isAssignableFrom(struct.type()) ? PatchLayers.merge(base, top) : merge(base, top, shape);
         }
         return under instanceof Yaml.Mapping base && over instanceof Yaml.Mapping top ? merge(base, top, shape) : over;
     }

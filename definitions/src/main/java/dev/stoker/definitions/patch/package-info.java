@@ -1,0 +1,5 @@
+/** Kubernetes' strategic merge patches of pods. */
+@NullMarked
+package dev.stoker.definitions.patch;
+
+import org.jspecify.annotations.NullMarked;
