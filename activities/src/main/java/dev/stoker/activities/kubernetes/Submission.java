@@ -79,7 +79,11 @@ final class Submission {
         SparkObjects spark = spark(account);
         site.policy().check(spark.driver());
         site.policy().check(spark.executor());
-        site.policy().checkExecutors(spark.conf(), spec.sizing(Role.EXECUTOR).memory());
+        site.policy()
+                .checkExecutors(
+                        spark.executor(),
+                        spark.conf(),
+                        spec.sizing(Role.EXECUTOR).memory());
         if (!site.gate().enter(spec.ref().name(), Instant.now())) {
             return Optional.empty();
         }

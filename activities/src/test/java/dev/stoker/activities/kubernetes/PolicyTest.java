@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,6 +28,7 @@ class PolicyTest {
         maxMemory: 8Gi
         maxStorage: 10Gi
         maxGpus: 1
+        resourceClaims: [network-*]
         maxExecutors: 5
         hostPaths: [/mnt/scratch]
         volumeTypes: [image, ephemeral, persistentVolumeClaim]
@@ -76,6 +78,14 @@ class PolicyTest {
         maxStorage | volumes: [{ephemeral: {volumeClaimTemplate: {spec: {resources: {requests: {storage: 11Gi}}}}}}] |
         maxStorage | | resources: {limits: {ephemeral-storage: 1Ti}}
         maxGpus | | resources: {limits: {nvidia.com/gpu: 2}}
+        maxGpus | | resources: {requests: {amd.com/gpu: 2}}
+        maxGpus | | resources: {limits: {nvidia.com/A100: 1, gpu.intel.com/i915: 1}}
+        maxGpus | | resources: {limits: {amd.com/cpx_nps4: 1, example.com/vGPU: 1}}
+        maxGpus | | resources: {limits: {deviceclass.resource.kubernetes.io/large: 2}}
+        maxGpus | initContainers: [{image: busybox, resources: {limits: {nvidia.com/gpu: 2}}}] |
+        maxGpus | initContainers: [{image: busybox, restartPolicy: Always, resources: {limits: {nvidia.com/gpu: 1}}}, {image: busybox, resources: {limits: {nvidia.com/gpu: 1}}}] |
+        maxGpus | resourceClaims: [{name: a, resourceClaimName: eight}] |
+        maxGpus | resourceClaims: [{name: network-a, resourceClaimTemplateName: eight}] |
         hostPaths | volumes: [{hostPath: {path: /}}] |
         volumeTypes | volumes: [{name: store, nfs: {server: files, path: /}}] |
         registries | | image: 'a.example.com:5000/data/x'
@@ -114,14 +124,42 @@ class PolicyTest {
         """)
     void soIsASettingThatChangesExecutors(String rule, String key, String value) throws IOException {
         Policy policy = policy(RULES);
-        assertThatThrownBy(() -> policy.checkExecutors(Map.of(key, value), Size.ofMebibytes(1)))
+        assertThatThrownBy(() -> policy.checkExecutors(pod(null, null), Map.of(key, value), Size.ofMebibytes(1)))
                 .hasMessageContaining("by the rule '" + rule + "'");
+    }
+
+    @Test
+    void theGpusOfSettingsAndOfTheTemplateAddUp() throws IOException {
+        Policy policy = policy(RULES);
+        Pod template = pod(null, "resources: {limits: {nvidia.com/gpu: 1}}");
+        BiConsumer<String, String> ask = (vendor, name) -> policy.checkExecutors(
+                template,
+                Map.of(
+                        "spark.executor.resource." + name + ".vendor",
+                        vendor,
+                        "spark.executor.resource." + name + ".amount",
+                        "1"),
+                Size.ofMebibytes(1));
+        ask.accept("nvidia.com", "gpu");
+        ask.accept("example.com", "fpga");
+        assertThatThrownBy(() -> ask.accept("amd.com", "gpu")).hasMessageContaining("asks for 2 GPUs");
+        assertThatThrownBy(() -> ask.accept("gpu.intel.com", "i915")).hasMessageContaining("asks for 2 GPUs");
+        assertThatThrownBy(() -> ask.accept("${env:VENDOR}", "i915")).hasMessageContaining("cannot check");
+    }
+
+    @Test
+    void aListedClaimAndANetworkCardAreNotGpus() throws IOException {
+        Pod pod = pod(
+                "resourceClaims: [{name: a, resourceClaimTemplateName: network-fast}]",
+                "resources: {limits: {memory: 1Gi, nvidia.com/gpu: 1, nvidia.com/hostdev: 4, nvidia.com/rdma_shared: 1}}");
+        assertThat(policy(RULES).check(pod)).isSameAs(pod);
     }
 
     @Test
     void aSettingThatSparkWouldFillLaterIsRefused() throws IOException {
         Policy policy = policy(RULES);
         assertThatThrownBy(() -> policy.checkExecutors(
+                        pod(null, null),
                         Map.of("spark.kubernetes.executor.volumes.hostPath.x.options.path", "/mnt/scratch/${env:UP}"),
                         Size.ofMebibytes(1)))
                 .hasMessageContaining("cannot check");

@@ -2,13 +2,21 @@ package dev.stoker.activities.kubernetes.policy;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.definitions.Texts;
+import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Quantity;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Holds to the policy the settings with which Spark changes the executors that it makes from the template. */
-record ExecutorRules(Policy policy, Map<String, String> conf) {
+record ExecutorRules(Policy policy, PodSpec template, Map<String, String> conf) {
     private static final String VOLUMES = "spark\\.kubernetes\\.executor\\.volumes\\.";
+    private static final Pattern RESOURCE = Pattern.compile("spark\\.executor\\.resource\\.(.+)\\.amount");
 
     void check() {
         each("spark\\.kubernetes\\.(executor\\.)?container\\.image", policy::checkImage);
@@ -30,11 +38,33 @@ record ExecutorRules(Policy policy, Map<String, String> conf) {
                     cores -> policy.checkCpu(new Quantity(cores).getNumericalAmount()));
         }
         if (policy.maxGpus() != null) {
-            each("spark\\.executor\\.resource\\.gpu\\.amount", gpus -> policy.checkGpus(Long.parseLong(gpus)));
+            gpus();
         }
         if (policy.maxExecutors() != null) {
             count(policy.maxExecutors());
         }
+    }
+
+    /** Spark asks for each resource as VENDOR/NAME, beside the other kinds that the template asks for. */
+    private void gpus() {
+        Map<String, BigDecimal> gpus = new HashMap<>(new PodRules(policy, template).gpus());
+        for (String key : conf.keySet()) {
+            Matcher amount = RESOURCE.matcher(key.strip());
+            if (amount.matches()) {
+                String name = amount.group(1);
+                List<String> vendors = new ArrayList<>();
+                each(Pattern.quote("spark.executor.resource." + name + ".vendor"), vendors::add);
+                (vendors.isEmpty() ? List.of("nvidia.com") : vendors)
+                        .stream()
+                                .map(vendor -> vendor + "/" + name)
+                                .filter(Gpus::isGpu)
+                                .forEach(kind -> each(
+                                        Pattern.quote(amount.group()),
+                                        count -> gpus.merge(
+                                                kind, BigDecimal.valueOf(Long.parseLong(count)), BigDecimal::max)));
+            }
+        }
+        policy.checkGpus(Gpus.count(gpus));
     }
 
     private void count(int most) {

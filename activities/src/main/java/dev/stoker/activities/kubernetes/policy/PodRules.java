@@ -1,6 +1,7 @@
 package dev.stoker.activities.kubernetes.policy;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.definitions.Texts;
@@ -8,6 +9,7 @@ import dev.stoker.definitions.value.Size;
 import io.fabric8.kubernetes.api.model.AppArmorProfile;
 import io.fabric8.kubernetes.api.model.Capabilities;
 import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.PodResourceClaim;
 import io.fabric8.kubernetes.api.model.PodSecurityContext;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Quantity;
@@ -143,14 +145,12 @@ record PodRules(Policy policy, PodSpec pod) {
 
     private void sizes() {
         policy.checkCpu(total("cpu"));
-        policy.checkGpus(containers()
-                .map(Container::getResources)
-                .filter(Objects::nonNull)
-                .flatMap(resources -> resources.getLimits().keySet().stream())
-                .filter(name -> name.contains("gpu") || name.contains("/mig-"))
-                .distinct()
-                .mapToLong(name -> capped(total(name)))
-                .sum());
+        policy.checkGpus(Gpus.count(gpus()));
+        for (PodResourceClaim claim : pod.getResourceClaims()) {
+            Stream.of(claim.getResourceClaimName(), claim.getResourceClaimTemplateName())
+                    .filter(Objects::nonNull)
+                    .forEach(policy::checkClaim);
+        }
         policy.checkStorage("a pod", capped(total("ephemeral-storage")));
         for (Volume volume : pod.getVolumes()) {
             Optional.ofNullable(volume.getEphemeral())
@@ -184,16 +184,29 @@ record PodRules(Policy policy, PodSpec pod) {
                         > 0;
     }
 
-    /** Init containers run one at a time, except those that stay as sidecars. */
+    /** How many of each kind of GPU it asks for. */
+    Map<String, BigDecimal> gpus() {
+        return Stream.concat(containers().map(Container::getResources), Stream.ofNullable(pod.getResources()))
+                .filter(Objects::nonNull)
+                .flatMap(resources -> Stream.of(resources.getRequests(), resources.getLimits()))
+                .flatMap(amounts -> amounts.keySet().stream())
+                .filter(Gpus::isGpu)
+                .distinct()
+                .collect(toMap(name -> name, this::total));
+    }
+
+    /** Init containers run one at a time, each beside those before it that stay as sidecars. */
     private BigDecimal total(String resource) {
-        BigDecimal together = containers()
-                .filter(container ->
-                        pod.getContainers().contains(container) || "Always".equals(container.getRestartPolicy()))
+        BigDecimal most = amount(pod.getResources(), resource);
+        BigDecimal staying = BigDecimal.ZERO;
+        for (Container init : pod.getInitContainers()) {
+            BigDecimal now = staying.add(amount(init.getResources(), resource));
+            most = most.max(now);
+            staying = "Always".equals(init.getRestartPolicy()) ? now : staying;
+        }
+        return most.max(pod.getContainers().stream()
                 .map(container -> amount(container.getResources(), resource))
-                .reduce(BigDecimal.ZERO, BigDecimal::add);
-        return containers()
-                .map(container -> amount(container.getResources(), resource))
-                .reduce(together.max(amount(pod.getResources(), resource)), BigDecimal::max);
+                .reduce(staying, BigDecimal::add));
     }
 
     private static BigDecimal amount(@Nullable ResourceRequirements resources, String resource) {

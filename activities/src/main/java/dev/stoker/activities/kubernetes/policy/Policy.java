@@ -28,6 +28,7 @@ public record Policy(
         @Field("") @Nullable Size maxMemory,
         @Field("") @Nullable Size maxStorage,
         @Field("") @Nullable Integer maxGpus,
+        @Field("") List<String> resourceClaims,
         @Field("") @Nullable Integer maxExecutors,
         @Field("") List<String> volumeTypes,
         @Field("") List<String> hostPaths,
@@ -37,11 +38,25 @@ public record Policy(
 
     /** For a worker, which acts for others. */
     public static final Policy DEFAULT = new Policy(
-            List.of(), List.of(), List.of(), null, null, null, null, null, List.of(), List.of(), false, false, null);
+            List.of(), List.of(), List.of(), null, null, null, null, List.of(), null, List.of(), List.of(), false,
+            false, null);
 
     /** For a command that acts with its user's own rights. */
     public static final Policy OPEN = new Policy(
-            List.of(), List.of(), List.of(), null, null, null, null, null, List.of(), List.of("/"), true, true, true);
+            List.of(),
+            List.of(),
+            List.of(),
+            null,
+            null,
+            null,
+            null,
+            List.of(),
+            null,
+            List.of(),
+            List.of("/"),
+            true,
+            true,
+            true);
 
     /** The file that {@code STOKER_POLICY} names. Throws {@link InvalidDefinition}. */
     public static Policy fromEnvironment(Map<String, String> env, Policy fallback) {
@@ -69,8 +84,8 @@ public record Policy(
     }
 
     /** For what Spark lays over the executors' template: its settings, and the memory that it works out. */
-    public void checkExecutors(Map<String, String> conf, Size memory) {
-        new ExecutorRules(this, conf).check();
+    public void checkExecutors(Pod template, Map<String, String> conf, Size memory) {
+        new ExecutorRules(this, template.getSpec(), conf).check();
         checkMemory(memory.bytes());
     }
 
@@ -100,6 +115,16 @@ public record Policy(
     void checkGpus(long gpus) {
         if (maxGpus != null && gpus > maxGpus) {
             throw refusal("maxGpus", "a pod asks for " + gpus + " GPUs, and the most is " + maxGpus);
+        }
+    }
+
+    /** A claim's devices are in another object, which can change after any check, so they cannot be counted. */
+    void checkClaim(String name) {
+        if (maxGpus != null && resourceClaims.stream().noneMatch(each -> name.matches(glob(each, ".*")))) {
+            throw refusal(
+                    "maxGpus",
+                    "the GPUs of the resource claim " + Texts.quote(name)
+                            + " cannot be counted; ask with resources.gpu, or have the claim added to the policy's resourceClaims");
         }
     }
 
