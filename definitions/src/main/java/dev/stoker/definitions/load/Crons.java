@@ -1,19 +1,30 @@
 package dev.stoker.definitions.load;
 
-import com.cronutils.model.CronType;
-import com.cronutils.model.definition.CronDefinitionBuilder;
-import com.cronutils.parser.CronParser;
 import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.schedule.Cron;
+import dev.stoker.definitions.schedule.CronField;
 import dev.stoker.definitions.value.Durations;
+import dev.stoker.definitions.yaml.Yaml;
 import java.time.Duration;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
-/** Checks a schedule's cron text. Temporal is what reads it in the end. */
+/** Checks a schedule's cron text. Temporal is given the numbers that it comes to, so the two cannot read it differently. */
 public final class Crons {
-    private static final List<String> NAMED =
-            List.of("@hourly", "@daily", "@midnight", "@weekly", "@monthly", "@yearly", "@annually");
+    private static final Map<String, String> NAMED = Map.of(
+            "@hourly", "0 * * * *",
+            "@daily", "0 0 * * *",
+            "@midnight", "0 0 * * *",
+            "@weekly", "0 0 * * 0",
+            "@monthly", "0 0 1 * *",
+            "@yearly", "0 0 1 1 *",
+            "@annually", "0 0 1 1 *");
 
     private Crons() {}
 
@@ -22,33 +33,84 @@ public final class Crons {
         return cron.startsWith("@every ") ? Optional.of(Durations.parse(cron.substring(7))) : Optional.empty();
     }
 
-    /** Where day and weekday are both given, cron means either and Temporal means both; two lines mean either to it. */
+    /** For any schedule but an {@code @every}. */
     public static List<String> forTemporal(String cron) {
-        String[] fields = cron.strip().split("\\s+");
-        if (fields.length != 5 || fields[2].startsWith("*") || fields[4].startsWith("*")) {
-            return List.of(String.join(" ", fields));
-        }
-        return List.of(
-                String.join(" ", fields[0], fields[1], fields[2], fields[3], "*"),
-                String.join(" ", fields[0], fields[1], "*", fields[3], fields[4]));
+        return parse(fields(cron)).lines();
     }
 
-    static void check(String cron) {
-        Optional<Duration> period = period(cron);
-        if (period.isPresent() && period.get().compareTo(Duration.ofSeconds(1)) < 0) {
-            throw new BadValue("the shortest period is 1s");
-        } else if (period.isPresent() || NAMED.contains(cron)) {
-            return;
+    static void check(Yaml.Mapping schedule, Problems problems) {
+        ZoneId zone = ZoneOffset.UTC;
+        for (Yaml.Text name : schedule.texts("timeZone")) {
+            zone = ZoneId.getAvailableZoneIds().contains(name.value()) ? ZoneId.of(name.value()) : zone;
+            if (name.value().startsWith("SystemV/")) {
+                name.warn(
+                        problems,
+                        "Temporal does not know the SystemV zones, so deploy will be refused",
+                        "give a name like America/New_York");
+            }
         }
-        String[] fields = cron.strip().split("\\s+");
+        for (Yaml.Text cron : schedule.texts("cron")) {
+            try {
+                Optional<Duration> period = period(cron.value());
+                if (period.isPresent()) {
+                    every(cron, period.get(), problems);
+                } else {
+                    calendar(cron, zone, problems);
+                }
+            } catch (BadValue e) {
+                cron.error(problems, "schedule.cron: " + e.getMessage(), e.hint());
+            }
+        }
+    }
+
+    private static void every(Yaml.Text text, Duration period, Problems problems) {
+        if (period.toSeconds() < 1) {
+            throw new BadValue("the shortest period is 1s");
+        } else if (period.toNanosPart() != 0) {
+            text.warn(problems, "a period is whole seconds, so this fires every " + period.toSeconds() + "s", null);
+        }
+    }
+
+    private static void calendar(Yaml.Text text, ZoneId zone, Problems problems) {
+        Cron cron = parse(fields(text.value()));
+        if (!cron.everFires(zone)) {
+            text.warn(
+                    problems,
+                    "this schedule never fires: "
+                            + (cron.everFires(ZoneOffset.UTC)
+                                    ? "the clocks of " + zone + " skip each of its times"
+                                    : "none of its months has such a day"),
+                    "the fields are minute, hour, day, month and weekday");
+        } else if (!cron.either()
+                && cron.days().size() < CronField.DAY.count()
+                && cron.weekdays().size() < CronField.WEEKDAY.count()) {
+            text.warn(
+                    problems,
+                    "this fires only when both the day and the weekday match, since one of them starts with *",
+                    "for either, write the day as " + CronField.DAY.write(cron.days()) + " and the weekday as "
+                            + CronField.WEEKDAY.write(cron.weekdays()));
+        }
+        String weekdays = Cron.fields(fields(text.value())).get(4);
+        Stream.of(weekdays.split(",", -1))
+                .filter(part -> part.matches("(?i)(?!0|7|SUN)\\w+/\\d+"))
+                .filter(part -> CronField.WEEKDAY.read(part, false).contains(0))
+                .forEach(part -> text.warn(
+                        problems,
+                        "the weekday " + Texts.quote(part) + " counts up to 7, so it also fires on Sundays",
+                        "give the range an end, as in " + part.replace("/", "-6/") + " or "
+                                + part.replace("/", "-7/")));
+    }
+
+    private static String fields(String cron) {
+        return NAMED.getOrDefault(cron.strip(), cron);
+    }
+
+    private static Cron parse(String fields) {
         try {
-            new CronParser(CronDefinitionBuilder.instanceDefinitionFor(CronType.UNIX))
-                    .parse(String.join(" ", fields))
-                    .validate();
-        } catch (IllegalArgumentException e) {
+            return Cron.parse(fields);
+        } catch (BadValue e) {
             throw new BadValue(
-                    Texts.quote(cron) + " is not a schedule: "
-                            + Texts.reason(e).replace("Failed to parse cron expression. ", ""),
+                    Texts.quote(fields) + " is not a schedule: " + e.getMessage(),
                     "give minute, hour, day, month and weekday, as in \"30 2 * * *\", or @daily, or @every 90m");
         }
     }

@@ -41,13 +41,7 @@ final class HeadChecks {
                                 "add one at the top, as in deadline: 2h"));
             }
         }
-        for (Yaml.Text cron : root.texts("schedule", "cron")) {
-            try {
-                Crons.check(cron.value());
-            } catch (BadValue e) {
-                cron.error(problems, "schedule.cron: " + e.getMessage(), e.hint());
-            }
-        }
+        Crons.check(root.mapping("schedule"), problems);
     }
 
     private static boolean isBindable(Yaml.Mapping declaration) {
