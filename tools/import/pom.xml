@@ -17,5 +17,15 @@
       <artifactId>stoker-definitions</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <dependency>
+      <groupId>org.quartz-scheduler</groupId>
+      <artifactId>quartz</artifactId>
+      <version>2.5.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-fuzz</artifactId>
+    </dependency>
   </dependencies>
 </project>

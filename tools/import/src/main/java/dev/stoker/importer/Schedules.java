@@ -1,15 +1,12 @@
 package dev.stoker.importer;
 
-import static java.util.stream.Collectors.joining;
-
+import dev.stoker.definitions.BadValue;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.source.Node;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /** Other systems' schedules. */
 public final class Schedules {
@@ -27,7 +24,7 @@ public final class Schedules {
                 .matcher(cron.text());
         draft.pipeline
                 .in("schedule")
-                .set("cron", zoned.matches() ? zoned.group(2).replace('?', '*') : null)
+                .set("cron", zoned.matches() ? ofRobfig(cron, zoned.group(2).strip()) : null)
                 .set(
                         "timeZone",
                         zoned.group(1) != null
@@ -52,23 +49,30 @@ public final class Schedules {
                 || fields.size() > 7
                 || !fields.get(0).matches("\\d+")
                 || (fields.size() == 7 && !fields.get(6).equals("*"))
-                || fields.get(3).matches(".*[LW].*")
-                || fields.get(5).matches(".*(L|#).*")) {
+                || fields.get(3).matches("(?i).*[LW].*")
+                || fields.get(5).matches("(?i).*(L|#).*")) {
             expression.drop("five cron fields cannot say it, so the pipeline has no schedule");
             return Optional.empty();
         } else if (!fields.get(0).matches("0+")) {
             expression.warn("the schedule fires at second 0, not " + fields.get(0));
         }
-        List<String> cron = new ArrayList<>(fields.subList(1, 6));
-        cron.set(
-                4,
-                Pattern.compile("(?<![/\\d])[1-7]")
-                        .matcher(cron.get(4))
-                        .replaceAll(day -> String.valueOf(Integer.parseInt(day.group()) - 1)));
-        List<Integer> last = List.of(59, 23, 31, 12, 6);
-        return Optional.of(IntStream.range(0, 5)
-                .mapToObj(
-                        i -> cron.get(i).replace('?', '*').replaceAll("(?<![-\\d])(\\d+)/", "$1-" + last.get(i) + "/"))
-                .collect(joining(" ")));
+        if (!CronDialects.withoutIgnoredSteps(expression.text()).equals(expression.text())) {
+            expression.warn("Quartz ignores a step that follows a name, and so does this schedule");
+        }
+        try {
+            return Optional.of(CronDialects.ofQuartz(fields.subList(1, 6)));
+        } catch (BadValue e) {
+            expression.drop(e.getMessage() + ", so the pipeline has no schedule");
+            return Optional.empty();
+        }
+    }
+
+    private static String ofRobfig(Node place, String cron) {
+        try {
+            return cron.startsWith("@") ? cron : CronDialects.ofRobfig(cron);
+        } catch (BadValue e) {
+            place.warn("the source's own scheduler would refuse this, so it is kept as written: " + e.getMessage());
+            return cron.replace('?', '*');
+        }
     }
 }
