@@ -1,5 +1,6 @@
 package dev.stoker.definitions.expression;
 
+import dev.cel.common.CelAbstractSyntaxTree;
 import dev.cel.common.CelErrorCode;
 import dev.cel.common.CelOptions;
 import dev.cel.common.CelValidationException;
@@ -23,6 +24,7 @@ import dev.stoker.definitions.Texts;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -45,13 +47,17 @@ final class Cel {
     private static final String CONVERT =
             "outputs, listed items and parameters with no type are text: compare with '1', or convert with int(), double(), bool() or fromJson()";
     private static final CelCompiler COMPILER = compiler();
-    private static final CelRuntime RUNTIME = CelRuntimeFactory.standardCelRuntimeBuilder()
-            .setOptions(OPTIONS)
-            .addLibraries(STRINGS)
-            .addFunctionBindings(Functions.bindings())
-            .build();
+    private static final Map<Integer, CelRuntime> RUNTIMES = new ConcurrentHashMap<>();
 
     private Cel() {}
+
+    private static CelRuntime runtime(int revision) {
+        return CelRuntimeFactory.standardCelRuntimeBuilder()
+                .setOptions(OPTIONS)
+                .addLibraries(STRINGS)
+                .addFunctionBindings(Functions.bindings(revision))
+                .build();
+    }
 
     private static CelCompiler compiler() {
         CelCompilerBuilder builder = CelCompilerFactory.standardCelCompilerBuilder()
@@ -64,12 +70,12 @@ final class Cel {
         return builder.build();
     }
 
-    static CelRuntime.Program compile(String source) {
+    static CelAbstractSyntaxTree compile(String source) {
         if (source.contains("__result__")) {
             throw new BadValue("the name __result__ is CEL's own");
         }
         try {
-            return RUNTIME.createProgram(COMPILER.compile(source).getAst());
+            return COMPILER.compile(source).getAst();
         } catch (CelValidationException e) {
             String message = e.getErrors().get(0).getMessage();
             Matcher unknown =
@@ -80,15 +86,15 @@ final class Cel {
             List<String> known =
                     Stream.concat(VARIABLES.stream(), Functions.names()).toList();
             throw new BadValue("unknown name " + Texts.quote(unknown.group(1)), Texts.suggest(unknown.group(1), known));
-        } catch (CelEvaluationException e) {
-            throw new BadValue("not a valid expression: " + Texts.reason(e));
         }
     }
 
-    static Object evaluate(CelRuntime.Program program, Map<String, Object> variables) {
+    static Object evaluate(CelAbstractSyntaxTree tree, Map<String, Object> variables, int revision) {
         Budget budget = new Budget();
         try {
             Comparisons comparisons = new Comparisons();
+            CelRuntime.Program program =
+                    RUNTIMES.computeIfAbsent(revision, Cel::runtime).createProgram(tree);
             Object value = program.trace(variables, (expression, result) -> {
                 budget.spend(expression, result);
                 comparisons.check(expression, result);

@@ -1,6 +1,6 @@
 package dev.stoker.definitions.expression;
 
-import dev.cel.runtime.CelRuntime;
+import dev.cel.common.CelAbstractSyntaxTree;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
@@ -15,7 +15,7 @@ public final class Expression {
     private final String source;
     private final Paths paths;
     /** Null for a plain path, which spares a short command the time that CEL takes to load. */
-    private final CelRuntime.@Nullable Program program;
+    private final @Nullable CelAbstractSyntaxTree program;
 
     Expression(String source) {
         this.source = source.strip();
@@ -46,15 +46,15 @@ public final class Expression {
             }
         }
         try {
-            return program == null ? follow(roots, paths.found().get(0)) : run(program, roots);
+            return program == null ? follow(roots, paths.found().get(0)) : run(program, roots, variables.revision());
         } catch (BadValue e) {
             throw e.at("${{ " + Texts.cut(source, 200) + " }}");
         }
     }
 
-    private Object run(CelRuntime.Program compiled, Map<String, Object> roots) {
+    private Object run(CelAbstractSyntaxTree compiled, Map<String, Object> roots, int revision) {
         try {
-            return Cel.evaluate(compiled, roots);
+            return Cel.evaluate(compiled, roots, revision);
         } catch (BadValue e) {
             // A missing name is the usual cause, and is better told in the user's terms than in CEL's.
             if (!source.contains("has(")) {

@@ -11,6 +11,7 @@ import dev.cel.runtime.CelFunctionOverload;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.value.Scalars;
 import java.time.DateTimeException;
 import java.time.LocalDate;
@@ -34,15 +35,10 @@ final class Functions {
     private static final CelType TEXT = SimpleType.STRING;
     private static final List<Class<?>> ONE = List.of(Object.class);
     private static final List<Class<?>> SHIFT = List.of(Object.class, Long.class);
-    private static final List<Added> ALL = List.of(
+    /** Those that are the same in every revision. */
+    private static final List<Added> UNCHANGED = List.of(
             new Added("fromJson", SimpleType.DYN, ONE, a -> fromJson(a[0])),
             new Added("toJson", TEXT, ONE, a -> Json.write(Values.normal(a[0]))),
-            new Added("range", SimpleType.DYN, List.of(Long.class), a -> Items.range(0, (Long) a[0] - 1, 1)),
-            new Added(
-                    "range",
-                    SimpleType.DYN,
-                    List.of(Long.class, Long.class),
-                    a -> Items.range((Long) a[0], (Long) a[1] - 1, 1)),
             new Added("join", TEXT, List.of(List.class, String.class), a -> join((List<?>) a[0], (String) a[1])),
             new Added(
                     "replace",
@@ -59,14 +55,30 @@ final class Functions {
 
     private Functions() {}
 
+    private static Stream<Added> all(int revision) {
+        return Stream.concat(
+                UNCHANGED.stream(),
+                Stream.of(
+                        new Added(
+                                "range",
+                                SimpleType.DYN,
+                                List.of(Long.class),
+                                a -> Items.range(0, (Long) a[0] - 1, 1, revision)),
+                        new Added(
+                                "range",
+                                SimpleType.DYN,
+                                List.of(Long.class, Long.class),
+                                a -> Items.range((Long) a[0], (Long) a[1] - 1, 1, revision))));
+    }
+
     static Stream<String> names() {
-        return ALL.stream().map(Added::name).distinct();
+        return all(Definition.EXACT).map(Added::name).distinct();
     }
 
     static List<CelFunctionDecl> declarations() {
         return names().map(name -> CelFunctionDecl.newFunctionDeclaration(
                         name,
-                        ALL.stream()
+                        all(Definition.EXACT)
                                 .filter(f -> f.name().equals(name))
                                 .flatMap(Functions::overloads)
                                 .toList()))
@@ -83,8 +95,8 @@ final class Functions {
                 CelOverloadDecl.newMemberOverload(f.id("member"), f.result(), types));
     }
 
-    static List<CelFunctionBinding> bindings() {
-        return ALL.stream()
+    static List<CelFunctionBinding> bindings(int revision) {
+        return all(revision)
                 .flatMap(f -> Stream.of("global", "member")
                         .map(style -> CelFunctionBinding.from(f.id(style), f.arguments(), f.body())))
                 .toList();
@@ -141,7 +153,7 @@ final class Functions {
 
     private static List<String> dates(Object from, Object to) {
         LocalDate first = time(from).toLocalDate();
-        return Items.range(0, daysBetween(from, to), 1).stream()
+        return Items.range(0, daysBetween(from, to), 1, Definition.EXACT).stream()
                 .map(day -> first.plusDays((Long) day).toString())
                 .toList();
     }

@@ -3,8 +3,11 @@ package dev.stoker.definitions.expression;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.ForEach;
 import dev.stoker.definitions.value.Scalars;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.util.AbstractList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,7 +22,7 @@ public final class Items {
 
     public static List<Object> of(ForEach forEach, Variables variables) {
         if (forEach.range() != null) {
-            return range(Template.fill(forEach.range(), variables, false));
+            return range(Template.fill(forEach.range(), variables, false), variables.revision());
         } else if (forEach.items() != null) {
             return list(Template.fill(forEach.items(), variables, true));
         }
@@ -34,15 +37,17 @@ public final class Items {
         return combinations;
     }
 
-    /** Checks items that hold no expression, without making a matrix's combinations. */
-    public static void check(ForEach forEach) {
+    /** How many items there are, if their expressions read nothing. A matrix's combinations are not made. */
+    public static long count(ForEach forEach) {
         if (forEach.matrix().isEmpty()) {
-            of(forEach, RunFacts.SAMPLE);
-        } else {
-            checkCount(forEach.matrix().values().stream()
-                    .mapToDouble(axis -> list(axis).size())
-                    .reduce(1, (a, b) -> a * b));
+            return of(forEach, RunFacts.SAMPLE).size();
         }
+        double count = forEach.matrix().values().stream()
+                .mapToDouble(
+                        axis -> list(Template.fill(axis, RunFacts.SAMPLE, true)).size())
+                .reduce(1, (a, b) -> a * b);
+        checkCount(count);
+        return (long) count;
     }
 
     private static Object extended(Map<?, ?> start, String name, Object value) {
@@ -61,16 +66,16 @@ public final class Items {
         return List.copyOf(list);
     }
 
-    private static List<Object> range(Object range) {
+    private static List<Object> range(Object range, int revision) {
         if (range instanceof String count) {
-            return range(0, Scalars.integer(count) - 1, 1);
+            return range(0, Scalars.integer(count) - 1, 1, revision);
         }
         if (!(range instanceof Map<?, ?> ends)
                 || !ends.containsKey("to")
                 || !Set.of("from", "to", "step").containsAll(ends.keySet())) {
             throw new BadValue("a range is a count, or {from: 1, to: 9} with an optional step");
         }
-        return range(number(ends.get("from"), 0), number(ends.get("to"), 0), number(ends.get("step"), 1));
+        return range(number(ends.get("from"), 0), number(ends.get("to"), 0), number(ends.get("step"), 1), revision);
     }
 
     private static long number(@Nullable Object text, long fallback) {
@@ -78,11 +83,18 @@ public final class Items {
     }
 
     /** Both ends are included. */
-    static List<Object> range(long from, long to, long step) {
+    static List<Object> range(long from, long to, long step, int revision) {
         if (step == 0) {
             throw new BadValue("a range's step cannot be 0");
         }
-        double count = Math.max(0, Math.floor(((double) to - (double) from) / (double) step) + 1);
+        // A double cannot tell neighbours apart past 2^53, where ids and times in nanoseconds lie.
+        double steps = revision < Definition.EXACT
+                ? Math.floor(((double) to - (double) from) / (double) step)
+                : BigDecimal.valueOf(to)
+                        .subtract(BigDecimal.valueOf(from))
+                        .divide(BigDecimal.valueOf(step), 0, RoundingMode.FLOOR)
+                        .doubleValue();
+        double count = Math.max(0, steps + 1);
         checkCount(count);
         return new AbstractList<>() {
             @Override

@@ -1,6 +1,7 @@
 package dev.stoker.definitions.expression;
 
 import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.model.Definition;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -17,13 +18,18 @@ import org.jspecify.annotations.Nullable;
  *
  * @param time the scheduled time, or else the start
  */
-public record RunFacts(String id, String pipeline, Instant time, ZoneId zone, String on, String workspace)
+public record RunFacts(String id, String pipeline, Instant time, ZoneId zone, String on, String workspace, int revision)
         implements Variables {
     public static final List<String> FIELDS =
             List.of("id", "pipeline", "date", "time", "on", "workspace", "phase", "message");
 
     /** Stands in for a run where there is none, as in a plan. */
     public static final RunFacts SAMPLE = new RunFacts("run", "pipeline", Instant.EPOCH, ZoneOffset.UTC, "local", "");
+
+    /** For a run that is loaded now. */
+    public RunFacts(String id, String pipeline, Instant time, ZoneId zone, String on, String workspace) {
+        this(id, pipeline, time, zone, on, workspace, Definition.EXACT);
+    }
 
     public Map<String, Object> fields() {
         ZonedDateTime local = time.truncatedTo(ChronoUnit.SECONDS).atZone(zone);
@@ -58,6 +64,11 @@ public record RunFacts(String id, String pipeline, Instant time, ZoneId zone, St
             @Override
             public Map<String, Object> step(String name) {
                 return RunFacts.this.step(name);
+            }
+
+            @Override
+            public int revision() {
+                return revision;
             }
         };
     }

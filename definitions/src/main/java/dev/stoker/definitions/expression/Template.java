@@ -82,6 +82,18 @@ public final class Template {
         return filled.toString();
     }
 
+    /** Text as long as the shortest that it can come to: an expression that reads nothing is filled, and any other is left out. */
+    public String fixedText() {
+        StringBuilder filled = new StringBuilder(String.join("", texts));
+        for (Expression expression : expressions) {
+            if (expression.references().isEmpty()) {
+                filled.append(Values.text(expression.evaluate(RunFacts.SAMPLE)));
+                Values.checkSize(filled.length());
+            }
+        }
+        return filled.toString();
+    }
+
     /** Fills every string in nested maps and lists; with {@code typed}, a lone expression keeps its type. */
     public static Object fill(Object plain, Variables variables, boolean typed) {
         return new Filling(variables, typed).fill(plain);

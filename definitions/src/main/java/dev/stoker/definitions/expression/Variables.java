@@ -1,5 +1,6 @@
 package dev.stoker.definitions.expression;
 
+import dev.stoker.definitions.model.Definition;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -11,4 +12,9 @@ public interface Variables {
 
     /** A step's {@code phase}, {@code outputs}, {@code cause} and {@code message}. */
     Map<String, Object> step(String name);
+
+    /** The run's {@link Definition#revision}. */
+    default int revision() {
+        return Definition.EXACT;
+    }
 }

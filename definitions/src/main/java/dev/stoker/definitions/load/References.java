@@ -5,6 +5,7 @@ import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Template;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.shape.Form;
@@ -179,12 +180,15 @@ final class References {
                         "a step has no " + Texts.quote(path.get(2)),
                         Texts.suggest(path.get(2), STEP_FIELDS));
             }
-            if (path.size() > 3 && path.get(2).equals("outputs")) {
+            if (path.size() == 2 || path.get(2).equals("outputs")) {
+                String output = path.size() > 3 ? path.get(3) : Definition.Unit.ALL_OUTPUTS;
                 List<String> read = reads.computeIfAbsent(name, step -> new ArrayList<>());
-                if (!read.contains(path.get(3))) {
-                    read.add(path.get(3));
+                if (!read.contains(output)) {
+                    read.add(output);
                 }
-                new KnownOutputs(name, fields(name), subPipelines.get(name)).check(path.get(3), use.text(), problems);
+                if (path.size() > 3) {
+                    new KnownOutputs(name, fields(name), subPipelines.get(name)).check(output, use.text(), problems);
+                }
             }
         }
 

@@ -15,11 +15,21 @@ import java.util.stream.Stream;
  * @param units the first file, under the key "", and its sub-pipelines by their paths from its folder
  * @param files the SHA-256 of each shipped file, by its path from that folder
  * @param large the paths of those that travel through the store
+ * @param revision of the rules that fill expressions and parameters. A run keeps the one that it was loaded with, so
+ *     that its history replays
  */
 public record Definition(
         Map<String, Unit> units,
         Map<String, String> files,
-        @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> large) {
+        @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> large,
+        int revision) {
+    /** From this revision on, ranges are counted exactly, and a parameter that is null or half read is not taken as empty. */
+    public static final int EXACT = 1;
+
+    public Definition(Map<String, Unit> units, Map<String, String> files, List<String> large) {
+        this(units, files, large, EXACT);
+    }
+
     /**
      * One file.
      *
@@ -29,7 +39,10 @@ public record Definition(
     public record Unit(
             Pipeline pipeline,
             Map<String, List<String>> reads,
-            @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Step> sessions) {}
+            @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Step> sessions) {
+        /** Among a step's {@code reads}: an expression takes its outputs as a whole. No step can give this name, so its log is always read. */
+        public static final String ALL_OUTPUTS = "*";
+    }
 
     public Unit unit(String path) {
         return requireNonNull(units.get(path), path);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
+import dev.cel.common.values.NullValue;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Problems;
@@ -12,6 +13,7 @@ import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.expression.Variables;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Param;
 import dev.stoker.definitions.shape.Form;
 import dev.stoker.definitions.value.Scalars;
@@ -19,10 +21,12 @@ import dev.stoker.definitions.yaml.YamlReader;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -43,13 +47,14 @@ public final class ParamValues {
             }
         }
         Map<String, Object> values = new LinkedHashMap<>();
-        Graph graph = graph(declared);
+        boolean exact = run.revision() >= Definition.EXACT;
+        Graph graph = exact ? withWholeReads(declared) : graph(declared);
         for (String name : graph.order()) {
             try {
+                Object own = exact && given.get(name) instanceof NullValue ? null : given.get(name);
                 // A default that reads a parameter which is wrong is no second mistake.
-                if (given.get(name) != null || values.keySet().containsAll(graph.needs(name))) {
-                    values.put(
-                            name, value(name, requireNonNull(declared.get(name)), given.get(name), run.with(values)));
+                if (own != null || values.keySet().containsAll(graph.needs(name))) {
+                    values.put(name, value(name, requireNonNull(declared.get(name)), own, run.with(values)));
                 }
             } catch (BadValue e) {
                 wrong.accept(name, e.at("parameter '" + name + "'"));
@@ -65,15 +70,46 @@ public final class ParamValues {
     /** Which parameters each default reads. The order of declaration cannot serve, since JSON clients lose it. */
     public static Graph graph(Map<String, Param> declared) {
         Map<String, List<String>> reads = new LinkedHashMap<>();
-        declared.forEach((name, param) -> reads.put(name, read(param.fallback()).toList()));
+        declared.forEach((name, param) -> reads.put(
+                name,
+                read(param.fallback())
+                        .filter(path -> path.size() > 1)
+                        .map(path -> path.get(1))
+                        .toList()));
         return new Graph(reads);
     }
 
-    private static Stream<String> read(@Nullable Object fallback) {
+    /** A default that reads {@code params} as a whole comes after every parameter that does not wait for such a one. */
+    private static Graph withWholeReads(Map<String, Param> declared) {
+        Graph graph = graph(declared);
+        Set<String> whole = new HashSet<>();
+        Set<String> late = new HashSet<>();
+        for (String name : graph.order()) {
+            if (read(requireNonNull(declared.get(name)).fallback()).anyMatch(path -> path.size() == 1)) {
+                whole.add(name);
+            }
+            if (whole.contains(name) || graph.needs(name).stream().anyMatch(late::contains)) {
+                late.add(name);
+            }
+        }
+        List<String> early =
+                declared.keySet().stream().filter(name -> !late.contains(name)).toList();
+        Map<String, List<String>> reads = new LinkedHashMap<>();
+        declared.keySet()
+                .forEach(name -> reads.put(
+                        name,
+                        Stream.concat(
+                                        graph.needs(name).stream(),
+                                        whole.contains(name) ? early.stream() : Stream.empty())
+                                .distinct()
+                                .toList()));
+        return new Graph(reads);
+    }
+
+    private static Stream<List<String>> read(@Nullable Object fallback) {
         if (fallback instanceof String text) {
             return Template.parse(text).references().stream()
-                    .filter(path -> path.size() > 1 && path.get(0).equals("params"))
-                    .map(path -> path.get(1));
+                    .filter(path -> path.get(0).equals("params"));
         }
         Collection<?> inner =
                 fallback instanceof Map<?, ?> map ? map.values() : fallback instanceof List<?> list ? list : List.of();
@@ -82,9 +118,9 @@ public final class ParamValues {
 
     private static Object value(String name, Param param, @Nullable Object given, Variables variables) {
         if (given != null) {
-            return check(param, given);
+            return check(param, given, variables.revision());
         } else if (param.fallback() != null) {
-            return check(param, Template.fill(param.fallback(), variables, true));
+            return check(param, Template.fill(param.fallback(), variables, true), variables.revision());
         } else if (Boolean.FALSE.equals(param.required())) {
             return param.kind().equals("list") ? List.of() : "";
         }
@@ -98,8 +134,12 @@ public final class ParamValues {
 
     /** The value with its type. */
     public static Object check(Param param, Object given) {
+        return check(param, given, Definition.EXACT);
+    }
+
+    private static Object check(Param param, Object given, int revision) {
         boolean isList = param.kind().equals("list");
-        Object value = isList ? list(given) : typed(param.kind(), given);
+        Object value = isList ? list(given, revision) : typed(param.kind(), given);
         List<?> entries = value instanceof List<?> list ? list : List.of(value);
         String entryKind = isList ? "string" : param.kind();
         List<Object> allowed =
@@ -186,9 +226,12 @@ public final class ParamValues {
     }
 
     /** Text is read as YAML or JSON if it starts with a bracket, else as entries between commas. */
-    private static List<?> list(Object given) {
+    private static List<?> list(Object given, int revision) {
         if (given instanceof List<?> list) {
-            return list;
+            // JSON from a Temporal client holds Java's own null.
+            return list.stream()
+                    .<Object>map(entry -> entry == null ? NullValue.NULL_VALUE : entry)
+                    .toList();
         }
         String text = Values.text(given).strip();
         if (!text.startsWith("[")) {
@@ -197,7 +240,11 @@ public final class ParamValues {
                     : Stream.of(text.split(",", -1)).map(String::strip).toList();
         }
         try {
-            if (YamlReader.read("list", text, new Problems()).plain() instanceof List<?> list) {
+            Problems problems = new Problems();
+            Object read = YamlReader.read("list", text, problems).plain();
+            if (problems.errors() > 0 && revision >= Definition.EXACT) {
+                throw problems.refusal();
+            } else if (read instanceof List<?> list) {
                 return list;
             }
             throw new BadValue(Texts.quote(text) + " is not a list");
