@@ -33,6 +33,7 @@ public final class Loader {
     private final Problems problems;
     private final Checker checker;
     private final Map<String, Definition.Unit> units = new TreeMap<>();
+    private final Map<String, Yaml.Mapping> roots = new HashMap<>();
     private final Map<String, byte[]> contents = new TreeMap<>();
     private final Map<String, String> hashes = new TreeMap<>();
     private final Set<String> tried = new HashSet<>();
@@ -58,16 +59,16 @@ public final class Loader {
         if (problems.errors() > 0) {
             throw problems.refusal();
         }
+        Definition definition = new Definition(loader.units, loader.hashes, loader.large);
+        new FixedChecks(definition, loader.roots, problems, request.on()).check();
+        if (problems.errors() > 0) {
+            throw problems.refusal();
+        }
         Map<String, Position> params = new HashMap<>();
         root.mapping("params")
                 .entries()
                 .forEach((name, entry) -> params.put(name, entry.key().at()));
-        return new Loaded(
-                new Definition(loader.units, loader.hashes, loader.large),
-                loader.contents,
-                problems.list(),
-                request,
-                params);
+        return new Loaded(definition, loader.contents, problems.list(), request, params);
     }
 
     private Yaml.Mapping unit(String path, String text) {
@@ -77,6 +78,11 @@ public final class Loader {
         Yaml.Mapping root = unit.check(source, request.profile(), request.on());
         open.remove(path);
         if (problems.errors() == 0) {
+            roots.put(path, root);
+            BareNames names = new BareNames(problems, path, contents);
+            for (Yaml.Mapping section : List.of(root.mapping("steps"), root.mapping("finally"))) {
+                section.entries().keySet().forEach(step -> names.check(section.mapping(step)));
+            }
             units.put(
                     path,
                     new Definition.Unit(Binder.bind(root.plain(), Pipeline.class), unit.reads(), unit.sessions()));
@@ -109,6 +115,15 @@ public final class Loader {
         } else if (!name.value().contains("${{")) {
             read(path, name)
                     .ifPresent(bytes -> reader.accept(shown(path), Decoding.decode(shown(path), bytes, problems)));
+        }
+    }
+
+    /** Gives {@code reader} the name and the bytes of a shipped file, if it was read and is not a large one. */
+    void shipped(String from, String location, BiConsumer<String, byte[]> reader) {
+        String path = Locations.resolve(from, location);
+        byte[] bytes = contents.get(path);
+        if (bytes != null && Locations.isShipped(location)) {
+            reader.accept(shown(path), bytes);
         }
     }
 

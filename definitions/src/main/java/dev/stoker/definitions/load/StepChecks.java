@@ -170,7 +170,7 @@ final class StepChecks {
             forEach.error(problems, "forEach needs exactly one of: items, range, matrix", null);
         } else if (countedItems.add(forEach.at()) && !forEach.plain().toString().contains("${{")) {
             try {
-                Items.check(Binder.bind(forEach.plain(), ForEach.class));
+                Items.count(Binder.bind(forEach.plain(), ForEach.class));
             } catch (BadValue e) {
                 forEach.error(problems, e.getMessage(), e.hint());
             }

@@ -1,0 +1,95 @@
+package dev.stoker.definitions.load;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.Limits;
+import dev.stoker.definitions.Problems;
+import dev.stoker.definitions.model.Definition;
+import dev.stoker.definitions.model.Locations;
+import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.Step;
+import dev.stoker.definitions.run.Graph;
+import dev.stoker.definitions.yaml.Yaml;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds what is fixed in a valid definition and must fail when it runs. That is an error in a step that every good run
+ * reaches, and a warning in one that a run may skip or survive.
+ */
+final class FixedChecks {
+    /** How many steps and items a file makes: in every good run, and in one that skips nothing. */
+    private record Count(double certain, double possible) {}
+
+    private final Definition definition;
+    private final Map<String, Yaml.Mapping> files;
+    private final Problems problems;
+    private final FixedStep steps;
+    private final Map<String, Count> counted = new HashMap<>();
+
+    FixedChecks(Definition definition, Map<String, Yaml.Mapping> files, Problems problems, @Nullable String on) {
+        this.definition = definition;
+        this.files = files;
+        this.problems = problems;
+        this.steps = new FixedStep(definition, problems, on);
+    }
+
+    void check() {
+        Count count = file("", true);
+        if (count.possible() > Limits.RUN_STEPS) {
+            boolean certain = count.certain() > Limits.RUN_STEPS;
+            steps.report(
+                    requireNonNull(files.get("")).key("steps"),
+                    certain,
+                    new BadValue(
+                            "a run " + (certain ? "has " : "that skips nothing has ")
+                                    + (long) (certain ? count.certain() : count.possible())
+                                    + " steps and items, which is more than the limit of " + Limits.RUN_STEPS,
+                            "give each item a batch of the work, or split it among several runs"));
+        }
+    }
+
+    private Count file(String path, boolean reached) {
+        String key = reached + path;
+        if (!counted.containsKey(key)) {
+            Pipeline pipeline = definition.unit(path).pipeline();
+            Count main = section(path, "steps", pipeline.steps(), reached);
+            Count last = section(path, "finally", pipeline.finals(), reached);
+            steps.outputs(requireNonNull(files.get(path)).mapping("outputs"), reached);
+            counted.put(key, new Count(main.certain() + last.certain(), main.possible() + last.possible()));
+        }
+        return requireNonNull(counted.get(key));
+    }
+
+    private Count section(String path, String section, Map<String, Step> all, boolean reached) {
+        Yaml.Mapping written = requireNonNull(files.get(path)).mapping(section);
+        Graph graph = Graph.of(all);
+        Set<String> skippable = new HashSet<>();
+        double certain = all.size();
+        double possible = all.size();
+        for (String name : graph.order()) {
+            Step step = requireNonNull(all.get(name));
+            Yaml.Mapping fields = written.mapping(name);
+            boolean asked = reached && graph.needs(name).stream().noneMatch(skippable::contains);
+            steps.condition(fields, asked && !step.continueOnFailure());
+            if (!asked || step.condition() != null) {
+                skippable.add(name);
+            }
+            boolean matters = !skippable.contains(name) && !step.continueOnFailure();
+            OptionalLong items = step.forEach() == null ? OptionalLong.of(1) : steps.items(step, fields, matters);
+            boolean runs = matters && items.orElse(0) > 0;
+            steps.check(written.key(name), section + "." + name, step, fields, runs);
+            String inner = fields.text("pipeline", "file");
+            Count each = inner == null ? new Count(0, 0) : file(Locations.resolve(path, inner), runs);
+            int own = step.forEach() == null ? 0 : 1;
+            certain += runs ? items.orElse(0) * (own + each.certain()) : 0;
+            possible += items.orElse(0) * (own + each.possible());
+        }
+        return new Count(certain, possible);
+    }
+}

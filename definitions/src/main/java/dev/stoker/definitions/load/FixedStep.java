@@ -1,0 +1,206 @@
+package dev.stoker.definitions.load;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.Limits;
+import dev.stoker.definitions.Problems;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.expression.Items;
+import dev.stoker.definitions.expression.RunFacts;
+import dev.stoker.definitions.expression.Template;
+import dev.stoker.definitions.expression.Values;
+import dev.stoker.definitions.model.Definition;
+import dev.stoker.definitions.model.Step;
+import dev.stoker.definitions.patch.StrategicMerge;
+import dev.stoker.definitions.run.Tasks;
+import dev.stoker.definitions.yaml.Yaml;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Does to the fixed parts of one step what a run would. In each check, {@code certain} makes a failure an error. */
+final class FixedStep {
+    private final Tasks tasks;
+    private final Problems problems;
+    private final @Nullable String on;
+    /** Defaults and aliases repeat a text in many steps, and it is filled once. */
+    private final Map<String, String> filled = new HashMap<>();
+
+    private long built;
+
+    FixedStep(Definition definition, Problems problems, @Nullable String on) {
+        this.tasks = new Tasks(definition);
+        this.problems = problems;
+        this.on = on;
+    }
+
+    void check(Yaml name, String place, Step step, Yaml.Mapping fields, boolean certain) {
+        int before = problems.errors();
+        Yaml.Mapping task = fields.only(step.task()::containsKey);
+        Object fixed = fixed(task, certain);
+        // On a cluster, the service is told these in a request.
+        if (!task.has("spark", "cluster") || "local".equals(on)) {
+            arguments(place, task, certain);
+        }
+        if (problems.errors() > before || task.has("approval") || task.has("pipeline")) {
+            return;
+        }
+        attempt(name, certain, () -> {
+            if (Texts.bytes(fixed.toString()) > Limits.STEP_BYTES) {
+                throw new BadValue(
+                        place + " is larger than the limit of " + (Limits.STEP_BYTES >> 10) + " KiB for a step",
+                        "move its long text to a file, and ship that");
+            } else if (templates(task).findAny().isPresent() && isFixed(task) && isAffordable()) {
+                tasks.fill(step, RunFacts.SAMPLE);
+            }
+        });
+        if (task.get("pod") instanceof Yaml.Mapping pod
+                && templates(pod).findAny().isEmpty()) {
+            attempt(task.key("pod"), certain && "kubernetes".equals(on), () -> StrategicMerge.check(pod.plain()));
+        }
+    }
+
+    /** How many items its {@code forEach} has, if that is fixed. */
+    OptionalLong items(Step step, Yaml.Mapping fields, boolean certain) {
+        Yaml.Mapping forEach = fields.mapping("forEach");
+        if (!isFixed(forEach) || !isAffordable()) {
+            return OptionalLong.empty();
+        }
+        try {
+            long count = Items.count(requireNonNull(step.forEach()));
+            built += templates(forEach).count() * count;
+            if (count == 0 && forEach.has("range", "to")) {
+                forEach.warn(problems, "this range is empty, so the step does nothing", "to count down, add step: -1");
+            }
+            return OptionalLong.of(count);
+        } catch (BadValue e) {
+            report(forEach, certain, e);
+            return OptionalLong.empty();
+        }
+    }
+
+    void condition(Yaml.Mapping fields, boolean certain) {
+        for (Yaml.Text text : fields.texts("if")) {
+            Template condition = Template.condition(text.value());
+            if (condition.references().isEmpty() && isAffordable()) {
+                attempt(text, certain, () -> {
+                    String value = Values.text(condition.value(RunFacts.SAMPLE));
+                    if (!value.matches("true|false")) {
+                        throw new BadValue("'if' gives " + Texts.quote(value) + ", not true or false");
+                    }
+                });
+            }
+        }
+    }
+
+    void outputs(Yaml.Mapping outputs, boolean certain) {
+        long bytes = 0;
+        for (Yaml.Entry output : outputs.entries().values()) {
+            bytes += Texts.bytes(fixed(output.value(), certain).toString());
+        }
+        if (bytes > Limits.STEP_OUTPUT_BYTES) {
+            String limit = (Limits.STEP_OUTPUT_BYTES >> 10) + " KiB";
+            report(outputs, certain, new BadValue("the outputs are larger than the limit of " + limit));
+        }
+    }
+
+    void report(Yaml at, boolean certain, BadValue failure) {
+        if (certain) {
+            at.error(problems, failure.getMessage(), failure.hint());
+        } else {
+            at.warn(problems, failure.getMessage(), failure.hint());
+        }
+    }
+
+    /** The strings that a program is started with. Inline SQL and a bootstrap's scripts travel as files. */
+    private void arguments(String place, Yaml.Mapping task, boolean certain) {
+        for (String field : List.of("script", "command", "args", "spark.args")) {
+            task.texts(field.split("\\.", -1)).forEach(text -> argument(place + "." + field, "", text, certain));
+        }
+        for (String name : task.mapping("env").entries().keySet()) {
+            task.texts("env", name, "value")
+                    .forEach(text -> argument(place + ".env." + name, name + "=", text, certain));
+        }
+        for (String name : task.mapping("spark", "params").entries().keySet()) {
+            task.texts("spark", "params", name)
+                    .forEach(text -> argument(place + ".spark.params." + name, "", text, certain));
+        }
+        for (String key : task.mapping("spark", "conf").entries().keySet()) {
+            // A local run drops these.
+            boolean given = certain && (!key.startsWith("spark.kubernetes.") || "kubernetes".equals(on));
+            task.texts("spark", "conf", key)
+                    .forEach(text -> argument(place + ".spark.conf." + key, key + "=", text, given));
+        }
+    }
+
+    private void argument(String field, String prefix, Yaml.Text text, boolean certain) {
+        int bytes = Texts.bytes(prefix) + Texts.bytes(filled.getOrDefault(text.value(), text.value()));
+        if (bytes >= Limits.ARGUMENT_BYTES) {
+            report(
+                    text,
+                    certain,
+                    new BadValue(
+                            field + " takes " + bytes + " bytes, and Linux starts no program with an argument or a"
+                                    + " variable of " + (Limits.ARGUMENT_BYTES >> 10) + " KiB or more",
+                            field.endsWith(".script")
+                                    ? "put it in a file: files: [job.sh], script: sh \"$STOKER_FILES/job.sh\""
+                                    : "put it in a file, name that in files, and read it from $STOKER_FILES"));
+        }
+    }
+
+    /** The value with what is fixed filled in, and nothing for what only a run knows. */
+    private Object fixed(Yaml value, boolean certain) {
+        if (value instanceof Yaml.Mapping mapping) {
+            Map<String, Object> fields = new LinkedHashMap<>();
+            mapping.entries().forEach((key, entry) -> fields.put(key, fixed(entry.value(), certain)));
+            return fields;
+        } else if (value instanceof Yaml.Sequence list) {
+            return list.items().stream().map(item -> fixed(item, certain)).toList();
+        }
+        String text = value.plain().toString();
+        if (text.contains("${{") && !filled.containsKey(text)) {
+            filled.put(text, "");
+            if (isAffordable()) {
+                attempt(
+                        value,
+                        certain,
+                        () -> filled.put(text, Template.parse(text).fixedText()));
+                built += filled.getOrDefault(text, "").length();
+            }
+        }
+        return filled.getOrDefault(text, text);
+    }
+
+    /** A short file can ask for a great deal, so past this its expressions are left to the run. */
+    private boolean isAffordable() {
+        return built < Limits.CHARACTERS;
+    }
+
+    private void attempt(Yaml at, boolean certain, Runnable check) {
+        try {
+            check.run();
+        } catch (BadValue e) {
+            report(at, certain, e);
+        }
+    }
+
+    private static boolean isFixed(Yaml value) {
+        return templates(value).allMatch(template -> template.references().isEmpty());
+    }
+
+    private static Stream<Template> templates(Yaml value) {
+        if (value instanceof Yaml.Mapping mapping) {
+            return mapping.entries().values().stream().flatMap(entry -> templates(entry.value()));
+        } else if (value instanceof Yaml.Sequence list) {
+            return list.items().stream().flatMap(FixedStep::templates);
+        }
+        return Stream.of(value.plain().toString())
+                .filter(text -> text.contains("${{"))
+                .map(Template::parse);
+    }
+}
