@@ -77,6 +77,7 @@ final class StepChecks {
         }
         if (step.has("spark")) {
             new SparkChecks(problems, (file, location) -> loader.ship(path, file, location)).check(step, wellShaped);
+            step.texts("spark", "sql").forEach(new SqlChecks(loader, path, problems)::check);
         }
         if (Layers.isStream(step) && step.has("timeout")) {
             step.key("timeout").error(problems, "a streaming step has no timeout", "remove one of the two");

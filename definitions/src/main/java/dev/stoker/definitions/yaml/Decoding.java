@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a file's bytes into text with LF line ends, by what the file itself says of its encoding. */
 public final class Decoding {
-    private static final Pattern DECLARED = Pattern.compile("\\A(?:#.*\\R)?#.*?coding[:=] *([-\\w.]+)");
-
-    private static final String NAME_IT =
-            "save it as UTF-8, or name its code page on the first line, as in '# encoding: windows-1251'";
-
     private Decoding() {}
 
     public static String decode(String file, byte[] bytes, Problems problems) {
+        return decode(file, bytes, problems, "#");
+    }
+
+    /** The same for a language whose comments start with {@code comment}. The agent's SqlText has the same rules. */
+    public static String decode(String file, byte[] bytes, Problems problems, String comment) {
         if (bytes.length > Limits.FILE_BYTES) {
             throw problems.fatal(
                     Position.of(file),
@@ -34,7 +34,8 @@ public final class Decoding {
                     "use forEach for steps that repeat, and keep data in files of its own");
         }
         Charset marked = marked(bytes);
-        Charset charset = marked != null || Utf8.isWellFormed(bytes) ? marked : declared(file, bytes, problems);
+        Charset charset =
+                marked != null || Utf8.isWellFormed(bytes) ? marked : declared(file, bytes, problems, comment);
         ByteBuffer input = ByteBuffer.wrap(bytes);
         try {
             return tidy(requireNonNullElse(charset, UTF_8)
@@ -46,23 +47,25 @@ public final class Decoding {
             int line = (int) before.chars().filter(c -> c == '\n').count() + 1;
             Position at = new Position(file, line, before.length() - before.lastIndexOf('\n'));
             String western = tidy(new String(bytes, Charset.forName("windows-1252")));
-            if (charset != null || !looksWestern(bytes, western)) {
+            String nameIt = "save it as UTF-8, or name its code page on the first line, as in '" + comment
+                    + " encoding: windows-1251'";
+            if (charset != null || !looksWestern(bytes, western, comment)) {
                 throw problems.fatal(
                         at,
                         "the file is not valid " + requireNonNullElse(charset, UTF_8),
-                        charset == null ? NAME_IT : "save it as UTF-8");
+                        charset == null ? nameIt : "save it as UTF-8");
             }
-            problems.warning(at, 1, "the file is not UTF-8, and was read as Windows-1252", NAME_IT);
+            problems.warning(at, 1, "the file is not UTF-8, and was read as Windows-1252", nameIt);
             return western;
         }
     }
 
     /** Western text has an accent here and there; other scripts come in runs, and damaged UTF-8 has whole characters. */
-    private static boolean looksWestern(byte[] bytes, String western) {
-        String values = western.replaceAll("(?m)^ *#.*", "");
+    private static boolean looksWestern(byte[] bytes, String western, String comment) {
+        String values = western.replaceAll("(?m)^ *" + comment + ".*", "");
         boolean someUtf8 = new String(bytes, UTF_8)
                 .lines()
-                .filter(line -> !line.stripLeading().startsWith("#"))
+                .filter(line -> !line.stripLeading().startsWith(comment))
                 .anyMatch(line -> line.chars().anyMatch(c -> c > 127 && c != 0xfffd));
         return !someUtf8
                 && !Pattern.compile("[^\\x00-\\x7f]{4}|[\\ufffd\u0192\u201a\u2020\u2021\u02c6\u2039]")
@@ -97,9 +100,9 @@ public final class Decoding {
         return start.matches("(fffe|..00).*") ? StandardCharsets.UTF_16LE : null;
     }
 
-    private static @Nullable Charset declared(String file, byte[] bytes, Problems problems) {
-        Matcher comment =
-                DECLARED.matcher(new String(bytes, 0, Math.min(256, bytes.length), StandardCharsets.US_ASCII));
+    private static @Nullable Charset declared(String file, byte[] bytes, Problems problems, String start) {
+        Matcher comment = Pattern.compile("\\A(?:" + start + ".*\\R)?" + start + ".*?coding[:=] *([-\\w.]+)")
+                .matcher(new String(bytes, 0, Math.min(256, bytes.length), StandardCharsets.US_ASCII));
         if (!comment.find()) {
             return null;
         }
