@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.BadValue;
@@ -110,9 +111,7 @@ public final class Definitions {
         try {
             Path path = folder.resolve(name);
             if (!Files.isRegularFile(path)) {
-                List<String> near = Store.list(requireNonNullElse(path.getParent(), folder)).stream()
-                        .map(each -> folder.relativize(each).toString())
-                        .toList();
+                List<String> near = neighbours(folder, path);
                 throw Files.isDirectory(path)
                         ? new BadValue(Texts.quote(name) + " is a folder", "pack it as a zip file")
                         : new BadValue(
@@ -126,6 +125,17 @@ public final class Definitions {
             }
         } catch (IOException | InvalidPathException e) {
             throw new BadValue("cannot read " + Texts.quote(name) + ": " + Texts.reason(e));
+        }
+    }
+
+    /** These serve only for a hint, so a folder that cannot be listed gives none. */
+    private static List<String> neighbours(Path folder, Path path) {
+        try {
+            return Store.list(requireNonNullElse(path.getParent(), folder)).stream()
+                    .map(each -> folder.relativize(each).toString())
+                    .toList();
+        } catch (Refused | Unavailable e) {
+            return List.of();
         }
     }
 
