@@ -2,7 +2,6 @@ package dev.stoker.activities;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import java.time.Duration;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
@@ -55,7 +54,7 @@ public final class Threads {
     /** Calls {@code then} with the future's value, or with its failure unwrapped. */
     public static <T> void whenDone(CompletionStage<T> future, BiConsumer<@Nullable T, @Nullable Throwable> then) {
         var unused = future.whenComplete((value, failure) -> logged(
-                        () -> then.accept(value, failure instanceof CompletionException ? failure.getCause() : failure))
+                        () -> then.accept(value, failure == null ? null : Faults.unwrapped(failure)))
                 .run());
     }
 
@@ -63,7 +62,7 @@ public final class Threads {
         return () -> {
             try {
                 work.run();
-            } catch (RuntimeException | Error e) {
+            } catch (Exception | Error e) {
                 LoggerFactory.getLogger(Threads.class).error("a background task failed", e);
             }
         };
