@@ -2,14 +2,14 @@ package dev.stoker.activities.service;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.Faults;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Setbacks;
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.store.LastLines;
 import dev.stoker.activities.store.PrintedOutputs;
 import dev.stoker.activities.store.Store;
-import dev.stoker.definitions.BadValue;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Outputs;
@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** A job or a cluster, from its submission to its outcome. */
 final class ServiceAttempt implements Watch {
@@ -41,6 +42,7 @@ final class ServiceAttempt implements Watch {
     private final boolean isCluster;
     private final PrintedOutputs outputs;
     private final JobLog log;
+    private final Setbacks setbacks;
     private final Instant begunAt = Instant.now();
     private volatile boolean cancelled;
     private volatile boolean released;
@@ -60,6 +62,7 @@ final class ServiceAttempt implements Watch {
         this.isCluster = placement.cluster().equals(spec.ref());
         this.outputs = new PrintedOutputs(spec);
         this.log = new JobLog(service, job, store, spec.ref(), outputs::offer);
+        this.setbacks = new Setbacks(spec.task().pendingTimeout());
         this.submitted = observer.submittedBefore();
     }
 
@@ -71,10 +74,12 @@ final class ServiceAttempt implements Watch {
         Optional<Outcome> outcome;
         try {
             outcome = advance();
-        } catch (Refused | BadValue | LinkageError e) {
-            outcome = Optional.of(Outcome.failed(Cause.Misconfigured, Texts.reason(e)));
-        } catch (IOException | RuntimeException e) {
-            outcome = waits(Texts.reason(e), !submitted);
+            setbacks.clear();
+        } catch (Exception | Error e) {
+            if (Faults.isBug(e)) {
+                LoggerFactory.getLogger(ServiceAttempt.class).error("cannot follow {}", job.name(), e);
+            }
+            outcome = setbacks.after(e, submitted, Instant.now()).or(() -> waits(Faults.reason(e), !submitted));
         }
         outcome.ifPresent(observer::ended);
         return outcome.isPresent();
@@ -87,7 +92,7 @@ final class ServiceAttempt implements Watch {
         } else if (!submitted && !submit()) {
             return Optional.empty();
         }
-        Report report = isCluster ? service.observe(job.cluster()) : service.observe(job);
+        Report report = given(isCluster ? service.observe(job.cluster()) : service.observe(job));
         boolean wholeLog = isCluster || report.stage() == Report.Stage.ABSENT || log.copy(PAGES_AT_ONCE);
         if (cancelled && report.isActive() && !isCluster) {
             service.cancel(job);
@@ -105,6 +110,13 @@ final class ServiceAttempt implements Watch {
                         requireNonNull(report.failure()), spec, store.log(spec.ref(), Role.DRIVER.label())));
             case SUCCEEDED -> success(wholeLog);
         };
+    }
+
+    static Report given(@Nullable Report report) {
+        if (report == null) {
+            throw new Refused("its runner is broken: observe returned null");
+        }
+        return report;
     }
 
     private boolean submit() throws IOException {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Comparators;
+import dev.stoker.activities.Faults;
 import dev.stoker.activities.Leftover;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
@@ -16,6 +17,8 @@ import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.model.Cluster;
+import dev.stoker.definitions.run.Cause;
+import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.state.AttemptRef;
@@ -74,7 +77,11 @@ public final class ServiceRunner implements Runner {
     @Override
     public Watch run(AttemptSpec spec, Observer observer) {
         ServiceAttempt attempt = new ServiceAttempt(service, store, ledger, spec, observer);
-        var unused = poll(attempt::look);
+        Threads.whenDone(poll(attempt::look), (done, failure) -> {
+            if (failure != null) {
+                observer.ended(Outcome.failed(Cause.Misconfigured, Faults.reason(failure)));
+            }
+        });
         return attempt;
     }
 
@@ -90,7 +97,7 @@ public final class ServiceRunner implements Runner {
     }
 
     private boolean removed(AttemptRef attempt, RemoteCluster cluster) throws IOException {
-        saveUsage(attempt, service.observe(cluster));
+        saveUsage(attempt, ServiceAttempt.given(service.observe(cluster)));
         boolean gone = service.tearDown(cluster);
         if (gone) {
             ledger.remove(attempt);
@@ -99,7 +106,7 @@ public final class ServiceRunner implements Runner {
     }
 
     private boolean removed(AttemptRef attempt, RemoteJob job) throws IOException {
-        Report report = service.observe(job);
+        Report report = ServiceAttempt.given(service.observe(job));
         if (report.isActive()) {
             service.cancel(job);
             return false;
@@ -157,7 +164,7 @@ public final class ServiceRunner implements Runner {
                                     longestPause, pause.plus(pause.dividedBy(4)).plus(FIRST_PAUSE)),
                             done);
                 }
-            } catch (LinkageError e) {
+            } catch (Error e) {
                 done.completeExceptionally(new Refused("the plug-in " + name + " is broken: " + e));
             } catch (Exception e) {
                 done.completeExceptionally(e);
