@@ -4,6 +4,7 @@ import com.google.api.client.http.ByteArrayContent;
 import com.google.api.services.storage.Storage;
 import com.google.api.services.storage.model.StorageObject;
 import com.google.common.primitives.Bytes;
+import dev.stoker.activities.Unavailable;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -72,7 +73,8 @@ record Buckets(Google google) {
                 Storage.Objects.Get get = google.storage().objects().get(place.get(0), part.getName());
                 get.getRequestHeaders()
                         .setRange("bytes=" + skip + "-" + (Math.min(size, skip + PAGE - read.size()) - 1));
-                try (InputStream in = get.executeMediaAsInputStream()) {
+                try (InputStream in = Google.call(get::executeMediaAsInputStream, 404)
+                        .orElseThrow(() -> new Unavailable(part.getName() + " was listed, and cannot be read"))) {
                     in.transferTo(read);
                 }
             }

@@ -8,6 +8,7 @@ import com.google.cloud.dataproc.v1.PySparkJob;
 import com.google.cloud.dataproc.v1.SparkJob;
 import com.google.cloud.dataproc.v1.SparkRJob;
 import com.google.cloud.dataproc.v1.SubmitJobRequest;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.service.Application;
 import dev.stoker.activities.service.JobService;
 import dev.stoker.activities.service.RemoteCluster;
@@ -63,7 +64,7 @@ final class DataprocService implements JobService {
         // The attempt that holds the cluster reports its loss, and ends this one.
         String cluster = clusters.find(job.cluster())
                 .filter(found -> Clusters.report(found).isActive())
-                .orElseThrow(() -> new IOException("the cluster is gone"))
+                .orElseThrow(() -> new Unavailable("the cluster is gone"))
                 .getClusterName();
         buckets.stage(settings.bucket(), job.name(), application.staged());
         Job.Builder made = described(application, Buckets.folder(settings.bucket(), job.name()))

@@ -19,6 +19,7 @@ import com.google.cloud.dataproc.v1.JobControllerClient;
 import com.google.cloud.dataproc.v1.JobControllerSettings;
 import com.google.common.base.Throwables;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
@@ -103,7 +104,7 @@ final class Google implements AutoCloseable {
         T make() throws IOException;
     }
 
-    /** Empty if the call ends with one of the {@code expected} HTTP codes. What no retry would mend is {@link Refused}. */
+    /** Empty if the call ends with one of the {@code expected} HTTP codes. What no retry would mend is {@link Refused}, and any other answer {@link Unavailable}. */
     static <T> Optional<T> call(Call<T> call, Integer... expected) throws IOException {
         try {
             return Optional.ofNullable(call.make());
@@ -118,7 +119,7 @@ final class Google implements AutoCloseable {
                     && !reason.toLowerCase(Locale.ROOT).contains("quota")) {
                 throw new Refused(reason);
             }
-            throw new IOException(reason, e);
+            throw new Unavailable(reason, e);
         }
     }
 

@@ -1,8 +1,8 @@
 package dev.stoker.runners.sagemaker;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.Texts;
-import java.io.IOException;
 import java.net.URI;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,8 +13,9 @@ import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.awscore.client.builder.AwsClientBuilder;
 import software.amazon.awssdk.awscore.client.builder.AwsSyncClientBuilder;
+import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
-import software.amazon.awssdk.core.exception.SdkClientException;
+import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.cloudwatchlogs.CloudWatchLogsClient;
@@ -28,34 +29,47 @@ final class Amazon implements AutoCloseable {
     record Clients(SageMakerClient jobs, S3Client s3, CloudWatchLogsClient logs) {}
 
     private static final String EMULATOR = "STOKER_SAGEMAKER_EMULATOR";
+    private static final String PASSING_CODES =
+            "ResourceLimitExceeded|ExpiredToken.*|RequestTimeout.*|RequestExpired|RequestTimeTooSkewed|OperationAborted.*";
 
     private final @Nullable String emulator;
     private final Map<String, Clients> regions = new ConcurrentHashMap<>();
+    private volatile boolean hasHadCredentials;
 
     Amazon(Map<String, String> env) {
         this.emulator = env.get(EMULATOR);
     }
 
-    /** What no retry would mend is {@link Refused}. */
-    <T> T call(String region, Function<Clients, T> call) throws IOException {
+    /** What no retry would mend is {@link Refused}, and what one might is {@link Unavailable}. */
+    <T> T call(String region, Function<Clients, T> call) {
         try {
-            return call.apply(regions.computeIfAbsent(region, this::connect));
-        } catch (AwsServiceException e) {
-            String code = String.valueOf(e.awsErrorDetails().errorCode());
-            String reason =
-                    "Amazon answered " + code + ": " + e.awsErrorDetails().errorMessage();
-            if (e.statusCode() >= 500
-                    || e.isThrottlingException()
-                    || code.matches("ResourceLimitExceeded|ExpiredToken.*|RequestTimeout")) {
-                throw new IOException(reason, e);
-            }
-            throw new Refused(reason);
-        } catch (SdkClientException e) {
-            if (Texts.reason(e).contains("Unable to load credentials")) {
-                throw new Refused("the worker has no AWS credentials");
-            }
-            throw e;
+            T answer = call.apply(regions.computeIfAbsent(region, this::connect));
+            hasHadCredentials = true;
+            return answer;
+        } catch (SdkException e) {
+            throw sorted(e, hasHadCredentials);
         }
+    }
+
+    /** Credentials that have worked come from a service, such as the machine's, which can fail to renew them for a while. */
+    static RuntimeException sorted(SdkException failure, boolean hasHadCredentials) {
+        if (failure instanceof AwsServiceException answer) {
+            AwsErrorDetails details = answer.awsErrorDetails();
+            String code = details == null || details.errorCode() == null
+                    ? String.valueOf(answer.statusCode())
+                    : details.errorCode();
+            String reason = "Amazon answered " + code + ": "
+                    + (details == null ? Texts.reason(answer) : details.errorMessage());
+            return answer.statusCode() >= 500
+                            || answer.statusCode() == 408
+                            || answer.isThrottlingException()
+                            || code.matches(PASSING_CODES)
+                    ? new Unavailable(reason, answer)
+                    : new Refused(reason);
+        }
+        return !hasHadCredentials && Texts.reason(failure).contains("Unable to load credentials")
+                ? new Refused("the worker has no AWS credentials")
+                : new Unavailable("Amazon cannot be reached: " + Texts.reason(failure), failure);
     }
 
     private Clients connect(String region) {

@@ -15,7 +15,6 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
-import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,7 +52,7 @@ final class SageMakerService implements JobService {
 
     /** SageMaker has no request ids, and words a name that is taken in several ways. */
     @Override
-    public void submit(RemoteJob job, Application application) throws IOException {
+    public void submit(RemoteJob job, Application application) {
         if (find(job).isPresent()) {
             return;
         }
@@ -77,7 +76,7 @@ final class SageMakerService implements JobService {
         }
     }
 
-    private Optional<DescribeProcessingJobResponse> find(RemoteJob job) throws IOException {
+    private Optional<DescribeProcessingJobResponse> find(RemoteJob job) {
         try {
             return Optional.of(amazon.call(
                     settings(job).region(),
@@ -92,7 +91,7 @@ final class SageMakerService implements JobService {
     }
 
     @Override
-    public Report observe(RemoteJob job) throws IOException {
+    public Report observe(RemoteJob job) {
         SageMaker settings = settings(job);
         return find(job)
                 .map(found -> report(found, settings)
@@ -142,7 +141,7 @@ final class SageMakerService implements JobService {
 
     /** Each machine has a stream. CloudWatch may give empty pages before the end, which is where a token comes back unchanged. */
     @Override
-    public Map<String, List<LogLine>> logs(RemoteJob job, Map<String, String> cursors) throws IOException {
+    public Map<String, List<LogLine>> logs(RemoteJob job, Map<String, String> cursors) {
         return amazon.call(settings(job).region(), clients -> {
             Map<String, List<LogLine>> lines = new TreeMap<>();
             for (String stream : streams(clients.logs(), job)) {
@@ -186,7 +185,7 @@ final class SageMakerService implements JobService {
     }
 
     @Override
-    public void cancel(RemoteJob job) throws IOException {
+    public void cancel(RemoteJob job) {
         if (!isInProgress(job)) {
             return;
         }
@@ -201,14 +200,14 @@ final class SageMakerService implements JobService {
         }
     }
 
-    private boolean isInProgress(RemoteJob job) throws IOException {
+    private boolean isInProgress(RemoteJob job) {
         return find(job)
                 .filter(found -> found.processingJobStatus() == ProcessingJobStatus.IN_PROGRESS)
                 .isPresent();
     }
 
     @Override
-    public void tearDown(RemoteJob job) throws IOException {
+    public void tearDown(RemoteJob job) {
         String bucket = settings(job).bucket();
         amazon.call(settings(job).region(), clients -> {
             try {

@@ -2,10 +2,16 @@ package dev.stoker.runners.sagemaker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
+import software.amazon.awssdk.awscore.exception.AwsServiceException;
+import software.amazon.awssdk.core.exception.SdkClientException;
 
 class FailuresTest {
     @ParameterizedTest
@@ -21,5 +27,30 @@ class FailuresTest {
         assertThat(SageMakerService.failure(reason))
                 .extracting(Outcome::cause, Outcome::exitCode)
                 .containsExactly(cause, code);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "400, ThrottlingException, true",
+        "400, ResourceLimitExceeded, true",
+        "403, ExpiredTokenException, true",
+        "503, , true",
+        "429, , true",
+        "403, AccessDeniedException, false",
+        "400, ValidationException, false"
+    })
+    void anAnswerIsPassingOrPermanent(int status, String code, boolean passing) {
+        AwsServiceException answer = AwsServiceException.builder()
+                .statusCode(status)
+                .awsErrorDetails(AwsErrorDetails.builder().errorCode(code).build())
+                .build();
+        assertThat(Amazon.sorted(answer, true)).isInstanceOf(passing ? Unavailable.class : Refused.class);
+    }
+
+    @Test
+    void credentialsThatHaveWorkedMayComeBack() {
+        SdkClientException none = SdkClientException.create("Unable to load credentials from any of the providers");
+        assertThat(Amazon.sorted(none, false)).isInstanceOf(Refused.class);
+        assertThat(Amazon.sorted(none, true)).isInstanceOf(Unavailable.class);
     }
 }
