@@ -4,6 +4,7 @@ import dev.stoker.activities.spark.BootstrapFiles;
 import dev.stoker.agent.DriverAgent;
 import dev.stoker.agent.SessionClient;
 import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
@@ -74,13 +75,23 @@ public final class ExitCodes {
     }
 
     public static String memoryAdvice(AttemptSpec spec, Role role) {
+        Task task = spec.task();
+        // A retry raises only a size that the step has asked for.
+        if (role == Role.STEP && task.resources().memory() == null) {
+            return "set resources.memory"
+                    + (task.retry().memory() == null ? "" : ", without which retry.memory has nothing to raise");
+        } else if (role == Role.EXECUTOR
+                && task.spark() != null
+                && task.spark().executors().perNode() != null) {
+            return "lower spark.executors.perNode, or set spark.executors.memory in its place";
+        }
         String field =
                 switch (role) {
                     case STEP -> "resources.memory";
                     case DRIVER -> "spark.driver.memory";
                     case EXECUTOR -> "spark.executors.memory";
                 };
-        return spec.task().retry().memory() == null
+        return task.retry().memory() == null
                 ? "set retry.memory or raise " + field
                 : "raise retry.memory.max or " + field;
     }

@@ -2,6 +2,7 @@ package dev.stoker.activities.kubernetes;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.kubernetes.diagnosis.ExecutorHealth;
 import dev.stoker.activities.kubernetes.diagnosis.Finding;
 import dev.stoker.definitions.run.Cause;
 import java.time.Duration;
@@ -37,6 +38,12 @@ final class Patience {
                 false, Cause.Unschedulable, reason, pendingTimeout, null, "ask for less, or raise pendingTimeout");
     }
 
+    /** The same for something that fails, where asking for less would not help. */
+    Finding.Waiting blocked(String reason) {
+        return new Finding.Waiting(
+                false, Cause.Unschedulable, reason, pendingTimeout, null, "mend that, or raise pendingTimeout");
+    }
+
     /** While other applications hold the room, a driver's wait for executors is queueing like any other. */
     Finding.Waiting whileOthersRun(Finding.Waiting waiting) {
         if (waiting.patience().isZero()) {
@@ -50,7 +57,7 @@ final class Patience {
                 waiting.reason(),
                 pendingTimeout,
                 queuedSince,
-                "ask for less, or raise pendingTimeout");
+                waiting.advice().replace(ExecutorHealth.LIMIT, "pendingTimeout"));
     }
 
     Duration left(Finding.Waiting waiting, Instant now) {

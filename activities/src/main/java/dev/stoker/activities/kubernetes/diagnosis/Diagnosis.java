@@ -2,8 +2,12 @@ package dev.stoker.activities.kubernetes.diagnosis;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.collect.Streams;
 import dev.stoker.activities.ExitCodes;
 import dev.stoker.activities.kubernetes.pods.Containers;
+import dev.stoker.definitions.Json;
+import dev.stoker.definitions.model.PodPatch;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
@@ -11,8 +15,10 @@ import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
+import io.fabric8.kubernetes.api.model.Quantity;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -130,15 +136,31 @@ public final class Diagnosis {
     }
 
     static Outcome outOfMemory(AttemptSpec spec, Pod pod, Role role) {
-        String limit = pod.getSpec().getContainers().stream()
+        Optional<Quantity> limit = pod.getSpec().getContainers().stream()
                 .filter(container -> Containers.NAME.equals(container.getName()) && container.getResources() != null)
                 .flatMap(container ->
                         Stream.ofNullable(container.getResources().getLimits().get("memory")))
-                .map(amount -> "at its " + amount + " limit")
-                .findFirst()
-                .orElse("when its node ran out of memory");
+                .findFirst();
+        String when = limit.map(amount -> "at its " + amount + " limit").orElse("when its node ran out of memory");
+        String advice = ExitCodes.memoryAdvice(spec, role);
+        if (role == Role.STEP && limit.isPresent()) {
+            if (patchesMemory(spec)) {
+                advice = "its pod patch sets that, so raise it there";
+            } else if (spec.containerMemory() == null) {
+                when += ", a default of the namespace such as a LimitRange's";
+            }
+        }
         String who = role == Role.STEP ? "" : role == Role.DRIVER ? "the driver was " : "an executor was ";
-        return Outcome.failed(Cause.OutOfMemory, who + "killed " + limit + "; " + ExitCodes.memoryAdvice(spec, role))
+        return Outcome.failed(Cause.OutOfMemory, who + "killed " + when + "; " + advice)
                 .withStarved(role);
+    }
+
+    /** Whether the step's patch sets its container's memory limit, which then stands whatever the step asks for. */
+    private static boolean patchesMemory(AttemptSpec spec) {
+        PodPatch patch = spec.task().pod();
+        JsonNode fields = Json.mapper().valueToTree(patch == null ? Map.of() : patch.spec());
+        return Streams.stream(fields.path("containers"))
+                .anyMatch(container -> container.path("name").asText().equals(Containers.NAME)
+                        && container.at("/resources/limits").hasNonNull("memory"));
     }
 }

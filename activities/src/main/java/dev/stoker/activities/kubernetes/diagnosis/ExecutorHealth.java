@@ -20,6 +20,11 @@ public final class ExecutorHealth {
     /** Spark's exit code when too many executors have failed. */
     private static final int GAVE_UP = 11;
 
+    /** The field that limits the wait for executors. */
+    public static final String LIMIT = "spark.executors.timeout";
+
+    private static final String SMALLER = "ask for smaller executors";
+
     private ExecutorHealth() {}
 
     /** A running driver waits if it has asked for executors and has none. */
@@ -33,7 +38,12 @@ public final class ExecutorHealth {
                 .map(pod -> {
                     Finding.Waiting wait = Waits.of(seen, pod);
                     return wait.cause() == Cause.Unschedulable
-                            ? starved(seen.spec(), wait.reason())
+                            ? starved(
+                                    seen.spec(),
+                                    wait.reason(),
+                                    Scheduling.of(seen.spec(), pod)
+                                            .map(why -> why.lacksRoom() ? SMALLER : why.remedy())
+                                            .orElse("see the executor's Events"))
                             : new Finding.Waiting(
                                     true,
                                     wait.cause(),
@@ -45,15 +55,13 @@ public final class ExecutorHealth {
     }
 
     public static Finding.Waiting starved(AttemptSpec spec, String why) {
+        return starved(spec, why, SMALLER);
+    }
+
+    private static Finding.Waiting starved(AttemptSpec spec, String why, String remedy) {
         Duration patience = requireNonNull(spec.task().spark()).executors().timeout();
         String reason = why.equals(Finding.STARTING) ? why : "the driver has no executor: " + why;
-        return new Finding.Waiting(
-                true,
-                Cause.NoExecutors,
-                reason,
-                patience,
-                null,
-                "ask for smaller executors, or raise spark.executors.timeout");
+        return new Finding.Waiting(true, Cause.NoExecutors, reason, patience, null, remedy + ", or raise " + LIMIT);
     }
 
     /** For a driver that failed: the executor that explains it, if one does. */

@@ -49,14 +49,14 @@ final class Waits {
                 return found;
             }
         }
-        Optional<String> unscheduled = Pods.condition(pod, "PodScheduled", "False")
-                .map(condition ->
-                        Pods.text(condition.getMessage()).replaceFirst("(?s)\\.? (no new claims|preemption:).*", ""));
-        Optional<String> trouble = unscheduled.or(() -> seen.events().apply(pod).stream()
-                .filter(event -> List.of("FailedMount", "FailedAttachVolume", "FailedCreatePodSandBox")
-                        .contains(Pods.text(event.getReason())))
-                .max(Comparator.comparing(event -> Pods.text(event.getLastTimestamp())))
-                .map(event -> Pods.text(event.getMessage())));
+        Optional<Scheduling> unscheduled = Scheduling.of(seen.spec(), pod);
+        Optional<String> trouble = unscheduled
+                .map(Scheduling::said)
+                .or(() -> seen.events().apply(pod).stream()
+                        .filter(event -> List.of("FailedMount", "FailedAttachVolume", "FailedCreatePodSandBox")
+                                .contains(Pods.text(event.getReason())))
+                        .max(Comparator.comparing(event -> Pods.text(event.getLastTimestamp())))
+                        .map(event -> Pods.text(event.getMessage())));
         if (trouble.filter(text -> ABSENT_SOURCE.matcher(text).find() && isStillAbsent(pod, unscheduled.isPresent()))
                 .isPresent()) {
             return misconfigured("a volume cannot be mounted: " + trouble.get());
@@ -65,12 +65,12 @@ final class Waits {
                 false,
                 Cause.Unschedulable,
                 unscheduled
-                        .map(why -> "no node has room for its pod: " + why)
+                        .map(Scheduling::reason)
                         .or(() -> trouble.map(why -> "its pod cannot start: " + why))
                         .orElse(Finding.STARTING),
                 seen.spec().task().pendingTimeout(),
                 Pods.time(pod.getMetadata().getCreationTimestamp()).orElse(null),
-                "ask for less, check nodeSelector and tolerations, or raise pendingTimeout");
+                unscheduled.map(Scheduling::remedy).orElse("see the pod's Events") + ", or raise pendingTimeout");
     }
 
     /** An Event stays after its cause has gone. A pod that has its sandbox has mounted its volumes. */
