@@ -2,6 +2,7 @@ package dev.stoker.activities;
 
 import dev.stoker.definitions.Texts;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -40,7 +41,18 @@ public final class ProcessIdentity {
         return form.matches()
                 && ProcessHandle.of(Long.parseLong(form.group(1)))
                         .filter(process -> Math.abs(start(process) - Long.parseLong(form.group(2))) < 600)
+                        .filter(process -> !isZombie(process))
                         .isEmpty();
+    }
+
+    /** A process that was killed stays listed until its parent has waited for it. */
+    private static boolean isZombie(ProcessHandle process) {
+        try {
+            String stat = Files.readString(Path.of("/proc/" + process.pid() + "/stat"), StandardCharsets.ISO_8859_1);
+            return stat.startsWith(") Z", stat.lastIndexOf(')'));
+        } catch (IOException e) {
+            return false;
+        }
     }
 
     private static long start(ProcessHandle process) {

@@ -9,10 +9,10 @@ import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.cli.runs.FolderRuns;
 import dev.stoker.cli.runs.Host;
+import dev.stoker.cli.runs.IdClaim;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.runs.Submission;
 import dev.stoker.cli.view.Follower;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.worker.Cluster;
 import dev.stoker.worker.Temporal;
@@ -108,15 +108,18 @@ public final class RunCommand implements Callable<Integer> {
             kubernetes.check();
         }
         FolderRuns folder = new FolderRuns(shell.store());
-        if (id != null && folder.find(id).filter(run -> !run.phase().ended()).isPresent()) {
-            throw Exit.usage("a run with the id " + Texts.quote(id) + " is still open");
-        }
-        shell.note("No Temporal server is set, so this run will not outlive this process.");
-        try (ServerRuns runs = new ServerRuns(starting.join());
-                Host host = kubernetes == null
-                        ? Host.local(shell, runs.temporal())
-                        : Host.kubernetes(shell, runs.temporal(), kubernetes)) {
-            return following.follow(shell, runs, runs.start(submission, id, host.queue()), true, folder.hostedBy(runs));
+        try (IdClaim claim = id == null ? IdClaim.NONE : folder.claim(id)) {
+            shell.note("No Temporal server is set, so this run will not outlive this process.");
+            try (ServerRuns runs = new ServerRuns(starting.join());
+                    Host host = kubernetes == null
+                            ? Host.local(shell, runs.temporal())
+                            : Host.kubernetes(shell, runs.temporal(), kubernetes)) {
+                int code = following.follow(
+                        shell, runs, runs.start(submission, id, host.queue()), true, folder.hostedBy(runs));
+                // Others see that the run has ended, and need not wait for the worker to stop.
+                claim.release();
+                return code;
+            }
         }
     }
 

@@ -3,6 +3,8 @@ package dev.stoker.cli.runs;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.ProcessIdentity;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
@@ -39,6 +41,21 @@ public final class FolderRuns implements Runs {
     public FolderRuns(Store store) {
         this.store = store;
         this.saved = new SavedRuns(store);
+    }
+
+    /** Keeps the id for this process until the claim is closed. Throws {@link Exit} if a run has it. */
+    public IdClaim claim(String id) {
+        IdClaim claim = IdClaim.of(store, id).orElseThrow(() -> stillOpen(id));
+        // A store that has no locks, or is shared with another machine, still shows the runs that have begun.
+        if (find(id).filter(run -> !run.phase().ended()).isPresent()) {
+            claim.close();
+            throw stillOpen(id);
+        }
+        return claim;
+    }
+
+    private static Exit stillOpen(String id) {
+        return Exit.usage("a run with the id " + Texts.quote(id) + " is still open");
     }
 
     public Optional<RunStatus> find(String id) {
@@ -101,12 +118,13 @@ public final class FolderRuns implements Runs {
                 return;
             }
             try {
-                RunStatus before = published.getAndSet(run);
+                RunStatus before = published.get();
                 if (before == null) {
                     store.writeJson(folder(run).resolve(HOST), ProcessIdentity.current());
                 }
                 if (!run.equals(before)) {
                     saved.save(run);
+                    published.set(run);
                 }
                 for (Path file : Store.list(folder(run).resolve(ORDERS))) {
                     Optional<Order> order = Store.readJson(file, Order.class)
@@ -114,7 +132,7 @@ public final class FolderRuns implements Runs {
                     Files.delete(file);
                     order.ifPresent(given -> embedded.steer(run.id(), given.order(), given.argument()));
                 }
-            } catch (IOException | Exit e) {
+            } catch (IOException | Exit | Refused | Unavailable e) {
                 LoggerFactory.getLogger(FolderRuns.class).debug("cannot publish the status: {}", Texts.reason(e));
             }
         };
