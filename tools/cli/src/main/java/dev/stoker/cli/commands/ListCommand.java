@@ -7,6 +7,7 @@ import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.view.RunView;
 import dev.stoker.cli.view.Table;
+import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import java.time.Instant;
 import java.util.Comparator;
@@ -61,6 +62,9 @@ public final class ListCommand implements Callable<Integer> {
                     .filter(run -> (pipeline == null || pipeline.equals(run.pipeline()))
                             && (phase == null || phase == run.phase()))
                     .limit(limit)
+                    .map(run -> run.phase().ended()
+                            ? run
+                            : runs.stuck(run.id()).map(run::stuckBecause).orElse(run))
                     .sorted(Comparator.comparing(Runs.Summary::startedAt).reversed())
                     .toList();
             Table table = new Table("ID", "PIPELINE", "PHASE", "STARTED", "TOOK");
@@ -71,6 +75,10 @@ public final class ListCommand implements Callable<Integer> {
                     RunView.time(run.startedAt()),
                     RunView.took(run.startedAt(), run.endedAt(), Instant.now())));
             print("runs", found, table);
+            // Beside the table, whose columns scripts read.
+            found.stream()
+                    .filter(run -> !json && run.stuck() != null)
+                    .forEach(run -> shell.note(Texts.printable(run.id() + " is stuck: " + run.stuck())));
         }
     }
 

@@ -2,6 +2,7 @@ package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.temporal.Desertion;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.ServerRuns;
@@ -10,18 +11,11 @@ import dev.stoker.definitions.value.Durations;
 import dev.stoker.worker.TemporalServer;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.enums.v1.TaskQueueType;
-import io.temporal.api.taskqueue.v1.TaskQueue;
-import io.temporal.api.workflowservice.v1.DescribeTaskQueueRequest;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
 
 /** Whether Temporal answers, and a worker takes its tasks. */
 public final class TemporalChecks {
-    /** A live worker asks every minute; Temporal lists a dead one for five. */
-    private static final Duration RECENT = Duration.ofSeconds(75);
-
     private TemporalChecks() {}
 
     public static List<Check> of(Shell shell) {
@@ -49,24 +43,14 @@ public final class TemporalChecks {
 
     private static Check pollers(Executions executions, String queue) {
         long least = Stream.of(TaskQueueType.TASK_QUEUE_TYPE_WORKFLOW, TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
-                .mapToLong(type -> executions
-                        .service()
-                        .describeTaskQueue(DescribeTaskQueueRequest.newBuilder()
-                                .setNamespace(executions.namespace())
-                                .setTaskQueue(TaskQueue.newBuilder().setName(queue))
-                                .setTaskQueueType(type)
-                                .build())
-                        .getPollersList()
-                        .stream()
-                        .filter(poller -> Executions.time(poller.getLastAccessTime())
-                                .plus(RECENT)
-                                .isAfter(Instant.now()))
-                        .count())
+                .mapToLong(type -> Desertion.pollers(executions, queue, type))
                 .min()
                 .orElseThrow();
         return least > 0
                 ? Check.ok(
-                        "workers", least + " polled the queue '" + queue + "' in the last " + Durations.format(RECENT))
+                        "workers",
+                        least + " polled the queue '" + queue + "' in the last "
+                                + Durations.format(Desertion.RECENT_POLL))
                 : Check.failed(
                         "workers",
                         "none polls the queue '" + queue + "'",

@@ -6,6 +6,7 @@ import dev.stoker.activities.RunnerPlugin;
 import dev.stoker.activities.kubernetes.policy.Policy;
 import dev.stoker.activities.local.LocalRunner;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.temporal.Desertion;
 import dev.stoker.cli.Shell;
 import dev.stoker.worker.Cluster;
 import dev.stoker.worker.Plugins;
@@ -19,8 +20,6 @@ import java.util.UUID;
 
 /** A worker inside the CLI, on a task queue of its own, so that no other takes the run's steps. */
 public record Host(String queue, StokerWorker worker) implements AutoCloseable {
-    private static final String PRIVATE = "stoker-cli-";
-
     public static Host local(Shell shell, Temporal temporal) {
         return local(shell, temporal, newQueue());
     }
@@ -48,20 +47,15 @@ public record Host(String queue, StokerWorker worker) implements AutoCloseable {
 
     /** Takes over the queue of a CLI that was killed, or gives nothing if that is not the case. */
     public static Optional<Host> ofOrphan(Shell shell, Temporal temporal, String queue) {
-        return isOrphaned(queue) ? Optional.of(local(shell, temporal, queue)) : Optional.empty();
-    }
-
-    static boolean isOrphaned(String queue) {
-        return isPrivate(queue)
-                && ProcessIdentity.hasEnded(queue.substring(PRIVATE.length()).replaceFirst("/.*", ""));
+        return Desertion.isOrphaned(queue) ? Optional.of(local(shell, temporal, queue)) : Optional.empty();
     }
 
     public static boolean isPrivate(String queue) {
-        return queue.startsWith(PRIVATE);
+        return queue.startsWith(Desertion.PRIVATE_QUEUE);
     }
 
     private static String newQueue() {
-        return PRIVATE + ProcessIdentity.current() + "/" + UUID.randomUUID();
+        return Desertion.PRIVATE_QUEUE + ProcessIdentity.current() + "/" + UUID.randomUUID();
     }
 
     private static Host start(Shell shell, Temporal temporal, String queue, Optional<Cluster> cluster) {

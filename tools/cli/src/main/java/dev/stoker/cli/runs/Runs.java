@@ -6,6 +6,7 @@ import dev.stoker.definitions.run.Phase;
 import dev.stoker.worker.TemporalServer;
 import dev.stoker.workflows.state.RunStatus;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +22,16 @@ public interface Runs extends AutoCloseable {
             String pipeline,
             Phase phase,
             Instant startedAt,
-            @Nullable Instant endedAt) {}
+            @Nullable Instant endedAt,
+            @Nullable String stuck) {
+        public Summary(String id, String pipeline, Phase phase, Instant startedAt, @Nullable Instant endedAt) {
+            this(id, pipeline, phase, startedAt, endedAt, null);
+        }
+
+        public Summary stuckBecause(String why) {
+            return new Summary(id, pipeline, phase, startedAt, endedAt, why);
+        }
+    }
 
     static Runs open(Shell shell) {
         return TemporalServer.configured(shell.env())
@@ -35,6 +45,11 @@ public interface Runs extends AutoCloseable {
     boolean isOpen(String id);
 
     Stream<Summary> list();
+
+    /** Why an open run cannot go on, if it cannot. It costs less than its status. */
+    default Optional<String> stuck(String id) {
+        return Optional.empty();
+    }
 
     /** Sends a signal, or {@link #CANCEL} or {@link #TERMINATE}. */
     void steer(String id, String order, @Nullable Object argument);

@@ -173,6 +173,11 @@ public final class ServerRuns implements Runs {
     }
 
     @Override
+    public Optional<String> stuck(String id) {
+        return executions.describe(id).flatMap(reader::stuck);
+    }
+
+    @Override
     public void close() {
         temporal.close();
     }

@@ -2,6 +2,7 @@ package dev.stoker.cli.runs;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.temporal.Desertion;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.activities.temporal.Histories;
 import dev.stoker.definitions.Texts;
@@ -14,11 +15,9 @@ import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StageProgress;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.enums.v1.HistoryEventFilterType;
-import io.temporal.api.enums.v1.PendingWorkflowTaskState;
 import io.temporal.api.failure.v1.Failure;
 import io.temporal.api.history.v1.HistoryEvent;
 import io.temporal.api.query.v1.WorkflowQuery;
-import io.temporal.api.workflow.v1.PendingWorkflowTaskInfo;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
 import io.temporal.api.workflowservice.v1.GetWorkflowExecutionHistoryRequest;
@@ -33,7 +32,7 @@ import java.util.stream.Collectors;
 
 /** Gets a run's status by the cheapest means that works: its result, a query, or a replay of its history here. */
 final class StatusReader {
-    private static final Duration NOTICE = Duration.ofSeconds(3);
+    private static final Duration NOTICE = Desertion.NOTICE;
 
     private final Executions executions;
     private final Histories histories;
@@ -57,22 +56,37 @@ final class StatusReader {
         if (!Executions.isOpen(info)) {
             return closed(info);
         }
-        PendingWorkflowTaskInfo task = described.getPendingWorkflowTask();
-        boolean unserved = task.getState() == PendingWorkflowTaskState.PENDING_WORKFLOW_TASK_STATE_SCHEDULED
-                && Executions.time(task.getScheduledTime()).plus(NOTICE).isBefore(Instant.now());
-        String queue = described.getExecutionConfig().getTaskQueue().getName();
-        String noWorker = Host.isOrphaned(queue)
-                ? "the process that ran its steps has ended; take it up with stoker rerun, or end it with stoker cancel"
-                : "no worker is taking tasks from the queue '" + queue + "'; start one with stoker worker";
-        Optional<String> stuck = task.getAttempt() > 2 ? fault(info) : Optional.empty();
-        RunStatus status = stuck.isPresent() || unserved || info.getHistoryLength() <= 2
-                ? replayed(info)
-                : queried(info).orElseGet(() -> replayed(info));
+        Desertion desertion = new Desertion(described, Instant.now());
+        Optional<String> fault = described.getPendingWorkflowTask().getAttempt() > 2 ? fault(info) : Optional.empty();
+        boolean unserved = desertion.workflowHasWaited(NOTICE);
+        Optional<RunStatus> answer =
+                fault.isPresent() || unserved || info.getHistoryLength() <= 2 ? Optional.empty() : queried(info);
+        // A worker that answers is there, whatever else seems so.
+        boolean deserted = unserved
+                || (answer.isEmpty()
+                        && (Desertion.isOrphaned(desertion.queue()) || desertion.hasNoWorker(this::mayBePolled)));
+        RunStatus status = answer.orElseGet(() -> replayed(info));
         // The workflow may have its outcome a moment before Temporal has closed it.
         RunStatus open = status.phase().ended() ? status.stillOpen() : status.withProgress(progress(described));
-        return stuck.or(() -> unserved ? Optional.of(noWorker) : Optional.empty())
+        return fault.or(() -> Stuck.reason(desertion, deserted))
                 .map(open::stuckBecause)
                 .orElse(open);
+    }
+
+    /** Why the run is stuck, as far as that can be told with no query and no replay. */
+    Optional<String> stuck(DescribeWorkflowExecutionResponse described) {
+        WorkflowExecutionInfo info = described.getWorkflowExecutionInfo();
+        if (!Executions.isOpen(info)) {
+            return Optional.empty();
+        }
+        Desertion desertion = new Desertion(described, Instant.now());
+        Optional<String> fault = described.getPendingWorkflowTask().getAttempt() > 2 ? fault(info) : Optional.empty();
+        return fault.or(() -> Stuck.reason(
+                desertion, desertion.workflowHasWaited(NOTICE) || desertion.hasNoWorker(this::mayBePolled)));
+    }
+
+    private boolean mayBePolled(String queue) {
+        return Desertion.mayBePolled(executions, queue);
     }
 
     private static Map<String, String> progress(DescribeWorkflowExecutionResponse described) {
