@@ -56,7 +56,11 @@ public record Executions(WorkflowClient client) {
 
     /** When the run closed, or empty while it is open. An execution that is still loading may be a rerun of it. */
     public Optional<Instant> closedAt(RunRef run) {
-        WorkflowExecutionInfo info = describe(run.id())
+        return closedAt(run, describe(run.id()));
+    }
+
+    static Optional<Instant> closedAt(RunRef run, Optional<DescribeWorkflowExecutionResponse> described) {
+        WorkflowExecutionInfo info = described
                 .map(DescribeWorkflowExecutionResponse::getWorkflowExecutionInfo)
                 .orElse(null);
         if (info == null) {
