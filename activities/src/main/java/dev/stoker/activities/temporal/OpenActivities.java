@@ -57,6 +57,10 @@ final class OpenActivities implements AutoCloseable {
     private final WorkflowClient client;
     private final ScheduledExecutorService timers = Threads.scheduler("heartbeats", 2);
     private final ExecutorService callbacks = Executors.newFixedThreadPool(2, Threads.named("answers"));
+    /** What a runner does when it is told to stop or to let go may wait for the disk, as may a {@link Detail}. */
+    private final ScheduledExecutorService notices = Threads.scheduler("notices", 2);
+
+    private final ScheduledExecutorService readers = Threads.scheduler("details", 2);
     private final Set<Open> open = ConcurrentHashMap.newKeySet();
 
     OpenActivities(WorkflowClient client) {
@@ -88,6 +92,8 @@ final class OpenActivities implements AutoCloseable {
                 .join();
         timers.shutdownNow();
         callbacks.shutdown();
+        notices.shutdown();
+        readers.shutdownNow();
     }
 
     private <T> CompletableFuture<T> call(Function<WorkflowServiceFutureStub, ListenableFuture<T>> request) {
@@ -143,7 +149,8 @@ final class OpenActivities implements AutoCloseable {
         private final AtomicBoolean answered = new AtomicBoolean();
         private volatile boolean marked;
         private volatile boolean markArrived;
-        private volatile Supplier<Optional<?>> detail = Optional::empty;
+        private volatile boolean unwanted;
+        private volatile @Nullable Detail detail;
         private volatile long heardAt = System.nanoTime();
 
         private Open(ActivityInfo info) {
@@ -160,13 +167,23 @@ final class OpenActivities implements AutoCloseable {
                     info.getHeartbeatTimeout(),
                     Duration.ofNanos(System.nanoTime() - heardAt),
                     marked && !markArrived)) {
-                beatAndForget();
+                Detail carried = detail;
+                if (carried == null) {
+                    beatAndForget();
+                } else {
+                    Threads.whenDone(carried.refresh(), (fresh, never) -> beatAndForget());
+                }
             }
         }
 
+        /** This try's number, from 1. */
+        int tries() {
+            return info.getAttempt();
+        }
+
         /** Has each heartbeat after {@link #mark} carry what this gives. */
-        void report(Supplier<Optional<?>> detail) {
-            this.detail = detail;
+        void report(Supplier<Optional<?>> source) {
+            detail = new Detail(source, readers);
         }
 
         /** Whether this try or an earlier one called {@link #mark}. */
@@ -185,7 +202,7 @@ final class OpenActivities implements AutoCloseable {
                 var unused =
                         beat().completeOnTimeout(false, 2, TimeUnit.SECONDS).join();
             }
-            return isFresh() && !lost.isDone() && !cancelled.isDone();
+            return isFresh() && !unwanted && !lost.isDone() && !cancelled.isDone();
         }
 
         private boolean isFresh() {
@@ -203,17 +220,19 @@ final class OpenActivities implements AutoCloseable {
             boolean carriesMark = marked;
             if (carriesMark) {
                 request.setDetails(payloads("submitted"));
-                detail.get().ifPresent(more -> request.mergeDetails(payloads(more)));
+                Optional.ofNullable(detail)
+                        .flatMap(Detail::last)
+                        .ifPresent(more -> request.mergeDetails(payloads(more)));
             }
             return call(stub -> stub.recordActivityTaskHeartbeat(request.build()))
                     .handle((answer, failure) -> {
                         if (answer != null) {
+                            if (answer.getCancelRequested()) {
+                                notice(cancelled);
+                            }
                             heardAt = System.nanoTime();
                             if (carriesMark) {
                                 markArrived = true;
-                            }
-                            if (answer.getCancelRequested()) {
-                                cancelled.complete(null);
                             }
                         } else if (isFinal(requireNonNull(failure)) && !answered.get()) {
                             drop();
@@ -253,7 +272,10 @@ final class OpenActivities implements AutoCloseable {
             if (!answered.compareAndSet(false, true)) {
                 return new CompletableFuture<>().completeOnTimeout(why, 500, TimeUnit.MILLISECONDS);
             }
-            drop();
+            heartbeats.cancel(false);
+            open.remove(this);
+            // At once, since the worker may be about to close its runners.
+            lost.complete(null);
             RespondActivityTaskFailedRequest.Builder request = RespondActivityTaskFailedRequest.newBuilder()
                     .setNamespace(info.getNamespace())
                     .setTaskToken(token)
@@ -283,7 +305,12 @@ final class OpenActivities implements AutoCloseable {
         private void drop() {
             heartbeats.cancel(false);
             open.remove(this);
-            lost.complete(null);
+            notice(lost);
+        }
+
+        private void notice(CompletableFuture<Void> news) {
+            unwanted = true;
+            notices.execute(() -> news.complete(null));
         }
     }
 }
