@@ -33,7 +33,10 @@ public interface Runner extends AutoCloseable {
         return false;
     }
 
-    /** Starts the attempt, or adopts it if it exists, and reports on it. Returns at once. */
+    /**
+     * Starts the attempt, or adopts it if it exists, and reports on it. Returns at once. After {@link Unavailable} it is
+     * called again, within a limit; anything else that it throws fails the attempt.
+     */
     Watch run(AttemptSpec spec, Observer observer);
 
     /**

@@ -1,56 +1,81 @@
 package dev.stoker.activities.store;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.definitions.Json;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Cache;
-import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptSpec;
-import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The outputs of steps with {@code cache}, by a hash of all that went into them. */
+/** The outputs of steps with {@code cache}, by their {@link CacheKey}. */
 public record ResultCache(Store store) {
-    record Entry(String run, Instant at, Instant expires, Map<String, String> outputs) {}
+    private static final Logger LOG = LoggerFactory.getLogger(ResultCache.class);
 
-    public Optional<Outcome> find(AttemptSpec spec, Instant now) {
+    /** {@code location} is that of the runner, which older entries lack. */
+    record Entry(
+            String run,
+            Instant at,
+            Instant expires,
+            Map<String, String> outputs,
+            @Nullable String location) {}
+
+    /** Throws if this machine's copy of the store cannot be read. */
+    public Optional<Outcome> find(AttemptSpec spec, String location, Instant now) {
         Cache cache = spec.task().cache();
-        try {
-            Stream.ofNullable(cache).forEach(any -> store.mirror().pull(file(spec)));
-        } catch (Refused | Unavailable e) {
-            LoggerFactory.getLogger(ResultCache.class)
-                    .warn("{} is run without its cache: {}", spec.ref().step(), e.getMessage());
+        if (cache == null) {
+            return Optional.empty();
         }
-        return cache == null
-                ? Optional.empty()
-                : Store.readJson(file(spec), Entry.class)
-                        .filter(entry -> entry.at().plus(cache.ttl()).isAfter(now))
-                        .map(entry -> Outcome.fromCache(entry.outputs(), "cached from " + entry.run()));
+        Path file = file(spec);
+        try {
+            store.mirror().pull(file);
+        } catch (Refused | Unavailable e) {
+            LOG.warn("{} is run without its cache: {}", spec.ref().step(), e.getMessage());
+        }
+        return Store.readJson(file, Entry.class)
+                .filter(entry -> entry.at().plus(cache.ttl()).isAfter(now))
+                .filter(entry -> entry.location() == null || entry.location().equals(location))
+                .filter(entry -> missing(spec, entry.outputs()).isEmpty())
+                .map(entry -> Outcome.fromCache(entry.outputs(), "cached from " + entry.run()));
     }
 
-    public void put(AttemptSpec spec, Outcome outcome, Instant now) throws IOException {
+    public void put(AttemptSpec spec, String location, Outcome outcome, Instant now) throws IOException {
         Cache cache = spec.task().cache();
-        if (cache != null && outcome.phase() == Phase.Succeeded && !outcome.cached()) {
-            store.writeJson(
-                    file(spec), new Entry(spec.ref().run().id(), now, now.plus(cache.ttl()), outcome.outputs()));
-            var unused = store.mirror().pushOrWarn(file(spec));
+        if (cache == null || outcome.phase() != Phase.Succeeded || outcome.cached()) {
+            return;
         }
+        List<String> missing = missing(spec, outcome.outputs());
+        if (!missing.isEmpty()) {
+            LOG.warn(
+                    "the result of {} is not cached, since it lacks the output '{}'",
+                    spec.ref().step(),
+                    missing.get(0));
+            return;
+        }
+        Path file = file(spec);
+        store.writeJson(
+                file, new Entry(spec.ref().run().id(), now, now.plus(cache.ttl()), outcome.outputs(), location));
+        var unused = store.mirror().pushOrWarn(file);
+    }
+
+    /**
+     * The outputs without which a result would fail every run that it stood in for: the declared ones, and those that other
+     * steps read. An item of a fan-out may leave the latter out, since its readers get a list of what there is.
+     */
+    private static List<String> missing(AttemptSpec spec, Map<String, String> outputs) {
+        List<String> needed = spec.ref().step().endsWith("]") ? spec.declared() : spec.wanted();
+        return needed.stream()
+                .filter(name -> !name.equals("*") && !outputs.containsKey(name))
+                .toList();
     }
 
     /** Deletes the entries that have expired. */
@@ -69,27 +94,7 @@ public record ResultCache(Store store) {
         }
     }
 
-    /** Placement, retries and container sizes do not change a result, so they are left out. */
     private Path file(AttemptSpec spec) {
-        Task task = spec.task();
-        RunRef run = spec.ref().run();
-        List<@Nullable Object> inputs = Arrays.asList(
-                run.pipeline(),
-                run.on(),
-                run.namespace(),
-                spec.ref().step().replaceAll("\\[\\d+]", ""),
-                requireNonNull(task.cache()).key(),
-                task.image(),
-                task.command(),
-                task.args(),
-                task.script(),
-                new TreeMap<>(task.env()),
-                task.spark(),
-                task.volumes(),
-                task.pod(),
-                new TreeMap<>(spec.files()),
-                spec.wanted(),
-                spec.session() == null ? null : spec.session().fingerprint());
-        return store.cache().resolve(Texts.hash(Json.write(inputs), 40) + ".json");
+        return store.cache().resolve(CacheKey.of(spec) + ".json");
     }
 }

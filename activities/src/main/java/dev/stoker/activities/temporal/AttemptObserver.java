@@ -23,6 +23,8 @@ final class AttemptObserver implements Observer {
     /** The same wait is often worded anew, as when a pull backs off. */
     private static final Duration REWORDING = Duration.ofSeconds(20);
 
+    private static final int LONGEST_REASON = 600;
+
     private final AttemptSpec spec;
     private final OpenActivities activities;
     private final OpenActivities.Open activity;
@@ -103,14 +105,21 @@ final class AttemptObserver implements Observer {
             counted = true;
             telemetry.attemptStarted(spec.ref(), Duration.between(orderedAt, Instant.now()));
         }
-        Progress next =
-                new Progress(latest.step(), latest.number(), started, waiting == null ? null : Texts.cut(waiting, 600));
+        Progress next = new Progress(
+                latest.step(), latest.number(), started, waiting == null ? null : Texts.cut(waiting, LONGEST_REASON));
         if ((next.waiting() == null) != (latest.waiting() == null)) {
             changedAt = Instant.now();
         }
         if (!next.equals(latest) || told == null) {
             latest = next;
             tell();
+        }
+    }
+
+    /** Ends a wait, unless the runner has told of something since. */
+    synchronized void withdraw(@Nullable String waiting) {
+        if (waiting != null && Texts.cut(waiting, LONGEST_REASON).equals(latest.waiting())) {
+            progress(latest.started(), null);
         }
     }
 
@@ -145,8 +154,11 @@ final class AttemptObserver implements Observer {
     @Override
     public void ended(Outcome outcome) {
         synchronized (this) {
+            if (over) {
+                return;
+            }
             over = true;
         }
-        ended.accept(outcome);
+        ended.accept(Told.checked(outcome));
     }
 }

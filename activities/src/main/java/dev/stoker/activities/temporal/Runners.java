@@ -11,8 +11,11 @@ import dev.stoker.workflows.state.RunOptions;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The runners that a worker has. */
+/** The runners that a worker has, each behind a {@link GuardedRunner}. */
 public record Runners(List<Runner> all) {
+    public Runners {
+        all = all.stream().map(GuardedRunner::of).toList();
+    }
 
     /** The one that an attempt runs on. */
     Runner of(AttemptRef attempt, @Nullable Placement placement) {

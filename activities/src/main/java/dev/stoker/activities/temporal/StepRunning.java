@@ -1,16 +1,14 @@
 package dev.stoker.activities.temporal;
 
-import com.google.common.cache.CacheBuilder;
+import dev.stoker.activities.Faults;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Threads;
-import dev.stoker.activities.Watch;
 import dev.stoker.activities.store.ResultCache;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.SparkFeed;
 import dev.stoker.activities.store.Store;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
@@ -22,16 +20,13 @@ import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.StageProgress;
 import io.temporal.activity.Activity;
 import io.temporal.client.WorkflowClient;
-import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.function.Supplier;
+import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,23 +35,22 @@ import org.slf4j.LoggerFactory;
 public final class StepRunning implements StepActivities, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(StepRunning.class);
 
+    /** How long after an attempt's removal its runner may take to tell how it ended. */
+    private static final Duration LAST_WORD = Duration.ofMinutes(2);
+
     private final Runners runners;
     private final Store store;
     private final Telemetry telemetry;
     private final OpenActivities activities;
     private final Histories histories;
     private final Pools pools;
-    private final ResultCache cache;
+    private final TimedCache cache;
     private final ShippedFiles files;
     private final Runnable onLoss;
     private final Map<AttemptRef, OpenActivities.Open> watched = new ConcurrentHashMap<>();
-    private final ExecutorService background = Executors.newFixedThreadPool(4, Threads.named("steps"));
-    /** Outcomes that Temporal may have missed, which a deleted pod could not give again. */
-    private final Map<AttemptRef, Outcome> unreported = CacheBuilder.newBuilder()
-            .maximumSize(2_000)
-            .expireAfterWrite(Duration.ofHours(1))
-            .<AttemptRef, Outcome>build()
-            .asMap();
+    private final ScheduledExecutorService background = Threads.scheduler("steps", 4);
+    private final CleanUps cleanUps = new CleanUps(background);
+    private final Unreported unreported = new Unreported();
 
     /** {@code onLoss} is called when an attempt is taken from this worker, which may mean that its run was terminated. */
     public StepRunning(WorkflowClient client, Runners runners, Store store, Telemetry telemetry, Runnable onLoss) {
@@ -66,7 +60,7 @@ public final class StepRunning implements StepActivities, AutoCloseable {
         this.activities = new OpenActivities(client);
         this.histories = new Histories(client);
         this.pools = new Pools(client, runners);
-        this.cache = new ResultCache(store);
+        this.cache = new TimedCache(new ResultCache(store), TimedCache.PATIENCE);
         this.files = new ShippedFiles(store);
         this.onLoss = onLoss;
     }
@@ -80,21 +74,37 @@ public final class StepRunning implements StepActivities, AutoCloseable {
             return Outcome.failed(Cause.Misconfigured, e.getMessage());
         }
         // An earlier try of this activity may have made a pod, which a result from the cache would leave behind.
-        Optional<Outcome> known = Optional.ofNullable(unreported.get(spec.ref()))
+        Optional<Outcome> known = unreported
+                .find(spec.ref())
                 .or(() -> spec.mayBeCached()
                                 && Activity.getExecutionContext().getInfo().getAttempt() == 1
-                        ? cache.find(spec, Instant.now())
+                        ? cache.find(spec, runner)
                         : Optional.empty());
         if (known.isPresent()) {
             return known.get();
         }
         OpenActivities.Open activity = activities.takeOver();
+        try {
+            begin(spec, runner, activity);
+        } catch (RuntimeException | Error e) {
+            // Temporal would otherwise try it again for ever.
+            LOG.error("cannot run {}", spec.ref().name(), e);
+            ended(
+                    spec,
+                    runner,
+                    activity,
+                    Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + Faults.reason(e)));
+        }
+        return Outcome.cancelled("ignored, since the activity completes later");
+    }
+
+    private void begin(AttemptSpec spec, Runner runner, OpenActivities.Open activity) {
         AttemptObserver observer = new AttemptObserver(
                 spec,
                 activities,
                 activity,
-                file -> files.find(file).orElseGet(() -> histories.file(spec, file)),
-                outcome -> ended(spec, activity, outcome),
+                file -> files.read(file, () -> histories.file(spec, file)),
+                outcome -> ended(spec, runner, activity, outcome),
                 telemetry);
         if (spec.role() == Role.DRIVER) {
             activity.report(() -> SparkFeed.progress(store, spec.ref())
@@ -110,78 +120,68 @@ public final class StepRunning implements StepActivities, AutoCloseable {
         });
         Threads.whenDone(slot, (granted, dropped) -> {
             if (Boolean.TRUE.equals(granted)) {
-                observer.progress(false, null);
-                Watch watch = runner.run(spec, observer);
-                Threads.whenDone(activity.cancelled, (nothing, never) -> watch.cancel());
-                Threads.whenDone(activity.lost, (nothing, never) -> watch.release());
+                new Launch(runner, spec, observer, activity, background).start();
             } else if (dropped == null) {
                 activity.complete(Outcome.cancelled("it was stopped while it waited for its pool"));
             }
         });
-        return Outcome.cancelled("ignored, since the activity completes later");
     }
 
-    private void ended(AttemptSpec spec, OpenActivities.Open activity, Outcome outcome) {
-        unreported.put(spec.ref(), outcome);
-        watched.remove(spec.ref(), activity);
-        try {
-            cache.put(spec, outcome, Instant.now());
-        } catch (IOException e) {
-            LOG.warn("cannot cache the result of {}: {}", spec.ref().step(), Texts.reason(e));
-        }
+    private void ended(AttemptSpec spec, Runner runner, OpenActivities.Open activity, Outcome outcome) {
+        AttemptRef ref = spec.ref();
+        unreported.keep(ref, outcome);
+        Threads.whenDone(activity.accepted, (nothing, never) -> unreported.forget(ref));
+        watched.remove(ref, activity);
         LOG.info(
                 "{} {} attempt {}: {}{}",
-                spec.ref().run().id(),
-                spec.ref().step(),
-                spec.ref().number(),
+                ref.run().id(),
+                ref.step(),
+                ref.number(),
                 outcome.phase(),
                 outcome.cause() == null ? "" : " (" + outcome.cause() + ")");
-        activity.complete(outcome);
+        Threads.whenDone(cache.put(spec, runner, outcome), (cached, never) -> activity.complete(outcome));
     }
 
     @Override
     public @Nullable String removeAttempt(Removal removal) {
         // A stop comes here before the next heartbeat would tell of it, and must keep a waiting attempt from starting.
-        Optional.ofNullable(watched.remove(removal.ref())).ifPresent(running -> running.cancelled.complete(null));
+        Optional<OpenActivities.Open> stopped = Optional.ofNullable(watched.remove(removal.ref()));
         OpenActivities.Open activity = activities.takeOver();
-        Optional.ofNullable(removal.ended())
-                .ifPresent(ended -> Threads.whenDone(
-                        activity.accepted,
-                        (nothing, never) -> telemetry.attemptEnded(removal.ref(), ended, removal.trace())));
-        return cleanUp(
+        stopped.ifPresent(running -> running.cancelled.complete(null));
+        Optional.ofNullable(removal.ended()).ifPresent(ended -> {
+            unreported.forget(removal.ref());
+            Threads.whenDone(
+                    activity.accepted,
+                    (nothing, never) -> telemetry.attemptEnded(removal.ref(), ended, removal.trace()));
+        });
+        cleanUps.run(
                 activity,
-                () -> runners.of(removal.ref(), removal.placement())
-                        .remove(removal)
-                        .whenCompleteAsync(
-                                (done, failure) -> {
-                                    if (failure == null || failure.getCause() instanceof Refused) {
-                                        pools.release(removal);
-                                    }
-                                },
-                                background));
+                removal.placement() != null,
+                () -> runners.of(removal.ref(), removal.placement()).remove(removal),
+                () -> {
+                    pools.release(removal);
+                    stopped.ifPresent(this::endUnlessTold);
+                });
+        return null;
+    }
+
+    private void endUnlessTold(OpenActivities.Open stopped) {
+        activities.later(
+                LAST_WORD,
+                () -> stopped.complete(Outcome.cancelled("it was removed, and its runner did not say how it ended")));
     }
 
     @Override
     public @Nullable String closeRun(RunRef run, @Nullable Instant keepWorkspaceUntil) {
-        unreported.keySet().removeIf(attempt -> attempt.run().equals(run));
+        unreported.forget(run);
         // Whatever an earlier push has missed gets a second chance.
-        return cleanUp(
+        cleanUps.run(
                 activities.takeOver(),
+                false,
                 () -> runners.named(run.on())
                         .close(run, keepWorkspaceUntil)
-                        .thenCompose(closed -> store.mirror().pushOrWarn(store.run(run), store.usage(run))));
-    }
-
-    /** A clean-up is tried until it works, unless it is refused for good. */
-    private static @Nullable String cleanUp(OpenActivities.Open activity, Supplier<CompletableFuture<Void>> work) {
-        Threads.whenDone(CompletableFuture.completedFuture(true).thenCompose(begun -> work.get()), (done, failure) -> {
-            if (failure == null || failure instanceof Refused) {
-                activity.complete(failure == null ? null : "clean-up was refused: " + failure.getMessage());
-            } else {
-                LOG.warn("a clean-up will be tried again: {}", Texts.reason(failure));
-                var unused = activity.handBack(Texts.reason(failure));
-            }
-        });
+                        .thenCompose(closed -> store.mirror().pushOrWarn(store.run(run), store.usage(run))),
+                () -> {});
         return null;
     }
 
@@ -189,6 +189,7 @@ public final class StepRunning implements StepActivities, AutoCloseable {
     public void close() {
         activities.close();
         pools.close();
+        cache.close();
         background.shutdownNow();
     }
 }
