@@ -31,9 +31,19 @@ public final class Supervisor {
         return List.copyOf(supervised);
     }
 
+    /** Has a supervised command first print a word on both streams. Any other is left as it is. */
+    public static List<String> openingWith(String word, List<String> command) {
+        if (!supervises(command)) {
+            return command;
+        }
+        List<String> opening = new ArrayList<>(command);
+        opening.set(2, "echo " + word + "; echo " + word + " >&2\n" + SCRIPT);
+        return List.copyOf(opening);
+    }
+
     /** Whether the command passes SIGTERM on by itself. */
     public static boolean supervises(List<String> command) {
-        return command.size() > 2 && command.get(2).equals(SCRIPT);
+        return command.size() > 2 && command.get(2).endsWith(SCRIPT);
     }
 
     /** It is part of every script's pod. */
