@@ -33,9 +33,10 @@ public final class StokerWorker implements AutoCloseable {
             SearchAttributeSetup.register(new Executions(client));
         }
         this.settings = settings;
-        this.runners = runners;
-        this.sweeper = new Sweeper(new Executions(client), runners, settings);
-        this.steps = new StepRunning(client, new Runners(runners), store, settings.telemetry(), sweeper::sweepSoon);
+        Runners guarded = new Runners(runners);
+        this.runners = guarded.all();
+        this.sweeper = new Sweeper(new Executions(client), guarded.all(), settings);
+        this.steps = new StepRunning(client, guarded, store, settings.telemetry(), sweeper::sweepSoon);
         this.factory = WorkerFactory.newInstance(client);
         Worker worker = factory.newWorker(
                 taskQueue,
@@ -50,10 +51,10 @@ public final class StokerWorker implements AutoCloseable {
         worker.registerWorkflowImplementationTypes(PipelineRun.class);
         worker.registerActivitiesImplementations(
                 steps,
-                new RunLoading(client, new Runners(runners), store, settings.telemetry(), searchable),
-                new Webhooks(new Runners(runners), settings.notifyHosts()));
+                new RunLoading(client, guarded, store, settings.telemetry(), searchable),
+                new Webhooks(guarded, settings.notifyHosts()));
         factory.start();
-        sweeper.start();
+        sweeper.start(temporal.installation());
     }
 
     /** Removes what closed runs have left, and waits for that. */

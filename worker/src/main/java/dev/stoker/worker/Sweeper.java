@@ -1,15 +1,18 @@
 package dev.stoker.worker;
 
 import dev.stoker.activities.Leftover;
-import dev.stoker.activities.Refused;
+import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Threads;
-import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.ResultCache;
 import dev.stoker.activities.store.Retention;
+import dev.stoker.activities.store.ShippedRetention;
+import dev.stoker.activities.store.Store;
 import dev.stoker.activities.temporal.Executions;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.RunRef;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -34,6 +37,7 @@ public final class Sweeper implements AutoCloseable {
     private final Executions executions;
     private final List<Runner> runners;
     private final WorkerSettings settings;
+    private final NeededFiles needed;
     private final ScheduledExecutorService thread = Threads.scheduler("sweeper", 1);
     /** Walking a large store takes a while, and must not hold up a sweep. */
     private final ScheduledExecutorService pruning = Threads.scheduler("pruning", 1);
@@ -44,6 +48,7 @@ public final class Sweeper implements AutoCloseable {
         this.executions = executions;
         this.runners = runners;
         this.settings = settings;
+        this.needed = new NeededFiles(executions);
     }
 
     /** What can be removed now. Throws if Temporal or a runner cannot be asked. */
@@ -53,15 +58,27 @@ public final class Sweeper implements AutoCloseable {
                 .filter(leftover -> keptToo
                         || leftover.keepUntil() == null
                         || leftover.keepUntil().isBefore(Instant.now()))
-                .filter(leftover -> closed.computeIfAbsent(
-                        leftover.run(), run -> executions.closedAt(run).isPresent()))
+                .filter(leftover -> closed.computeIfAbsent(leftover.run(), this::isClosed))
                 .toList();
     }
 
-    void start() {
+    /** A pod's own code can give it an id that no run could have, which must not end every sweep. */
+    private boolean isClosed(RunRef run) {
+        try {
+            return executions.closedAt(run).isPresent();
+        } catch (StatusRuntimeException e) {
+            if (e.getStatus().getCode() != Status.Code.INVALID_ARGUMENT) {
+                throw e;
+            }
+            LOG.warn("what claims the run {} is left alone: {}", Texts.quote(run.id()), Texts.reason(e));
+            return false;
+        }
+    }
+
+    void start(String installation) {
         Threads.repeat(thread, PERIOD, this::sweepSoon);
-        Threads.repeat(pruning, Duration.ofHours(1), this::prune);
-        Threads.later(pruning, Duration.ofSeconds(1), this::prune);
+        Threads.repeat(pruning, Duration.ofHours(1), () -> prune(installation));
+        Threads.later(pruning, Duration.ofSeconds(1), () -> prune(installation));
         sweepSoon();
     }
 
@@ -102,13 +119,26 @@ public final class Sweeper implements AutoCloseable {
         });
     }
 
-    private void prune() {
+    /** A Temporal inside this process knows nothing of what a server has deployed, and so leaves shipped files alone. */
+    private void prune(String installation) {
+        Store store = settings.store();
+        prune("cached results", () -> new ResultCache(store).prune(Instant.now()));
+        prune("logs and usage", () -> Retention.prune(store, settings.retention(), Instant.now()));
+        if (!ProcessIdentity.isOfThisMachine(installation)) {
+            prune("shipped files", () -> new ShippedRetention(store, installation).prune(needed::hashes, Instant.now()));
+        }
+    }
+
+    private interface Pruning {
+        void run() throws IOException;
+    }
+
+    private void prune(String what, Pruning work) {
         try {
-            new ResultCache(settings.store()).prune(Instant.now());
-            Retention.prune(settings.store(), settings.retention(), Instant.now());
-        } catch (IOException | Refused | Unavailable e) {
+            work.run();
+        } catch (IOException | RuntimeException e) {
             if (!pruning.isShutdown()) {
-                LOG.warn("cannot prune the store: {}", Texts.reason(e));
+                LOG.warn("cannot prune the store's {}: {}", what, Texts.reason(e));
             }
         }
     }

@@ -28,7 +28,6 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     private static final Retention UNSET = new Retention(null, null);
     private static final Duration LOGS = Duration.ofDays(90);
     private static final Duration USAGE = Duration.ofDays(400);
-    private static final Duration SHIPPED = Duration.ofDays(90);
     /** For the folder of a store that is elsewhere, which holds only copies. */
     private static final Duration COPIES = Duration.ofDays(7);
 
@@ -53,7 +52,7 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
         }
     }
 
-    /** Deletes each file that has not changed for as long as its kind is kept. */
+    /** Deletes each file that has not changed for as long as its kind is kept. Shipped files have {@link ShippedRetention}. */
     public static void prune(Store store, Optional<Retention> set, Instant now) throws IOException {
         Path file = store.root().resolve(FILE);
         store.mirror().pull(file);
@@ -72,21 +71,23 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
                 logs,
                 store.usage(),
                 usage,
-                store.files(),
-                SHIPPED,
                 store.shares(),
                 logs.plus(usage));
         for (Map.Entry<Path, Duration> kind : kinds.entrySet()) {
             Instant cut = now.minus(kind.getValue());
             pruneFolder(kind.getKey(), remote == null ? cut : Collections.max(List.of(cut, now.minus(COPIES))), true);
-            // A shipped file's age there is that of its upload, though a schedule may use it every day.
-            if (remote != null && !kind.getKey().equals(store.files())) {
+            if (remote != null) {
                 for (Remote.Entry entry : remote.list(kind.getKey().getFileName() + "/")) {
                     if (entry.changedAt().isBefore(cut)) {
                         remote.delete(entry.key());
                     }
                 }
             }
+        }
+        if (remote != null) {
+            // Shipped files stay there for good. A copy goes only once it is sure to be one.
+            store.mirror().push(store.files());
+            pruneFolder(store.files(), now.minus(COPIES), true);
         }
     }
 

@@ -110,12 +110,6 @@ public record ShippedFiles(Store store) {
         return content;
     }
 
-    public Optional<byte[]> find(AttemptSpec.ShippedFile file) {
-        return fetch(file.hash())
-                .flatMap(Disk::bytes)
-                .filter(content -> Texts.hash(content).equals(file.hash()));
-    }
-
     private Optional<Path> fetch(String hash) {
         // The hash comes from whoever started the run, and must not name any other file.
         if (!hash.matches("\\p{XDigit}{64}")) {

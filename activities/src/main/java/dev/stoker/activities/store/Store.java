@@ -221,9 +221,9 @@ public final class Store {
         return root.resolve("files");
     }
 
-    /** Holds a file for each Temporal server's installation, which says when it last renewed the shipped files that it needs. */
-    Path renewals() {
-        return root.resolve("renewals");
+    /** Holds a file for each Temporal server's installation, with the old shipped files that it no longer needs. */
+    Path givenUp() {
+        return root.resolve("given-up");
     }
 
     /** Holds an empty file for each namespace, other than a worker's own, that the installation has used. */

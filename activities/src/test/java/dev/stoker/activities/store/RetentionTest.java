@@ -39,6 +39,34 @@ class RetentionTest {
     }
 
     @Test
+    void aDamagedSettingPrunesNothingUntilBothAreSetAgain() throws IOException {
+        Store store = new Store(folder);
+        Path log = store.runs().resolve("step.log");
+        store.write(log, new byte[1]);
+        store.write(store.root().resolve(Retention.FILE), new byte[0]);
+        Instant later = Instant.now().plus(Duration.ofDays(100));
+
+        assertThatThrownBy(() -> Retention.prune(store, Optional.empty(), later))
+                .hasMessageContaining("retention.json is damaged");
+        assertThat(log).exists();
+
+        Retention.prune(store, Optional.of(new Retention(Duration.ofDays(1), Duration.ofDays(1))), later);
+        assertThat(log).doesNotExist();
+    }
+
+    @Test
+    void theCopyOfAShippedFileGoesOnlyOnceTheBucketHasIt() throws IOException {
+        try (Bucket bucket = new Bucket()) {
+            Store store = bucket.storeIn(folder);
+            Path file = store.files().resolve("abc");
+            store.write(file, new byte[1]);
+            Retention.prune(store, Optional.empty(), Instant.now().plus(Duration.ofDays(8)));
+            assertThat(file).doesNotExist();
+            assertThat(bucket.objects).containsKey("v1/files/abc");
+        }
+    }
+
+    @Test
     void zeroIsRefused() {
         assertThatThrownBy(() -> Retention.fromEnvironment(Map.of("STOKER_RETENTION", "0s")))
                 .hasMessageContaining("STOKER_RETENTION");

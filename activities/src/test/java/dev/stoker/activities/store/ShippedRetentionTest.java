@@ -1,0 +1,85 @@
+package dev.stoker.activities.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stoker.activities.Unavailable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.Set;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ShippedRetentionTest {
+    private final Instant now = Instant.now();
+    private Store store;
+    private ShippedRetention ours;
+
+    @BeforeEach
+    void open(@TempDir Path folder) {
+        store = new Store(folder);
+        ours = new ShippedRetention(store, "ours");
+    }
+
+    private Path file(String hash, int days) throws IOException {
+        Path file = store.files().resolve(hash);
+        store.write(file, new byte[1]);
+        return Files.setLastModifiedTime(file, FileTime.from(now.minus(Duration.ofDays(days))));
+    }
+
+    @Test
+    void onlyAFileThatIsOldAndNotNeededGoes() throws IOException {
+        Path quarterly = file("quarterly", 91);
+        Path recent = file("recent", 89);
+        file("forgotten", 91);
+        ours.prune(() -> Set.of("quarterly"), now);
+        assertThat(Store.list(store.files())).containsExactly(quarterly, recent);
+        assertThat(quarterly.toFile().lastModified()).isEqualTo(now.toEpochMilli());
+    }
+
+    @Test
+    void nothingGoesUnlessTemporalHasAnswered() throws IOException {
+        Path file = file("quarterly", 400);
+        Retention.prune(store, Optional.empty(), now);
+        assertThatThrownBy(() -> ours.prune(
+                        () -> {
+                            throw new Unavailable("Temporal is down");
+                        },
+                        now))
+                .isInstanceOf(Unavailable.class);
+        assertThat(file).exists();
+    }
+
+    @Test
+    void everyTemporalThatUsesTheStoreMustGiveAFileUp() throws IOException {
+        ShippedRetention theirs = new ShippedRetention(store, "theirs");
+        theirs.prune(Set::of, now);
+        Path needed = file("needed", 91);
+        Path forgotten = file("forgotten", 91);
+
+        ours.prune(Set::of, now);
+        assertThat(Store.list(store.files())).containsExactly(forgotten, needed);
+
+        theirs.prune(() -> Set.of("needed"), now);
+        ours.prune(Set::of, now);
+        assertThat(Store.list(store.files())).containsExactly(needed);
+    }
+
+    @Test
+    void aFileThatIsShippedAgainMeanwhileStays() throws IOException {
+        Path file = file("again", 91);
+        ours.prune(
+                () -> {
+                    assertThat(file.toFile().setLastModified(now.toEpochMilli())).isTrue();
+                    return Set.of();
+                },
+                now);
+        assertThat(file).exists();
+    }
+}
