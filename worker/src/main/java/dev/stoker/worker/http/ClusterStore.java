@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.api.Api;
@@ -40,6 +41,7 @@ import org.jspecify.annotations.Nullable;
 /** The store of a worker that the chart installed, reached through the API server's proxy with the user's own rights. */
 public final class ClusterStore implements Remote {
     private static final Duration PATIENCE = Duration.ofMinutes(30);
+    private static final int MORE_TRIES = 5;
 
     private final Supplier<Cluster> cluster;
     private final String namespace;
@@ -111,12 +113,30 @@ public final class ClusterStore implements Remote {
                 .header(StoreAccess.TOKEN_HEADER, to.token());
     }
 
-    private String send(HttpRequest.Builder request) {
-        HttpResponse<String> response = await(api().client().getHttpClient().sendAsync(request.build(), String.class));
-        if (!response.isSuccessful()) {
-            throw failure(response.code(), response.body());
+    private record Answer(int code, String body) {}
+
+    private interface Call {
+        Answer make() throws IOException;
+    }
+
+    /** The body of a good answer. A worker or an API server that is busy is asked a few more times. */
+    private String ask(String key, Call call) throws IOException {
+        Answer answer = call.make();
+        for (int tries = 1; answer.code == 429 && tries <= MORE_TRIES; tries++) {
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100L << tries));
+            answer = call.make();
         }
-        return response.body();
+        if (answer.code == 404 && answer.body.equals(StoreHandler.NO_SUCH_FILE)) {
+            throw new NoSuchFileException(key);
+        } else if (answer.code / 100 != 2) {
+            throw failure(answer.code, answer.body);
+        }
+        return answer.body;
+    }
+
+    private Answer send(HttpRequest.Builder request) {
+        HttpResponse<String> response = await(api().client().getHttpClient().sendAsync(request.build(), String.class));
+        return new Answer(response.code(), response.body());
     }
 
     /** The API server answers in JSON, and the worker in plain text. Only the API server's 401, an expired token, may pass. */
@@ -149,13 +169,19 @@ public final class ClusterStore implements Remote {
     }
 
     @Override
-    public List<Entry> list(String prefix) {
-        return List.of(parse(send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))), Entry[].class)
-                .orElseThrow(() -> failure(true, "its list of files arrived damaged")));
+    public List<Entry> list(String prefix) throws IOException {
+        String body = ask(prefix, () -> send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))));
+        return List.of(
+                parse(body, Entry[].class).orElseThrow(() -> failure(true, "its list of files arrived damaged")));
     }
 
     @Override
     public void get(String key, Path target) throws IOException {
+        ask(key, () -> download(key, target));
+    }
+
+    private Answer download(String key, Path target) throws IOException {
+        Files.deleteIfExists(target);
         try (FileChannel file = FileChannel.open(target, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
             HttpResponse<AsyncBody> response = await(api().client()
                     .getHttpClient()
@@ -169,21 +195,18 @@ public final class ClusterStore implements Remote {
                     }));
             response.body().consume();
             await(response.body().done());
-            if (!response.isSuccessful()) {
-                String body = new String(Files.readAllBytes(target), UTF_8);
-                if (response.code() == 404 && body.equals(StoreHandler.NO_SUCH_FILE)) {
-                    throw new NoSuchFileException(key);
-                }
-                throw failure(response.code(), body);
-            }
+            return new Answer(
+                    response.code(), response.isSuccessful() ? "" : new String(Files.readAllBytes(target), UTF_8));
         }
     }
 
     @Override
     public void put(String key, Path source) throws IOException {
-        try (InputStream in = Files.newInputStream(source)) {
-            send(request(key).put("application/octet-stream", in, Files.size(source)));
-        }
+        ask(key, () -> {
+            try (InputStream in = Files.newInputStream(source)) {
+                return send(request(key).put("application/octet-stream", in, Files.size(source)));
+            }
+        });
     }
 
     @Override

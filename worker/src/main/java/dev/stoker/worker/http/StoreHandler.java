@@ -15,8 +15,10 @@ import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -33,50 +35,88 @@ import java.util.stream.Stream;
 final class StoreHandler implements HttpHandler {
     static final String PATH = "/store/v1/";
     static final String NO_SUCH_FILE = "no such file";
+    private static final String BUSY = "the worker is serving too many requests; try again";
+
+    /** The party of all whose tokens are still being checked. No namespace has this name. */
+    private static final String STRANGERS = "";
 
     private final Store store;
     private final Function<String, Optional<String>> tokens;
+    private final RequestThreads threads;
 
     /** {@code tokens} gives a namespace's token. */
-    StoreHandler(Store store, Function<String, Optional<String>> tokens) {
+    StoreHandler(Store store, Function<String, Optional<String>> tokens, RequestThreads threads) {
         this.store = store;
         this.tokens = tokens;
+        this.threads = threads;
     }
 
+    /** A failure that comes after the answer has begun ends the connection, so the caller sees that it was cut. */
     @Override
     public void handle(HttpExchange exchange) throws IOException {
         try {
             String namespace = header(exchange, StoreAccess.NAMESPACE_HEADER);
-            byte[] given = header(exchange, StoreAccess.TOKEN_HEADER).getBytes(UTF_8);
-            String key = exchange.getRequestURI().getPath().substring(PATH.length());
-            if (tokens.apply(namespace)
-                    .filter(token -> MessageDigest.isEqual(token.getBytes(UTF_8), given))
-                    .isEmpty()) {
-                WorkerServer.answer(exchange, 401, "the worker does not know that namespace and token");
-            } else if (exchange.getRequestMethod().equals("PUT")) {
-                put(exchange, key);
-            } else if (key.isEmpty()) {
-                list(
-                        exchange,
-                        requireNonNullElse(exchange.getRequestURI().getQuery(), "")
-                                .replaceFirst("^prefix=", ""),
-                        new Shares(store).of(namespace));
+            if (!threads.admit(STRANGERS)) {
+                answer(exchange, 429, BUSY);
+            } else if (!hasToken(exchange, namespace)) {
+                answer(exchange, 401, "the worker does not know that namespace and token");
+            } else if (!threads.admit(namespace)) {
+                answer(exchange, 429, BUSY);
             } else {
-                get(
-                        exchange,
-                        store.file(key)
-                                .filter(file -> isShipped(key)
-                                        || new Shares(store).of(namespace).test(key)));
+                serve(exchange, namespace);
             }
         } catch (Refused e) {
-            WorkerServer.answer(exchange, 403, e.getMessage());
+            answer(exchange, 403, e.getMessage());
         } catch (Unavailable e) {
-            WorkerServer.answer(exchange, 503, e.getMessage());
+            answer(exchange, 503, e.getMessage());
         } catch (IOException | RuntimeException e) {
-            WorkerServer.answer(exchange, 500, Texts.reason(e));
+            answer(exchange, 500, Texts.reason(e));
         } finally {
+            threads.dismiss();
             exchange.close();
         }
+    }
+
+    private boolean hasToken(HttpExchange exchange, String namespace) {
+        byte[] given = header(exchange, StoreAccess.TOKEN_HEADER).getBytes(UTF_8);
+        return tokens.apply(namespace)
+                .filter(token -> MessageDigest.isEqual(token.getBytes(UTF_8), given))
+                .isPresent();
+    }
+
+    private void serve(HttpExchange exchange, String namespace) throws IOException {
+        String key = exchange.getRequestURI().getPath().substring(PATH.length());
+        Predicate<String> shared = new Shares(store).of(namespace);
+        if (exchange.getRequestMethod().equals("PUT")) {
+            put(exchange, key);
+        } else if (key.isEmpty()) {
+            String query = requireNonNullElse(exchange.getRequestURI().getQuery(), "");
+            list(exchange, query.replaceFirst("^prefix=", ""), shared);
+        } else {
+            get(exchange, store.file(key).filter(file -> isShipped(key) || shared.test(key)));
+        }
+    }
+
+    /** Even a short answer can wait for the caller, since the rest of the request is read first. */
+    private void answer(HttpExchange exchange, int code, String text) throws IOException {
+        threads.dismiss();
+        WorkerServer.answer(exchange, code, text);
+    }
+
+    private void send(HttpExchange exchange, InputStream in, long length) throws IOException {
+        threads.awaitsCaller(true);
+        exchange.sendResponseHeaders(200, length == 0 ? -1 : length);
+        copy(ByteStreams.limit(in, length), exchange.getResponseBody());
+    }
+
+    private void copy(InputStream in, OutputStream out) throws IOException {
+        byte[] buffer = new byte[16 << 10];
+        threads.awaitsCaller(true);
+        for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
+            out.write(buffer, 0, read);
+            threads.awaitsCaller(true);
+        }
+        threads.awaitsCaller(false);
     }
 
     private static String header(HttpExchange exchange, String name) {
@@ -95,38 +135,40 @@ final class StoreHandler implements HttpHandler {
                 .filter(entry -> (isShipped(prefix) && entry.key().equals(prefix)) || shared.test(entry.key()))
                 .forEach(entry ->
                         found.merge(entry.key(), entry, (one, other) -> one.size() > other.size() ? one : other));
-        WorkerServer.answer(exchange, 200, Json.write(List.copyOf(found.values())));
+        byte[] body = Json.write(List.copyOf(found.values())).getBytes(UTF_8);
+        exchange.getResponseHeaders().set("Content-Type", "text/plain; charset=utf-8");
+        send(exchange, new ByteArrayInputStream(body), body.length);
     }
 
     private void get(HttpExchange exchange, Optional<Path> allowed) throws IOException {
         allowed.ifPresent(file -> store.mirror().pull(file, file::equals));
         Path file = allowed.filter(Store::isFile).orElse(null);
         if (file == null) {
-            WorkerServer.answer(exchange, 404, NO_SUCH_FILE);
+            answer(exchange, 404, NO_SUCH_FILE);
             return;
         }
         try (InputStream in = Files.newInputStream(file)) {
-            long length = Files.size(file);
-            exchange.sendResponseHeaders(200, length == 0 ? -1 : length);
-            ByteStreams.limit(in, length).transferTo(exchange.getResponseBody());
+            send(exchange, in, Files.size(file));
         }
     }
 
     private void put(HttpExchange exchange, String key) throws IOException {
         if (!isShipped(key)) {
-            WorkerServer.answer(exchange, 400, "only a run's large files can be written");
+            answer(exchange, 400, "only a run's large files can be written");
             return;
         }
         Path target = store.root().resolve(key);
         Path part = store.part(target);
         try {
-            Files.copy(ByteStreams.limit(exchange.getRequestBody(), Limits.LARGE_FILE_BYTES), part);
+            try (OutputStream out = Files.newOutputStream(part)) {
+                copy(ByteStreams.limit(exchange.getRequestBody(), Limits.LARGE_FILE_BYTES), out);
+            }
             if (!key.endsWith(ShippedFiles.hash(part))) {
-                WorkerServer.answer(exchange, 400, "the file does not have the hash that it is named by");
+                answer(exchange, 400, "the file does not have the hash that it is named by");
                 return;
             }
             store.mirror().push(Files.move(part, target, StandardCopyOption.ATOMIC_MOVE));
-            WorkerServer.answer(exchange, 200, "");
+            answer(exchange, 200, "");
         } finally {
             Files.deleteIfExists(part);
         }

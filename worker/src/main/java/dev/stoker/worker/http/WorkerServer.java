@@ -8,7 +8,6 @@ import com.google.common.cache.LoadingCache;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.Threads;
 import dev.stoker.activities.kubernetes.KubernetesRunner;
 import dev.stoker.activities.kubernetes.api.Api;
 import dev.stoker.activities.kubernetes.policy.Policy;
@@ -18,29 +17,42 @@ import dev.stoker.worker.Cluster;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A worker's probes, and its store for those who have a {@link StoreAccess}. */
 public final class WorkerServer implements AutoCloseable {
+    /** The JDK's server takes its limits only from system properties, which it reads once. Times are in seconds. */
+    private static final Map<String, String> LIMITS = Map.of(
+            "jdk.httpserver.maxConnections", "10000",
+            "sun.net.httpserver.idleInterval", "10",
+            "sun.net.httpserver.maxReqTime", "3600",
+            "sun.net.httpserver.maxRspTime", "3600");
+
+    /** A burst of connections must not make the kernel drop a probe's. */
+    private static final int BACKLOG = 1_024;
+
     private final HttpServer server;
-    private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("http"));
+    private final RequestThreads threads;
     private volatile boolean ready;
     private @Nullable Api api;
 
     /** Listens at once. It is ready only when told so. */
     public WorkerServer(InetSocketAddress address) {
-        // A caller that never finishes its request must not hold a thread for good.
-        System.setProperty("sun.net.httpserver.maxReqTime", "3600");
+        this(address, RequestThreads.Bounds.USUAL);
+    }
+
+    WorkerServer(InetSocketAddress address, RequestThreads.Bounds bounds) {
+        LIMITS.forEach(System.getProperties()::putIfAbsent);
         try {
-            server = HttpServer.create(address, 0);
+            server = HttpServer.create(address, BACKLOG);
         } catch (IOException e) {
             throw new Refused(
                     "cannot listen on " + address.getHostString() + ":" + address.getPort() + ": " + Texts.reason(e));
         }
+        threads = new RequestThreads(bounds);
         server.setExecutor(threads);
         server.createContext("/healthz", exchange -> answer(exchange, 200, "ok"));
         server.createContext(
@@ -50,6 +62,10 @@ public final class WorkerServer implements AutoCloseable {
 
     public int port() {
         return server.getAddress().getPort();
+    }
+
+    int threads() {
+        return threads.size();
     }
 
     public void ready() {
@@ -75,7 +91,7 @@ public final class WorkerServer implements AutoCloseable {
     }
 
     void share(Store store, Function<String, Optional<String>> tokens) {
-        server.createContext(StoreHandler.PATH, new StoreHandler(store, tokens));
+        server.createContext(StoreHandler.PATH, new StoreHandler(store, tokens, threads));
     }
 
     static void answer(HttpExchange exchange, int code, String text) throws IOException {
@@ -89,7 +105,7 @@ public final class WorkerServer implements AutoCloseable {
     @Override
     public void close() {
         server.stop(0);
-        threads.shutdownNow();
+        threads.close();
         Optional.ofNullable(api).ifPresent(Api::close);
     }
 }
