@@ -1,9 +1,10 @@
 package dev.stoker.activities.kubernetes;
 
 import com.google.common.cache.CacheBuilder;
-import com.google.common.util.concurrent.Uninterruptibles;
+import com.google.common.util.concurrent.MoreExecutors;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Threads;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.api.Api;
 import dev.stoker.activities.kubernetes.api.Exec;
 import dev.stoker.activities.kubernetes.diagnosis.Pods;
@@ -25,8 +26,8 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -36,9 +37,16 @@ final class Uploads implements AutoCloseable {
     /** What no other try can mend. Any other failure may be the node's, which the pod's own diagnosis will show. */
     private static final Pattern HOPELESS = Pattern.compile("(?i)forbidden|\\b403\\b|exit code 12[67]|no space left");
 
+    /** How many uploads one run can have going, which is half of the threads. */
+    private static final int LANES = 32;
+
     private final Api api;
     private final ShippedFiles files;
-    private final ExecutorService threads = Executors.newFixedThreadPool(32, Threads.named("uploads"));
+    private final ScheduledExecutorService threads = Threads.scheduler("uploads", 2 * LANES);
+    /** A lane lasts as long as an upload holds it. */
+    private final Map<String, Executor> lanes =
+            CacheBuilder.newBuilder().weakValues().<String, Executor>build().asMap();
+
     private final Map<String, CompletableFuture<Void>> byPod = CacheBuilder.newBuilder()
             .maximumSize(10_000)
             .<String, CompletableFuture<Void>>build()
@@ -54,8 +62,7 @@ final class Uploads implements AutoCloseable {
         if (!waits(pod)) {
             return;
         }
-        CompletableFuture<Void> upload = byPod.computeIfAbsent(
-                pod.getMetadata().getUid(), absent -> CompletableFuture.runAsync(() -> upload(spec, pod), threads));
+        CompletableFuture<Void> upload = byPod.computeIfAbsent(pod.getMetadata().getUid(), absent -> upload(spec, pod));
         try {
             upload.getNow(null);
         } catch (CompletionException e) {
@@ -77,31 +84,49 @@ final class Uploads implements AutoCloseable {
                                 && init.getState().getRunning() != null);
     }
 
-    private void upload(AttemptSpec spec, Pod pod) {
-        while (!threads.isShutdown()) {
-            try {
-                if (waits(api.call(client -> client.resource(pod).get()))) {
-                    for (AttemptSpec.ShippedFile file :
-                            LargeFiles.of(spec, Labels.has(pod, Role.EXECUTOR) ? Role.EXECUTOR : spec.role())) {
-                        send(
-                                pod,
-                                files.require(file.path(), file.hash()),
-                                LargeFiles.INBOX + "/" + LargeFiles.inboxName(file));
-                    }
-                }
-                return;
-            } catch (IOException | KubernetesClientException e) {
-                if (HOPELESS.matcher(e + " " + Texts.reason(e)).find() && api.isReady()) {
-                    throw new Refused(
-                            Texts.reason(e) + "; the worker needs the right to pods/exec, and the image needs sh");
-                }
-                LoggerFactory.getLogger(Uploads.class)
-                        .info(
-                                "an upload to {} will be tried again: {}",
-                                pod.getMetadata().getName(),
-                                Texts.reason(e));
-                Uninterruptibles.sleepUninterruptibly(Duration.ofSeconds(2));
+    /** It holds no thread between tries, so pods on a broken node keep no others waiting. */
+    private CompletableFuture<Void> upload(AttemptSpec spec, Pod pod) {
+        String lane = spec.ref().run().key() + "/"
+                + Math.floorMod(pod.getMetadata().getUid().hashCode(), LANES);
+        Executor inTurn = lanes.computeIfAbsent(lane, absent -> MoreExecutors.newSequentialExecutor(threads));
+        CompletableFuture<Void> done = new CompletableFuture<>();
+        keepTrying(spec, pod, inTurn, done);
+        return done;
+    }
+
+    private void keepTrying(AttemptSpec spec, Pod pod, Executor lane, CompletableFuture<Void> done) {
+        Threads.whenDone(CompletableFuture.supplyAsync(() -> tryOnce(spec, pod), lane), (sent, failure) -> {
+            if (failure != null) {
+                done.completeExceptionally(failure);
+            } else if (Boolean.TRUE.equals(sent)) {
+                done.complete(null);
+            } else {
+                Threads.later(threads, Duration.ofSeconds(2), () -> keepTrying(spec, pod, lane, done));
             }
+        });
+    }
+
+    private boolean tryOnce(AttemptSpec spec, Pod pod) {
+        try {
+            if (waits(api.call(client -> client.resource(pod).get()))) {
+                for (AttemptSpec.ShippedFile file :
+                        LargeFiles.of(spec, Labels.has(pod, Role.EXECUTOR) ? Role.EXECUTOR : spec.role())) {
+                    send(
+                            pod,
+                            files.require(file.path(), file.hash()),
+                            LargeFiles.INBOX + "/" + LargeFiles.inboxName(file));
+                }
+            }
+            return true;
+        } catch (IOException | KubernetesClientException | Unavailable e) {
+            if (!(e instanceof Unavailable)
+                    && HOPELESS.matcher(e + " " + Texts.reason(e)).find()
+                    && api.isReady()) {
+                throw new Refused(Texts.reason(e) + "; the worker needs the right to pods/exec, and the image needs sh");
+            }
+            LoggerFactory.getLogger(Uploads.class)
+                    .info("an upload to {} will be tried again: {}", pod.getMetadata().getName(), Texts.reason(e));
+            return false;
         }
     }
 
