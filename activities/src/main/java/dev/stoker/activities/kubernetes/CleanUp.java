@@ -14,6 +14,7 @@ import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
@@ -24,6 +25,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Stops pods, saves their logs and deletes objects, in that order. */
 record CleanUp(Site site) {
@@ -33,6 +35,7 @@ record CleanUp(Site site) {
 
     CompletableFuture<Void> attempt(Removal removal) {
         AttemptRef ref = removal.ref();
+        site.claim(ref, null);
         Map<String, String> labels = site.labels().of(ref);
         Pod pod = site.find(ref.name()).filter(site.labels()::owns).orElse(null);
         Instant keepUntil = removal.keepUntil();
@@ -48,8 +51,7 @@ record CleanUp(Site site) {
         }
         // Deleting the driver takes its executors too, so their logs are followed from before that.
         return first.thenComposeAsync(
-                        done -> all(Kinds.pods(
-                                site.api(), site.namespace(), site.labels().of(ref, Role.EXECUTOR))),
+                        done -> all(site.list(site.labels().of(ref, Role.EXECUTOR))),
                         site.pool())
                 .thenRunAsync(
                         () -> Kinds.others(site.api(), site.namespace(), labels)
@@ -59,7 +61,8 @@ record CleanUp(Site site) {
 
     CompletableFuture<Void> run(RunRef run, @Nullable Instant keepWorkspaceUntil) {
         Map<String, String> labels = site.labels().of(run);
-        List<Pod> pods = Kinds.pods(site.api(), site.namespace(), labels);
+        site.runs().add(run);
+        List<Pod> pods = site.list(labels);
         List<Pod> unwanted =
                 pods.stream().filter(pod -> Labels.keptUntil(pod) == null).toList();
         return all(unwanted)
@@ -89,16 +92,42 @@ record CleanUp(Site site) {
         return CompletableFuture.allOf(pods.stream().map(this::pod).toArray(CompletableFuture[]::new));
     }
 
+    /**
+     * A pod that a sweep has found, of which it has only the metadata. One with a record has been saved, or else has taken
+     * the name of one that was.
+     */
+    CompletableFuture<Void> leftover(ObjectMeta found) {
+        return site.find(found.getName())
+                .filter(pod -> pod.getMetadata().getUid().equals(found.getUid()))
+                .map(pod -> site.meter().hasRecord(pod) ? discard(pod) : pod(pod))
+                .orElseGet(() -> CompletableFuture.completedFuture(null));
+    }
+
+    private CompletableFuture<Void> discard(Pod pod) {
+        delete(pod, Pods.hasEnded(pod) ? 0 : requireNonNullElse(pod.getSpec().getTerminationGracePeriodSeconds(), 30L));
+        return site.pods().await(pod, still -> false, DELETION).thenAccept(gone -> {});
+    }
+
     /** Completes when the pod is gone, or its node has had long enough to stop it. */
     CompletableFuture<Void> pod(Pod pod) {
+        if (!site.isGenuine(pod)) {
+            LoggerFactory.getLogger(CleanUp.class)
+                    .info(
+                            "nothing is saved of {}/{}, since the store knows no attempt there that its name and labels fit",
+                            site.namespace(),
+                            pod.getMetadata().getName());
+            return discard(pod);
+        }
         PodCache cache = site.pods();
         String name = pod.getMetadata().getName();
         CompletableFuture<Boolean> stopped = Pods.hasEnded(pod) ? CompletableFuture.completedFuture(true) : stop(pod);
         return stopped.thenComposeAsync(
                         inTime -> {
-                            Pod last = cache.latest(pod);
-                            Stream<Pod> withExecutors =
-                                    Stream.concat(Stream.of(last), cache.executorsOf(name).stream());
+                            Pod latest = cache.latest(pod);
+                            Pod last = site.isGenuine(latest) ? latest : pod;
+                            Stream<Pod> withExecutors = Stream.concat(
+                                    Stream.of(last),
+                                    cache.executorsOf(name).stream().filter(site::isGenuine));
                             return CompletableFuture.allOf(withExecutors
                                             .map(each -> Pods.hasEnded(each)
                                                     ? logs(each, inTime ? LOGS : Duration.ZERO)

@@ -32,18 +32,13 @@ import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
+import java.time.InstantSource;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -52,11 +47,13 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /** The runner for a cluster. Its pods outlive the worker, and any worker can adopt them. */
 public final class KubernetesRunner implements Runner {
     private static final Duration RELIST = Duration.ofSeconds(15);
+
+    /** How long a namespace is watched and metered after its last attempt or clean-up here. */
+    private static final Duration IDLE = Duration.ofMinutes(2);
 
     /** A finished step's clean-up waits this long, so as not to slow the making of the next step's pod. */
     private static final Duration NEXT_POD_FIRST = Duration.ofMillis(100);
@@ -71,7 +68,12 @@ public final class KubernetesRunner implements Runner {
     private final PodLogs logs;
     private final Uploads uploads;
     private final ScheduledExecutorService pool = Threads.scheduler("kubernetes", 16);
-    private final Map<String, Site> sites = new ConcurrentHashMap<>();
+    /** Apart from the pool, which a metrics server that hangs would fill. */
+    private final ScheduledExecutorService meters = Threads.scheduler("meters", 2);
+
+    private final SweptNamespaces swept;
+    private final WhileUsed<Site> sites =
+            new WhileUsed<>(this::open, site -> site.pods().isListenedTo(), Site::close, InstantSource.system());
 
     /** {@code home} is the namespace of runs that name none. */
     public KubernetesRunner(Api api, String home, Store store, Policy policy, Supplier<String> installation) {
@@ -82,6 +84,10 @@ public final class KubernetesRunner implements Runner {
         this.store = store;
         this.logs = new PodLogs(api, store);
         this.uploads = new Uploads(api, store);
+        List<String> named =
+                policy.namespaces().stream().filter(NAMESPACE.asMatchPredicate()).toList();
+        this.swept = new SweptNamespaces(api, home, named, store, installation);
+        Threads.repeat(pool, RELIST, () -> sites.closeIdle(IDLE));
     }
 
     public static String checked(String namespace) {
@@ -139,7 +145,9 @@ public final class KubernetesRunner implements Runner {
                 observer,
                 () -> {
                     new Shares(store).add(spec.ref().run());
-                    return site(spec.ref().run().namespace());
+                    Site site = sites.get(requireNonNull(spec.ref().run().namespace()));
+                    swept.add(site.namespace());
+                    return site.claim(spec.ref(), spec.role());
                 },
                 pool,
                 stop);
@@ -174,25 +182,9 @@ public final class KubernetesRunner implements Runner {
         return new String(Base64.getDecoder().decode(value), UTF_8);
     }
 
-    /** Looks in the worker's own namespace, and in each other that the store says it has run something in. */
     @Override
     public List<Leftover> leftovers() {
-        List<Leftover> found = new ArrayList<>(leftoversIn(home));
-        Set<String> others = new TreeSet<>(sites.keySet());
-        Store.list(visited()).forEach(mark -> others.add(String.valueOf(mark.getFileName())));
-        policy.namespaces().stream().filter(NAMESPACE.asMatchPredicate()).forEach(others::add);
-        others.remove(home);
-        for (String namespace : others) {
-            try {
-                found.addAll(leftoversIn(namespace));
-            } catch (KubernetesClientException e) {
-                // The namespace has gone, and this worker's rights in it.
-                if (e.getCode() != 403) {
-                    throw e;
-                }
-            }
-        }
-        return found;
+        return swept.search(this::leftoversIn);
     }
 
     /** A Temporal inside a process also answers for those inside processes of this machine that have ended. */
@@ -201,10 +193,10 @@ public final class KubernetesRunner implements Runner {
         boolean embedded = ProcessIdentity.isOfThisMachine(own);
         Map<String, String> selector =
                 embedded ? Map.of(Labels.MANAGED_BY, "stoker") : new Labels(own).ofInstallation();
-        Site site = sites.get(namespace);
-        List<Pod> pods = !embedded && site != null && site.pods().isListenedTo()
-                ? site.pods().all()
-                : Kinds.pods(api, namespace, selector);
+        List<? extends HasMetadata> pods = sites.peek(namespace)
+                .filter(site -> !embedded && site.pods().isListenedTo())
+                .<List<? extends HasMetadata>>map(site -> site.pods().all())
+                .orElseGet(() -> Kinds.podMetadata(api, namespace, selector));
         return Stream.concat(pods.stream(), Kinds.others(api, namespace, selector).stream())
                 .filter(object -> {
                     String maker = object.getMetadata().getLabels().getOrDefault(Labels.INSTALLATION, "");
@@ -219,71 +211,58 @@ public final class KubernetesRunner implements Runner {
                 .toList();
     }
 
-    private Path visited() {
-        return store.namespaces(installation.get());
-    }
-
-    private void markVisited(String namespace) {
-        try {
-            if (!namespace.equals(home)) {
-                store.write(visited().resolve(namespace), new byte[0]);
-            }
-        } catch (IOException e) {
-            LoggerFactory.getLogger(KubernetesRunner.class)
-                    .warn("after a restart, {} will not be swept: {}", namespace, Texts.reason(e));
-        }
-    }
-
     private CompletableFuture<Void> delete(CleanUp cleanUp, HasMetadata object) {
-        return object instanceof Pod pod
-                ? cleanUp.pod(pod)
+        return object instanceof Pod
+                ? cleanUp.leftover(object.getMetadata())
                 : CompletableFuture.runAsync(() -> Kinds.delete(api, object), pool);
     }
 
     private CompletableFuture<Void> cleanUp(
             @Nullable String namespace, Function<CleanUp, CompletableFuture<Void>> work) {
-        return CompletableFuture.supplyAsync(() -> new CleanUp(site(namespace)), pool)
-                .thenComposeAsync(work, pool)
+        return CompletableFuture.completedFuture(requireNonNull(namespace))
+                .thenComposeAsync(name -> sites.during(name, site -> {
+                            swept.add(name);
+                            return work.apply(new CleanUp(site));
+                        }), pool)
                 .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
                         failure.getCause() instanceof KubernetesClientException e && Refusal.of(e) == Refusal.PERMANENT
                                 ? new Refused(Refusal.message(e))
                                 : failure));
     }
 
-    private Site site(@Nullable String namespace) {
-        return sites.computeIfAbsent(requireNonNull(namespace), name -> {
-            Labels labels = new Labels(installation.get());
-            NamespaceWatch watch = new NamespaceWatch(api, name, labels.ofInstallation(), pool, RELIST);
-            markVisited(name);
-            PodMeter meter = new PodMeter(api, name, labels.ofInstallation(), watch.pods, store);
-            Threads.repeat(pool, PodMeter.PERIOD, meter::sample);
-            Site site = new Site(
-                    name,
-                    api,
-                    labels,
-                    policy,
-                    watch,
-                    logs,
-                    uploads,
-                    meter,
-                    new DriverGate(watch.pods),
-                    new DriverRights(api, name),
-                    new AtomicBoolean(),
-                    pool);
-            // A pod that something else deletes gets no clean-up. The pause lets the end of its log arrive.
-            watch.pods.whenGone(pod -> Threads.later(pool, Duration.ofSeconds(1), () -> {
-                if (labels.owns(pod) && !meter.hasRecord(pod)) {
-                    var unused = site.keepRecords(pod);
-                }
-            }));
-            return site;
-        });
+    private Site open(String namespace) {
+        Labels labels = new Labels(installation.get());
+        NamespaceWatch watch = new NamespaceWatch(api, namespace, labels.ofInstallation(), pool, RELIST);
+        PodMeter meter = new PodMeter(api, namespace, labels.ofInstallation(), watch.pods, store);
+        meter.start(meters);
+        Site site = new Site(
+                namespace,
+                api,
+                labels,
+                policy,
+                watch,
+                logs,
+                uploads,
+                meter,
+                new DriverGate(watch.pods),
+                new DriverRights(api, namespace),
+                new AtomicBoolean(),
+                new KnownRuns(new Shares(store)),
+                pool);
+        // A pod that something else deletes gets no clean-up. The pause lets the end of its log arrive.
+        watch.pods.whenGone(pod -> Threads.later(pool, Duration.ofSeconds(1), () -> {
+            if (labels.owns(pod) && watch.pods.isClaimed(pod) && !meter.hasRecord(pod)) {
+                var unused = site.keepRecords(pod);
+            }
+        }));
+        return site;
     }
 
     @Override
     public void close() {
         pool.shutdownNow();
-        sites.values().forEach(site -> site.watch().close());
+        meters.shutdownNow();
+        sites.closeAll();
         logs.close();
         uploads.close();
         api.close();

@@ -2,6 +2,7 @@ package dev.stoker.activities.kubernetes;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.kubernetes.api.Api;
+import dev.stoker.activities.kubernetes.api.Kinds;
 import dev.stoker.activities.kubernetes.diagnosis.Pods;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.plan.Plan;
@@ -15,6 +16,7 @@ import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.apps.DaemonSet;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,10 +26,15 @@ public record NodeSizes(Api api) implements Plan.Nodes {
     /** The least of each among the nodes with these labels, so that the result fits on all. */
     @Override
     public Optional<NodeSize> matching(Map<String, String> labels) {
-        List<Node> nodes =
-                api.call(client -> client.nodes().withLabels(labels).list().getItems());
-        List<DaemonSet> daemons = api.call(
-                client -> client.apps().daemonSets().inAnyNamespace().list().getItems());
+        List<Node> nodes = new ArrayList<>();
+        Kinds.<Node>inPages(api, client -> client.nodes().withLabels(labels), node -> {
+            // These two are most of a node's size.
+            node.getMetadata().setManagedFields(null);
+            node.getStatus().setImages(List.of());
+            nodes.add(node);
+        });
+        List<DaemonSet> daemons = new ArrayList<>();
+        Kinds.<DaemonSet>inPages(api, client -> client.apps().daemonSets().inAnyNamespace(), daemons::add);
         // Tainted nodes, such as the control plane's, count only if the labels pick no others.
         boolean allTainted = nodes.stream().allMatch(NodeSizes::isTainted);
         return nodes.stream()

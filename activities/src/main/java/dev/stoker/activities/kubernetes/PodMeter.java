@@ -1,6 +1,9 @@
 package dev.stoker.activities.kubernetes;
 
 import com.google.common.cache.CacheBuilder;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Threads;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubernetes.api.Api;
 import dev.stoker.activities.kubernetes.api.PodCache;
 import dev.stoker.activities.kubernetes.api.Refusal;
@@ -30,6 +33,9 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,7 +43,7 @@ import org.slf4j.LoggerFactory;
 final class PodMeter {
     private static final Logger LOG = LoggerFactory.getLogger(PodMeter.class);
     /** The metrics server has news every 15 s at best, and none of a pod younger than that. */
-    static final Duration PERIOD = Duration.ofSeconds(5);
+    private static final Duration PERIOD = Duration.ofSeconds(5);
 
     private static final Duration ABSENT = Duration.ofMinutes(5);
 
@@ -55,6 +61,7 @@ final class PodMeter {
             .expireAfterAccess(Duration.ofHours(1))
             .<String, Tally>build()
             .asMap();
+    private @Nullable Future<?> sampling;
     private Instant nextAt = Instant.EPOCH;
     private boolean warned;
 
@@ -66,7 +73,17 @@ final class PodMeter {
         this.store = store;
     }
 
-    void sample() {
+    synchronized void start(ScheduledExecutorService threads) {
+        sampling = Threads.every(threads, PERIOD, this::sample);
+    }
+
+    synchronized void close() {
+        if (sampling != null) {
+            sampling.cancel(false);
+        }
+    }
+
+    private void sample() {
         Instant now = Instant.now();
         if (now.isBefore(nextAt)
                 || pods.all().stream()
@@ -128,8 +145,8 @@ final class PodMeter {
                         + seconds * usage.get("cpu").getNumericalAmount().doubleValue(),
                 Math.max(before.peak(), usage.get("memory").getNumericalAmount().longValue()));
         tallies.put(pod.getMetadata().getUid(), after);
-        // For the worker that adopts the pod.
-        if (after.peak() > before.peak() || after.samples() % 8 == 0) {
+        // For the worker that adopts the pod. Only a claimed pod's labels may choose a file.
+        if (pods.isClaimed(pod) && (after.peak() > before.peak() || after.samples() % 8 == 0)) {
             try {
                 store.writeJson(file(pod), after);
             } catch (IOException e) {
@@ -139,9 +156,14 @@ final class PodMeter {
     }
 
     private Tally tally(Pod pod) {
-        return Optional.ofNullable(tallies.get(pod.getMetadata().getUid()))
-                .or(() -> Store.readJson(file(pod), Tally.class))
-                .orElse(Tally.NONE);
+        try {
+            return Optional.ofNullable(tallies.get(pod.getMetadata().getUid()))
+                    .or(() -> Store.readJson(file(pod), Tally.class))
+                    .orElse(Tally.NONE);
+        } catch (Refused | Unavailable e) {
+            LOG.warn("the earlier samples of {} are left out: {}", pod.getMetadata().getName(), e.getMessage());
+            return Tally.NONE;
+        }
     }
 
     private Path file(Pod pod) {

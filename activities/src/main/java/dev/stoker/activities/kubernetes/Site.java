@@ -1,16 +1,22 @@
 package dev.stoker.activities.kubernetes;
 
 import dev.stoker.activities.kubernetes.api.Api;
+import dev.stoker.activities.kubernetes.api.Kinds;
 import dev.stoker.activities.kubernetes.api.NamespaceWatch;
 import dev.stoker.activities.kubernetes.api.PodCache;
 import dev.stoker.activities.kubernetes.api.PodLogs;
 import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.activities.kubernetes.policy.Policy;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.workflows.state.AttemptRef;
 import io.fabric8.kubernetes.api.model.Pod;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** What the runner's parts share for one namespace. */
 record Site(
@@ -25,12 +31,25 @@ record Site(
         DriverGate gate,
         DriverRights rights,
         AtomicBoolean restricted,
+        KnownRuns runs,
         ScheduledExecutorService pool) {
     PodCache pods() {
         return watch.pods;
     }
 
-    /** Saves a pod's usage, and sends that and its log on. It never completes exceptionally. */
+    /** Takes Temporal's word for an attempt. {@code role} is null if it is not known. */
+    Site claim(AttemptRef attempt, @Nullable Role role) {
+        runs.add(attempt.run());
+        pods().claim(attempt, role);
+        return this;
+    }
+
+    /** Whether a pod's marks may choose paths in the store: they agree with its name, and name a run of this namespace. */
+    boolean isGenuine(Pod pod) {
+        return Labels.isConsistent(pod) && runs.include(Labels.runOf(pod));
+    }
+
+    /** Saves a genuine pod's usage, and sends that and its log on. It never completes exceptionally. */
     CompletableFuture<Void> keepRecords(Pod pod) {
         return CompletableFuture.allOf(meter.record(pod), logs.push(pod));
     }
@@ -39,6 +58,20 @@ record Site(
     Optional<Pod> find(String name) {
         return pods().get(name)
                 .or(() -> Optional.ofNullable(api.call(client ->
-                        client.pods().inNamespace(namespace).withName(name).get())));
+                                client.pods().inNamespace(namespace).withName(name).get()))
+                        .map(pods()::restored));
+    }
+
+    /** From the server, without those that only had these labels put on them. */
+    List<Pod> list(Map<String, String> selector) {
+        return Kinds.pods(api, namespace, selector).stream()
+                .map(pods()::restored)
+                .filter(pod -> pod.getMetadata().getLabels().entrySet().containsAll(selector.entrySet()))
+                .toList();
+    }
+
+    void close() {
+        watch.close();
+        meter.close();
     }
 }

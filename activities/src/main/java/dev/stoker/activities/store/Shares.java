@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.state.RunRef;
+import dev.stoker.workflows.state.RunStatus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -23,20 +24,44 @@ public record Shares(Store store) {
 
     /** Its trouble is logged, and never a run's. */
     public void add(RunRef run) {
-        Path mark = store.shares()
-                .resolve(Names.label(requireNonNull(run.namespace())))
-                .resolve(Names.label(run.key()));
+        Path mark = mark(run);
         try {
             // Renewed now and then, so that it lasts as long as a long run's logs do.
-            if (mark.toFile().lastModified()
-                    < Instant.now().minus(Duration.ofHours(1)).toEpochMilli()) {
-                store.write(mark, new byte[0]);
+            if (mark.toFile().length() == 0
+                    || mark.toFile().lastModified()
+                            < Instant.now().minus(Duration.ofHours(1)).toEpochMilli()) {
+                store.writeJson(mark, run);
                 var unused = store.mirror().pushOrWarn(mark);
             }
         } catch (IOException e) {
             LoggerFactory.getLogger(Shares.class)
                     .warn("the logs of {} cannot be shared: {}", run.id(), Texts.reason(e));
         }
+    }
+
+    /** Whether a worker has put this very run in its namespace. Throws if the store cannot be read. */
+    public boolean has(RunRef run) {
+        Path mark = mark(run);
+        if (mark.toFile().length() == 0) {
+            store.mirror().pull(mark, mark::equals);
+        }
+        if (!Disk.isFile(mark)) {
+            return false;
+        } else if (mark.toFile().length() > 0) {
+            return Store.readJson(mark, RunRef.class).filter(run::equals).isPresent();
+        }
+        // An older worker's mark is empty and vouches only for the key, so the run's folder stands for the rest.
+        return Disk.attributes(store.run(run)).isPresent()
+                && Store.readJson(store.run(run).resolve(SavedRuns.FILE), RunStatus.class)
+                        .flatMap(RunStatus::ref)
+                        .map(run::equals)
+                        .orElse(true);
+    }
+
+    private Path mark(RunRef run) {
+        return store.shares()
+                .resolve(Names.label(requireNonNull(run.namespace())))
+                .resolve(Names.label(run.key()));
     }
 
     /** A test of keys, which remembers its answer for each run. */

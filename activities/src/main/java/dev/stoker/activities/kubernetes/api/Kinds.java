@@ -5,8 +5,11 @@ import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.KubernetesResourceList;
+import io.fabric8.kubernetes.api.model.ListMeta;
 import io.fabric8.kubernetes.api.model.ListOptions;
 import io.fabric8.kubernetes.api.model.ListOptionsBuilder;
+import io.fabric8.kubernetes.api.model.PartialObjectMetadata;
+import io.fabric8.kubernetes.api.model.PartialObjectMetadataList;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Secret;
@@ -14,6 +17,7 @@ import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.Listable;
+import io.fabric8.kubernetes.client.dsl.MetadataListable;
 import io.fabric8.kubernetes.client.dsl.Resource;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
@@ -23,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** The kinds of object that Stoker makes, other than pods, and how to find and delete them. */
 public final class Kinds {
@@ -36,8 +41,8 @@ public final class Kinds {
             .build();
 
     /** Claims come last, as they go only after the pods that mount them. */
-    private static final List<Class<? extends HasMetadata>> CORE =
-            List.of(Service.class, Secret.class, ConfigMap.class, PersistentVolumeClaim.class);
+    private static final List<Supplier<HasMetadata>> CORE =
+            List.of(Service::new, Secret::new, ConfigMap::new, PersistentVolumeClaim::new);
 
     /** How many objects one call lists. */
     static final long PAGE = 500;
@@ -58,44 +63,79 @@ public final class Kinds {
         });
     }
 
-    static <T extends HasMetadata> void inPages(
+    public static <T extends HasMetadata> void inPages(
             Api api,
             Function<KubernetesClient, Listable<? extends KubernetesResourceList<T>>> query,
             Consumer<T> each) {
-        String next = null;
-        do {
-            ListOptions options =
-                    new ListOptionsBuilder().withLimit(PAGE).withContinue(next).build();
+        eachPage(options -> {
             KubernetesResourceList<T> page =
                     api.call(client -> query.apply(client).list(options));
             page.getItems().forEach(each);
-            next = page.getMetadata().getContinue();
+            return page.getMetadata();
+        });
+    }
+
+    private static void eachPage(Function<ListOptions, ListMeta> read) {
+        String next = null;
+        do {
+            next = read.apply(new ListOptionsBuilder()
+                            .withLimit(PAGE)
+                            .withContinue(next)
+                            .build())
+                    .getContinue();
         } while (next != null && !next.isEmpty());
     }
 
+    /** Pods with nothing but their metadata. */
+    public static List<HasMetadata> podMetadata(Api api, String namespace, Map<String, String> labels) {
+        return metadata(api, Pod::new, client -> client.pods().inNamespace(namespace).withLabels(labels));
+    }
+
+    /** With nothing but their metadata, since a ConfigMap or a Secret can hold a megabyte. */
     public static List<HasMetadata> others(Api api, String namespace, Map<String, String> labels) {
-        List<HasMetadata> found = new ArrayList<>(ifAllowed(
+        List<HasMetadata> found = new ArrayList<>(ifAllowed(() -> metadata(
                 api,
+                Kinds::virtualService,
                 client -> client.genericKubernetesResources(VIRTUAL_SERVICE)
                         .inNamespace(namespace)
-                        .withLabels(labels)
-                        .list()
-                        .getItems()));
-        CORE.forEach(kind -> found.addAll(ifAllowed(
+                        .withLabels(labels))));
+        CORE.forEach(kind -> found.addAll(ifAllowed(() -> metadata(
                 api,
-                client -> client.resources(kind)
+                kind,
+                client -> client.resources(kind.get().getClass())
                         .inNamespace(namespace)
-                        .withLabels(labels)
-                        .list()
-                        .getItems())));
+                        .withLabels(labels)))));
         return found;
     }
 
+    private static List<HasMetadata> metadata(
+            Api api, Supplier<HasMetadata> kind, Function<KubernetesClient, MetadataListable> query) {
+        List<HasMetadata> found = new ArrayList<>();
+        eachPage(options -> {
+            PartialObjectMetadataList page =
+                    api.call(client -> query.apply(client).listAsPartialObjectMetadata(options));
+            for (PartialObjectMetadata item : page.getItems()) {
+                HasMetadata object = kind.get();
+                item.getMetadata().setManagedFields(null);
+                object.setMetadata(item.getMetadata());
+                found.add(object);
+            }
+            return page.getMetadata();
+        });
+        return found;
+    }
+
+    private static HasMetadata virtualService() {
+        GenericKubernetesResource object = new GenericKubernetesResource();
+        object.setApiVersion(SparkObjects.ISTIO_API);
+        object.setKind(VIRTUAL_SERVICE.getKind());
+        return object;
+    }
+
     /** A kind that the cluster lacks, or that this worker has no rights to, is one that it made none of. */
-    private static List<? extends HasMetadata> ifAllowed(
-            Api api, Function<KubernetesClient, List<? extends HasMetadata>> list) {
+    private static List<HasMetadata> ifAllowed(Supplier<List<HasMetadata>> list) {
         try {
-            return api.call(list);
+            return list.get();
         } catch (KubernetesClientException e) {
             if (e.getCode() == 403 || e.getCode() == 404) {
                 return List.of();

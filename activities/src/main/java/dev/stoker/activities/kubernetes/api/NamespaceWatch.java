@@ -10,11 +10,13 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,7 +35,9 @@ public final class NamespaceWatch implements AutoCloseable {
     private volatile SharedIndexInformer<Pod> podInformer;
     private volatile SharedIndexInformer<Event> eventInformer;
     private volatile boolean heard;
+    private volatile @Nullable String refusal;
     private int silences;
+    private boolean closed;
 
     /** Throws if the pods cannot be listed. {@code relist} bounds how long a watch that has gone silent can hide a change. */
     public NamespaceWatch(
@@ -46,6 +50,11 @@ public final class NamespaceWatch implements AutoCloseable {
         this.podInformer = informOnPods();
         this.eventInformer = informOnEvents();
         this.lists = Threads.every(pool, relist, this::check);
+    }
+
+    /** Why nothing is known of the pods just now, if the server no longer lets them be listed. */
+    public Optional<String> blindness() {
+        return Optional.ofNullable(refusal);
     }
 
     /** The warnings about a pod that have arrived so far. */
@@ -82,13 +91,23 @@ public final class NamespaceWatch implements AutoCloseable {
                     && list()
                     && !heard) {
                 LOG.warn("the watch on {} has missed changes, and is started again", namespace);
-                stopInformers();
-                podInformer = informOnPods();
-                eventInformer = informOnEvents();
+                restart();
             }
             heard = false;
         } catch (KubernetesClientException e) {
             LOG.warn("cannot list the pods in {}: {}", namespace, Refusal.message(e));
+            if (Refusal.of(e) == Refusal.PERMANENT) {
+                refusal = "the worker can no longer see its pod: " + Refusal.message(e);
+                pods.all().forEach(pod -> pods.touch(pod.getMetadata().getName()));
+            }
+        }
+    }
+
+    private synchronized void restart() {
+        if (!closed) {
+            stopInformers();
+            podInformer = informOnPods();
+            eventInformer = informOnEvents();
         }
     }
 
@@ -104,6 +123,7 @@ public final class NamespaceWatch implements AutoCloseable {
         List<Pod> missing = before.stream()
                 .filter(pod -> !present.contains(pod.getMetadata().getUid()))
                 .toList();
+        refusal = null;
         missing.forEach(pods::remove);
         return news.get() || !missing.isEmpty();
     }
@@ -118,6 +138,7 @@ public final class NamespaceWatch implements AutoCloseable {
                         .runnableInformer(0),
                 (pod, gone) -> {
                     heard = true;
+                    refusal = null;
                     if (gone) {
                         pods.remove(pod);
                     } else {
@@ -132,6 +153,7 @@ public final class NamespaceWatch implements AutoCloseable {
                 .events()
                 .inNamespace(namespace)
                 .withFields(Map.of("type", "Warning", "involvedObject.kind", "Pod"))
+                .withLimit(Kinds.PAGE)
                 .runnableInformer(0)
                 .addIndexers(Map.of(
                         BY_POD,
@@ -168,7 +190,8 @@ public final class NamespaceWatch implements AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
+        closed = true;
         lists.cancel(false);
         stopInformers();
     }

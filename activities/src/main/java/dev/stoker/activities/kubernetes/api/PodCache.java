@@ -3,6 +3,8 @@ package dev.stoker.activities.kubernetes.api;
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Threads;
 import dev.stoker.activities.kubernetes.pods.Labels;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.workflows.state.AttemptRef;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
 import java.util.Collections;
@@ -39,22 +41,44 @@ public final class PodCache {
             .<String, Boolean>build()
             .asMap());
 
+    private final Claims claims = new Claims();
+
     private Consumer<Pod> goneListener = pod -> {};
+
+    /** From now on the attempt's pods come with its true marks, whatever has been done to their labels. */
+    public synchronized void claim(AttemptRef attempt, @Nullable Role role) {
+        claims.add(attempt, role);
+        for (Pod pod : Stream.concat(get(attempt.name()).stream(), executorsOf(attempt.name()).stream())
+                .toList()) {
+            unindex(pod);
+            claims.restore(pod);
+            index(pod);
+        }
+    }
+
+    public boolean isClaimed(Pod pod) {
+        return claims.include(pod);
+    }
+
+    /** The same for a pod that was read from the server. */
+    public Pod restored(Pod pod) {
+        claims.restore(pod);
+        return pod;
+    }
 
     /** Returns whether it was news. */
     public synchronized boolean offer(Pod pod) {
         String name = pod.getMetadata().getName();
         Pod known = pods.get(name);
+        claims.restore(pod);
         if (deleted.contains(pod.getMetadata().getUid()) || (known != null && version(known) >= version(pod))) {
             return false;
         }
         pod.getMetadata().setManagedFields(null);
         keepDeletionStart(known, pod);
         pods.put(name, pod);
-        Labels.driverOf(pod)
-                .ifPresent(driver -> executors
-                        .computeIfAbsent(driver, absent -> new TreeSet<>())
-                        .add(name));
+        unindex(known);
+        index(pod);
         tell(pod, false);
         return true;
     }
@@ -71,12 +95,27 @@ public final class PodCache {
         }
         pods.remove(name);
         keepDeletionStart(known, last);
-        Labels.driverOf(last)
-                .ifPresent(driver -> executors.computeIfPresent(
-                        driver, (key, names) -> names.remove(name) && names.isEmpty() ? null : names));
+        claims.restore(last);
+        unindex(known);
         Pod newest = known != null && version(known) > version(last) ? known : last;
         tell(newest, true);
         goneListener.accept(newest);
+    }
+
+    private void index(Pod pod) {
+        Labels.driverOf(pod)
+                .ifPresent(driver -> executors
+                        .computeIfAbsent(driver, absent -> new TreeSet<>())
+                        .add(pod.getMetadata().getName()));
+    }
+
+    private void unindex(@Nullable Pod pod) {
+        if (pod != null) {
+            String name = pod.getMetadata().getName();
+            Labels.driverOf(pod)
+                    .ifPresent(driver -> executors.computeIfPresent(
+                            driver, (key, names) -> names.remove(name) && names.isEmpty() ? null : names));
+        }
     }
 
     public synchronized Optional<Pod> get(String name) {

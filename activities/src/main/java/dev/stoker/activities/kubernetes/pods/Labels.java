@@ -1,5 +1,8 @@
 package dev.stoker.activities.kubernetes.pods;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.primitives.Ints;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.workflows.state.AttemptRef;
@@ -100,17 +103,55 @@ public record Labels(String installation) {
                 meta.getNamespace());
     }
 
+    /** The attempt that a pod claims. A driver's code can set that, so the pod must be known to be genuine. */
     public static AttemptRef attemptOf(Pod pod) {
-        return new AttemptRef(runOf(pod), annotation(pod, STEP), Integer.parseInt("0" + label(pod, ATTEMPT)));
+        return new AttemptRef(
+                runOf(pod), annotation(pod, STEP), requireNonNullElse(Ints.tryParse(label(pod, ATTEMPT)), 0));
+    }
+
+    /** Whether the attempt that it claims is the one that it, or for an executor its driver, is named for. */
+    public static boolean isConsistent(Pod pod) {
+        String name = has(pod, Role.EXECUTOR)
+                ? annotation(pod, DRIVER)
+                : has(pod, Role.STEP) || has(pod, Role.DRIVER) ? pod.getMetadata().getName() : "";
+        return attemptOf(pod).name().equals(name);
+    }
+
+    public static boolean isOf(Pod pod, RunRef run) {
+        return runOf(pod).equals(run) && isConsistent(pod);
+    }
+
+    /** Gives this copy of a pod an attempt's marks, unless it is a stranger's. Others may be reading its maps, so they are replaced. */
+    public static void mark(Pod pod, AttemptRef attempt, Role role) {
+        if (!label(pod, INSTALLATION).isEmpty()) {
+            ObjectMeta marks = new Labels(label(pod, INSTALLATION)).meta(attempt, role);
+            ObjectMeta meta = pod.getMetadata();
+            meta.setLabels(merged(meta.getLabels(), marks.getLabels()));
+            meta.setAnnotations(merged(meta.getAnnotations(), marks.getAnnotations()));
+        }
+    }
+
+    /** Makes this copy of a pod no driver's executor. */
+    public static void orphan(Pod pod) {
+        pod.getMetadata().setAnnotations(merged(pod.getMetadata().getAnnotations(), Map.of(DRIVER, "")));
+    }
+
+    private static Map<String, String> merged(Map<String, String> under, Map<String, String> over) {
+        if (under.entrySet().containsAll(over.entrySet())) {
+            return under;
+        }
+        Map<String, String> all = new TreeMap<>(under);
+        all.putAll(over);
+        return all;
     }
 
     public static boolean has(Pod pod, Role role) {
         return label(pod, ROLE).equals(role.label());
     }
 
-    /** For an executor, the name of its driver's pod. */
+    /** For an executor whose marks agree with it, the name of its driver's pod. */
     public static Optional<String> driverOf(Pod pod) {
-        return Optional.ofNullable(pod.getMetadata().getAnnotations().get(DRIVER));
+        return has(pod, Role.EXECUTOR) && isConsistent(pod) ? Optional.of(annotation(pod, DRIVER)) : Optional.empty();
     }
 
     /** The name of the pod's log: step, driver or executor-N. */
