@@ -59,6 +59,11 @@ final class ActivityEffects implements Effects {
         return Instant.ofEpochMilli(Workflow.currentTimeMillis());
     }
 
+    @Override
+    public boolean takesUp(String change) {
+        return Workflow.getVersion(change, Workflow.DEFAULT_VERSION, 1) == 1;
+    }
+
     boolean isIdle() {
         return flights.isEmpty() && removing == 0;
     }
@@ -71,6 +76,7 @@ final class ActivityEffects implements Effects {
                 ref.step() + ", attempt " + ref.number(), 1 + (flights.size() + following) / ATTEMPTS_PER_HEARTBEAT);
         CancellationScope scope = Workflow.newDetachedCancellationScope(() ->
                 outcome.completeFrom(stub.executeAsync("RunAttempt", Outcome.class, spec)
+                        .thenApply(ActivityEffects::ended)
                         .exceptionally(failure ->
                                 Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + reason(failure)))));
         scope.run();
@@ -81,6 +87,13 @@ final class ActivityEffects implements Effects {
                 engine.ended(ref, result);
             }
         });
+    }
+
+    /** Any client can complete an activity, with any value. */
+    private static Outcome ended(@Nullable Outcome given) {
+        return given == null || given.phase() == null
+                ? Outcome.failed(Cause.Misconfigured, "its activity was completed with no outcome")
+                : given;
     }
 
     /**

@@ -123,28 +123,15 @@ public final class RunLoading implements RunActivities {
                 : histories.input(start.id(), old.source());
         Loaded loaded = input.load(options.profile() != null ? options.profile() : old.profile(), run.on());
         Map<String, Object> given = old.givenWith(loaded.definition(), options.params());
-        RunState state = Resumption.of(
-                last,
-                setup(
-                        loaded,
-                        run,
-                        given,
-                        old.time(),
-                        definition != null ? start.execution() : old.source(),
-                        telemetry.trace(options.traceparent(), start.execution())),
-                Instant.now());
-        for (Rerun rerun : start.reruns()) {
-            List<String> known = Statuses.names(state);
-            if (rerun.step() != null && !known.contains(rerun.step())) {
-                throw new Refused(
-                        "the run has no step " + Texts.quote(rerun.step()) + "; " + Texts.suggest(rerun.step(), known));
-            }
-        }
-        if (old.definition().workspace().isPresent() && !runner.hasWorkspace(run)) {
-            state.warn(
-                    "the earlier run's workspace is gone, so this rerun starts with an empty one; rerun from the step that fills it");
-        }
-        return state;
+        Setup setup = setup(
+                loaded,
+                run,
+                given,
+                old.time(),
+                definition != null ? start.execution() : old.source(),
+                telemetry.trace(options.traceparent(), start.execution()));
+        boolean hasWorkspace = old.definition().workspace().isPresent() && runner.hasWorkspace(run);
+        return Resumption.of(last, setup, start.reruns(), loaded.contents(), hasWorkspace, Instant.now());
     }
 
     /** The lack of a runner is the worker's fault, and not the definition's. */

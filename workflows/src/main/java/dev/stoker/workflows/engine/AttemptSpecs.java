@@ -21,7 +21,6 @@ import dev.stoker.workflows.state.Trace;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes down what a runner needs for the open attempt of a record, or else for its next. All throw {@link BadValue}. */
@@ -45,17 +44,7 @@ final class AttemptSpecs {
     }
 
     AttemptSpec ofStep(Node node, AttemptSpec.@Nullable InSession session) {
-        List<String> read = node.scope.unit.reads().getOrDefault(node.local, List.of());
-        return of(
-                node.scope,
-                node.name,
-                node.record,
-                task(node),
-                Stream.concat(node.step.outputs().stream(), read.stream())
-                        .distinct()
-                        .toList(),
-                node.step.outputs(),
-                session);
+        return of(node.scope, node.name, node.record, task(node), node.wanted(), node.step.outputs(), session);
     }
 
     AttemptSpec ofSession(Scope scope, String name, StepRecord record) {
@@ -75,7 +64,14 @@ final class AttemptSpecs {
         for (String file : task.shippedFiles()) {
             String path = Locations.resolve(/* file= */ scope.path, /* path= */ file);
             String hash = definition.files().get(path);
-            if (hash == null) {
+            if (hash == null
+                    && !file.endsWith(".sql")
+                    && task.spark() != null
+                    && file.equals(task.spark().sql())) {
+                // A run that was loaded when only ".sql" named a file did not ship one in capitals, and made an
+                // attempt.
+                continue;
+            } else if (hash == null) {
                 throw new BadValue(
                         "the file " + Texts.quote(file) + " was not shipped",
                         "a path from an expression must be absolute, or a URI");

@@ -25,9 +25,9 @@ final class Conditions {
         Template condition = text == null ? null : Template.condition(text);
         List<List<String>> read = condition == null ? List.of() : condition.references();
         if (node.fanOut == null && !reads(read, "always", "success", "failure")) {
-            for (Node need : needs(node)) {
+            for (Node need : node.needs()) {
                 String origin = requireNonNullElse(need.record.blockedBy, need.local);
-                if (!passes(need) && !asksAbout(read, need.local) && !asksAbout(read, origin)) {
+                if (!need.passes() && !asksAbout(read, need.local) && !asksAbout(read, origin)) {
                     return Optional.of(new Skip(blocked(need, node.scope.nodes.getOrDefault(origin, need)), origin));
                 }
             }
@@ -48,11 +48,19 @@ final class Conditions {
                         node.local));
     }
 
+    /** Whether its condition may let it run though a need has not succeeded. */
+    static boolean looksAtFailures(Node node) {
+        String text = node.step.condition();
+        List<List<String>> read =
+                text == null ? List.of() : Template.condition(text).references();
+        return reads(read, "always", "success", "failure")
+                || read.stream().anyMatch(path -> path.size() == 3 && asksAbout(read, path.get(1)));
+    }
+
     /** What {@code success()} gives. */
     static boolean allWell(Node node) {
         Outcome result = node.scope.record.result;
-        return needs(node).stream().allMatch(Conditions::passes)
-                && (result == null || result.phase() == Phase.Succeeded);
+        return node.needs().stream().allMatch(Node::passes) && (result == null || result.phase() == Phase.Succeeded);
     }
 
     /** What {@code failure()} gives. */
@@ -63,10 +71,6 @@ final class Conditions {
                         .anyMatch(name -> node.scope.node(name).is(Phase.Failed));
     }
 
-    private static boolean passes(Node need) {
-        return need.is(Phase.Succeeded) || (need.is(Phase.Failed) && need.step.continueOnFailure());
-    }
-
     private static String blocked(Node need, Node origin) {
         String reason = "it needs '" + need.name + "', which " + became(need);
         return origin.equals(need) ? reason : reason + " because '" + origin.name + "' " + became(origin);
@@ -74,10 +78,6 @@ final class Conditions {
 
     private static String became(Node node) {
         return node.is(Phase.Failed) ? "failed" : node.is(Phase.Skipped) ? "was skipped" : "was cancelled";
-    }
-
-    private static List<Node> needs(Node node) {
-        return node.scope.graph.needs(node.local).stream().map(node.scope::node).toList();
     }
 
     private static boolean reads(List<List<String>> paths, String... variables) {

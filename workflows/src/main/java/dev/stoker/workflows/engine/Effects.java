@@ -8,6 +8,9 @@ import java.time.Instant;
 public interface Effects {
     Instant now();
 
+    /** Whether the run takes up a change to the engine's decisions. One that has already passed this point without it does not. */
+    boolean takesUp(String change);
+
     /** Starts or adopts an attempt, which {@code following} more are about to join; answered by {@link Engine#ended}. */
     void run(AttemptSpec spec, int following);
 

@@ -164,10 +164,13 @@ public final class Engine {
         String step = state.reruns.get(0).step();
         Node node = step == null ? null : flow.tree().find(step);
         RerunPlan plan = node == null ? RerunPlan.ofFailures(flow.tree()) : RerunPlan.from(flow.tree(), node);
+        Optional<String> futile = node == null ? Optional.empty() : plan.futility(node);
         if (step != null && node == null) {
             state.warn("a rerun of " + Texts.quote(step) + " was ignored: an earlier rerun replaced it");
         } else if (plan.isEmpty()) {
             state.warn("a rerun was ignored, since no step has failed");
+        } else if (futile.isPresent() && effects.takesUp("no-futile-rerun")) {
+            state.warn("a rerun of " + Texts.quote(String.valueOf(step)) + " was ignored: " + futile.get());
         } else {
             plan.toStop().forEach(running -> flow.stop(running, Outcome.cancelled("a rerun replaces it")));
             flow.drain();

@@ -1,5 +1,6 @@
 package dev.stoker.workflows.engine;
 
+import static dev.stoker.workflows.engine.SubPipelines.bytes;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -7,22 +8,17 @@ import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Items;
-import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Variables;
 import dev.stoker.definitions.model.Approval;
-import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
-import dev.stoker.definitions.run.Outputs;
-import dev.stoker.definitions.run.ParamValues;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.Decision;
 import dev.stoker.workflows.state.RunState;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -150,7 +146,7 @@ final class Flow {
             } else if (node.isFanOut()) {
                 fanOut(node, Items.of(requireNonNull(node.step.forEach()), variables));
             } else if (node.isPipeline()) {
-                subPipeline(node, variables);
+                subPipeline(node);
             } else if (node.isApproval()) {
                 approval(node, attempts.task(node));
             } else {
@@ -194,18 +190,10 @@ final class Flow {
         }
     }
 
-    private void subPipeline(Node node, Variables variables) {
+    private void subPipeline(Node node) {
         Task task = attempts.task(node);
-        Pipeline inner = state.setup.definition().unit(Tree.innerPath(node)).pipeline();
-        checkRoom(inner.allSteps().size());
-        Object given = ((Map<?, ?>) requireNonNull(node.step.task().get("pipeline"))).get("params");
-        node.record.params = ParamValues.resolve(
-                inner.params(),
-                given == null ? Map.of() : (Map<?, ?>) Template.fill(given, variables, true),
-                state.setup.facts(),
-                (name, wrong) -> {
-                    throw wrong;
-                });
+        checkRoom(SubPipelines.of(state, node).allSteps().size());
+        node.record.params = SubPipelines.params(state, node);
         tree.grow(node);
         node.record.timeout = task.timeout();
         begin(requireNonNull(node.inner));
@@ -296,7 +284,7 @@ final class Flow {
             return;
         }
         Outcome outcome = result.phase() == Phase.Succeeded ? Scope.outcomeOf(scope.section(true)) : result;
-        outcome = outcome.phase() == Phase.Succeeded ? outputs(scope) : outcome;
+        outcome = outcome.phase() == Phase.Succeeded ? SubPipelines.outputs(state, scope) : outcome;
         if (scope.owner != null) {
             end(scope.owner, outcome);
             return;
@@ -315,22 +303,6 @@ final class Flow {
             return Engine.CANCELLED;
         }
         return stop != null && (stop.phase() == Phase.Failed || own.phase() == Phase.Succeeded) ? stop : own;
-    }
-
-    private Outcome outputs(Scope scope) {
-        Variables variables = new StepVariables(state.setup.facts(), scope, null);
-        Map<String, String> outputs = new LinkedHashMap<>();
-        try {
-            scope.pipeline
-                    .outputs()
-                    .forEach((name, text) ->
-                            outputs.put(name, Template.parse(text).text(variables)));
-        } catch (BadValue e) {
-            return Outcome.failed(Cause.Expression, "the pipeline's outputs: " + e.explained());
-        }
-        return bytes(outputs) > Outputs.TEXT_BYTES
-                ? Outcome.failed(Cause.BadOutput, "the pipeline's outputs pass the size limit of 256 KiB")
-                : Outcome.succeeded(outputs);
     }
 
     void timeOut(Scope scope) {
@@ -366,11 +338,5 @@ final class Flow {
         } else {
             attempts.stop(node, why);
         }
-    }
-
-    private static long bytes(Map<String, String> outputs) {
-        return outputs.entrySet().stream()
-                .mapToLong(output -> output.getKey().length() + (long) Texts.bytes(output.getValue()))
-                .sum();
     }
 }

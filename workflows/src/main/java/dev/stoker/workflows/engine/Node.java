@@ -59,6 +59,11 @@ final class Node {
         return !isFanOut() && step.task().containsKey("pipeline");
     }
 
+    /** Whether it runs attempts. */
+    boolean isTask() {
+        return !isFanOut() && !isApproval() && !isPipeline();
+    }
+
     boolean isFinal() {
         return scope.pipeline.finals().containsKey(local);
     }
@@ -70,6 +75,32 @@ final class Node {
     /** Whether it failed in a way that fails its pipeline. */
     boolean failedHard() {
         return is(Phase.Failed) && !step.continueOnFailure();
+    }
+
+    /** Whether the steps that need it may go on. */
+    boolean passes() {
+        return is(Phase.Succeeded) || (is(Phase.Failed) && step.continueOnFailure());
+    }
+
+    List<Node> needs() {
+        return scope.graph.needs(local).stream().map(scope::node).toList();
+    }
+
+    /** The outputs that expressions read from it. */
+    List<String> reads() {
+        return scope.unit.reads().getOrDefault(local, List.of());
+    }
+
+    /** The outputs that it declares, or that are read. */
+    List<String> wanted() {
+        return Stream.concat(step.outputs().stream(), reads().stream())
+                .distinct()
+                .toList();
+    }
+
+    /** Its name with no item's index, which a message about many items can share. */
+    String family() {
+        return name.replaceAll("\\[\\d+]", "");
     }
 
     /** Its items, or the steps of its sub-pipeline. */

@@ -1,7 +1,10 @@
 package dev.stoker.workflows.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.state.Rerun;
 import dev.stoker.workflows.state.StepRecord;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -10,7 +13,9 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The records that a rerun changes. */
 final class RerunPlan {
@@ -21,6 +26,8 @@ final class RerunPlan {
     private final Set<Node> reopened = new LinkedHashSet<>();
     /** Pipelines that have steps to run again, and so their {@code finally} too. */
     private final Set<Scope> restarted = new LinkedHashSet<>();
+    /** Steps whose whole downstream has been taken. */
+    private final Set<Node> followed = new HashSet<>();
     /** The phases that count as work left to do. */
     private final Set<Phase> undone;
 
@@ -29,9 +36,15 @@ final class RerunPlan {
         this.undone = undone;
     }
 
+    /** The rerun's step, if it names one, must be in the tree. */
+    static RerunPlan of(Tree tree, Rerun rerun) {
+        return rerun.step() == null ? ofFailures(tree) : from(tree, requireNonNull(tree.find(rerun.step())));
+    }
+
     /** Everything that failed or was cancelled, and what was skipped beside it. */
     static RerunPlan ofFailures(Tree tree) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Failed, Phase.Cancelled));
+        plan.takeOutdated();
         plan.takeUndone(tree.root);
         plan.takeRunningReaders();
         return plan;
@@ -41,21 +54,39 @@ final class RerunPlan {
     static RerunPlan from(Tree tree, Node step) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Cancelled));
         plan.again.add(step);
-        for (Node node = step; node != null; node = node.fanOut != null ? node.fanOut : node.scope.owner) {
-            Scope scope = node.scope;
-            if (!node.equals(step)) {
-                plan.reopened.add(node);
-            }
-            scope.graph.downstream(node.local).forEach(name -> plan.again.add(scope.node(name)));
-            if (!node.isFinal()) {
-                plan.restart(scope);
-            }
-        }
+        plan.makeWayFor(step, true);
+        plan.takeOutdated();
         if (plan.restarted.contains(tree.root) && tree.root.wasCutShort()) {
             plan.takeUndone(tree.root);
         }
         plan.takeRunningReaders();
         return plan;
+    }
+
+    /** Reopens all that holds the step, at every depth. */
+    private void makeWayFor(Node step, boolean withWhatFollows) {
+        for (Node node = step; node != null; node = node.fanOut != null ? node.fanOut : node.scope.owner) {
+            Scope scope = node.scope;
+            if (!node.equals(step)) {
+                reopened.add(node);
+            }
+            if (withWhatFollows && followed.add(scope.node(node.local))) {
+                for (String name : scope.graph.downstream(node.local)) {
+                    again.add(scope.node(name));
+                    followed.add(scope.node(name));
+                }
+            }
+            if (!node.isFinal()) {
+                restart(scope);
+            }
+        }
+    }
+
+    private void takeOutdated() {
+        tree.root.all().filter(node -> node.record.outdated != null).forEach(node -> {
+            (node.children().isEmpty() ? again : reopened).add(node);
+            makeWayFor(node, node.record.outdated == StepRecord.Outdated.CHANGED);
+        });
     }
 
     private boolean takeUndone(Scope scope) {
@@ -110,12 +141,45 @@ final class RerunPlan {
     }
 
     private void restart(Scope scope) {
-        restarted.add(scope);
-        again.addAll(scope.section(true));
+        if (restarted.add(scope)) {
+            again.addAll(scope.section(true));
+        }
     }
 
     boolean isEmpty() {
         return again.isEmpty() && reopened.isEmpty() && restarted.isEmpty() && !undone.contains(tree.root.record.phase);
+    }
+
+    /** All that may start once it is applied, less fan-outs and sub-pipelines that only go on with what they hold. */
+    Stream<Node> toRun() {
+        return Stream.of(
+                        again.stream().flatMap(Node::all),
+                        reopened.stream().filter(node -> node.children().isEmpty() || node.record.outdated != null),
+                        tree.root.all().filter(node -> node.is(Phase.Pending)))
+                .flatMap(nodes -> nodes);
+    }
+
+    /** Why the step would only be skipped, if that is certain: something upstream holds it back, and is not taken. */
+    Optional<String> futility(Node step) {
+        Set<Node> seen = new HashSet<>();
+        Deque<Node> next = new ArrayDeque<>(List.of(step));
+        while (!next.isEmpty()) {
+            Node node = next.remove();
+            if (node.fanOut != null || Conditions.looksAtFailures(node)) {
+                continue;
+            }
+            for (Node need : node.needs()) {
+                boolean stays = !again.contains(need) && !reopened.contains(need);
+                if (stays && need.failedHard()) {
+                    return Optional.of("it needs '" + need.name + "', which failed; rerun that, or all that failed");
+                } else if (stays && need.is(Phase.Skipped) && need.local.equals(need.record.blockedBy)) {
+                    return Optional.of("it needs '" + need.name + "', which its condition skipped");
+                } else if (!need.passes() && seen.add(need)) {
+                    next.add(need);
+                }
+            }
+        }
+        return Optional.empty();
     }
 
     /** Running steps that the rerun will replace. */

@@ -10,6 +10,7 @@ import dev.stoker.workflows.state.StepStatus;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a run's state to users. */
@@ -54,7 +55,8 @@ public final class Statuses {
                 null,
                 state.setup.params(),
                 own.outputs,
-                List.copyOf(state.warnings),
+                Stream.concat(state.warnings.stream(), Caveats.of(tree).stream())
+                        .toList(),
                 tree.root
                         .all()
                         .filter(node -> node.items.isEmpty())
@@ -89,6 +91,10 @@ public final class Statuses {
             return own.due == null
                     ? RunStatus.CLEANING_UP
                     : "held open for a rerun until " + own.due.truncatedTo(ChronoUnit.SECONDS) + ": " + own.message;
+        } else if (state.cancelRequested && own.result != null) {
+            return "cancelled, and waiting for its finally steps; stoker cancel --force does not wait";
+        } else if (state.cancelRequested) {
+            return "stopping: " + Engine.CANCELLED.message();
         } else if (own.stop != null) {
             return "stopping: " + own.stop.message();
         }

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.expression.Variables;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.state.RunState;
 import dev.stoker.workflows.state.StepRecord;
@@ -38,6 +39,11 @@ record StepVariables(RunFacts facts, Scope scope, @Nullable Node node) implement
         };
     }
 
+    @Override
+    public int revision() {
+        return facts.revision();
+    }
+
     private Map<String, Object> run() {
         Map<String, Object> run = facts.fields();
         Outcome result = scope.record.result;
@@ -60,14 +66,11 @@ record StepVariables(RunFacts facts, Scope scope, @Nullable Node node) implement
         return fields;
     }
 
-    /** Each output as a list in the items' order, with nothing for an item that did not give it. */
+    /** Each output as a list in the items' order, with nothing for an item that did not give it. {@link Caveats} tells of those. */
     private Map<String, List<String>> gathered(Node fanOut) {
         Map<String, List<String>> lists = new LinkedHashMap<>();
-        scope.unit
-                .reads()
-                .getOrDefault(fanOut.local, List.of())
-                .stream()
-                .filter(output -> !output.equals("*"))
+        fanOut.reads().stream()
+                .filter(output -> !output.equals(Definition.Unit.ALL_OUTPUTS))
                 .forEach(output -> lists.put(output, new ArrayList<>()));
         for (Node item : fanOut.items) {
             item.record.outputs.forEach((output, value) ->

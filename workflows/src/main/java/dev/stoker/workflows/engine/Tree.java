@@ -11,6 +11,7 @@ import dev.stoker.definitions.run.Graph;
 import dev.stoker.workflows.state.RunState;
 import dev.stoker.workflows.state.StepRecord;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -23,6 +24,7 @@ final class Tree {
 
     private final Map<String, Node> byName = new HashMap<>();
     private final Map<String, Graph> graphs = new HashMap<>();
+    private final Map<Step, Map<String, String>> files = new IdentityHashMap<>();
 
     Tree(RunState state) {
         this.state = state;
@@ -49,6 +51,16 @@ final class Tree {
         } else if (node.isPipeline() && params != null) {
             node.inner = scope(innerPath(node), params, node.record, node);
         }
+    }
+
+    /** The hashes of the shipped files that a step's text names, by their paths. */
+    Map<String, String> filesOf(Step step) {
+        return files.computeIfAbsent(step, absent -> {
+            String text = step.task().toString();
+            Map<String, String> named = new HashMap<>(state.setup.definition().files());
+            named.keySet().removeIf(path -> !text.contains(path.substring(path.lastIndexOf('/') + 1)));
+            return named;
+        });
     }
 
     static String innerPath(Node node) {

@@ -39,6 +39,12 @@ public record Setup(
 
     public RunFacts facts() {
         return new RunFacts(
-                run.id(), run.pipeline(), time, definition.pipeline().zone(), run.on(), workspace);
+                run.id(),
+                run.pipeline(),
+                time,
+                definition.pipeline().zone(),
+                run.on(),
+                workspace,
+                definition.revision());
     }
 }

@@ -19,6 +19,14 @@ import org.jspecify.annotations.Nullable;
 public final class StepRecord {
     private static final int KEPT_ATTEMPTS = 50;
 
+    /** Why the next rerun must take a step, whatever it was asked for. */
+    public enum Outdated {
+        /** A corrected definition has added it. */
+        ADDED,
+        /** Its result cannot stand, and neither can those that follow it. */
+        CHANGED
+    }
+
     /** Here Pending always means not begun. */
     public Phase phase = Phase.Pending;
 
@@ -68,6 +76,10 @@ public final class StepRecord {
 
     /** An approval that came before the step asked for it. */
     public @Nullable Decision decision;
+
+    public @Nullable Outdated outdated;
+    /** Whether it succeeded with another workspace than the run now has, or with none. */
+    public boolean filesLost;
 
     public @Nullable AttemptStatus lastAttempt() {
         return attempts.isEmpty() ? null : attempts.get(attempts.size() - 1);
@@ -130,5 +142,7 @@ public final class StepRecord {
         items = null;
         params = null;
         result = null;
+        outdated = null;
+        filesLost = false;
     }
 }

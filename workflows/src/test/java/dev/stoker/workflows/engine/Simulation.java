@@ -38,9 +38,15 @@ final class Simulation implements Effects {
     /** By step, how many attempts were said to follow it when it was last ordered. */
     final Map<String, Integer> foretold = new LinkedHashMap<>();
 
+    /** The files that a rerun ships. */
+    final Map<String, byte[]> shipped = new LinkedHashMap<>();
+
     RunState state;
     Engine engine;
     Instant now = Instant.EPOCH;
+    /** Whether a closed run's workspace is still there for its rerun. */
+    boolean hasWorkspace = true;
+
     Consumer<AttemptSpec> onStart = spec -> {};
 
     Simulation(String yaml) {
@@ -48,7 +54,11 @@ final class Simulation implements Effects {
     }
 
     Simulation(String yaml, Map<String, String> files) {
-        state = new RunState(setup(yaml, files, "first"));
+        this(new RunState(setup(yaml, files, "first")));
+    }
+
+    Simulation(RunState first) {
+        state = first;
         engine = new Engine(state, this);
     }
 
@@ -66,7 +76,7 @@ final class Simulation implements Effects {
     private static Setup setup(String yaml, Map<String, String> files, String source, String on) {
         Loaded loaded = Loader.load(new Request(
                 "p.yaml",
-                "name: p\n" + yaml,
+                yaml.startsWith("name:") ? yaml : "name: p\n" + yaml,
                 (path, limit) -> ("name: inner\n" + files.get(path)).getBytes(UTF_8),
                 null,
                 null));
@@ -86,6 +96,11 @@ final class Simulation implements Effects {
     @Override
     public Instant now() {
         return now;
+    }
+
+    @Override
+    public boolean takesUp(String change) {
+        return true;
     }
 
     @Override
@@ -171,7 +186,8 @@ final class Simulation implements Effects {
 
     /** Closes the run where it stands, and reruns it in a new execution. */
     Simulation rerunClosed(Setup setup, String step) {
-        state = Resumption.of(Json.read(Json.write(state), RunState.class), setup, now);
+        RunState last = Json.read(Json.write(state), RunState.class);
+        state = Resumption.of(last, setup, List.of(new Rerun(step)), shipped, hasWorkspace, now);
         running.clear();
         engine = new Engine(state, this);
         engine.requestRerun(new Rerun(step));
