@@ -41,9 +41,7 @@ final class Handover {
 
     /** {@code idle} is whether the run has no activity open. */
     When when(boolean idle) {
-        WorkflowInfo info = Workflow.getInfo();
-        double length = Math.max(
-                (double) info.getHistoryLength() / HISTORY_EVENTS, (double) info.getHistorySize() / HISTORY_BYTES);
+        double length = length();
         if (length < 1) {
             return When.NOT_DUE;
         }
@@ -57,6 +55,17 @@ final class Handover {
             timer.cancel();
         }
         return When.NOW;
+    }
+
+    boolean isDue() {
+        return length() >= 1;
+    }
+
+    /** Of the history, as a share of what it should be at most. */
+    private static double length() {
+        WorkflowInfo info = Workflow.getInfo();
+        return Math.max(
+                (double) info.getHistoryLength() / HISTORY_EVENTS, (double) info.getHistorySize() / HISTORY_BYTES);
     }
 
     private void setTimer() {

@@ -1,21 +1,26 @@
 package dev.stoker.workflows;
 
+import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Notify;
 import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.state.Notice;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.RunState;
+import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StepRecord;
 import io.temporal.activity.ActivityOptions;
 import io.temporal.common.RetryOptions;
 import io.temporal.workflow.ActivityStub;
+import io.temporal.workflow.Promise;
 import io.temporal.workflow.Workflow;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Tells a run's webhooks of its outcome, and of a missed deadline. A webhook's trouble is only a warning on the run. */
@@ -62,31 +67,61 @@ final class Notices {
         }
         state.notified.add(event);
         RunRef run = state.setup.run();
+        StepRecord own = state.record("");
+        Notice notice = notice(event, run, phase, own.cause, message, own.startedAt);
+        for (Promise<Boolean> sent : post(run, pipeline.webhooks(), notice, state::warn)) {
+            sending++;
+            sent.thenApply(done -> sending--);
+        }
+    }
+
+    /** Tells of a run that never loaded, and waits until that is done. */
+    static void refused(RunStatus status, List<Notify> webhooks) {
+        RunRef run = status.ref().orElseThrow();
+        String message = "it was refused before it started: " + Texts.cut(String.valueOf(status.message()), 1_000);
+        Notice notice = notice(Notify.FAILURE, run, Phase.Failed, status.cause(), message, status.startedAt());
+        post(run, webhooks, notice, trouble -> Workflow.getLogger(Notices.class).warn("{}: {}", run.id(), trouble))
+                .forEach(Promise::get);
+    }
+
+    private static Notice notice(
+            String event,
+            RunRef run,
+            Phase phase,
+            @Nullable Cause cause,
+            @Nullable String message,
+            @Nullable Instant startedAt) {
         String text = run.id() + ": " + phase + (message == null ? "" : ", " + message);
-        Notice notice = new Notice(
+        return new Notice(
                 event,
                 text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;"),
                 run.id(),
                 run.pipeline(),
                 phase,
-                state.record("").cause,
+                cause,
                 message,
                 run.namespace(),
-                state.record("").startedAt);
+                startedAt);
+    }
+
+    /** Gives a promise for each webhook that hears of it. None of them fails. */
+    private static List<Promise<Boolean>> post(
+            RunRef run, List<Notify> webhooks, Notice notice, Consumer<String> warn) {
         ActivityStub stub = Workflow.newUntypedActivityStub(ActivityOptions.newBuilder()
-                .setSummary("notify of " + event)
+                .setSummary("notify of " + notice.event())
                 .setStartToCloseTimeout(Duration.ofSeconds(30))
                 .setRetryOptions(RetryOptions.newBuilder().setMaximumAttempts(6).build())
                 .build());
-        pipeline.webhooks().stream().filter(webhook -> webhook.hears(event)).forEach(webhook -> {
-            sending++;
-            stub.executeAsync("Notify", Void.class, run, webhook, notice).handle((nothing, failure) -> {
-                if (failure != null) {
-                    state.warn("the webhook in the Secret '" + webhook.secret() + "' was not told of the " + event
-                            + ": " + ActivityEffects.reason(failure));
-                }
-                return sending--;
-            });
-        });
+        return webhooks.stream()
+                .filter(webhook -> webhook.hears(notice.event()))
+                .map(webhook -> stub.executeAsync("Notify", Void.class, run, webhook, notice)
+                        .handle((nothing, failure) -> {
+                            if (failure != null) {
+                                warn.accept("the webhook in the Secret '" + webhook.secret() + "' was not told of the "
+                                        + notice.event() + ": " + ActivityEffects.reason(failure));
+                            }
+                            return true;
+                        }))
+                .toList();
     }
 }

@@ -10,6 +10,7 @@ import dev.stoker.definitions.Texts;
 import io.temporal.api.common.v1.Payload;
 import io.temporal.common.converter.CodecDataConverter;
 import io.temporal.common.converter.DataConverter;
+import io.temporal.common.converter.DataConverterException;
 import io.temporal.common.converter.DefaultDataConverter;
 import io.temporal.common.converter.JacksonJsonPayloadConverter;
 import io.temporal.common.converter.RawValue;
@@ -63,13 +64,26 @@ public final class Payloads {
         return payload.getMetadataOrDefault("encoding", ByteString.EMPTY).toStringUtf8();
     }
 
+    /** An argument as the SDK would have read it, unless it is absent, null, or no {@code type}. */
+    static <T> Optional<T> lenient(@Nullable RawValue value, Class<T> type) {
+        try {
+            return Optional.ofNullable(value).map(raw -> PLAIN.fromPayload(raw.getPayload(), type, type));
+        } catch (DataConverterException | ClassCastException e) {
+            return Optional.empty();
+        }
+    }
+
     /** A JSON object with no field that {@code type} lacks; or throws {@link BadValue}. */
     public static <T> T strict(byte[] json, Class<T> type) {
         try {
-            return Json.mapper()
+            T value = Json.mapper()
                     .readerFor(type)
                     .with(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
                     .readValue(json);
+            if (value == null) {
+                throw new BadValue("it must be a JSON object");
+            }
+            return value;
         } catch (UnrecognizedPropertyException e) {
             List<String> known = e.getKnownPropertyIds().stream()
                     .map(String::valueOf)

@@ -1,6 +1,5 @@
 package dev.stoker.workflows;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -8,7 +7,6 @@ import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Workspace;
-import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.engine.Engine;
 import dev.stoker.workflows.state.Decision;
@@ -19,26 +17,25 @@ import dev.stoker.workflows.state.RunState;
 import dev.stoker.workflows.state.RunStatus;
 import io.temporal.activity.LocalActivityOptions;
 import io.temporal.common.RetryOptions;
-import io.temporal.common.SearchAttributeKey;
 import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ActivityFailure;
 import io.temporal.failure.ApplicationFailure;
 import io.temporal.failure.CanceledFailure;
 import io.temporal.workflow.CancellationScope;
 import io.temporal.workflow.ContinueAsNewOptions;
+import io.temporal.workflow.DynamicSignalHandler;
+import io.temporal.workflow.Promise;
 import io.temporal.workflow.Workflow;
-import io.temporal.workflow.WorkflowInfo;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.OffsetDateTime;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +48,8 @@ public final class PipelineRun implements PipelineWorkflow {
 
     private final Deque<Consumer<Engine>> events = new ArrayDeque<>();
     private final List<Rerun> earlyReruns = new ArrayList<>();
+    private final List<String> earlyWarnings = new ArrayList<>();
+    private final Loading loading = new Loading();
     private final Handover handover = new Handover(() -> events.add(unused -> {}));
     private String id = "";
     private @Nullable RunState state;
@@ -64,9 +63,18 @@ public final class PipelineRun implements PipelineWorkflow {
     @Override
     public RunStatus run(@Nullable RawValue definition, @Nullable RawValue options, @Nullable RawValue carried) {
         id = Workflow.getInfo().getWorkflowId();
-        CancellationScope.current().getCancellationRequest().thenApply(reason -> events.add(Engine::cancel));
+        Promise<String> cancel = CancellationScope.current().getCancellationRequest();
+        cancel.thenApply(reason -> events.add(Engine::cancel));
+        Workflow.registerListener((DynamicSignalHandler)
+                (name, arguments) -> ignore(name, "a run takes the signals rerun, approve, pause and resume"));
         // A cancel is one more event: nothing that the run does is cancelled under it.
-        Workflow.newDetachedCancellationScope(() -> drive(load(definition, options, carried)))
+        Workflow.newDetachedCancellationScope(() -> drive(
+                        carried != null
+                                        && Workflow.getInfo()
+                                                .getContinuedExecutionRunId()
+                                                .isPresent()
+                                ? Payloads.converter().fromPayload(carried.getPayload(), RunState.class, RunState.class)
+                                : loading.load(definition, options, List.copyOf(earlyReruns), cancel)))
                 .run();
         RunStatus status = status();
         RunStatus result = status.steps().size() > 1_000 || Texts.bytes(Json.write(status)) > RESULT_BYTES
@@ -81,36 +89,10 @@ public final class PipelineRun implements PipelineWorkflow {
         return result;
     }
 
-    private static ApplicationFailure failure(String message, String type, Object... details) {
+    static ApplicationFailure failure(String message, String type, Object... details) {
         ApplicationFailure failure = ApplicationFailure.newNonRetryableFailure(message, type, details);
         failure.setStackTrace(new StackTraceElement[0]);
         return failure;
-    }
-
-    private RunState load(@Nullable RawValue definition, @Nullable RawValue options, @Nullable RawValue carried) {
-        WorkflowInfo info = Workflow.getInfo();
-        if (carried != null && info.getContinuedExecutionRunId().isPresent()) {
-            return Payloads.converter().fromPayload(carried.getPayload(), RunState.class, RunState.class);
-        }
-        OffsetDateTime scheduled = Workflow.getTypedSearchAttributes()
-                .get(SearchAttributeKey.forOffsetDateTime("TemporalScheduledStartTime"));
-        Instant time =
-                scheduled != null ? scheduled.toInstant() : Instant.ofEpochMilli(info.getRunStartedTimestampMillis());
-        try {
-            RunState loaded = local().load(
-                            definition,
-                            options,
-                            new RunActivities.Start(id, info.getRunId(), time, List.copyOf(earlyReruns)));
-            Workflow.upsertMemo(Map.of(RunRef.MEMO, loaded.setup.run()));
-            if (loaded.setup.searchable()) {
-                Searchable.started(loaded.setup.run());
-            }
-            return loaded;
-        } catch (ActivityFailure e) {
-            throw e.getCause() instanceof ApplicationFailure refusal
-                    ? failure(refusal.getOriginalMessage(), refusal.getType())
-                    : failure("the run could not be loaded: " + Texts.reason(e), Cause.Misconfigured.name());
-        }
     }
 
     private void drive(RunState run) {
@@ -122,12 +104,12 @@ public final class PipelineRun implements PipelineWorkflow {
         Notices notices = new Notices(run);
         state = run;
         engine = decider;
+        earlyWarnings.forEach(run::warn);
+        // Once a cancel has come, the SDK would close the workflow as cancelled in place of continuing it.
+        BooleanSupplier mayContinue = () -> !notices.isSending() && !tooLargeToCarry && !run.cancelRequested;
         while (true) {
             deliver(decider);
-            // Once a cancel has come, the SDK would close the workflow as cancelled in place of continuing it.
-            Handover.When when = notices.isSending() || tooLargeToCarry || run.cancelRequested
-                    ? Handover.When.NOT_DUE
-                    : handover.when(effects.isIdle());
+            Handover.When when = mayContinue.getAsBoolean() ? handover.when(effects.isIdle()) : Handover.When.NOT_DUE;
             if (when == Handover.When.IN_A_LULL) {
                 decider.settle();
                 Workflow.await(() -> !events.isEmpty());
@@ -143,7 +125,11 @@ public final class PipelineRun implements PipelineWorkflow {
             showDetails(run, decider);
             (more ? Optional.of(effects.now().plusMillis(1)) : decider.nextDeadline())
                     .ifPresent(at -> wake(at, effects.now()));
-            Workflow.await(() -> !events.isEmpty());
+            // Signals that are ignored still fill the history, and Temporal terminates a run whose history is full.
+            Workflow.await(() -> !events.isEmpty() || (mayContinue.getAsBoolean() && handover.isDue()));
+            if (events.isEmpty() && !effects.takesUp("continue-while-waiting")) {
+                Workflow.await(() -> !events.isEmpty());
+            }
         }
     }
 
@@ -224,7 +210,7 @@ public final class PipelineRun implements PipelineWorkflow {
         }
     }
 
-    private static RunActivities local() {
+    static RunActivities local() {
         return Workflow.newLocalActivityStub(
                 RunActivities.class,
                 LocalActivityOptions.newBuilder()
@@ -242,37 +228,33 @@ public final class PipelineRun implements PipelineWorkflow {
 
     @Override
     public RunStatus status() {
-        return engine == null ? RunStatus.bare(id, Phase.Pending, "loading", null, null) : engine.status();
+        return engine == null ? RunStatus.bare(id, Phase.Pending, loading.doing(), null, null) : engine.status();
     }
 
     @Override
     public void rerun(@Nullable RawValue request) {
-        signal("rerun", request, Rerun.class, rerun -> {
+        Rerun rerun;
+        try {
+            Rerun read = Signals.rerun(request);
+            events.add(decider -> decider.requestRerun(read));
+            rerun = read;
+        } catch (BadValue e) {
+            events.add(unused -> ignore("rerun", e.explained()));
+            // If it came with the start, the run must be refused, and not run afresh as if there had been no signal.
+            rerun = new Rerun(Signals.shown(request));
+        }
+        if (state == null) {
             earlyReruns.add(rerun);
-            return decider -> decider.requestRerun(rerun);
-        });
+        }
     }
 
     @Override
     public void approve(@Nullable RawValue decision) {
-        signal("approve", decision, Decision.class, read -> decider -> decider.decide(read));
-    }
-
-    /** A signal's argument may be absent, a step's name, or an object. */
-    private <T> void signal(
-            String name, @Nullable RawValue argument, Class<T> type, Function<T, Consumer<Engine>> event) {
-        String json = Payloads.bytes(argument)
-                .map(bytes -> new String(bytes, UTF_8).strip())
-                .orElse("{}");
         try {
-            events.add(event.apply(Payloads.strict(
-                    (json.startsWith("\"") ? "{\"step\": " + json + "}" : json).getBytes(UTF_8), type)));
+            Decision read = Signals.decision(decision);
+            events.add(decider -> decider.decide(read));
         } catch (BadValue e) {
-            // If it came with the start, the run must be refused, and not run afresh as if there had been no signal.
-            if (name.equals("rerun")) {
-                earlyReruns.add(new Rerun(json));
-            }
-            events.add(unused -> requireNonNull(state).warn("the signal '" + name + "' was ignored: " + e.explained()));
+            events.add(unused -> ignore("approve", e.explained()));
         }
     }
 
@@ -287,7 +269,22 @@ public final class PipelineRun implements PipelineWorkflow {
     }
 
     @Override
-    public void progress(Progress progress) {
-        events.add(decider -> decider.progress(progress));
+    public void progress(@Nullable RawValue progress) {
+        try {
+            Progress read = Signals.progress(progress);
+            events.add(decider -> decider.progress(read));
+        } catch (BadValue e) {
+            ignore("progress", e.explained());
+        }
+    }
+
+    /** This adds no event: in older histories such a signal gave the loop no turn, and a turn can start something. */
+    private void ignore(String signal, String why) {
+        String warning = "the signal " + Texts.quote(signal) + " was ignored: " + why;
+        if (state == null) {
+            earlyWarnings.add(warning);
+        } else {
+            state.warn(warning);
+        }
     }
 }

@@ -1,6 +1,5 @@
 package dev.stoker.workflows;
 
-import dev.stoker.workflows.state.Progress;
 import dev.stoker.workflows.state.RunOptions;
 import dev.stoker.workflows.state.RunStatus;
 import io.temporal.common.converter.RawValue;
@@ -45,5 +44,5 @@ public interface PipelineWorkflow {
     void approve(@Nullable RawValue decision);
 
     @SignalMethod(description = "Sent by Stoker's workers")
-    void progress(Progress progress);
+    void progress(@Nullable RawValue progress);
 }

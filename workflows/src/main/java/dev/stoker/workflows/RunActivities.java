@@ -1,5 +1,6 @@
 package dev.stoker.workflows;
 
+import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.state.Rerun;
 import dev.stoker.workflows.state.RunState;
 import dev.stoker.workflows.state.RunStatus;
@@ -13,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 /** What the workflow does at a run's two ends. These are local activities. */
 @ActivityInterface
 public interface RunActivities {
+    /** The failure type of a {@link #load} that may succeed later, and of a run that has given up on that. */
+    String UNAVAILABLE = "Unavailable";
+
     /**
      * What only the workflow knows of its start.
      *
@@ -21,8 +25,14 @@ public interface RunActivities {
      */
     record Start(String id, String execution, Instant time, List<Rerun> reruns) {}
 
+    /** A run that was refused, and those who are to hear of it. */
+    record Refusal(RunStatus status, List<Notify> webhooks, boolean searchable) {}
+
     /** Checks the input. The parser runs here and not in the workflow, so a change to it never breaks a replay. */
     RunState load(@Nullable RawValue definition, @Nullable RawValue options, Start start);
+
+    /** Does what {@link #record} does for a run that could not be loaded, from as much of its input as can be read. */
+    Refusal refuse(@Nullable RawValue definition, @Nullable RawValue options, Start start, String type, String message);
 
     /** Keeps a run's last status in the store, and gives it to telemetry. */
     void record(RunStatus status, @Nullable Trace trace);

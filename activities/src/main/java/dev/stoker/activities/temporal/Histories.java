@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.cache.CacheBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
@@ -151,13 +152,31 @@ public final class Histories {
 
     /** The last execution of this id before {@code execution} that got as far as loading. */
     Optional<Past> before(String id, String execution) {
+        return others(id, execution).stream()
+                .map(earlier -> state(id, earlier).map(state -> new Past(earlier, state)))
+                .filter(Optional::isPresent)
+                .findFirst()
+                .flatMap(Function.identity());
+    }
+
+    /** Whether a {@code rerun} signal came before the execution's first task was done, which makes it a rerun. */
+    public boolean isRerun(String id, String execution) {
+        return client.streamHistory(id, execution)
+                .takeWhile(event -> !event.hasWorkflowTaskCompletedEventAttributes())
+                .anyMatch(event -> event.getWorkflowExecutionSignaledEventAttributes()
+                        .getSignalName()
+                        .equals("rerun"));
+    }
+
+    /** The id's executions but for this one, the newest first. */
+    public List<String> others(String id, String execution) {
         String query = "WorkflowId = '" + id.replaceAll("['\\\\]", "\\\\$0") + "'";
         // Lists lag. Once this execution is in it, the earlier ones are too.
         Instant deadline = Instant.now().plus(VISIBLE);
         List<WorkflowExecutionInfo> all = new Executions(client).list(query).toList();
         while (all.stream().noneMatch(info -> info.getExecution().getRunId().equals(execution))) {
             if (Instant.now().isAfter(deadline)) {
-                throw new IllegalStateException("Temporal does not list this run yet");
+                throw new Unavailable("Temporal does not list this run yet");
             }
             Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
             all = new Executions(client).list(query).toList();
@@ -168,10 +187,7 @@ public final class Histories {
                 .sorted(Comparator.comparing((WorkflowExecutionInfo info) -> Executions.time(info.getStartTime()))
                         .reversed())
                 .map(info -> info.getExecution().getRunId())
-                .map(earlier -> state(id, earlier).map(state -> new Past(earlier, state)))
-                .filter(Optional::isPresent)
-                .findFirst()
-                .flatMap(Function.identity());
+                .toList();
     }
 
     public Input input(String id, String execution) {

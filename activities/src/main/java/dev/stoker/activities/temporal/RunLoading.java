@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
@@ -14,18 +15,20 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.model.Definition;
+import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.RunActivities;
 import dev.stoker.workflows.engine.Resumption;
-import dev.stoker.workflows.engine.Statuses;
-import dev.stoker.workflows.state.Rerun;
 import dev.stoker.workflows.state.RunOptions;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.RunState;
 import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.Setup;
 import dev.stoker.workflows.state.Trace;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.temporal.activity.Activity;
 import io.temporal.client.WorkflowClient;
 import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ApplicationFailure;
@@ -35,10 +38,19 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Makes a run's first state from its input, and for a rerun from the execution before it. */
 public final class RunLoading implements RunActivities {
+    private static final Set<Status.Code> PASSING = Set.of(
+            Status.Code.UNAVAILABLE,
+            Status.Code.DEADLINE_EXCEEDED,
+            Status.Code.RESOURCE_EXHAUSTED,
+            Status.Code.ABORTED,
+            Status.Code.CANCELLED,
+            Status.Code.INTERNAL);
 
     private final Runners runners;
     private final Histories histories;
@@ -68,7 +80,20 @@ public final class RunLoading implements RunActivities {
             return state;
         } catch (InvalidDefinition | Refused | BadValue e) {
             throw ApplicationFailure.newNonRetryableFailure(String.valueOf(e.getMessage()), PipelineWorkflow.INVALID);
+        } catch (Unavailable e) {
+            throw unavailable(e.getMessage());
+        } catch (StatusRuntimeException e) {
+            throw e.getStatus().getCode() == Status.Code.NOT_FOUND
+                    ? ApplicationFailure.newNonRetryableFailure(
+                            "Temporal no longer has the execution that the rerun was to go on from",
+                            PipelineWorkflow.INVALID)
+                    : PASSING.contains(e.getStatus().getCode()) ? unavailable("Temporal: " + Texts.reason(e)) : e;
         }
+    }
+
+    /** The workflow tries again itself, so that it can say why it waits, and can be cancelled meanwhile. */
+    private static ApplicationFailure unavailable(String why) {
+        return ApplicationFailure.newNonRetryableFailure(why, UNAVAILABLE);
     }
 
     private RunState state(@Nullable RawValue definition, RunOptions options, Start start) {
@@ -167,11 +192,43 @@ public final class RunLoading implements RunActivities {
     }
 
     @Override
-    public void record(RunStatus status, @Nullable Trace trace) {
-        telemetry.runEnded(status, trace);
+    public Refusal refuse(
+            @Nullable RawValue definition, @Nullable RawValue options, Start start, String type, String message) {
+        Outline outline = Outline.of(definition, options);
+        String on = Texts.cut(requireNonNullElse(outline.options().on(), RunOptions.KUBERNETES), 100);
+        String namespace = null;
+        List<Notify> webhooks = outline.webhooks();
+        try {
+            namespace = runners.named(on).namespace(outline.options().namespace());
+        } catch (Refused e) {
+            // A webhook's address is in a Secret, and there is no place whose Secrets this run may read.
+            webhooks = List.of();
+        }
+        RunStatus status = RunStatus.ofRefused(
+                new RunRef(start.id(), Texts.hash(start.execution(), 12), outline.name(), on, namespace),
+                type,
+                message,
+                Instant.now());
+        telemetry.runEnded(status, null);
         try {
             saved.publish(status);
-        } catch (IOException e) {
+        } catch (IOException | Refused | Unavailable e) {
+            // The store may be why the run was refused, and the webhooks must hear of that.
+            LoggerFactory.getLogger(RunLoading.class)
+                    .warn("cannot save the refusal of {} in the store: {}", start.id(), Texts.reason(e));
+        }
+        return new Refusal(status, webhooks, searchable);
+    }
+
+    /** Temporal tries again after {@link Unavailable}. */
+    @Override
+    public void record(RunStatus status, @Nullable Trace trace) {
+        if (Activity.getExecutionContext().getInfo().getAttempt() == 1) {
+            telemetry.runEnded(status, trace);
+        }
+        try {
+            saved.publish(status);
+        } catch (IOException | Refused e) {
             throw ApplicationFailure.newNonRetryableFailure(Texts.reason(e), "Store");
         }
     }

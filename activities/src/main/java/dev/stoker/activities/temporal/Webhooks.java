@@ -57,7 +57,9 @@ public final class Webhooks implements NoticeActivities {
         } catch (URISyntaxException e) {
             throw new Refused("its value is not a URL");
         }
-        if (address.getHost() == null || !List.of("http", "https").contains(String.valueOf(address.getScheme()))) {
+        if (address.getHost() == null
+                || address.getPort() > 65_535
+                || !List.of("http", "https").contains(String.valueOf(address.getScheme()))) {
             throw new Refused("its value is not an http or https URL");
         }
         String host = address.getHost().toLowerCase(Locale.ROOT);

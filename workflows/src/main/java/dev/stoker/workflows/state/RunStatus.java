@@ -41,6 +41,33 @@ public record RunStatus(
     /** The message of a run whose steps have all ended. */
     public static final String CLEANING_UP = "cleaning up";
 
+    /** The message of a run that a worker has just taken. */
+    public static final String LOADING = "loading";
+
+    /** A run that was refused at load; {@code type} is that of its workflow's failure. */
+    public static RunStatus ofRefused(RunRef run, String type, String message, Instant at) {
+        return new RunStatus(
+                run.id(),
+                run.pipeline(),
+                Phase.Failed,
+                Cause.Misconfigured,
+                message,
+                run.on(),
+                run.namespace(),
+                run.key(),
+                at,
+                at,
+                false,
+                null,
+                null,
+                type,
+                Map.of(),
+                Map.of(),
+                List.of(),
+                List.of(),
+                List.of());
+    }
+
     /** A run that has no steps to show: it is not loaded yet, or never was. */
     public static RunStatus bare(
             String id, Phase phase, @Nullable String message, @Nullable Instant startedAt, @Nullable Instant endedAt) {
@@ -75,6 +102,29 @@ public record RunStatus(
 
     public RunStatus stuckBecause(String why) {
         return standing(phase, cause, message, endedAt, why, refused);
+    }
+
+    public RunStatus withWarning(String warning) {
+        return new RunStatus(
+                id,
+                pipeline,
+                phase,
+                cause,
+                message,
+                on,
+                namespace,
+                key,
+                startedAt,
+                endedAt,
+                paused,
+                heldUntil,
+                stuck,
+                refused,
+                params,
+                outputs,
+                Stream.concat(warnings.stream(), Stream.of(warning)).toList(),
+                steps,
+                sessions);
     }
 
     public RunStatus withoutSteps() {
