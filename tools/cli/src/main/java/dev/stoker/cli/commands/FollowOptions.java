@@ -8,6 +8,7 @@ import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.RunStatus;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The options of commands that start a run and follow it. */
@@ -25,10 +26,20 @@ final class FollowOptions {
             description = "Does not print what the steps print.")
     boolean quiet;
 
+    private @Nullable RunStatus before;
+
+    /** For a rerun: what the run was like before it, which is no news. */
+    void after(RunStatus run) {
+        before = run;
+    }
+
     /** {@code hosted} says that the steps run in this process, so that leaving must cancel them. */
     int follow(Shell shell, Runs runs, String id, boolean hosted, Follower.Hook hook) {
         if (!detach) {
-            return new Follower(shell, runs, id).printing(!quiet, json).follow(hosted, hook);
+            return new Follower(shell, runs, id)
+                    .after(before)
+                    .printing(!quiet, json)
+                    .follow(hosted, hook);
         } else if (json) {
             RunStatus run = onceLoaded(runs, id);
             shell.json(run);

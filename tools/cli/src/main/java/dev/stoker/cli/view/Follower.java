@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Threads;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
@@ -47,6 +48,7 @@ public final class Follower {
     private boolean json;
     private Instant heardAt = Instant.now();
     private boolean outOfReach;
+    private boolean storeOutOfReach;
 
     public Follower(Shell shell, Runs runs, String id) {
         this.shell = shell;
@@ -59,6 +61,14 @@ public final class Follower {
     public Follower printing(boolean stepLogs, boolean asJson) {
         this.json = asJson;
         this.stepLogs = stepLogs;
+        return this;
+    }
+
+    /** Tells only of what has happened since {@code earlier}. */
+    public Follower after(@Nullable RunStatus earlier) {
+        if (earlier != null) {
+            progress.passOver(earlier);
+        }
         return this;
     }
 
@@ -154,9 +164,17 @@ public final class Follower {
                 && (began.isAfter(pullAt) || run.phase().ended())) {
             try {
                 new SavedRun(run, requireNonNull(store)).pullLogs(step -> true);
+                storeOutOfReach = false;
                 pullAt = Instant.now()
                         .plusSeconds(2)
                         .plus(Duration.between(began, Instant.now()).multipliedBy(4));
+            } catch (Unavailable e) {
+                if (!storeOutOfReach) {
+                    progress.makeWay(Instant.MAX);
+                    shell.note("The steps' output is held up: " + e.getMessage());
+                }
+                storeOutOfReach = true;
+                pullAt = Instant.now().plusSeconds(10);
             } catch (Refused e) {
                 progress.makeWay(Instant.MAX);
                 shell.note("The steps' output is not shown: " + e.getMessage());

@@ -54,6 +54,10 @@ final class LiveTable implements ProgressView {
                         .findFirst()
                         .map(text -> "  " + text)
                         .orElse("")));
+        // Only the latest, since the table must fit the screen. The summary has them all.
+        run.warnings().stream()
+                .reduce((earlier, later) -> later)
+                .ifPresent(warning -> lines.add("warning: " + warning));
         lines.addAll(table.lines());
         if (shown.size() < run.parts().size()) {
             lines.add(RunView.counts(run));

@@ -29,26 +29,49 @@ final class PlainLines implements ProgressView {
     }
 
     @Override
+    public void passOver(RunStatus earlier) {
+        update(earlier);
+        for (StepStatus step : earlier.parts()) {
+            step.attempts().stream()
+                    .filter(attempt -> attempt.phase() == Phase.Failed)
+                    .forEach(attempt -> sayFailed(step, attempt));
+        }
+        waiting.clear();
+        said.remove("");
+    }
+
+    @Override
     public void update(RunStatus run) {
-        if (run.phase() == Phase.Running && !RunStatus.CLEANING_UP.equals(run.message())) {
+        boolean heldUp =
+                run.phase() == Phase.Pending && run.startedAt() == null && !RunStatus.LOADING.equals(run.message());
+        if (heldUp || (run.phase() == Phase.Running && !RunStatus.CLEANING_UP.equals(run.message()))) {
             say(
                     "",
-                    said.isEmpty() ? Instant.EPOCH : null,
-                    run.id() + ": Running" + (run.message() == null ? "" : ", " + run.message()));
+                    said.containsKey("") ? null : Instant.EPOCH,
+                    run.id() + ": " + run.phase() + (run.message() == null ? "" : ", " + run.message()));
+        }
+        // The summary of a run that has ended has them all.
+        if (!run.phase().ended()) {
+            run.warnings().forEach(warning -> say(" " + warning, null, "warning: " + warning));
         }
         if (run.stuck() != null) {
             say(" stuck", null, run.id() + ": " + run.stuck());
+        } else {
+            said.remove(" stuck");
         }
         for (StepStatus step : run.parts()) {
             for (AttemptStatus attempt : step.attempts()) {
-                String name = step.name() + (attempt.number() > 1 ? " (attempt " + attempt.number() + ")" : "");
+                String name = name(step, attempt);
                 say(name + " began", attempt.startedAt(), name + ": started");
                 if (attempt.phase() == Phase.Failed && !Objects.equals(attempt.endedAt(), step.endedAt())) {
-                    say(name + " ended", attempt.endedAt(), name + ": " + attempt.cause() + ": " + attempt.message());
+                    sayFailed(step, attempt);
                 }
             }
             String note = RunView.note(step);
-            if (step.phase().ended() || !note.isEmpty()) {
+            if (!step.phase().ended() && note.isEmpty()) {
+                // A rerun may end it in the very words of the last time.
+                said.remove(step.name());
+            } else {
                 String took = step.phase().ended() && step.startedAt() != null
                         ? " in " + RunView.took(step.startedAt(), step.endedAt(), Instant.now())
                         : "";
@@ -59,6 +82,15 @@ final class PlainLines implements ProgressView {
             }
         }
         waiting.sort(Comparator.comparing(Line::time));
+    }
+
+    private void sayFailed(StepStatus step, AttemptStatus attempt) {
+        String name = name(step, attempt);
+        say(name + " ended", attempt.endedAt(), name + ": " + attempt.cause() + ": " + attempt.message());
+    }
+
+    private static String name(StepStatus step, AttemptStatus attempt) {
+        return step.name() + (attempt.number() > 1 ? " (attempt " + attempt.number() + ")" : "");
     }
 
     /** With no time, the line says how things stand now. */

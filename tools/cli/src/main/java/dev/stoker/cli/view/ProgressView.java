@@ -5,6 +5,9 @@ import java.time.Instant;
 
 /** Shows on stderr how a run is going. */
 interface ProgressView {
+    /** Takes note of a status whose events are not to be told. */
+    default void passOver(RunStatus earlier) {}
+
     void update(RunStatus run);
 
     /** Gets ready for other output, about something that happened at {@code time}. */

@@ -33,6 +33,8 @@ public final class RunView {
     private static final int ALL_ROWS = 200;
 
     private static final int TAILS = 20;
+    /** Of many rows that say the same, this many are shown. */
+    private static final int LIKE_ROWS = 5;
 
     private RunView() {}
 
@@ -73,10 +75,23 @@ public final class RunView {
     private static Table steps(RunStatus run, Store store, Instant now) {
         Table table = new Table("STEP", "PHASE", "TOOK", run.namespace() == null ? "" : "POD", "");
         int tails = 0;
-        for (StepStatus step : run.parts()) {
-            if (run.steps().size() > ALL_ROWS
-                    && step.phase() != Phase.Failed
-                    && (step.phase().ended() || step.startedAt() == null)) {
+        boolean large = run.steps().size() > ALL_ROWS;
+        List<StepStatus> listed = run.parts().stream()
+                .filter(step ->
+                        !large || step.phase() == Phase.Failed || (!step.phase().ended() && step.startedAt() != null))
+                .toList();
+        Map<Object, List<StepStatus>> alike =
+                listed.stream().collect(Collectors.groupingBy(step -> likeness(step, large)));
+        for (StepStatus step : listed) {
+            List<StepStatus> like = alike.getOrDefault(likeness(step, large), List.of());
+            int place =
+                    like.size() > 2 * LIKE_ROWS ? like.subList(0, LIKE_ROWS + 1).indexOf(step) : 0;
+            if (place == LIKE_ROWS) {
+                table.row("and " + (like.size() - LIKE_ROWS) + " more like '"
+                        + like.get(0).name() + "', up to '"
+                        + like.get(like.size() - 1).name() + "'");
+            }
+            if (place < 0 || place == LIKE_ROWS) {
                 continue;
             }
             List<AttemptStatus> attempts = step.attempts();
@@ -108,6 +123,16 @@ public final class RunView {
             }
         }
         return table;
+    }
+
+    /** Equal for rows that say the same: in a small run only a fan-out's items can, and only with a note. */
+    private static Object likeness(StepStatus step, boolean large) {
+        String note = note(step).replace(step.name(), "");
+        for (AttemptStatus attempt : step.attempts()) {
+            note = attempt.pod() == null ? note : note.replace(attempt.pod(), "");
+        }
+        String family = large ? "" : note.isEmpty() ? step.name() : step.name().replaceAll("\\[\\d+]", "[]");
+        return List.of(family, step.phase(), note);
     }
 
     /** Those of a step that sees Secrets are kept out of Temporal, and are read from the store. */

@@ -1,0 +1,37 @@
+package dev.stoker.cli.view;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stoker.activities.store.Store;
+import dev.stoker.definitions.Json;
+import dev.stoker.workflows.state.RunStatus;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class RunViewTest {
+    @Test
+    void rowsThatSayTheSameAreCountedAndOneThatDiffersIsShown(@TempDir Path folder) {
+        List<Map<String, String>> steps = IntStream.range(0, 900)
+                .mapToObj(i -> Map.of(
+                        "name",
+                        "each[" + i + "]",
+                        "phase",
+                        "Failed",
+                        "cause",
+                        "ExitCode",
+                        "message",
+                        "exited with code " + (i == 700 ? 2 : 1)))
+                .toList();
+        RunStatus run = Json.read(Json.write(Map.of("id", "r", "phase", "Failed", "steps", steps)), RunStatus.class);
+
+        assertThat(RunView.lines(run, new Store(folder), Instant.EPOCH))
+                .hasSizeLessThan(15)
+                .contains("and 894 more like 'each[0]', up to 'each[899]'")
+                .anyMatch(line -> line.startsWith("each[700]") && line.endsWith("code 2"));
+    }
+}
