@@ -129,7 +129,9 @@ class TemporalClientsIT extends OnCluster {
         assertThat(space.objects()).singleElement().asString().startsWith("PersistentVolumeClaim/");
         assertThat(temporal("signal-with-start", "--signal-name", "rerun", "--signal-input", "{\"step\": \"bb\"}")
                         .ends(Phase.Failed)
-                        .message())
+                        .warnings())
+                .singleElement()
+                .asString()
                 .contains("did you mean 'b'?");
         RunStatus again =
                 temporal("signal-with-start", "--signal-name", "rerun").ends(Phase.Succeeded);

@@ -12,11 +12,14 @@ import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.engine.Statuses;
+import dev.stoker.workflows.engine.Resumption;
 import dev.stoker.workflows.state.Rerun;
 import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.state.RunState;
+import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.Setup;
 import dev.stoker.workflows.state.StepStatus;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -76,7 +79,12 @@ public final class RerunCommand implements Callable<Integer> {
         Optional<Host> host =
                 runs instanceof ServerRuns server ? Host.ofOrphan(shell, server.temporal(), queue) : Optional.empty();
         try {
-            check(host.isPresent() && step == null ? List.of() : runs.status(id).steps(), false);
+            RunStatus before = runs.status(id);
+            check(host.isPresent() && step == null ? List.of() : before.steps());
+            if (runs instanceof ServerRuns server) {
+                checkWouldRun(server, before);
+            }
+            following.after(before);
             if (runs instanceof ServerRuns server && !Host.isPrivate(queue)) {
                 // With a start, in case the run closes just now.
                 server.rerun(id, new Rerun(step), null, RunOptions.NONE, queue);
@@ -95,16 +103,17 @@ public final class RerunCommand implements Callable<Integer> {
                 .last(id)
                 .orElseThrow(() -> Exit.usage(id + " was refused before it started, so there is nothing to rerun"));
         Setup setup = past.state().setup;
-        check(
-                runs.status(id).phase() == Phase.Succeeded || step != null
-                        ? Statuses.of(past.state()).steps()
-                        : List.of(),
-                true);
+        RunStatus before = runs.status(id);
+        if (step == null && before.phase() == Phase.Succeeded) {
+            check(before.steps());
+        }
+        following.after(before);
         String profile = params.profile != null ? params.profile : setup.profile();
         Loaded loaded = file != null
                 ? Definitions.load(file, profile, setup.run().on())
                 : histories.input(id, setup.source()).load(profile, setup.run().on());
         Definitions.checkParams(loaded, setup.givenWith(loaded.definition(), params.values()));
+        rehearse(past.state(), loaded, profile);
         Submission corrected = file == null ? null : Submission.of(shell.store(), loaded, Map.of(), null);
         RunOptions options = new RunOptions(
                 params.values(),
@@ -130,7 +139,40 @@ public final class RerunCommand implements Callable<Integer> {
         }
     }
 
-    private void check(List<StepStatus> steps, boolean closed) {
+    /** Refuses here what the worker would, so that Temporal is left with no trace of it. */
+    private void rehearse(RunState last, Loaded loaded, @Nullable String profile) {
+        Setup old = last.setup;
+        Map<String, Object> given = old.givenWith(loaded.definition(), params.values());
+        Setup setup = new Setup(
+                old.run(),
+                loaded.definition(),
+                profile,
+                given,
+                loaded.params(given, old.facts()),
+                old.time(),
+                file == null ? old.source() : file,
+                old.workspace(),
+                null,
+                false);
+        Resumption.of(last, setup, List.of(new Rerun(step)), loaded.contents(), true, Instant.now());
+    }
+
+    /** An open run would ignore it with only a warning. */
+    private void checkWouldRun(ServerRuns runs, RunStatus run) {
+        if (step != null
+                && run.step(step)
+                        .filter(named -> named.phase() == Phase.Skipped)
+                        .isPresent()) {
+            new Histories(runs.temporal().client())
+                    .last(id)
+                    .flatMap(past -> Resumption.futility(past.state(), new Rerun(step)))
+                    .ifPresent(why -> {
+                        throw Exit.usage(why);
+                    });
+        }
+    }
+
+    private void check(List<StepStatus> steps) {
         if (step == null) {
             if (file == null
                     && !steps.isEmpty()
@@ -143,10 +185,10 @@ public final class RerunCommand implements Callable<Integer> {
         List<StepStatus> named = steps.stream()
                 .filter(each -> each.name().equals(step) || each.name().startsWith(step + "["))
                 .toList();
-        if (named.isEmpty() && file == null) {
+        if (named.isEmpty()) {
             throw Exit.usage("the run has no step " + Texts.quote(step) + "; "
                     + Texts.suggest(step, steps.stream().map(StepStatus::name).toList()));
-        } else if (!closed && named.stream().anyMatch(each -> !each.phase().ended())) {
+        } else if (named.stream().anyMatch(each -> !each.phase().ended())) {
             throw Exit.usage("step '" + step + "' has not ended");
         }
     }

@@ -29,6 +29,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -41,12 +42,16 @@ public final class ServerRuns implements Runs {
     private final WorkflowClient client;
     private final Executions executions;
     private final StatusReader reader;
+    private final RefusedReruns refusals;
+    /** The runs whose rerun was asked for here. Whoever asked is shown a refusal, and not the run behind it. */
+    private final Set<String> reran = ConcurrentHashMap.newKeySet();
 
     public ServerRuns(Temporal temporal) {
         this.temporal = temporal;
         this.client = temporal.client();
         this.executions = new Executions(client);
         this.reader = new StatusReader(executions);
+        this.refusals = new RefusedReruns(executions);
     }
 
     public static ServerRuns connect(TemporalServer server) {
@@ -101,6 +106,7 @@ public final class ServerRuns implements Runs {
 
     /** Signals the run if it is open, and otherwise starts an execution that goes on from it. */
     public void rerun(String id, Rerun rerun, @Nullable String definition, RunOptions options, String queue) {
+        reran.add(id);
         client.newUntypedWorkflowStub(
                         PipelineWorkflow.TYPE,
                         WorkflowOptions.newBuilder()
@@ -112,12 +118,17 @@ public final class ServerRuns implements Runs {
     }
 
     public String queueOf(String id) {
-        return describe(id).getExecutionConfig().getTaskQueue().getName();
+        DescribeWorkflowExecutionResponse latest = describe(id);
+        return refusals.behind(latest.getWorkflowExecutionInfo())
+                .orElse(latest)
+                .getExecutionConfig()
+                .getTaskQueue()
+                .getName();
     }
 
     @Override
     public RunStatus status(String id) {
-        return reader.read(describe(id));
+        return reran.contains(id) ? reader.read(describe(id)) : refusals.status(describe(id), reader);
     }
 
     @Override
@@ -141,6 +152,9 @@ public final class ServerRuns implements Runs {
         return executions
                 .list("WorkflowType = '" + PipelineWorkflow.TYPE + "' AND ExecutionStatus != 'ContinuedAsNew'")
                 .filter(info -> seen.add(info.getExecution().getWorkflowId()))
+                .map(info -> refusals.behind(info)
+                        .map(DescribeWorkflowExecutionResponse::getWorkflowExecutionInfo)
+                        .orElse(info))
                 .map(info -> new Summary(
                         info.getExecution().getWorkflowId(),
                         Executions.memo(info, RunRef.MEMO, RunRef.class)
