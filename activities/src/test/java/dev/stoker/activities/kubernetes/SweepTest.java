@@ -55,7 +55,7 @@ class SweepTest {
         } else if (query == null) {
             answer(exchange, path.endsWith("/jobs") ? 200 : 404, Map.of());
         } else if (!path.contains("/jobs/")) {
-            answer(exchange, 200, Map.of("metadata", Map.of(), "items", List.of()));
+            answer(exchange, 200, Map.of("metadata", Map.of(), "items", Json.mapper().nullNode()));
         } else {
             lists.add(query + " " + exchange.getRequestHeaders().getFirst("Accept"));
             boolean second = query.contains("continue=next");

@@ -1,5 +1,7 @@
 package dev.stoker.activities.kubernetes.api;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.stoker.activities.kubernetes.pods.SparkObjects;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
@@ -114,7 +116,9 @@ public final class Kinds {
         eachPage(options -> {
             PartialObjectMetadataList page =
                     api.call(client -> query.apply(client).listAsPartialObjectMetadata(options));
-            for (PartialObjectMetadata item : page.getItems()) {
+            // In this form, the server gives an empty list as null.
+            List<PartialObjectMetadata> items = requireNonNullElse(page.getItems(), List.of());
+            for (PartialObjectMetadata item : items) {
                 HasMetadata object = kind.get();
                 item.getMetadata().setManagedFields(null);
                 object.setMetadata(item.getMetadata());
