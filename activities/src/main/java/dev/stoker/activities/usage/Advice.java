@@ -49,7 +49,10 @@ public record Advice(String step, Role role, String reason, Map<String, String> 
             List<PodUsage> usable = all.stream()
                     .filter(pod -> onCluster ? pod.attempt().run().namespace() != null : pod.role() == Role.STEP)
                     .toList();
+            // A log that stops early may lack the highest heap, or a spill. One that ran out ended at its peak.
             List<SparkUsage> applications = usable.stream()
+                    .filter(pod -> pod.outOfMemory()
+                            || (pod.spark() != null && pod.spark().complete()))
                     .map(PodUsage::spark)
                     .filter(Objects::nonNull)
                     .toList();
@@ -92,7 +95,7 @@ public record Advice(String step, Role role, String reason, Map<String, String> 
         if (role == Role.STEP) {
             fields.put("memory", new Size(advised).toString());
         } else if (heapPeak == 0) {
-            return new Advice(step, role, seen + "; too little data: no event log has its heap", Map.of());
+            return new Advice(step, role, seen + "; too little data: no whole event log has its heap", Map.of());
         } else {
             // What ran out may have been the heap or the rest, so both then grow alike.
             double growth = (double) needed / (double) Math.max(peak, heapPeak);

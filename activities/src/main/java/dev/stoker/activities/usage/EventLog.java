@@ -40,10 +40,11 @@ public final class EventLog {
     private long executorHeap;
     private long lastTime;
     private boolean complete;
+    private boolean damaged;
 
     private EventLog() {}
 
-    /** Empty if there is no log. A damaged line is passed over. */
+    /** Empty if there is no log. A damaged line is passed over, and the figures then count as incomplete. */
     public static Optional<SparkUsage> read(Path file) {
         EventLog log = new EventLog();
         try (InputStream in = Files.newInputStream(file)) {
@@ -63,6 +64,7 @@ public final class EventLog {
         try {
             event = Json.mapper().readTree(line);
         } catch (IOException e) {
+            damaged = true;
             return;
         }
         String id = event.path("Executor ID").asText();
@@ -132,6 +134,6 @@ public final class EventLog {
                 added.size(),
                 (int) added.stream().filter(executor -> !executor.worked).count(),
                 coreMillis == 0 ? null : Math.max(0, 1 - (double) taskMillis / (double) coreMillis),
-                complete);
+                complete && !damaged);
     }
 }
