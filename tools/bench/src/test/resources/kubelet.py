@@ -5,15 +5,18 @@ import ssl
 import subprocess
 import time
 
+# A log gives the same times to every read.
+TIME = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime())
+LOG = f"{TIME}.000000000Z ::stoker-start::\n{TIME}.000000001Z simulated\n".encode()
+
 
 async def serve(reader, writer):
     try:
         while True:
             request = await reader.readuntil(b"\r\n\r\n")
-            line = time.strftime("%Y-%m-%dT%H:%M:%S.000000000Z simulated\n", time.gmtime()).encode()
             writer.write(b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n")
             if request.startswith(b"GET /containerLogs/"):
-                writer.write(b"%x\r\n%s\r\n" % (len(line), line))
+                writer.write(b"%x\r\n%s\r\n" % (len(LOG), LOG))
             if b"follow=true" not in request:
                 writer.write(b"0\r\n\r\n")
     except (asyncio.IncompleteReadError, OSError):

@@ -68,9 +68,11 @@ public final class ExitCodes {
 
     public static Outcome heapRanOut(AttemptSpec spec, Role role) {
         String who = role == Role.DRIVER ? "the driver" : "an executor";
-        return Outcome.failed(
-                        Cause.OutOfMemory,
-                        who + " used up its " + spec.sizing(role).heap() + " heap; " + memoryAdvice(spec, role))
+        // A worker that adopts a job does not know what its nodes measured when it began.
+        String size = role == Role.EXECUTOR && spec.task().needsNode()
+                ? ""
+                : spec.sizing(role).heap() + " ";
+        return Outcome.failed(Cause.OutOfMemory, who + " used up its " + size + "heap; " + memoryAdvice(spec, role))
                 .withStarved(role);
     }
 

@@ -37,7 +37,7 @@ record Conclusion(Site site, AttemptSpec spec, Pod pod, boolean gone, List<Pod> 
         return Diagnosis.limitsStorage(pod) ? LATE_EVENTS : Duration.ZERO;
     }
 
-    /** Throws if the API cannot be asked. A failure's outcome comes a little later, with its last lines. */
+    /** Throws or fails if the API cannot be asked. The outcome comes later if it needs the log, as a failure's does. */
     CompletableFuture<Outcome> outcome() {
         List<Event> own = Diagnosis.needsEvents(pod)
                 ? site.watch().events(pod)
@@ -53,7 +53,6 @@ record Conclusion(Site site, AttemptSpec spec, Pod pod, boolean gone, List<Pod> 
                                     failed.outcome(), spec, site.logs().file(failed.culprit())),
                             site.pool());
         }
-        return CompletableFuture.completedFuture(
-                PodOutputs.read(site, spec, pod, ((Finding.Exited) finding).outputs()));
+        return PodOutputs.read(site, spec, pod, ((Finding.Exited) finding).outputs());
     }
 }

@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A driver with no executor pod may not have asked yet, or may be refused. Only asking as it does can tell. */
@@ -40,11 +41,11 @@ final class ExecutorProbe {
     }
 
     /** What keeps the driver from making an executor, as last found. It asks at most once a period. */
-    Optional<Finding> refusal(Submission submission, Pod driver) {
+    Optional<Finding> refusal(Supplier<Optional<Submission>> submission, Pod driver) {
         if (!Instant.now().isBefore(nextAt)) {
             nextAt = Instant.now().plus(PERIOD);
             try {
-                submission.tryExecutor(driver);
+                submission.get().ifPresent(sized -> sized.tryExecutor(driver));
                 refusal = null;
             } catch (KubernetesClientException e) {
                 refusal = waiting(e);

@@ -3,9 +3,11 @@ package dev.stoker.activities.kubernetes;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.Faults;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Threads;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.kubernetes.api.PodCache;
 import dev.stoker.activities.kubernetes.api.Refusal;
@@ -28,6 +30,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
@@ -49,6 +52,9 @@ final class PodAttempt implements Watch {
 
     /** How long a node may fail to serve the log that holds a step's outputs. */
     private static final Duration UNREADABLE = Duration.ofMinutes(2);
+
+    /** How long a stop waits for a log that is still being read. */
+    private static final Duration AFTER_CANCEL = Duration.ofSeconds(10);
 
     private final String name;
     private final Observer observer;
@@ -75,6 +81,7 @@ final class PodAttempt implements Watch {
     private boolean owned;
     private boolean stopped;
     private @Nullable Instant endSeenAt;
+    private @Nullable CompletableFuture<Outcome> outcome;
 
     /** {@code stop} deletes the attempt's pods. */
     PodAttempt(
@@ -130,15 +137,13 @@ final class PodAttempt implements Watch {
             refused(e);
         } catch (StatusRuntimeException e) {
             hold(Patience.outage(submitted, "Temporal cannot be reached: " + Texts.reason(e)));
-        } catch (RuntimeException e) {
-            if (!(e instanceof Refused)) {
-                LOG.error("cannot run {}", name, e);
-            }
-            end(Outcome.failed(
-                    Cause.Misconfigured,
-                    e instanceof Refused
-                            ? String.valueOf(e.getMessage())
-                            : "Stoker could not run it: " + Texts.reason(e)));
+        } catch (Unavailable e) {
+            hold(submitted ? Patience.outage(true, e.getMessage()) : patience.blocked(e.getMessage()));
+        } catch (Refused e) {
+            end(Outcome.failed(Cause.Misconfigured, e.getMessage()));
+        } catch (RuntimeException | Error e) {
+            LOG.error("cannot run {}", name, e);
+            end(Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + Faults.reason(e)));
         }
         if (over) {
             letGo();
@@ -150,9 +155,7 @@ final class PodAttempt implements Watch {
             site = sites.get();
             unlisten = site.pods().listen(name, this::changed);
         }
-        spec = cancelled ? spec : new NodeSizes(site.api()).fill(spec);
-        Submission submission = new Submission(site, spec, observer);
-        if (!submitted && !submit(site, submission)) {
+        if (!submitted && !submit(site)) {
             return;
         }
         if (cancelled && !stopped) {
@@ -164,11 +167,12 @@ final class PodAttempt implements Watch {
         if (isGone || Pods.hasEnded(current)) {
             conclude(site, current, isGone);
         } else {
-            observe(site, submission, current);
+            observe(site, current);
         }
     }
 
-    private boolean submit(Site at, Submission submission) {
+    private boolean submit(Site at) {
+        Submission submission = new Submission(at, spec, observer);
         // Only a first try with nothing in the watch can skip the look: the pod's creation will say if it exists.
         boolean mayExist =
                 tried || cancelled || spec.adopted() || observer.submittedBefore() || spec.role() == Role.DRIVER;
@@ -182,8 +186,12 @@ final class PodAttempt implements Watch {
             wakeIn(AGAIN);
             return false;
         }
+        if (found.isEmpty()) {
+            // Only a new pod needs the nodes. One that is adopted has its sizes, whatever has become of them.
+            spec = new NodeSizes(at.api()).fill(spec);
+        }
         tried = true;
-        Pod made = found.or(submission::submit).orElse(null);
+        Pod made = found.or(new Submission(at, spec, observer)::submit).orElse(null);
         if (made == null) {
             hold(patience.queued("waiting for drivers that started earlier to get their executors"));
             return false;
@@ -201,21 +209,26 @@ final class PodAttempt implements Watch {
         return true;
     }
 
-    private void observe(Site at, Submission submission, Pod current) {
-        at.logs().follow(current);
-        executors.values().forEach(at.logs()::follow);
+    private void observe(Site at, Pod current) {
+        at.logs().follow(current, !spec.wanted().isEmpty());
+        executors.values().forEach(executor -> at.logs().follow(executor, false));
+        Optional<String> blind = at.watch().blindness();
+        if (blind.isPresent()) {
+            hold(Patience.outage(Pods.isRunning(current), blind.get()));
+            return;
+        }
         Stream.concat(Stream.of(current), executors.values().stream())
                 .forEach(each -> at.uploads().serve(spec, each, this::wake));
         ended.prune(at, executors);
         if (spec.role() == Role.DRIVER && !owned) {
-            submission.own(current);
+            new Submission(at, spec, observer).own(current);
             owned = true;
         }
         List<Pod> known = executors(at);
         Finding finding = Diagnosis.of(new Seen(spec, current, false, at.watch()::warnings, known));
         if (finding instanceof Finding.Going && spec.role() == Role.DRIVER) {
             if (probe.mayWantExecutors(known)) {
-                finding = probe.refusal(submission, current).orElse(finding);
+                finding = probe.refusal(() -> measured(at), current).orElse(finding);
                 wakeIn(ExecutorProbe.PERIOD);
             }
             at.gate().refused(name, finding instanceof Finding.Waiting);
@@ -231,6 +244,16 @@ final class PodAttempt implements Watch {
         }
     }
 
+    /** Empty for an adopted job whose executors' size is unknown just now. */
+    private Optional<Submission> measured(Site at) {
+        try {
+            spec = new NodeSizes(at.api()).fill(spec);
+            return Optional.of(new Submission(at, spec, observer));
+        } catch (Refused e) {
+            return Optional.empty();
+        }
+    }
+
     private void conclude(Site at, Pod last, boolean isGone) {
         Instant now = Instant.now();
         endSeenAt = requireNonNullElse(endSeenAt, now);
@@ -242,9 +265,30 @@ final class PodAttempt implements Watch {
             wakeIn(left);
             return;
         }
-        CompletableFuture<Outcome> outcome = conclusion.outcome();
-        over = true;
-        Threads.whenDone(outcome, (result, never) -> observer.ended(requireNonNull(result)));
+        if (outcome == null) {
+            outcome = conclusion.outcome();
+            if (!outcome.isDone()) {
+                Threads.whenDone(outcome, (result, failure) -> wake());
+            }
+        }
+        if (outcome.isDone()) {
+            CompletableFuture<Outcome> done = outcome;
+            // If it failed for a passing reason, the next look asks again.
+            outcome = null;
+            end(valueOf(done));
+        } else if (cancelled && endSeenAt.plus(AFTER_CANCEL).isBefore(now)) {
+            end(Outcome.cancelled("it was stopped before its log had been read"));
+        } else if (cancelled) {
+            wakeIn(AGAIN);
+        }
+    }
+
+    private static Outcome valueOf(CompletableFuture<Outcome> done) {
+        try {
+            return done.join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
     }
 
     private List<Pod> executors(Site at) {
@@ -264,7 +308,7 @@ final class PodAttempt implements Watch {
             hold(patience.queued("waiting for quota: " + message.replaceFirst("^.*? is forbidden: ", "")));
         } else if (e.getCode() == 500 && pod == null) {
             // The server is there, and something in it, such as an admission webhook, keeps failing.
-            hold(patience.queued("the cluster cannot make its pod: " + message));
+            hold(patience.blocked("the cluster cannot make its pod: " + message));
         } else if (e.getCode() == 500
                 && endSeenAt != null
                 && endSeenAt.plus(UNREADABLE).isBefore(Instant.now())) {
@@ -299,9 +343,9 @@ final class PodAttempt implements Watch {
         alarm = pool.schedule(this::wake, delay.toMillis() + 1, TimeUnit.MILLISECONDS);
     }
 
-    private void end(Outcome outcome) {
+    private void end(Outcome result) {
         over = true;
-        observer.ended(outcome);
+        observer.ended(result);
     }
 
     private void letGo() {

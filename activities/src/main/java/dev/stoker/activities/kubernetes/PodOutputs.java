@@ -1,12 +1,6 @@
 package dev.stoker.activities.kubernetes;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.kubernetes.pods.Containers;
-import dev.stoker.activities.store.LineSplitter;
-import dev.stoker.activities.store.LogCursor;
-import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.PrintedOutputs;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -14,49 +8,27 @@ import dev.stoker.definitions.run.Outputs;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.CompletableFuture;
 
 /** Reads the outputs of a pod that exited 0. */
 final class PodOutputs {
     private PodOutputs() {}
 
-    static Outcome read(Site site, AttemptSpec spec, Pod pod, String message) {
-        try {
-            return Outputs.read(message, Pods.outputLimit(pod), spec.wanted(), () -> printed(site, spec, pod));
-        } catch (KubernetesClientException e) {
-            if (e.getCode() != 404) {
-                throw e;
-            }
-            return Outcome.failed(Cause.PodDeleted, "its pod was deleted before its printed outputs could be read");
+    /** Fails with the API's exception if the log is needed and cannot be read just now. */
+    static CompletableFuture<Outcome> read(Site site, AttemptSpec spec, Pod pod, String message) {
+        // The kubelet reports the message as JSON, which has no place for a byte that is not UTF-8.
+        String file = Outputs.decodedElsewhere(message);
+        int limit = Pods.outputLimit(pod);
+        if (!Outputs.needsLog(file, limit, spec.wanted())) {
+            return CompletableFuture.completedFuture(new PrintedOutputs(spec).outcome(file, limit));
         }
-    }
-
-    /** The saved log is preferred, since it also has what the node has rotated away. */
-    private static String printed(Site site, AttemptSpec spec, Pod pod) {
-        PrintedOutputs outputs = new PrintedOutputs(spec);
-        if (site.logs().save(pod).completeOnTimeout(false, 5, TimeUnit.SECONDS).join()) {
-            LogCursor log = new LogCursor(site.logs().file(pod));
-            for (LogLine line = log.next(); line != null; line = log.next()) {
-                outputs.offer(line.text());
-            }
-            return outputs.text();
-        }
-        try (InputStream log = site.api()
-                .call(client -> client.resource(pod).get() == null
-                        ? null
-                        : client.pods()
-                                .resource(pod)
-                                .inContainer(Containers.NAME)
-                                .getLogInputStream())) {
-            if (log == null) {
-                throw new KubernetesClientException("the pod is gone", 404, null);
-            }
-            new LineSplitter(line -> outputs.offer(new String(line, UTF_8))).readAll(log, () -> {});
-            return outputs.text();
-        } catch (IOException e) {
-            throw new KubernetesClientException("cannot read the log", e);
-        }
+        return site.logs()
+                .read(pod, () -> new PrintedOutputs(spec), site.pool())
+                .thenApply(printed -> printed.outcome(file, limit))
+                .exceptionallyCompose(failure -> failure.getCause() instanceof KubernetesClientException e
+                                && e.getCode() == 404
+                        ? CompletableFuture.completedFuture(Outcome.failed(
+                                Cause.PodDeleted, "its pod was deleted before its printed outputs could be read"))
+                        : CompletableFuture.failedFuture(failure));
     }
 }

@@ -1,36 +1,36 @@
 package dev.stoker.activities.local;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.ExitCodes;
+import dev.stoker.activities.Faults;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Threads;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.LastLines;
+import dev.stoker.activities.store.LogTail;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.usage.EventLog;
 import dev.stoker.activities.usage.SavedUsage;
-import dev.stoker.definitions.Limits;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
-import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.Role;
+import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.io.File;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** One attempt as a process, from its start to its outcome. */
 final class LocalAttempt implements Runnable {
     private static final Duration GRACE = Duration.ofSeconds(10);
+    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(15);
     private static final Outcome STOPPED =
             Outcome.failed(Cause.WorkerLost, "it was stopped with the process that ran it");
 
@@ -84,14 +84,42 @@ final class LocalAttempt implements Runnable {
     @Override
     public void run() {
         try {
-            outcome.complete(observer.submittedBefore() ? STOPPED : launch(launcher.prepare(spec, observer)));
+            outcome.complete(observer.submittedBefore() ? STOPPED : launchWhenPrepared());
         } catch (InterruptedException e) {
             outcome.complete(STOPPED);
-        } catch (IOException | RuntimeException e) {
-            outcome.complete(Outcome.failed(
-                    Cause.Misconfigured,
-                    e instanceof Refused ? Texts.reason(e) : "it could not be started: " + Texts.reason(e)));
+        } catch (Refused e) {
+            outcome.complete(Outcome.failed(Cause.Misconfigured, e.getMessage()));
+        } catch (IOException | RuntimeException | Error e) {
+            String what = hasStarted() ? "Stoker could not follow it: " : "it could not be started: ";
+            outcome.complete(Outcome.failed(Cause.Misconfigured, what + Faults.reason(e)));
         }
+    }
+
+    private synchronized boolean hasStarted() {
+        return tree != null;
+    }
+
+    /** Waits out passing trouble, as a pod's attempt does. */
+    private Outcome launchWhenPrepared() throws IOException, InterruptedException {
+        Duration limit = spec.task().pendingTimeout();
+        Instant deadline = Instant.now().plus(limit);
+        for (int tries = 1; !outcome.isDone(); tries++) {
+            LocalLauncher.Launch launch;
+            try {
+                launch = launcher.prepare(spec, observer);
+            } catch (Unavailable e) {
+                if (Instant.now().isAfter(deadline)) {
+                    return Outcome.failed(
+                            Cause.Unschedulable,
+                            "it did not start within " + Durations.format(limit) + ": " + e.getMessage());
+                }
+                observer.progress(false, e.getMessage());
+                Thread.sleep(Math.min(LONGEST_PAUSE.toMillis(), 250L * tries * tries));
+                continue;
+            }
+            return launch(launch);
+        }
+        return STOPPED;
     }
 
     private Outcome launch(LocalLauncher.Launch launch) throws IOException, InterruptedException {
@@ -109,8 +137,10 @@ final class LocalAttempt implements Runnable {
     }
 
     private Outcome execute(LocalLauncher.Launch launch) throws IOException, InterruptedException {
+        // One pipe keeps the order of the two streams' lines, but lets stderr land inside a printed output.
+        boolean merged = spec.wanted().isEmpty();
         ProcessBuilder builder =
-                new ProcessBuilder(launch.command()).redirectErrorStream(true).redirectInput(new File("/dev/null"));
+                new ProcessBuilder(launch.command()).redirectErrorStream(merged).redirectInput(new File("/dev/null"));
         builder.environment().clear();
         builder.environment().putAll(launch.env());
         ProcessTree started;
@@ -124,10 +154,16 @@ final class LocalAttempt implements Runnable {
             observer.progress(true, null);
         }
         Path file = store.log(spec.ref(), spec.role().label());
-        ProcessLog log = new ProcessLog(spec, store, file, launch.secrets());
-        Thread pump =
-                Threads.named("log").newThread(() -> log.copy(started.process().getInputStream()));
-        pump.start();
+        Process process = started.process();
+        ProcessLog log = new ProcessLog(
+                spec,
+                store,
+                file,
+                launch.secrets(),
+                merged
+                        ? List.of(process.getInputStream())
+                        : List.of(process.getInputStream(), process.getErrorStream()));
+        log.start();
         Instant startedAt = Instant.now();
         ProcessMeter meter = new ProcessMeter(started.process().toHandle());
         int code;
@@ -135,11 +171,11 @@ final class LocalAttempt implements Runnable {
             code = meter.await(started.process());
         }
         Instant endedAt = Instant.now();
-        pump.join(GRACE.toMillis());
+        log.finish(GRACE);
         store.closeEvents(spec.ref());
         Path events = store.events(spec.ref());
         saved = CompletableFuture.allOf(
-                store.mirror().pushOrWarn(file, events),
+                store.mirror().pushOrWarn(file, LogTail.folder(file), events),
                 new SavedUsage(store)
                         .save(meter.usage(
                                 spec,
@@ -147,19 +183,11 @@ final class LocalAttempt implements Runnable {
                                 startedAt,
                                 endedAt,
                                 EventLog.read(events).orElse(null))));
-        String written = written(launch.output(), code == 0);
+        OutputFile output = new OutputFile(launch.output());
         if (code == 0 && !stopping) {
-            return Outputs.read(written, Limits.OUTPUT_FILE_BYTES, spec.wanted(), log.outputs::text);
+            return output.outcome(log.outputs);
         }
         return LastLines.add(
-                stopping ? STOPPED.withExitCode(code) : ExitCodes.failure(spec, code, written), spec, file);
-    }
-
-    private static String written(Path output, boolean required) throws IOException {
-        try (InputStream in = required || Files.isRegularFile(output)
-                ? Files.newInputStream(output)
-                : InputStream.nullInputStream()) {
-            return new String(in.readNBytes(Limits.OUTPUT_FILE_BYTES + 1), UTF_8);
-        }
+                stopping ? STOPPED.withExitCode(code) : ExitCodes.failure(spec, code, output.note()), spec, file);
     }
 }

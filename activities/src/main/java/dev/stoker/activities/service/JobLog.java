@@ -2,23 +2,21 @@ package dev.stoker.activities.service;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
-import dev.stoker.activities.store.LogCursor;
 import dev.stoker.activities.store.LogLine;
+import dev.stoker.activities.store.LogWriter;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,13 +33,8 @@ final class JobLog {
     private Map<String, String> cursors = Map.of();
 
     private static final class Source {
-        final LogCursor file;
-        long saved;
+        LogWriter.@Nullable Position position;
         long seen;
-
-        Source(Path path) {
-            file = new LogCursor(path);
-        }
     }
 
     /** {@code reader} gets each line once. */
@@ -77,30 +70,30 @@ final class JobLog {
                 .toList();
         single.forEach(line -> reader.accept(line.text()));
         Path path = store.log(attempt, name);
-        Source source = sources.computeIfAbsent(name, absent -> new Source(path));
+        Source source = sources.computeIfAbsent(name, absent -> new Source());
         // An attempt and its removal may both be copying.
         synchronized (JobLog.class) {
             try {
-                while (source.file.next() != null) {
-                    source.saved++;
-                }
-                List<LogLine> fresh = single.stream()
-                        .skip(Math.max(0, source.saved - source.seen))
-                        .toList();
-                store.create(requireNonNull(path.getParent()));
-                Files.write(
-                        path,
-                        fresh.stream()
-                                .map(line -> line.time() + " " + line.text() + "\n")
-                                .collect(joining())
-                                .getBytes(UTF_8),
-                        StandardOpenOption.CREATE,
-                        StandardOpenOption.APPEND);
-                fresh.forEach(store.tap().of(attempt, name));
+                append(path, source, single).forEach(store.tap().of(attempt, name));
             } catch (IOException | UncheckedIOException e) {
                 LOG.warn("cannot save the log {}: {}", path, Texts.reason(e));
             }
         }
         source.seen += single.size();
+    }
+
+    /** Gives the lines that were not saved before. */
+    private List<LogLine> append(Path path, Source source, List<LogLine> lines) throws IOException {
+        store.create(requireNonNull(path.getParent()));
+        try (LogWriter writer = new LogWriter(path, LogWriter.Limit.USUAL, source.position)) {
+            List<LogLine> fresh = lines.stream()
+                    .skip(Math.max(0, writer.position().lines() - source.seen))
+                    .toList();
+            for (LogLine line : fresh) {
+                writer.line((line.time() + " " + line.text()).getBytes(UTF_8));
+            }
+            source.position = writer.position();
+            return fresh;
+        }
     }
 }

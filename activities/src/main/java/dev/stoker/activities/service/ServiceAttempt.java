@@ -12,7 +12,6 @@ import dev.stoker.activities.store.PrintedOutputs;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
-import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
@@ -156,18 +155,23 @@ final class ServiceAttempt implements Watch {
 
     /** Outputs come in the log, which lags behind the job. */
     private Optional<Outcome> success(boolean wholeLog) {
-        Outcome outcome = Outputs.read("", 0, spec.wanted(), outputs::text);
+        Outcome outcome = outputs.outcome("", 0);
         if (endSeen == null) {
             endSeen = Instant.now();
         }
+        // The unread part of a log may hold a later value.
+        boolean certain = wholeLog || spec.wanted().isEmpty();
         boolean complete =
                 outcome.phase() == Phase.Succeeded && outcome.outputs().keySet().containsAll(spec.wanted());
-        return complete
-                        || cancelled
-                        || endSeen.plus(wholeLog ? LATE_LINES : LATE_LINES.multipliedBy(10))
-                                .isBefore(Instant.now())
-                ? Optional.of(outcome)
-                : Optional.empty();
+        boolean late = endSeen.plus(wholeLog ? LATE_LINES : LATE_LINES.multipliedBy(10))
+                .isBefore(Instant.now());
+        if (certain) {
+            return complete || cancelled || late ? Optional.of(outcome) : Optional.empty();
+        } else if (cancelled || late) {
+            outputs.gap();
+            return Optional.of(outputs.outcome("", 0));
+        }
+        return Optional.empty();
     }
 
     @Override

@@ -1,14 +1,22 @@
 package dev.stoker.activities.store;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.io.ByteArrayOutputStream;
 import java.io.Flushable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Arrays;
 
 /** Cuts a stream of bytes into lines, in bounded memory. */
 public final class LineSplitter {
     /** A longer line is passed on in pieces. */
     public static final int LONGEST = 1 << 20;
+
+    /** A piece ends up to this much early, so as not to end within the mark of a printed output. */
+    static final int SLACK = 32;
+
+    static final String MARK_START = "::output-";
 
     /** Takes a line without its end. */
     public interface Lines {
@@ -17,6 +25,7 @@ public final class LineSplitter {
 
     private final Lines lines;
     private final ByteArrayOutputStream line = new ByteArrayOutputStream();
+    private boolean continues;
 
     public LineSplitter(Lines lines) {
         this.lines = lines;
@@ -25,14 +34,22 @@ public final class LineSplitter {
     public void accept(byte[] bytes, int length) throws IOException {
         int start = 0;
         for (int i = 0; i < length; i++) {
-            boolean end = bytes[i] == '\n';
-            if (end || line.size() + i - start >= LONGEST) {
+            if (bytes[i] == '\n') {
                 line.write(bytes, start, i - start);
-                start = end ? i + 1 : i;
+                start = i + 1;
                 emit();
+            } else if (line.size() + i - start >= LONGEST) {
+                line.write(bytes, start, i - start);
+                start = i;
+                emitPiece();
             }
         }
         line.write(bytes, start, length - start);
+    }
+
+    /** Whether the line that is being passed on, or else the next, is the rest of a longer one. */
+    public boolean continues() {
+        return continues;
     }
 
     /** Passes on a last line that has no end. */
@@ -56,5 +73,23 @@ public final class LineSplitter {
         byte[] whole = line.toByteArray();
         line.reset();
         lines.accept(whole);
+        continues = false;
+    }
+
+    private void emitPiece() throws IOException {
+        byte[] whole = line.toByteArray();
+        int end = whole.length - SLACK;
+        while (end < whole.length && !mayStartMark(whole, end)) {
+            end++;
+        }
+        line.reset();
+        line.write(whole, end, whole.length - end);
+        lines.accept(Arrays.copyOf(whole, end));
+        continues = true;
+    }
+
+    private static boolean mayStartMark(byte[] bytes, int at) {
+        int length = Math.min(MARK_START.length(), bytes.length - at);
+        return MARK_START.startsWith(new String(bytes, at, length, ISO_8859_1));
     }
 }

@@ -15,6 +15,7 @@ public enum Cause {
     WorkerLost(Fault.PLATFORM, "A local step ended with the process that ran it."),
     SessionLost(Fault.PLATFORM, "The session that it ran in ended under it."),
     ClusterLost(Fault.PLATFORM, "The service that ran it lost or stopped its cluster or its job."),
+    LogLost(Fault.PLATFORM, "Part of its log was lost, and a printed output may have been in it."),
     ImagePull(Fault.PERMANENT, "The image could not be pulled."),
     Misconfigured(Fault.PERMANENT, "A Secret, a right or a program is missing, or the cluster refuses the pod."),
     Expression(Fault.PERMANENT, "An expression failed, or gave a value that its field cannot take."),

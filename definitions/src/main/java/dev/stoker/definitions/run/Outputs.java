@@ -1,20 +1,32 @@
 package dev.stoker.definitions.run;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.CodingErrorAction;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the outputs that a step wrote: {@code name=value} lines, or {@code name<<END} and lines up to {@code END}. */
 public final class Outputs {
     private static final Pattern START = Pattern.compile("(?s)([\\p{L}\\p{N}_][\\p{L}\\p{M}\\p{N}_-]*)(=|<<)(.*)");
     /** Room for names, beside values that fill the limit. */
     public static final int TEXT_BYTES = Limits.STEP_OUTPUT_BYTES + 4096;
+
+    private static final char REPLACEMENT = 0xFFFD;
+
+    /** Half of a surrogate pair, which no UTF-8 decodes to. */
+    private static final char BAD_BYTE = Character.MIN_LOW_SURROGATE;
 
     private Outputs() {}
 
@@ -28,12 +40,7 @@ public final class Outputs {
      */
     public static Outcome read(String file, int fileLimit, List<String> wanted, Supplier<String> logged) {
         try {
-            if (Texts.bytes(file) > fileLimit) {
-                throw new BadValue(
-                        "the outputs in $STOKER_OUTPUT pass its size limit of " + fileLimit + " bytes",
-                        "print a larger one, up to 256 KiB, as: echo \"${STOKER_OUTPUT_MARK}name=value$STOKER_OUTPUT_MARK\"");
-            }
-            Map<String, String> outputs = parse(file);
+            Map<String, String> outputs = written(file, fileLimit);
             if (!outputs.keySet().containsAll(wanted)) {
                 String text = logged.get();
                 outputs.putAll(Texts.bytes(text) > TEXT_BYTES ? Map.of("", text) : parse(text));
@@ -43,8 +50,57 @@ public final class Outputs {
             }
             return Outcome.succeeded(outputs);
         } catch (BadValue e) {
-            return Outcome.failed(Cause.BadOutput, e.explained()).withExitCode(0);
+            // The message may quote a bad byte.
+            return Outcome.failed(Cause.BadOutput, new String(e.explained().getBytes(UTF_8), UTF_8))
+                    .withExitCode(0);
         }
+    }
+
+    /** Whether {@link #read} would ask for the printed outputs. */
+    public static boolean needsLog(String file, int fileLimit, List<String> wanted) {
+        try {
+            return !written(file, fileLimit).keySet().containsAll(wanted);
+        } catch (BadValue e) {
+            return false;
+        }
+    }
+
+    /** The first line of an output. {@code end} is the line that closes it, if it has several. */
+    public record Start(String name, @Nullable String end) {}
+
+    public static Optional<Start> start(String line) {
+        Matcher start = START.matcher(line);
+        return start.matches()
+                ? Optional.of(new Start(start.group(1), start.group(2).equals("<<") ? start.group(3) : null))
+                : Optional.empty();
+    }
+
+    /** The text of outputs' bytes, in which each byte that is not UTF-8 is one that {@link #read} refuses. */
+    public static String decode(byte[] bytes) {
+        try {
+            return UTF_8.newDecoder()
+                    .onMalformedInput(CodingErrorAction.REPLACE)
+                    .replaceWith(String.valueOf(BAD_BYTE))
+                    .decode(ByteBuffer.wrap(bytes))
+                    .toString();
+        } catch (CharacterCodingException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** The same for text that something else has decoded, where U+FFFD may stand for such a byte. */
+    public static String decodedElsewhere(String text) {
+        return text.replace(REPLACEMENT, BAD_BYTE);
+    }
+
+    private static Map<String, String> written(String file, int fileLimit) {
+        // A bad byte counts as one, whatever stands for it.
+        if (file.getBytes(UTF_8).length > fileLimit) {
+            throw new BadValue(
+                    "the outputs in $STOKER_OUTPUT pass its size limit of " + fileLimit + " bytes",
+                    "print a larger one, up to 256 KiB, as: echo \"${STOKER_OUTPUT_MARK}name=value$STOKER_OUTPUT_MARK\"");
+        }
+        return parse(file);
     }
 
     private static Map<String, String> parse(String text) {
@@ -72,6 +128,13 @@ public final class Outputs {
             }
             outputs.put(start.group(1), value);
         }
+        outputs.forEach((name, value) -> {
+            if (!UTF_8.newEncoder().canEncode(value)) {
+                throw new BadValue(
+                        "the output " + Texts.quote(name) + " has bytes that are not UTF-8, or a U+FFFD in their place",
+                        "convert it with iconv, or give it as base64");
+            }
+        });
         return outputs;
     }
 }

@@ -1,83 +1,164 @@
 package dev.stoker.activities.kubernetes.api;
 
-import dev.stoker.activities.store.LogCursor;
+import dev.stoker.activities.store.LineSplitter;
 import dev.stoker.activities.store.LogLine;
-import java.io.BufferedOutputStream;
-import java.io.Closeable;
+import dev.stoker.activities.store.LogMark;
+import dev.stoker.activities.store.LogSink;
+import dev.stoker.activities.store.SparkFeed;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.Optional;
-import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Appends a container's stamped lines to a saved log. The API can resume a log only from a whole second, so the lines
- * of the last seconds are remembered by their times and skipped when they come again.
+ * Passes each of a container's lines on once. The API can resume a log only from a whole second, so the lines of the
+ * last seconds are remembered by their times and skipped when they come again.
  */
-final class LogAppender implements Closeable {
-    private final OutputStream out;
+final class LogAppender {
+    /** Two streams interleave, so times can step back a little. */
+    private static final long STEP_BACK_MILLIS = 200;
+
+    private final LogSink out;
     private final Consumer<LogLine> tap;
-    /** How many saved lines have each of the latest times. */
-    private final NavigableMap<Instant, Integer> recent = new TreeMap<>();
+    private final Function<LineSplitter.Lines, @Nullable SparkFeed> feeds;
+    private final Deque<Instant> recent = new ArrayDeque<>();
+    private final Map<Instant, Integer> expected = new HashMap<>();
+    private @Nullable SparkFeed feed;
+    private @Nullable Instant savedUpTo;
+    private @Nullable Instant since;
+    private @Nullable Instant seenUpTo;
+    private @Nullable LogMark lastMark;
+    private boolean catchingUp;
+    private long bytes;
 
-    private Map<Instant, Integer> expected = new HashMap<>();
-    private Instant previous = Instant.EPOCH;
-
-    /** Goes on after what is in the file, less a last line that a killed worker left half written. */
-    LogAppender(Path file, Consumer<LogLine> tap) throws IOException {
+    /** {@code feeds} gives a driver's feed, and null for any other pod. */
+    LogAppender(LogSink out, Consumer<LogLine> tap, Function<LineSplitter.Lines, @Nullable SparkFeed> feeds) {
+        this.out = out;
         this.tap = tap;
-        LogCursor saved = new LogCursor(file);
-        for (LogLine line = saved.next(); line != null; line = saved.next()) {
-            remember(line.time());
+        this.feeds = feeds;
+    }
+
+    /** Takes what was saved earlier, to go on after it. */
+    LogSink memory() {
+        return new LogSink() {
+            private Instant previous = Instant.EPOCH;
+
+            @Override
+            public void line(byte[] stored) {
+                Instant time = LogLine.timeOf(stored);
+                previous = time == null ? previous : time;
+                saw(previous);
+                remember(previous, stored.length);
+            }
+
+            @Override
+            public void mark(Instant time, LogMark mark) {
+                lastMark = mark;
+            }
+        };
+    }
+
+    /** The time to ask for the log from. */
+    @Nullable
+    Instant since() {
+        return since;
+    }
+
+    @Nullable
+    Instant seenUpTo() {
+        return seenUpTo;
+    }
+
+    /** The mark that the log ends with, if it does. */
+    @Nullable
+    LogMark lastMark() {
+        return lastMark;
+    }
+
+    /** Of all the lines so far. */
+    long bytes() {
+        return bytes;
+    }
+
+    /** Begins another read. One that {@code overlaps} may have been asked for before the latest lines were saved. */
+    void resume(boolean overlaps) throws IOException {
+        if (!overlaps) {
+            finish();
         }
-        FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-        this.out = new BufferedOutputStream(
-                Channels.newOutputStream(channel.truncate(saved.offset()).position(saved.offset())));
+        feed = feeds.apply(this::save);
+        catchingUp = overlaps;
+        expected.clear();
+        recent.forEach(time -> expected.merge(time, 1, Integer::sum));
     }
 
-    /** Begins a new read, and gives the time to ask for it from. Two streams interleave, so times can step back a little. */
-    Optional<Instant> resume() {
-        expected = new HashMap<>(recent);
-        return recent.isEmpty() ? Optional.empty() : Optional.of(since());
-    }
-
-    void append(byte[] line) throws IOException {
-        LogLine parsed = LogLine.parse(line, previous);
-        previous = parsed.time();
-        if (expected.getOrDefault(previous, 0) > 0) {
-            expected.merge(previous, -1, Integer::sum);
+    void append(LogRead.Line line) throws IOException {
+        boolean unseen = seenUpTo == null || line.time().isAfter(seenUpTo);
+        saw(line.time());
+        if (line.isOpening()) {
+            return;
+        } else if (feed == null) {
+            save(line.time(), line.stored());
             return;
         }
-        out.write(line);
-        out.write('\n');
-        remember(previous);
-        tap.accept(parsed);
+        long before = bytes;
+        feed.accept(line.stored(), LogLine.stampLength(line.stored()));
+        // What the feed keeps to itself fills the node's file too.
+        bytes += unseen && bytes == before ? line.stored().length : 0;
     }
 
-    private void remember(Instant time) {
-        recent.merge(time, 1, Integer::sum);
-        recent.headMap(since()).clear();
+    void mark(Instant time, LogMark mark) throws IOException {
+        if (mark != lastMark) {
+            out.mark(time, mark);
+            lastMark = mark;
+        }
     }
 
-    private Instant since() {
-        return recent.lastKey().minusMillis(200).truncatedTo(ChronoUnit.SECONDS);
+    /** Passes on the start of a line that the feed was holding. */
+    void finish() throws IOException {
+        if (feed != null) {
+            feed.finish();
+        }
     }
 
-    void flush() throws IOException {
-        out.flush();
+    private void save(byte[] stored) throws IOException {
+        Instant time = LogLine.timeOf(stored);
+        save(time == null ? Instant.EPOCH : time, stored);
     }
 
-    @Override
-    public void close() throws IOException {
-        out.close();
+    private void save(Instant time, byte[] stored) throws IOException {
+        if (catchingUp && since != null && time.isBefore(since)) {
+            return;
+        } else if (expected.containsKey(time)) {
+            expected.computeIfPresent(time, (same, count) -> count > 1 ? count - 1 : null);
+            return;
+        }
+        catchingUp = false;
+        out.line(stored);
+        remember(time, stored.length);
+        tap.accept(LogLine.parse(stored, time));
+    }
+
+    private void saw(Instant time) {
+        seenUpTo = seenUpTo == null || time.isAfter(seenUpTo) ? time : seenUpTo;
+    }
+
+    private void remember(Instant time, int length) {
+        bytes += length;
+        lastMark = null;
+        recent.add(time);
+        if (savedUpTo == null || time.isAfter(savedUpTo)) {
+            savedUpTo = time;
+            Instant from = time.minusMillis(STEP_BACK_MILLIS).truncatedTo(ChronoUnit.SECONDS);
+            since = from;
+            while (recent.getFirst().isBefore(from)) {
+                recent.remove();
+            }
+        }
     }
 }

@@ -1,13 +1,16 @@
 package dev.stoker.activities.kubernetes.api;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stoker.activities.Threads;
+import dev.stoker.activities.kubernetes.api.LogRead.Failure;
+import dev.stoker.activities.kubernetes.diagnosis.Pods;
 import dev.stoker.activities.kubernetes.pods.Containers;
-import dev.stoker.activities.kubernetes.pods.Labels;
-import dev.stoker.activities.store.LineSplitter;
-import dev.stoker.activities.store.LogLine;
-import dev.stoker.activities.store.SparkFeed;
+import dev.stoker.activities.store.LogCursor;
+import dev.stoker.activities.store.LogMark;
+import dev.stoker.activities.store.LogSink;
+import dev.stoker.activities.store.LogWriter;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.run.Role;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.http.AsyncBody;
 import io.fabric8.kubernetes.client.http.HttpClient;
@@ -17,195 +20,266 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileLock;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Copies one container's log to the store, across cut streams, with no thread of its own. */
+/** Copies one container's log to the store, by the requests that {@link LogReads} asks for, with no thread of its own. */
 final class LogCopy {
     private static final Logger LOG = LoggerFactory.getLogger(LogCopy.class);
-    private static final Duration AGAIN = Duration.ofSeconds(1);
-    private static final int TRIES_AFTER_END = 20;
+    private static final int TRIES_FOR_LOCK = 20;
 
-    /** Completes with whether the whole log was saved. */
-    final CompletableFuture<Boolean> done = new CompletableFuture<>();
-
-    private final PodLogs logs;
-    final Pod pod;
-    private final Path file;
-    private @Nullable FileLock lock;
-    private @Nullable LogAppender appender;
-    private @Nullable AsyncBody body;
-    /** Tells the current read from those that were given up. */
-    private int read;
-
-    private boolean ended;
-    private boolean snapshot;
-    private int failures;
-
-    LogCopy(PodLogs logs, Pod pod, Path file) {
-        this.logs = logs;
-        this.pod = pod;
-        this.file = file;
+    /** How a copy ended: with the log read to its end, with the API's or the node's failure, or else on this side. */
+    record Result(boolean whole, @Nullable Failure failure) {
+        static final Result WHOLE = new Result(true, null);
+        static final Result NOT_SAVED = new Result(false, null);
     }
 
-    /** Follows the log; or, once its container has ended, reads the rest, which a followed stream can lose. */
-    synchronized void start(boolean containerEnded) {
-        if (read == 0 || (containerEnded && !ended)) {
-            ended = containerEnded;
-            failures = 0;
-            int next = ++read;
-            Threads.later(logs.pool, Duration.ZERO, () -> connect(next));
+    private static final class Call {
+        final LogRead read;
+
+        @Nullable
+        AsyncBody body;
+
+        boolean asked;
+
+        Call(LogRead read) {
+            this.read = read;
+        }
+    }
+
+    private interface Event {
+        void happen(Instant now) throws IOException;
+    }
+
+    final CompletableFuture<Result> done = new CompletableFuture<>();
+
+    private final PodLogs logs;
+    private final @Nullable LogSink elsewhere;
+    private final List<Call> calls = new ArrayList<>();
+    private final List<LogRead> unsent = new ArrayList<>();
+    private volatile Pod pod;
+    private @Nullable Future<?> ticks;
+    private @Nullable FileLock lock;
+    private @Nullable LogWriter writer;
+    private @Nullable LogReads reads;
+    private boolean ended;
+    private boolean snapshot;
+    private boolean over;
+    private int lockTries;
+
+    /** With {@code elsewhere}, what the node has goes there, and the store is left alone. */
+    LogCopy(PodLogs logs, Pod pod, @Nullable LogSink elsewhere) {
+        this.logs = logs;
+        this.pod = pod;
+        this.elsewhere = elsewhere;
+    }
+
+    Pod pod() {
+        return pod;
+    }
+
+    /** Follows the log, and once its container has ended reads it to its end. */
+    synchronized void start(Pod latest) {
+        boolean endsNow = !ended && Pods.hasEnded(latest);
+        if (endsNow) {
+            ended = true;
+            pod = latest;
+        }
+        if (!over && (ticks == null || endsNow)) {
+            ticks = ticks != null ? ticks : Threads.every(logs.pool, Duration.ofSeconds(1), this::tick);
+            Threads.later(logs.pool, Duration.ZERO, this::tick);
         }
     }
 
     /** Reads the whole lines that a running container has written so far, unless somebody else is saving them. */
     synchronized void snapshot() {
         snapshot = true;
-        start(true);
+        start(pod);
     }
 
-    private synchronized void connect(int mine) {
-        if (mine != read || done.isDone()) {
+    private void tick() {
+        on(now -> {
+            if (reads == null) {
+                prepare();
+            }
+            if (reads != null && ended) {
+                reads.containerEnded(origin(), now);
+            }
+        });
+    }
+
+    private void prepare() throws IOException {
+        LogAppender appender;
+        if (elsewhere != null) {
+            appender = new LogAppender(elsewhere, line -> {}, rest -> null);
+        } else {
+            Path file = logs.file(pod);
+            lock = logs.tryLock(file);
+            if (lock == null) {
+                if (snapshot || (ended && ++lockTries > TRIES_FOR_LOCK)) {
+                    finish(Result.NOT_SAVED);
+                }
+                return;
+            }
+            logs.adopt(pod);
+            writer = new LogWriter(file, LogWriter.Limit.USUAL);
+            appender = new LogAppender(writer, logs.tap(pod), rest -> logs.feed(pod, rest));
+            LogCursor.replay(file, appender.memory());
+        }
+        reads = new LogReads(appender, origin(), unsent::add);
+        if (snapshot) {
+            reads.snapshot();
+        }
+    }
+
+    private LogJoints.Origin origin() {
+        return new LogJoints.Origin(
+                Pods.startedAt(pod).orElse(null),
+                Pods.terminated(pod)
+                        .flatMap(end -> Pods.time(end.getFinishedAt()))
+                        .orElse(null),
+                pod.getSpec().getContainers().stream()
+                        .filter(container -> Containers.NAME.equals(container.getName()))
+                        .flatMap(container -> container.getCommand().stream())
+                        .anyMatch(word -> word.contains("echo " + LogMark.OPENING)));
+    }
+
+    private synchronized void on(Event event) {
+        if (over) {
             return;
         }
-        hangUp();
         try {
-            if (appender == null) {
-                lock = logs.tryLock(file);
-                if (lock == null && snapshot) {
-                    finish(false);
-                    return;
-                } else if (lock == null) {
-                    again(mine);
-                    return;
-                }
-                logs.adopt(pod);
-                appender = new LogAppender(file, logs.tap(pod));
+            Instant now = Instant.now();
+            event.happen(now);
+            LogReads going = reads;
+            if (going == null || over) {
+                return;
             }
-            request(mine, appender);
+            going.advance(now);
+            if (writer != null) {
+                writer.flush();
+            }
+            if (going.isDone()) {
+                finish(new Result(going.failure() == null, going.failure()));
+            } else {
+                tend(going);
+            }
         } catch (IOException | RuntimeException e) {
-            giveUp(e);
+            LOG.warn("cannot save the log of {}: {}", pod.getMetadata().getName(), Texts.reason(e));
+            finish(Result.NOT_SAVED);
         }
     }
 
-    private void request(int mine, LogAppender target) {
+    /** The client may call back from within any of these calls, so each comes after the change of state that it needs. */
+    private void tend(LogReads going) {
+        while (!unsent.isEmpty() && !over) {
+            send(unsent.remove(0));
+        }
+        for (Call call : List.copyOf(calls)) {
+            AsyncBody body = call.body;
+            if (!going.isWanted(call.read)) {
+                hangUp(call);
+            } else if (body != null && !call.asked && going.hasRoom(call.read)) {
+                call.asked = true;
+                body.consume();
+            }
+        }
+    }
+
+    private void send(LogRead read) {
+        Call call = new Call(read);
+        calls.add(call);
         HttpClient http = logs.api.client().getHttpClient();
         String url = logs.api.client().getMasterUrl() + "api/v1/namespaces/"
                 + pod.getMetadata().getNamespace() + "/pods/"
-                + pod.getMetadata().getName() + "/log?timestamps=true&container=" + Containers.NAME + "&follow="
-                + !ended + target.resume().map(since -> "&sinceTime=" + since).orElse("");
-        SparkFeed spark = Labels.has(pod, Role.DRIVER) ? logs.feed(pod, target::append) : null;
-        LineSplitter lines = new LineSplitter(
-                spark == null ? target::append : line -> spark.accept(line, LogLine.stampLength(line)));
-        // Held back until the status is known, since the body of an error is not the log.
-        CompletableFuture<HttpResponse<AsyncBody>> answer =
-                http.consumeBytes(http.newHttpRequestBuilder().uri(url).build(), (buffers, stream) -> {
-                    if (accept(mine, lines, target, buffers)) {
-                        stream.consume();
-                    }
-                });
-        Threads.whenDone(answer, (response, failure) -> answered(mine, lines, response));
+                + pod.getMetadata().getName() + "/log?container=" + Containers.NAME + "&" + read.query();
+        // Nothing comes before it is asked for, and the body of an error never is.
+        CompletableFuture<HttpResponse<AsyncBody>> answer = http.consumeBytes(
+                http.newHttpRequestBuilder().uri(url).build(),
+                (buffers, stream) -> on(now -> accept(call, buffers, now)));
+        Threads.whenDone(answer, (response, failure) -> answered(call, response, failure));
     }
 
-    private synchronized void answered(int mine, LineSplitter lines, @Nullable HttpResponse<AsyncBody> response) {
+    private synchronized void answered(
+            Call call, @Nullable HttpResponse<AsyncBody> response, @Nullable Throwable failure) {
         if (response == null) {
-            again(mine);
-        } else if (mine != read || done.isDone()) {
+            on(now -> call.read.failed(new Failure(0, Texts.reason(requireNonNull(failure)), false)));
+        } else if (!calls.contains(call) || !response.isSuccessful()) {
             response.body().cancel();
-        } else if (response.isSuccessful()) {
-            body = response.body();
-            Threads.whenDone(body.done(), (nothing, failure) -> closed(mine, lines, failure == null));
-            response.body().consume();
+            on(now -> call.read.failed(
+                    new Failure(response.code(), "its pod's log was refused with status " + response.code(), false)));
         } else {
-            response.body().cancel();
-            if (response.code() == 404 || (ended && response.code() == 400)) {
-                finish(false);
-            } else {
-                again(mine);
+            call.body = response.body();
+            on(call.read::answered);
+            Threads.whenDone(response.body().done(), (nothing, broken) -> on(now -> closed(call, broken, now)));
+        }
+    }
+
+    private void accept(Call call, List<ByteBuffer> buffers, Instant now) throws IOException {
+        call.asked = false;
+        for (ByteBuffer buffer : buffers) {
+            byte[] bytes = new byte[buffer.remaining()];
+            buffer.get(bytes);
+            if (calls.contains(call)) {
+                call.read.accept(bytes, now);
             }
         }
     }
 
-    private synchronized boolean accept(int mine, LineSplitter lines, LogAppender target, List<ByteBuffer> buffers) {
-        if (mine != read || done.isDone()) {
-            return false;
-        }
-        try {
-            for (ByteBuffer buffer : buffers) {
-                byte[] bytes = new byte[buffer.remaining()];
-                buffer.get(bytes);
-                lines.accept(bytes, bytes.length);
-            }
-            target.flush();
-            failures = 0;
-            return true;
-        } catch (IOException e) {
-            giveUp(e);
-            return false;
-        }
-    }
-
-    private synchronized void closed(int mine, LineSplitter lines, boolean cleanly) {
-        if (mine != read || done.isDone()) {
+    private void closed(Call call, @Nullable Throwable broken, Instant now) throws IOException {
+        if (!calls.remove(call)) {
             return;
-        } else if (!cleanly || !ended) {
-            again(mine);
-            return;
-        }
-        try {
-            if (!snapshot) {
-                lines.finish();
-            }
-            finish(true);
-        } catch (IOException e) {
-            giveUp(e);
-        }
-    }
-
-    private synchronized void again(int mine) {
-        if (mine != read) {
-            return;
-        } else if (++failures > TRIES_AFTER_END && ended) {
-            finish(false);
+        } else if (broken == null) {
+            call.read.closed(now);
         } else {
-            int next = ++read;
-            Threads.later(logs.pool, ended ? AGAIN : AGAIN.multipliedBy(Math.min(failures, 10)), () -> connect(next));
+            call.read.failed(new Failure(0, Texts.reason(broken), false));
         }
     }
 
-    private void giveUp(Exception failure) {
-        LOG.warn("cannot save the log of {}: {}", pod.getMetadata().getName(), Texts.reason(failure));
-        finish(false);
+    private void hangUp(Call call) {
+        if (calls.remove(call) && call.body != null) {
+            call.body.cancel();
+        }
     }
 
     /** Stops following. A read of an ended container's log goes on to its end. */
     synchronized void release() {
         if (!ended) {
-            finish(false);
+            abandon();
         }
     }
 
-    synchronized void finish(boolean whole) {
-        hangUp();
-        boolean saved = whole;
-        try (FileLock held = lock;
-                LogAppender open = appender) {
-            lock = null;
-            appender = null;
+    synchronized void abandon() {
+        try {
+            if (reads != null && !over) {
+                reads.abandon();
+            }
         } catch (IOException e) {
-            saved = false;
+            LOG.warn("cannot save the log of {}: {}", pod.getMetadata().getName(), Texts.reason(e));
         }
-        read++;
-        done.complete(saved);
+        finish(Result.NOT_SAVED);
     }
 
-    private void hangUp() {
-        if (body != null) {
-            body.cancel();
-            body = null;
+    private void finish(Result result) {
+        over = true;
+        if (ticks != null) {
+            ticks.cancel(false);
         }
+        List.copyOf(calls).forEach(this::hangUp);
+        Result last = result;
+        try (FileLock held = lock;
+                LogWriter open = writer) {
+            lock = null;
+            writer = null;
+        } catch (IOException e) {
+            last = Result.NOT_SAVED;
+        }
+        done.complete(last);
     }
 }

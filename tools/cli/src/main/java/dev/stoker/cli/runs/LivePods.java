@@ -57,6 +57,7 @@ public final class LivePods implements AutoCloseable {
         try {
             CompletableFuture<?>[] copies =
                     Kinds.pods(api, requireNonNull(run.namespace()), Map.of(Labels.KEY, run.key())).stream()
+                            .filter(pod -> Labels.isOf(pod, run))
                             .filter(pod -> steps.contains(Labels.attemptOf(pod).step()))
                             .map(first ? logs::saveSoFar : logs::save)
                             .toArray(CompletableFuture[]::new);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.store.LogFilter;
 import dev.stoker.activities.store.LogLine;
+import dev.stoker.activities.store.LogMark;
 import dev.stoker.definitions.Texts;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -53,7 +54,8 @@ public final class LogPrinter implements BiConsumer<String, LogLine> {
                 ? null
                 : logs.computeIfAbsent(
                         source, absent -> new Log(requireNonNull(filters).get()));
-        if (log == null) {
+        // What a filter would have passed may be among the missing lines.
+        if (log == null || LogMark.of(line.text()).isPresent()) {
             print(source, line);
         } else if (log.filter.passes(line.text())) {
             if (context > 0 && log.skipped && printedAny) {
