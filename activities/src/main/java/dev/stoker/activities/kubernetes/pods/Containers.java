@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.Arguments;
 import dev.stoker.activities.StepEnvironment;
+import dev.stoker.activities.Supervisor;
+import dev.stoker.activities.store.LogMark;
 import dev.stoker.definitions.model.Resources;
 import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Task;
@@ -55,7 +57,7 @@ public final class Containers {
                 .withResources(resources(spec, role));
         return role == Role.STEP
                 ? container
-                        .withCommand(literal(StepEnvironment.command(task)))
+                        .withCommand(literal(Supervisor.openingWith(LogMark.OPENING, StepEnvironment.command(task))))
                         .withArgs(literal(task.args()))
                         .build()
                 : container.build();
