@@ -38,6 +38,7 @@ class SchedulesTest {
         30 2 8-14 3 */7  | warning | never fires: the clocks of America/New_York skip
         0 0 */2 * MON    | warning | for either, write the day as 1-31/2
         0 0 * * MON/2    | warning | also fires on Sundays
+        0 0 * * 1-7      | warning | leaves out Sunday
         @every 1500ms    | warning | fires every 1s
         @every 500ms     | error   | the shortest period is 1s
         0 22-2 * * *     | error   | write it as 0-2,22-23

@@ -13,7 +13,6 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Checks a schedule's cron text. Temporal is given the numbers that it comes to, so the two cannot read it differently. */
 public final class Crons {
@@ -90,15 +89,24 @@ public final class Crons {
                     "for either, write the day as " + CronField.DAY.write(cron.days()) + " and the weekday as "
                             + CronField.WEEKDAY.write(cron.weekdays()));
         }
-        String weekdays = Cron.fields(fields(text.value())).get(4);
-        Stream.of(weekdays.split(",", -1))
-                .filter(part -> part.matches("(?i)(?!0|7|SUN)\\w+/\\d+"))
-                .filter(part -> CronField.WEEKDAY.read(part, false).contains(0))
-                .forEach(part -> text.warn(
-                        problems,
-                        "the weekday " + Texts.quote(part) + " counts up to 7, so it also fires on Sundays",
-                        "give the range an end, as in " + part.replace("/", "-6/") + " or "
-                                + part.replace("/", "-7/")));
+        for (String part : Cron.fields(fields(text.value())).get(4).split(",", -1)) {
+            sundays(text, part, cron, problems);
+        }
+    }
+
+    private static void sundays(Yaml.Text text, String part, Cron cron, Problems problems) {
+        if (Cron.leavesOutSunday(part) && !cron.weekdays().contains(0)) {
+            text.warn(
+                    problems,
+                    "the weekday " + Texts.quote(part) + " is Monday to Saturday to Temporal, and leaves out Sunday",
+                    "write MON-SUN for all seven, or MON-SAT");
+        } else if (part.matches("(?i)(?!0/|7|SUN)\\w+/\\d+")
+                && Cron.read(CronField.WEEKDAY, part).contains(0)) {
+            text.warn(
+                    problems,
+                    "the weekday " + Texts.quote(part) + " counts up to 7, so it also fires on Sundays",
+                    "give the range an end, as in " + part.replace("/", "-6/") + " or " + part.replace("/", "-7/"));
+        }
     }
 
     private static String fields(String cron) {

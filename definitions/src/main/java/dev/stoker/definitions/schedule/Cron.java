@@ -11,6 +11,7 @@ import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 
 /**
@@ -49,13 +50,19 @@ public record Cron(
 
     /** One field as a pipeline has it. A step that is too long is refused, since it would not mean "every 90 minutes". */
     public static SortedSet<Integer> read(CronField field, String text) {
-        SortedSet<Integer> values = field.read(text, false);
+        SortedSet<Integer> values = new TreeSet<>();
         for (String part : text.split(",", -1)) {
+            values.addAll(field.read(field.equals(WEEKDAY) && leavesOutSunday(part) ? "1-6" : part, false));
             if (part.contains("/") && Integer.parseInt(part.substring(part.indexOf('/') + 1)) > field.max()) {
                 throw new BadValue("a step of the " + field.label() + " is at most " + field.max());
             }
         }
         return values;
+    }
+
+    /** Temporal reads the weekdays 1-7, and no other range, as ending on Saturday. Deployed schedules keep those times. */
+    public static boolean leavesOutSunday(String weekdays) {
+        return weekdays.matches("(?i)(\\+?0*1|MON)(-\\+?0*7|(-\\+?0*7)?/\\+?0*1)");
     }
 
     /** Temporal always wants both the day and the weekday to match, so "either" takes two lines. */
