@@ -3,6 +3,7 @@ package dev.stoker.cli.commands;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
+import dev.stoker.cli.runs.Submission;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Problem;
 import dev.stoker.definitions.load.Loaded;
@@ -71,6 +72,7 @@ public final class ValidateCommand implements Callable<Integer> {
             Loaded loaded = Definitions.load(file, params.profile, On.name(on));
             Map<String, Object> given = params.values();
             loaded.knownParams(given, Definitions.facts(loaded));
+            Submission.checked(loaded, given, null);
             return loaded.warnings();
         } catch (InvalidDefinition e) {
             return e.problems();

@@ -2,7 +2,9 @@ package dev.stoker.cli.runs;
 
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
+import dev.stoker.definitions.InvalidDefinition;
+import dev.stoker.definitions.Position;
+import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.load.Request;
 import dev.stoker.definitions.model.Pipeline;
@@ -16,6 +18,13 @@ import org.jspecify.annotations.Nullable;
 public record Submission(Pipeline pipeline, String text, RunOptions options) {
     /** Also puts its large files in the store. */
     public static Submission of(Store store, Loaded loaded, Map<String, Object> params, @Nullable String namespace) {
+        Submission submission = checked(loaded, params, namespace);
+        Definitions.shipLarge(loaded, store);
+        return submission;
+    }
+
+    /** Throws {@link InvalidDefinition} for one that is too large to start. */
+    public static Submission checked(Loaded loaded, Map<String, Object> params, @Nullable String namespace) {
         Request request = loaded.request();
         RunOptions options = new RunOptions(
                 params,
@@ -32,10 +41,12 @@ public record Submission(Pipeline pipeline, String text, RunOptions options) {
         if (!small
                 && Math.max(Payloads.size(request.text()) + Payloads.size(options), Payloads.size(loaded.definition()))
                         > Payloads.LIMIT) {
-            throw Exit.usage(request.file()
-                    + ": even compressed, the pipeline and its files pass the limit of 1.9 MB that Temporal can hold");
+            throw new Problems()
+                    .fatal(
+                            Position.of(request.file()),
+                            "even compressed, the pipeline and its files pass the limit of 1.9 MB that Temporal can hold",
+                            "move long text to shipped files, or use forEach for steps that repeat");
         }
-        Definitions.shipLarge(loaded, store);
         return new Submission(loaded.definition().pipeline(), request.text(), options);
     }
 
