@@ -1,0 +1,166 @@
+package dev.stoker.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stoker.activities.kubernetes.diagnosis.Pods;
+import dev.stoker.activities.kubernetes.pods.Labels;
+import dev.stoker.activities.kubernetes.policy.Policy;
+import dev.stoker.activities.store.Remote;
+import dev.stoker.activities.store.ShippedFiles;
+import dev.stoker.activities.store.Store;
+import dev.stoker.definitions.run.Phase;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.e2e.rig.Processes;
+import dev.stoker.e2e.rig.Run;
+import dev.stoker.e2e.rig.Space;
+import dev.stoker.e2e.rig.Stack;
+import dev.stoker.worker.Cluster;
+import dev.stoker.worker.StokerWorker;
+import dev.stoker.worker.WorkerSettings;
+import dev.stoker.workflows.state.AttemptRef;
+import dev.stoker.workflows.state.RunRef;
+import io.fabric8.kubernetes.api.model.PodBuilder;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** What a store must keep, against its own pruning and against other people's pods. */
+class SharedStoreIT {
+    @AutoClose
+    final Stack stack = new Stack();
+
+    @AutoClose
+    final Space space = new Space();
+
+    private final Store store = Store.fromEnvironment(stack.env);
+
+    private StokerWorker worker() {
+        Cluster cluster = Cluster.find(null, null, space.name).orElseThrow();
+        return new StokerWorker(
+                stack.runs.temporal(),
+                "stoker",
+                List.of(cluster.runner(store, Policy.DEFAULT, stack.runs.temporal())),
+                WorkerSettings.fromEnvironment(stack.env));
+    }
+
+    /** It waits at a gate, and has a large file of its own. */
+    private String gated(String name) {
+        String file = stack.file("name: " + name + "\nsteps:\n  gate: {approval: {message: Go}}\n"
+                + "  job: {needs: [gate], spark: {main: job.py}}");
+        Processes.write(Path.of(file).resolveSibling("job.py"), ("# " + name + "\n").repeat(200_000));
+        return file;
+    }
+
+    private Path stored(String pipeline) throws IOException {
+        return store.files().resolve(ShippedFiles.hash(Path.of(pipeline).resolveSibling("job.py")));
+    }
+
+    private Run atTheGate(Run run) {
+        run.step("gate", gate -> gate.phase() != Phase.Pending && !gate.phase().ended());
+        return run;
+    }
+
+    private Run cancelled(Run run) {
+        stack.stoker("cancel", run.id());
+        run.ends(Phase.Cancelled);
+        Processes.eventually("the close", () -> openRuns().noneMatch(run.id()::equals));
+        return run;
+    }
+
+    private Stream<String> openRuns() {
+        return stack.runs
+                .temporal()
+                .client()
+                .listExecutions("ExecutionStatus = 'Running'")
+                .map(run -> run.getExecution().getWorkflowId());
+    }
+
+    @Test
+    void oldFilesStayForDeployedPipelinesAndOpenRuns() throws IOException {
+        String deployed = gated("deployed");
+        String open = gated("waiting");
+        String rerun = gated("rerun");
+        String closed = gated("closed");
+        try (StokerWorker first = worker()) {
+            stack.stoker("deploy", deployed).ok();
+            Run waiting = atTheGate(stack.startFile(space, open));
+            cancelled(atTheGate(stack.startFile(space, closed)));
+            Run again = cancelled(atTheGate(stack.startFile(space, rerun)));
+            stack.stoker("rerun", again.id(), "--detach").ok();
+            atTheGate(again);
+            Processes.eventually(
+                    "Temporal's lists",
+                    () -> openRuns().toList().containsAll(List.of(waiting.id(), again.id()))
+                            && stack.stoker("list", "--deployed").out().contains("deployed"));
+        }
+        for (Path file : Store.list(store.files())) {
+            Files.setLastModifiedTime(file, FileTime.from(Instant.now().minus(Duration.ofDays(100))));
+        }
+
+        Path unneeded = stored(closed);
+        assertThat(unneeded).exists();
+        try (StokerWorker second = worker()) {
+            Processes.eventually("the pruning", () -> !Files.exists(unneeded));
+        }
+        assertThat(Store.list(store.files())).containsExactlyInAnyOrder(stored(deployed), stored(open), stored(rerun));
+    }
+
+    private void forge(Space in, String name, AttemptRef claimed) {
+        Space.CLIENT
+                .resource(new PodBuilder()
+                        .withNewMetadataLike(new Labels(stack.runs.temporal().installation()).meta(claimed, Role.STEP))
+                        .withName(name)
+                        .withNamespace(in.name)
+                        .endMetadata()
+                        .withNewSpec()
+                        .withRestartPolicy("Never")
+                        .addNewContainer()
+                        .withName("main")
+                        .withImage("busybox:1.36")
+                        .withCommand("echo", "forged")
+                        .endContainer()
+                        .endSpec()
+                        .build())
+                .create();
+    }
+
+    private List<Remote.Entry> records() {
+        return Stream.of(store.runs(), store.usage(), store.events())
+                .flatMap(folder -> store.entries(folder).stream())
+                .toList();
+    }
+
+    @Test
+    void aPodWithAnotherRunsLabelsIsSweptAndLeavesNothing() {
+        RunRef victim;
+        try (StokerWorker worker = worker()) {
+            Run run = stack.start(space, "name: victim\nsteps: {a: {image: 'busybox:1.36', script: echo real}}");
+            victim = run.ends(Phase.Succeeded).ref().orElseThrow();
+            Processes.eventually("the close", () -> openRuns().findAny().isEmpty() && space.pods().isEmpty());
+        }
+        List<Remote.Entry> before = records();
+        assertThat(before).anyMatch(entry -> entry.key().endsWith("step.log"));
+
+        try (Space other = new Space()) {
+            AttemptRef first = new AttemptRef(victim, "a", 1);
+            AttemptRef second = new AttemptRef(victim, "a", 2);
+            forge(other, second.name(), second);
+            forge(space, first.name(), first);
+            forge(space, "any-name", second);
+            for (Space each : List.of(other, space)) {
+                Processes.eventually("their ends", () -> each.pods().stream().allMatch(Pods::hasEnded));
+                assertThat(stack.stoker("gc", "--namespace", each.name).ok().out())
+                        .contains("removed Pod");
+                assertThat(each.pods()).isEmpty();
+            }
+        }
+        assertThat(records()).isEqualTo(before);
+    }
+}
