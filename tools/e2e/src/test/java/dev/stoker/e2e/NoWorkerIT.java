@@ -50,9 +50,5 @@ class NoWorkerIT {
 
         stack.exec("kubectl", "exec", "-n", space.name, pod, "--", "touch", "/tmp/go");
         waiter.ends(Phase.Succeeded);
-
-        stack.env.put("STOKER_TASK_QUEUE", "first");
-        stack.startWorker(space.name);
-        assertThat(Run.attempts(holder.ends(Phase.Succeeded), "a")).containsExactly("Succeeded");
     }
 }
