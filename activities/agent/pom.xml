@@ -16,9 +16,11 @@
     <maven.compiler.release>11</maven.compiler.release>
   </properties>
 
-  
-
   <dependencies>
+    <dependency>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-fuzz</artifactId>
+    </dependency>
     <dependency>
       <groupId>org.apache.spark</groupId>
       <artifactId>spark-sql_2.13</artifactId>

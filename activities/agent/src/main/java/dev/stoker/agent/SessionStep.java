@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.apache.spark.api.python.Py4JServer;
 import org.apache.spark.api.python.PythonUtils;
@@ -97,8 +98,10 @@ final class SessionStep {
             }
             spark.sparkContext().setJobGroup(group, env.get("STOKER_STEP"), true);
             spark.sparkContext().setLocalProperty("spark.scheduler.pool", group);
-            String sql = work.get(0).equals("sql") ? work.get(1) : Files.readString(locate(work.get(1)));
-            Files.writeString(output, SqlJob.run(spark, sql, work.subList(2, work.size()), printed));
+            Consumer<String> warn = SqlJob.warnings(printed);
+            String sql = work.get(0).equals("sql") ? work.get(1) : SqlText.read(locate(work.get(1)), warn);
+            Files.writeString(
+                    output, SqlJob.run(spark, Statements.of(sql, warn), work.subList(2, work.size()), printed));
             return 0;
         } catch (Throwable failure) {
             printed.println(failure);

@@ -67,7 +67,7 @@ final class Applications {
         boolean python =
                 sql == null && spark.python() && !String.valueOf(spark.main()).matches(".*\\.(jar|[rR])");
         if (sql != null) {
-            String query = Spark.isSqlFile(sql) ? stage(sql) : add("stoker_query.sql", sql.getBytes(UTF_8));
+            String query = Spark.isSqlFile(sql) ? stage(sql) : add("stoker_query.txt", sql.getBytes(UTF_8));
             main = add("stoker_agent.jar", AgentJar.bytes());
             mainClass = AgentJar.PACKAGE + ".SqlJob";
             files.add(query);

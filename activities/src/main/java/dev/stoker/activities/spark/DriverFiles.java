@@ -20,7 +20,9 @@ public final class DriverFiles {
     public static final String AGENT = "agent.jar";
     public static final String LOGGING = "log4j2.properties";
 
-    static final String QUERY = "query.sql";
+    /** Not a .sql file, whose line ends the driver would change. */
+    static final String QUERY = "query.txt";
+
     static final String MODULE_RUNNER = "run_module.py";
 
     static final String ATTACHER = "run_in_session.py";

@@ -119,6 +119,13 @@ public record Spark(
 
     private static final Pattern TAG = Pattern.compile("(?:^|/)spark(?:-py)?:v?([34]\\.\\d+\\.\\d+)");
 
+    private static final Pattern SQL_FILE =
+            Pattern.compile("(?i)(?!(select|with|insert|create|table|from)\\s)[^\\n;'\"]+\\.sql");
+    /** How else a statement may start that ends in a name such as {@code logs.SQL}. */
+    private static final Pattern STATEMENT = Pattern.compile("(?i)[\\s(]|.*(--\\s|/\\*)|(add|alter|cache|call|declare"
+            + "|delete|desc|describe|drop|execute|explain|list|load|merge|msck|refresh|repair|replace|reset|set|show"
+            + "|truncate|uncache|update|use|values)\\s");
+
     public boolean python() {
         return module != null || (main != null && main.endsWith(".py")) || "python".equals(language);
     }
@@ -144,7 +151,8 @@ public record Spark(
 
     /** Whether a value of {@code sql} names a file, and is not SQL itself. */
     public static boolean isSqlFile(String sql) {
-        return sql.matches("(?!(?i:select|with|insert|create|table|from)\\s)[^\\n;'\"]+\\.sql");
+        return SQL_FILE.matcher(sql).matches()
+                && (sql.endsWith(".sql") || !STATEMENT.matcher(sql).lookingAt());
     }
 
     /** Every file that it names. */
