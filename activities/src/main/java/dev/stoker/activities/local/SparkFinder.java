@@ -71,7 +71,8 @@ final class SparkFinder {
     }
 
     SparkInstall.Jars fromMaven(String version) throws IOException {
-        return new SparkInstall.Jars(remembered("spark-" + version, () -> MavenSpark.resolve(version)));
+        // A list under the shorter name "spark-VERSION" has libraries of mixed versions, and no Hive.
+        return new SparkInstall.Jars(remembered("spark-distribution-" + version, () -> MavenSpark.resolve(version)));
     }
 
     private synchronized List<String> remembered(String name, Supplier<List<String>> resolve) throws IOException {
@@ -89,7 +90,6 @@ final class SparkFinder {
     private SparkInstall fromPypi(String version) throws IOException {
         Path folder = cache.resolve("pyspark-" + version);
         if (!Files.isDirectory(folder)) {
-
             Path part = Files.createTempDirectory(cache, "pyspark");
             try {
                 Pip.install(env, cache, part, List.of("--no-deps", "pyspark==" + version));
