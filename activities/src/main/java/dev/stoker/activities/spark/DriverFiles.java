@@ -26,6 +26,7 @@ public final class DriverFiles {
     static final String MODULE_RUNNER = "run_module.py";
 
     static final String ATTACHER = "run_in_session.py";
+    private static final String WORKER_SETUP = "sitecustomize.py";
     public static final String DECOMMISSION = "decommission.sh";
     public static final String FIND_GPUS = "find-gpus.sh";
 
@@ -57,6 +58,8 @@ public final class DriverFiles {
                         MODULE_RUNNER,
                         spark.module() != null,
                         ATTACHER,
+                        spark.servesSession(),
+                        WORKER_SETUP,
                         spark.servesSession(),
                         DECOMMISSION,
                         spark.executors().decommission() != null,

@@ -84,6 +84,8 @@ public final class SparkCommand {
         conf.put("spark.hadoop.fs.AbstractFileSystem.s3.impl", "org.apache.hadoop.fs.s3a.S3A");
         if (spark.servesSession()) {
             conf.put("spark.scheduler.mode", "FAIR");
+            // PySpark does the same when it is the one to start Spark. Otherwise a UDF cannot import from pyFiles.
+            conf.put("spark.sql.artifact.isolation.enabled", "false");
         }
         conf.putAll(spark.conf());
         conf.merge("spark.extraListeners", AgentJar.PACKAGE + ".Relay", (users, ours) -> users + "," + ours);

@@ -3,12 +3,16 @@
 Arguments: the job group, how many pyFiles there are, those files, "main" or "module", which one, and its own arguments.
 """
 
+from __future__ import annotations
+
 import fcntl
-import filecmp
+import hashlib
 import os
 import runpy
 import shutil
 import sys
+import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,20 +41,46 @@ def lend(context: Any) -> None:
     SparkContext.__init__ = SparkContext.stop = SparkSession.stop = nothing
 
 
-def add_library(context: Any, file: Path) -> None:
-    """Executors know a file by its name alone, so a session takes each name once."""
-    shared = Path(os.environ["STOKER_SESSION_FILES"])
-    with open(shared / "lock", "w") as lock:
+def digest(file: Path) -> str:
+    found = hashlib.sha256()
+    with open(file, "rb") as content:
+        for piece in iter(lambda: content.read(1 << 20), b""):
+            found.update(piece)
+    return found.hexdigest()[:32]
+
+
+def add_library(context: Any, file: Path) -> str:
+    """Executors know a file by its name alone, so another of that name goes as an archive named by its content."""
+    root = Path(SparkFiles.getRootDirectory())
+    shared = Path(os.environ["STOKER_SESSION_FILES"], "libraries")
+    shared.mkdir(exist_ok=True)
+    content = digest(file)
+    with open(shared.with_name("lock"), "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        known = Path(SparkFiles.getRootDirectory(), file.name)
-        if not known.exists():
-            (shared / "libraries").mkdir(exist_ok=True)
-            context.addPyFile(str(shutil.copy(file, shared / "libraries")))
-        elif not filecmp.cmp(file, known, shallow=False):
-            sys.exit(f"the session already has another file named {file.name}; give this one a name of its own")
-        elif file.suffix != ".py":
-            context._python_includes.append(file.name)
-            sys.path.insert(1, str(known))
+        name = file.name
+        if (root / name).exists() and digest(root / name) != content:
+            name = f"{content}-{name}.zip"
+        if not (root / name).exists():
+            if name != file.name and file.suffix == ".py":
+                with zipfile.ZipFile(shared / name, "w") as archive:
+                    archive.writestr(file.name, file.read_bytes())
+            else:
+                shutil.copyfile(file, shared / name)
+            context.addPyFile(str(shared / name))
+        elif name[-4:].lower() in context.PACKAGE_EXTENSIONS:
+            context._python_includes.append(name)
+            sys.path.insert(1, str(root / name))
+    return name
+
+
+def add_libraries(context: Any, files: Sequence[str]) -> None:
+    """A Python worker keeps what it has imported, and Spark reuses one only for tasks with the same variables."""
+    if files:
+        variables = context.environment
+        variables["STOKER_LIBRARIES"] = "/".join(add_library(context, Path(file)) for file in files)
+        # Executors have this folder too, with sitecustomize.py in it.
+        folders = [os.path.dirname(__file__), variables.get("PYTHONPATH")]
+        variables["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
 
 
 def main() -> None:
@@ -60,8 +90,7 @@ def main() -> None:
     lend(context)
     context.setJobGroup(group, os.environ["STOKER_STEP"], interruptOnCancel=True)
     context.setLocalProperty("spark.scheduler.pool", group)
-    for file in rest[: int(count)]:
-        add_library(context, Path(file))
+    add_libraries(context, rest[: int(count)])
     if kind == "module":
         runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
     else:
