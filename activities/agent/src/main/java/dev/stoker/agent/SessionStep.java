@@ -34,7 +34,9 @@ final class SessionStep {
     private final SparkSession spark;
     private final Path shared;
     private final Path attacher;
-    private final String group = UUID.randomUUID().toString();
+    /** The logging setup knows the groups and pools of steps by this start. */
+    private final String group = "stoker-" + UUID.randomUUID();
+
     private final Path folder;
     private final PrintStream printed;
     private volatile @Nullable Process python;

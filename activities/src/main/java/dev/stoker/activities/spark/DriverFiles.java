@@ -45,13 +45,22 @@ public final class DriverFiles {
             "org.apache.hadoop.util.NativeCodeLoader",
             "org.apache.spark.scheduler.cluster.k8s.ExecutorPodsWatchSnapshotSource");
 
+    /** A session makes a pool and a job group for each step, and cancels the group at its end, all on purpose. */
+    private static final String QUIET_SESSION = """
+            appender.console.filter.own.type = RegexFilter
+            appender.console.filter.own.regex = (A job was submitted with scheduler pool|Failed to cancel job group) \
+            stoker-.*|Fair Scheduler configuration file not found.*
+            appender.console.filter.own.onMatch = DENY
+            appender.console.filter.own.onMismatch = NEUTRAL
+            """;
+
     private DriverFiles() {}
 
     /** By name. */
     public static Map<String, byte[]> of(AttemptSpec spec) {
         Spark spark = requireNonNull(spec.task().spark());
         Map<String, byte[]> files = new TreeMap<>(
-                Map.of(AGENT, AgentJar.BYTES, LOGGING, logging(spark.logLevel()).getBytes(UTF_8)));
+                Map.of(AGENT, AgentJar.BYTES, LOGGING, logging(spark).getBytes(UTF_8)));
         Stream.ofNullable(spark.sql()).forEach(sql -> files.put(QUERY, sql.getBytes(UTF_8)));
         Stream.ofNullable(spark.bootstrap()).forEach(bootstrap -> files.putAll(BootstrapFiles.of(spec, bootstrap)));
         Map.of(
@@ -91,7 +100,8 @@ public final class DriverFiles {
     }
 
     /** The level applies to Spark and its libraries; the job's own loggers stay at INFO. */
-    private static String logging(String level) {
+    private static String logging(Spark spark) {
+        String level = spark.logLevel();
         StringBuilder text = new StringBuilder("""
                 appender.console.type = Console
                 appender.console.name = console
@@ -101,6 +111,9 @@ public final class DriverFiles {
                 rootLogger.level = INFO
                 rootLogger.appenderRef.console.ref = console
                 """);
+        if (spark.servesSession()) {
+            text.append(QUIET_SESSION);
+        }
         List<String> names =
                 Stream.concat(LIBRARIES.stream(), NEVER_NEWS.stream()).toList();
         for (int i = 0; i < names.size(); i++) {
