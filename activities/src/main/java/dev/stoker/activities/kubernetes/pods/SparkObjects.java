@@ -93,7 +93,7 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
                         .withNewFieldRef("v1", "status.podIP")
                         .endValueFrom()
                         .build());
-        return pods.finish(pod, Role.DRIVER);
+        return ReadOnlyRoot.allowFor(pods.finish(pod, Role.DRIVER));
     }
 
     public Map<String, String> conf() {
@@ -133,7 +133,7 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
                     .forEach(amounts -> amounts.put(
                             "nvidia.com/gpu", new Quantity(executors.gpu().toString())));
         }
-        Pod finished = pods.finish(pod, Role.EXECUTOR);
+        Pod finished = ReadOnlyRoot.allowFor(pods.finish(pod, Role.EXECUTOR));
         finished.getMetadata().setName(name() + "-exec");
         return finished;
     }
