@@ -2,6 +2,9 @@ package dev.stoker.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.instrument.Instrumentation;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Ends the JVM when its main thread ends. Left alone, a thread pool that the job forgot keeps a driver running for
  * ever, even after an exception, and spark-submit has no setting against that before 4.1.
@@ -10,6 +13,12 @@ public final class DriverAgent {
     /** The code that Spark's executors exit with when their heap runs out. */
     public static final int OUT_OF_MEMORY = 52;
 
+    /** The setting that says where executors have this jar. */
+    public static final String JAR = "spark.stoker.agentJar";
+
+    /** The agent's argument in an executor, where it only watches writes. */
+    static final String IN_EXECUTOR = "executor";
+
     private static final long SHUTDOWN_MILLIS = 90_000;
 
     private static volatile int exitCode;
@@ -17,7 +26,11 @@ public final class DriverAgent {
     private DriverAgent() {}
 
     /** The JVM calls this on the main thread. */
-    public static void premain(String arguments) {
+    public static void premain(@Nullable String arguments, Instrumentation instrumentation) {
+        if (IN_EXECUTOR.equals(arguments)) {
+            WriteHook.install(instrumentation);
+            return;
+        }
         Thread main = Thread.currentThread();
         main.setUncaughtExceptionHandler((thread, failure) -> {
             exitCode = ranOutOfMemory(failure) ? OUT_OF_MEMORY : 1;

@@ -77,6 +77,7 @@ final class SessionStep {
             env.put("STOKER_FILES", folder.resolve("files").toString());
             cancelWhenLeft(Thread.currentThread());
             int code = execute(work, env, output);
+            SharedDisks.takeRefusal(group).ifPresent(printed::println);
             over = true;
             // A step that failed with its session is told nothing, so that it counts as lost.
             if (!spark.sparkContext().isStopped()) {

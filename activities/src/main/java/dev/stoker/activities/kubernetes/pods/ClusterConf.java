@@ -3,8 +3,11 @@ package dev.stoker.activities.kubernetes.pods;
 import static java.util.Map.entry;
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.spark.AgentJar;
 import dev.stoker.activities.spark.DriverFiles;
 import dev.stoker.activities.spark.SparkCommand;
+import dev.stoker.agent.DriverAgent;
+import dev.stoker.agent.Warehouse;
 import dev.stoker.definitions.model.ExecutorGroup;
 import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.run.Role;
@@ -37,7 +40,19 @@ record ClusterConf(AttemptSpec spec) {
         identity(conf, spark);
         executors(conf, spark);
         abilities(conf, spark.executors());
+        sharedDisks(conf);
         return conf;
+    }
+
+    /** The default list, unlike {@code spark.plugins}, is not one that a job's code sets. */
+    private void sharedDisks(Map<String, String> conf) {
+        conf.merge("spark.plugins.defaultList", AgentJar.PACKAGE + ".SharedDisks", (users, ours) -> users + "," + ours);
+        conf.put(DriverAgent.JAR, ownFile(DriverFiles.AGENT));
+        if (spec.workspace() != null) {
+            conf.put(
+                    Warehouse.FOLDER,
+                    Mounts.WORKSPACE + "/.tables-" + spec.ref().name());
+        }
     }
 
     private void identity(Map<String, String> conf, Spark spark) {
