@@ -2,6 +2,7 @@ package dev.stoker.cli.runs;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.store.LogTail;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.usage.PodUsage;
@@ -39,12 +40,11 @@ public record SavedRun(RunStatus status, Store store) {
                     .filter(chosen)
                     .map(step -> store.logs(run, step.name()))
                     .collect(Collectors.toSet());
-            store.mirror()
-                    .pull(
-                            store.run(run),
-                            file -> file.toString().endsWith(".log")
-                                    && folders.contains(
-                                            requireNonNull(file.getParent()).getParent()));
+            store.mirror().pull(store.run(run), file -> {
+                Path log = LogTail.logOf(file);
+                return log.toString().endsWith(".log")
+                        && folders.contains(requireNonNull(log.getParent()).getParent());
+            });
         });
     }
 
