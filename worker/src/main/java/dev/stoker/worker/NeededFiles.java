@@ -41,8 +41,8 @@ final class NeededFiles {
         executions
                 .list(OPEN)
                 .map(WorkflowExecutionInfo::getExecution)
-                .forEach(run -> open.put(
-                        run, Optional.ofNullable(ofOpenRuns.get(run)).orElseGet(() -> ofRun(run))));
+                .forEach(run ->
+                        open.put(run, Optional.ofNullable(ofOpenRuns.get(run)).orElseGet(() -> ofRun(run))));
         ofOpenRuns = open;
         open.values().forEach(hashes::addAll);
         return hashes;
@@ -98,8 +98,7 @@ final class NeededFiles {
                 .getEvents(0)
                 .getWorkflowExecutionStartedEventAttributes()
                 .getInput());
-        RunState state =
-                Payloads.converter().fromPayloads(2, arguments, RunState.class, RunState.class);
+        RunState state = Payloads.converter().fromPayloads(2, arguments, RunState.class, RunState.class);
         if (state == null) {
             Histories.Input input = Histories.Input.of(arguments);
             if (Payloads.bytes(input.definition()).isPresent()) {

@@ -125,7 +125,9 @@ public final class Sweeper implements AutoCloseable {
         prune("cached results", () -> new ResultCache(store).prune(Instant.now()));
         prune("logs and usage", () -> Retention.prune(store, settings.retention(), Instant.now()));
         if (!ProcessIdentity.isOfThisMachine(installation)) {
-            prune("shipped files", () -> new ShippedRetention(store, installation).prune(needed::hashes, Instant.now()));
+            prune(
+                    "shipped files",
+                    () -> new ShippedRetention(store, installation).prune(needed::hashes, Instant.now()));
         }
     }
 

@@ -50,9 +50,7 @@ record CleanUp(Site site) {
             return first.thenAccept(done -> {});
         }
         // Deleting the driver takes its executors too, so their logs are followed from before that.
-        return first.thenComposeAsync(
-                        done -> all(site.list(site.labels().of(ref, Role.EXECUTOR))),
-                        site.pool())
+        return first.thenComposeAsync(done -> all(site.list(site.labels().of(ref, Role.EXECUTOR))), site.pool())
                 .thenRunAsync(
                         () -> Kinds.others(site.api(), site.namespace(), labels)
                                 .forEach(object -> Kinds.delete(site.api(), object)),

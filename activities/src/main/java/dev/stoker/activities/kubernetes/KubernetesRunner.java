@@ -84,8 +84,9 @@ public final class KubernetesRunner implements Runner {
         this.store = store;
         this.logs = new PodLogs(api, store);
         this.uploads = new Uploads(api, store);
-        List<String> named =
-                policy.namespaces().stream().filter(NAMESPACE.asMatchPredicate()).toList();
+        List<String> named = policy.namespaces().stream()
+                .filter(NAMESPACE.asMatchPredicate())
+                .toList();
         this.swept = new SweptNamespaces(api, home, named, store, installation);
         Threads.repeat(pool, RELIST, () -> sites.closeIdle(IDLE));
     }
@@ -220,10 +221,12 @@ public final class KubernetesRunner implements Runner {
     private CompletableFuture<Void> cleanUp(
             @Nullable String namespace, Function<CleanUp, CompletableFuture<Void>> work) {
         return CompletableFuture.completedFuture(requireNonNull(namespace))
-                .thenComposeAsync(name -> sites.during(name, site -> {
+                .thenComposeAsync(
+                        name -> sites.during(name, site -> {
                             swept.add(name);
                             return work.apply(new CleanUp(site));
-                        }), pool)
+                        }),
+                        pool)
                 .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
                         failure.getCause() instanceof KubernetesClientException e && Refusal.of(e) == Refusal.PERMANENT
                                 ? new Refused(Refusal.message(e))

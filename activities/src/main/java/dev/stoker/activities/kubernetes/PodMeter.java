@@ -161,7 +161,10 @@ final class PodMeter {
                     .or(() -> Store.readJson(file(pod), Tally.class))
                     .orElse(Tally.NONE);
         } catch (Refused | Unavailable e) {
-            LOG.warn("the earlier samples of {} are left out: {}", pod.getMetadata().getName(), e.getMessage());
+            LOG.warn(
+                    "the earlier samples of {} are left out: {}",
+                    pod.getMetadata().getName(),
+                    e.getMessage());
             return Tally.NONE;
         }
     }

@@ -57,8 +57,10 @@ record Site(
     /** The pod from the watch, or else from the server, since the watch may be behind. */
     Optional<Pod> find(String name) {
         return pods().get(name)
-                .or(() -> Optional.ofNullable(api.call(client ->
-                                client.pods().inNamespace(namespace).withName(name).get()))
+                .or(() -> Optional.ofNullable(api.call(client -> client.pods()
+                                .inNamespace(namespace)
+                                .withName(name)
+                                .get()))
                         .map(pods()::restored));
     }
 

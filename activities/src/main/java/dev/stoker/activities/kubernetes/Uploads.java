@@ -122,10 +122,14 @@ final class Uploads implements AutoCloseable {
             if (!(e instanceof Unavailable)
                     && HOPELESS.matcher(e + " " + Texts.reason(e)).find()
                     && api.isReady()) {
-                throw new Refused(Texts.reason(e) + "; the worker needs the right to pods/exec, and the image needs sh");
+                throw new Refused(
+                        Texts.reason(e) + "; the worker needs the right to pods/exec, and the image needs sh");
             }
             LoggerFactory.getLogger(Uploads.class)
-                    .info("an upload to {} will be tried again: {}", pod.getMetadata().getName(), Texts.reason(e));
+                    .info(
+                            "an upload to {} will be tried again: {}",
+                            pod.getMetadata().getName(),
+                            Texts.reason(e));
             return false;
         }
     }

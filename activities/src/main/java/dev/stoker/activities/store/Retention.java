@@ -65,14 +65,7 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
         }
         Remote remote = store.mirror().remote();
         Map<Path, Duration> kinds = Map.of(
-                store.runs(),
-                logs,
-                store.events(),
-                logs,
-                store.usage(),
-                usage,
-                store.shares(),
-                logs.plus(usage));
+                store.runs(), logs, store.events(), logs, store.usage(), usage, store.shares(), logs.plus(usage));
         for (Map.Entry<Path, Duration> kind : kinds.entrySet()) {
             Instant cut = now.minus(kind.getValue());
             pruneFolder(kind.getKey(), remote == null ? cut : Collections.max(List.of(cut, now.minus(COPIES))), true);

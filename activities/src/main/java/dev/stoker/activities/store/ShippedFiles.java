@@ -79,9 +79,11 @@ public record ShippedFiles(Store store) {
     /** Where a large file is. Its retention counts from now. Throws {@link Refused} or {@link Unavailable}. */
     public Path require(String name, String hash) {
         return fetch(hash)
-                .orElseThrow(() -> new Refused("the file " + Texts.quote(name)
-                        + " is too large for Temporal, and it is not in the store " + store
-                        + "; give the command and the workers one store, or put the file in the image or behind a URI"));
+                .orElseThrow(
+                        () -> new Refused(
+                                "the file " + Texts.quote(name)
+                                        + " is too large for Temporal, and it is not in the store " + store
+                                        + "; give the command and the workers one store, or put the file in the image or behind a URI"));
     }
 
     /** A small file, from the store or else from the run's history. Throws {@link Refused} only if neither will ever give it. */

@@ -55,7 +55,10 @@ class SweepTest {
         } else if (query == null) {
             answer(exchange, path.endsWith("/jobs") ? 200 : 404, Map.of());
         } else if (!path.contains("/jobs/")) {
-            answer(exchange, 200, Map.of("metadata", Map.of(), "items", Json.mapper().nullNode()));
+            answer(
+                    exchange,
+                    200,
+                    Map.of("metadata", Map.of(), "items", Json.mapper().nullNode()));
         } else {
             lists.add(query + " " + exchange.getRequestHeaders().getFirst("Accept"));
             boolean second = query.contains("continue=next");
@@ -64,8 +67,10 @@ class SweepTest {
                     exchange,
                     200,
                     Map.of(
-                            "metadata", second ? Map.of() : Map.of("continue", "next"),
-                            "items", List.of(Map.of("metadata", new Labels("own").meta(run, second ? "b" : "a")))));
+                            "metadata",
+                            second ? Map.of() : Map.of("continue", "next"),
+                            "items",
+                            List.of(Map.of("metadata", new Labels("own").meta(run, second ? "b" : "a")))));
         }
     }
 

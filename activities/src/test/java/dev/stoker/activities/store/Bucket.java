@@ -36,10 +36,14 @@ final class Bucket implements AutoCloseable {
     /** The store as a machine with this home folder has it. */
     Store storeIn(Path home) {
         return Store.fromEnvironment(Map.of(
-                "STOKER_STORE", "s3://bucket",
-                "HOME", home.toString(),
-                "AWS_ENDPOINT_URL", "http://127.0.0.1:" + server.getAddress().getPort(),
-                "AWS_ACCESS_KEY_ID", "dummy"));
+                "STOKER_STORE",
+                "s3://bucket",
+                "HOME",
+                home.toString(),
+                "AWS_ENDPOINT_URL",
+                "http://127.0.0.1:" + server.getAddress().getPort(),
+                "AWS_ACCESS_KEY_ID",
+                "dummy"));
     }
 
     void fail(int withStatus, String withCode, boolean listsToo) {

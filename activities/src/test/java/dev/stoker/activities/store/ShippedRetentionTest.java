@@ -76,7 +76,8 @@ class ShippedRetentionTest {
         Path file = file("again", 91);
         ours.prune(
                 () -> {
-                    assertThat(file.toFile().setLastModified(now.toEpochMilli())).isTrue();
+                    assertThat(file.toFile().setLastModified(now.toEpochMilli()))
+                            .isTrue();
                     return Set.of();
                 },
                 now);

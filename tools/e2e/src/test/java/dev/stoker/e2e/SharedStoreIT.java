@@ -143,7 +143,9 @@ class SharedStoreIT {
         try (StokerWorker worker = worker()) {
             Run run = stack.start(space, "name: victim\nsteps: {a: {image: 'busybox:1.36', script: echo real}}");
             victim = run.ends(Phase.Succeeded).ref().orElseThrow();
-            Processes.eventually("the close", () -> openRuns().findAny().isEmpty() && space.pods().isEmpty());
+            Processes.eventually(
+                    "the close",
+                    () -> openRuns().findAny().isEmpty() && space.pods().isEmpty());
         }
         List<Remote.Entry> before = records();
         assertThat(before).anyMatch(entry -> entry.key().endsWith("step.log"));

@@ -73,7 +73,8 @@ final class RequestThreads implements Executor, AutoCloseable {
     synchronized boolean admit(String party) {
         turns.remove(Thread.currentThread());
         long all = turns.values().stream().filter(turn -> turn.party != null).count();
-        long own = turns.values().stream().filter(turn -> party.equals(turn.party)).count();
+        long own =
+                turns.values().stream().filter(turn -> party.equals(turn.party)).count();
         if (all >= bounds.admitted || own >= bounds.admitted / 2) {
             dismiss();
             return false;

@@ -15,10 +15,8 @@ import org.jspecify.annotations.Nullable;
 final class Claims {
     private record Claim(AttemptRef attempt, @Nullable Role role) {}
 
-    private final Map<String, Claim> byName = CacheBuilder.newBuilder()
-            .maximumSize(50_000)
-            .<String, Claim>build()
-            .asMap();
+    private final Map<String, Claim> byName =
+            CacheBuilder.newBuilder().maximumSize(50_000).<String, Claim>build().asMap();
 
     /** A clean-up does not know the role. */
     void add(AttemptRef attempt, @Nullable Role role) {

@@ -90,7 +90,8 @@ public final class Kinds {
 
     /** Pods with nothing but their metadata. */
     public static List<HasMetadata> podMetadata(Api api, String namespace, Map<String, String> labels) {
-        return metadata(api, Pod::new, client -> client.pods().inNamespace(namespace).withLabels(labels));
+        return metadata(
+                api, Pod::new, client -> client.pods().inNamespace(namespace).withLabels(labels));
     }
 
     /** With nothing but their metadata, since a ConfigMap or a Secret can hold a megabyte. */

@@ -113,7 +113,9 @@ public record Labels(String installation) {
     public static boolean isConsistent(Pod pod) {
         String name = has(pod, Role.EXECUTOR)
                 ? annotation(pod, DRIVER)
-                : has(pod, Role.STEP) || has(pod, Role.DRIVER) ? pod.getMetadata().getName() : "";
+                : has(pod, Role.STEP) || has(pod, Role.DRIVER)
+                        ? pod.getMetadata().getName()
+                        : "";
         return attemptOf(pod).name().equals(name);
     }
 
