@@ -48,6 +48,7 @@ final class LogJoints {
 
     private boolean reachedEnd;
     private Instant currentAt = Instant.EPOCH;
+    private Instant lastOwnAt = Instant.EPOCH;
     private @Nullable Line lastOwn;
     private @Nullable Line unfinished;
     private boolean skipFirst;
@@ -75,7 +76,10 @@ final class LogJoints {
     void take(LogRead read, boolean own) throws IOException {
         begin(read);
         Line line = read.take();
-        lastOwn = own ? line : lastOwn;
+        if (own) {
+            lastOwn = line;
+            lastOwnAt = line.time();
+        }
         if (skipFirst) {
             skipFirst = false;
         } else {
@@ -132,7 +136,7 @@ final class LogJoints {
         } else if (appender.seenUpTo() == null && unfinished == null) {
             judgeStart(read, answeredAt);
         } else if (read.first != null || !isMarkedAlready()) {
-            boolean next = reachedEnd && currentAt.plus(ONE_ROTATION).isAfter(answeredAt);
+            boolean next = reachedEnd && hasNoFileBefore(read, answeredAt);
             // A file can end within a line. A follower then adds the next file's first line to it, less its time.
             skipFirst =
                     unfinished == null && lastOwn != null && read.first != null && lastOwn.endsWithTextOf(read.first);
@@ -144,6 +148,12 @@ final class LogJoints {
         }
         lastOwn = null;
         appender.resume(sameFile);
+    }
+
+    /** Whether there was no time for another file after the last read's: by this clock, or else by the node's. */
+    private boolean hasNoFileBefore(LogRead read, Instant answeredAt) {
+        return currentAt.plus(ONE_ROTATION).isAfter(answeredAt)
+                || (read.first != null && lastOwnAt.plus(ONE_ROTATION).isAfter(read.first.time()));
     }
 
     /** Whether an earlier copy has read the log to its end, and found the last file empty too. */
