@@ -195,6 +195,7 @@ final class LogCopy {
     private void send(LogRead read) {
         Call call = new Call(read);
         calls.add(call);
+        LOG.debug("asking for the log of {}: {}", pod.getMetadata().getName(), read.query());
         HttpClient http = logs.api.client().getHttpClient();
         String url = logs.api.client().getMasterUrl() + "api/v1/namespaces/"
                 + pod.getMetadata().getNamespace() + "/pods/"
