@@ -1,11 +1,13 @@
 package dev.stoker.definitions;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -56,6 +58,14 @@ class FixedFailuresTest {
             })
     void whatIsJustWithinTheLimitsPasses(String steps) {
         assertThat(problems(steps)).isEmpty();
+    }
+
+    @Test
+    void onlySoManyConstantsAreWorkedOut() {
+        assertThat(problems(IntStream.range(0, 80)
+                        .mapToObj(i -> "s%d: {script: x, if: %1$d / 0 > 1}".formatted(i))
+                        .collect(joining(", "))))
+                .hasSize(50);
     }
 
     @Test

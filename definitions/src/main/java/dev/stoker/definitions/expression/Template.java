@@ -82,6 +82,13 @@ public final class Template {
         return filled.toString();
     }
 
+    /** How many of its expressions read nothing. */
+    public long constants() {
+        return expressions.stream()
+                .filter(expression -> expression.references().isEmpty())
+                .count();
+    }
+
     /** Text as long as the shortest that it can come to: an expression that reads nothing is filled, and any other is left out. */
     public String fixedText() {
         StringBuilder filled = new StringBuilder(String.join("", texts));

@@ -65,11 +65,13 @@ final class BareNames {
             return;
         }
         for (Yaml.Text file : files) {
-            uses.stream()
-                    .filter(use -> use.getValue().bare().contains(Locations.resolve("", file.value())))
-                    .filter(use -> !inFolder.contains(staged(file)))
-                    .findFirst()
-                    .ifPresent(use -> warn(use.getKey(), file, step));
+            String name = Locations.resolve("", file.value());
+            if (!inFolder.contains(staged(file))) {
+                uses.stream()
+                        .filter(use -> use.getValue().bare().contains(name))
+                        .findFirst()
+                        .ifPresent(use -> warn(use.getKey(), file, step));
+            }
         }
     }
 

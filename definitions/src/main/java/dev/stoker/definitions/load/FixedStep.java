@@ -25,13 +25,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Does to the fixed parts of one step what a run would. In each check, {@code certain} makes a failure an error. */
 final class FixedStep {
+    /** One expression can take a second, and a short file can hold thousands. Any more are left to the run. */
+    private static final int MOST_EVALUATED = 50;
+
     private final Tasks tasks;
     private final Problems problems;
     private final @Nullable String on;
     /** Defaults and aliases repeat a text in many steps, and it is filled once. */
     private final Map<String, String> filled = new HashMap<>();
 
-    private long built;
+    private long evaluated;
+    private long characters;
 
     FixedStep(Definition definition, Problems problems, @Nullable String on) {
         this.tasks = new Tasks(definition);
@@ -55,7 +59,7 @@ final class FixedStep {
                 throw new BadValue(
                         place + " is larger than the limit of " + (Limits.STEP_BYTES >> 10) + " KiB for a step",
                         "move its long text to a file, and ship that");
-            } else if (templates(task).findAny().isPresent() && isFixed(task) && isAffordable()) {
+            } else if (templates(task).findAny().isPresent() && isFixed(task) && affords(templates(task))) {
                 tasks.fill(step, RunFacts.SAMPLE);
             }
         });
@@ -68,12 +72,11 @@ final class FixedStep {
     /** How many items its {@code forEach} has, if that is fixed. */
     OptionalLong items(Step step, Yaml.Mapping fields, boolean certain) {
         Yaml.Mapping forEach = fields.mapping("forEach");
-        if (!isFixed(forEach) || !isAffordable()) {
+        if (!isFixed(forEach) || !affords(templates(forEach))) {
             return OptionalLong.empty();
         }
         try {
             long count = Items.count(requireNonNull(step.forEach()));
-            built += templates(forEach).count() * count;
             if (count == 0 && forEach.has("range", "to")) {
                 forEach.warn(problems, "this range is empty, so the step does nothing", "to count down, add step: -1");
             }
@@ -87,7 +90,7 @@ final class FixedStep {
     void condition(Yaml.Mapping fields, boolean certain) {
         for (Yaml.Text text : fields.texts("if")) {
             Template condition = Template.condition(text.value());
-            if (condition.references().isEmpty() && isAffordable()) {
+            if (condition.references().isEmpty() && affords(Stream.of(condition))) {
                 attempt(text, certain, () -> {
                     String value = Values.text(condition.value(RunFacts.SAMPLE));
                     if (!value.matches("true|false")) {
@@ -139,7 +142,7 @@ final class FixedStep {
     }
 
     private void argument(String field, String prefix, Yaml.Text text, boolean certain) {
-        int bytes = Texts.bytes(prefix) + Texts.bytes(filled.getOrDefault(text.value(), text.value()));
+        int bytes = Texts.bytes(prefix) + Texts.bytes(least(text.value()));
         if (bytes >= Limits.ARGUMENT_BYTES) {
             report(
                     text,
@@ -164,21 +167,26 @@ final class FixedStep {
         }
         String text = value.plain().toString();
         if (text.contains("${{") && !filled.containsKey(text)) {
+            Template template = Template.parse(text);
             filled.put(text, "");
-            if (isAffordable()) {
-                attempt(
-                        value,
-                        certain,
-                        () -> filled.put(text, Template.parse(text).fixedText()));
-                built += filled.getOrDefault(text, "").length();
+            if (affords(Stream.of(template))) {
+                attempt(value, certain, () -> filled.put(text, template.fixedText()));
             }
         }
-        return filled.getOrDefault(text, text);
+        return least(text);
     }
 
-    /** A short file can ask for a great deal, so past this its expressions are left to the run. */
-    private boolean isAffordable() {
-        return built < Limits.CHARACTERS;
+    /** Expressions can give every step a text of megabytes, so only so much is measured. */
+    private String least(String text) {
+        String least = filled.getOrDefault(text, text);
+        characters += least.length();
+        return characters > 4L * Limits.CHARACTERS ? "" : least;
+    }
+
+    private boolean affords(Stream<Template> templates) {
+        long constants = templates.mapToLong(Template::constants).sum();
+        evaluated += constants;
+        return constants == 0 || evaluated <= MOST_EVALUATED;
     }
 
     private void attempt(Yaml at, boolean certain, Runnable check) {
