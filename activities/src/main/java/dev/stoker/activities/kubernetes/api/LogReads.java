@@ -46,6 +46,7 @@ final class LogReads {
     /** The API server ends a read cleanly even if the node broke it off, so one that brought this much is checked. */
     private static final int WORTH_CHECKING = 64 << 10;
 
+    private static final int FLOOD_BYTES = 8 << 10;
     private static final int TRIES_AFTER_END = 20;
 
     private final LogAppender appender;
@@ -291,9 +292,17 @@ final class LogReads {
                 failures += last != null && last.state == State.CLOSED ? 1 : 0;
                 open(Kind.FOLLOW, now);
             }
-        } else if (probe == null && last.answeredAt != null && joints.isLarge()) {
+        } else if (probe == null && last.answeredAt != null && (joints.isLarge() || isBehind())) {
             askProbe(last, now);
         }
+    }
+
+    /** A busy node can take longer to send the start of a flood than to rotate it. */
+    private boolean isBehind() {
+        Instant seenUpTo = appender.seenUpTo();
+        return seenUpTo != null
+                && appender.bytes() >= FLOOD_BYTES
+                && seenUpTo.plusSeconds(1).isBefore(activeAt);
     }
 
     private void askProbe(LogRead last, Instant now) {
