@@ -149,6 +149,10 @@ final class LogRead {
     }
 
     private void line(byte[] bytes) {
+        if (kind == Kind.PROBE && first != null) {
+            // Its limit may fall within the next line's time, which would then look like an error.
+            return;
+        }
         Instant stamped = splitter.continues() ? null : LogLine.timeOf(bytes);
         boolean last = state != State.OPEN;
         if (stamped == null && !splitter.continues()) {

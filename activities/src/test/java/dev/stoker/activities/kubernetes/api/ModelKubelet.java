@@ -14,12 +14,15 @@ import java.util.Random;
 final class ModelKubelet {
     private static final int FULL = LogJoints.LEAST_ROTATED + (32 << 10);
 
+    private static final int PROBE_BYTES = 64;
+
     private record Entry(Instant time, String text) {}
 
     private static final class Reader {
         final LogRead read;
         List<Entry> file;
         int next;
+        int sent;
         boolean midLine;
 
         /** A follower watches for a new file only from when it first gets to the end of its own. */
@@ -88,8 +91,13 @@ final class ModelKubelet {
         String sent = (reader.midLine ? "" : entry.time() + " ") + entry.text();
         reader.midLine = !entry.text().endsWith("\n");
         if (reader.read.kind == Kind.PROBE) {
-            reader.read.accept(sent.substring(0, Math.min(64, sent.length())).getBytes(UTF_8), now);
-            reader.read.closed(now);
+            int length = Math.min(PROBE_BYTES - reader.sent, sent.length());
+            reader.read.accept(sent.substring(0, length).getBytes(UTF_8), now);
+            reader.sent += length;
+            if (reader.sent == PROBE_BYTES) {
+                reader.read.closed(now);
+            }
+            return 0;
         } else if (reader.read.since != null && entry.time().isBefore(reader.read.since)) {
             return 0;
         } else {
