@@ -36,13 +36,13 @@ final class BareNames {
     private record Use(Set<String> bare, Set<String> inFolder, boolean elsewhere) {}
 
     private final Problems problems;
-    private final String path;
+    private final String from;
     private final Map<String, byte[]> contents;
     private final Map<String, Use> shipped = new HashMap<>();
 
-    BareNames(Problems problems, String path, Map<String, byte[]> contents) {
+    BareNames(Problems problems, String from, Map<String, byte[]> contents) {
         this.problems = problems;
-        this.path = path;
+        this.from = from;
         this.contents = contents;
     }
 
@@ -95,7 +95,7 @@ final class BareNames {
     }
 
     private Use program(String file) {
-        String text = new String(contents.getOrDefault(Locations.resolve(path, file), new byte[0]), UTF_8);
+        String text = new String(contents.getOrDefault(Locations.resolve(from, file), new byte[0]), UTF_8);
         Stream<String> opened =
                 OPENED.matcher(text.replaceAll("(?m)^ *+#.*+", "")).results().map(call -> call.group(1));
         return file.endsWith(".sh") ? shell(text) : use(text, opened);
@@ -118,7 +118,7 @@ final class BareNames {
     }
 
     private String staged(Yaml.Text file) {
-        return Locations.staged(Locations.resolve(path, file.value()));
+        return Locations.staged(Locations.resolve(from, file.value()));
     }
 
     private void warn(Yaml.Text where, Yaml.Text file, Yaml.Mapping step) {
