@@ -28,14 +28,12 @@ final class FixedChecks {
 
     private final Definition definition;
     private final Map<String, Yaml.Mapping> files;
-    private final Problems problems;
     private final FixedStep steps;
     private final Map<String, Count> counted = new HashMap<>();
 
     FixedChecks(Definition definition, Map<String, Yaml.Mapping> files, Problems problems, @Nullable String on) {
         this.definition = definition;
         this.files = files;
-        this.problems = problems;
         this.steps = new FixedStep(definition, problems, on);
     }
 
