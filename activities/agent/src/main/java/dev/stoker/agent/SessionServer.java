@@ -10,6 +10,7 @@ import java.net.SocketTimeoutException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.ShutdownHookManager;
 
 /**
  * The main class of a session: it keeps one Spark application, and runs the steps that connect to it.
@@ -22,7 +23,7 @@ public final class SessionServer {
 
     private SessionServer() {}
 
-    public static void main(String[] args) throws IOException {
+    public static void main(String[] args) throws IOException, InterruptedException {
         byte[] key = Files.readAllBytes(Path.of(args[0]));
         SparkSession spark = SparkSession.builder().getOrCreate();
         Path folder = Files.createTempDirectory(
@@ -42,6 +43,10 @@ public final class SessionServer {
                     // Time to see whether Spark is still there.
                 }
             }
+        }
+        if (ShutdownHookManager.inShutdown()) {
+            // It was told to stop, which is no failure, and the JVM ends by itself with the signal's code.
+            Thread.currentThread().join();
         }
         throw new IllegalStateException("the session's Spark context has stopped");
     }
