@@ -70,7 +70,8 @@ final class Corrections {
             Node node = scope.node(local);
             if (node.isFinal() != finals) {
                 continue;
-            } else if (scope.graph.needs(local).stream().anyMatch(replaced::contains)) {
+            }
+            if (scope.graph.needs(local).stream().anyMatch(replaced::contains)) {
                 // The plan starts it over, and its expressions read results that are about to go.
                 replaced.add(local);
             } else if (check(node)) {

@@ -29,7 +29,7 @@ final class LostFiles {
 
     private final Tree tree;
     private final Set<String> namingFiles;
-    private final Map<Step, Boolean> naming = new IdentityHashMap<>();
+    private final IdentityHashMap<Step, Boolean> naming = new IdentityHashMap<>();
     private final boolean anyNamesIt;
     /** Whether a path in the old workspace was handed on as an output. */
     private final boolean pathInOutputs;

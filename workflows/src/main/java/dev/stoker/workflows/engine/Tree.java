@@ -24,7 +24,7 @@ final class Tree {
 
     private final Map<String, Node> byName = new HashMap<>();
     private final Map<String, Graph> graphs = new HashMap<>();
-    private final Map<Step, Map<String, String>> files = new IdentityHashMap<>();
+    private final IdentityHashMap<Step, Map<String, String>> files = new IdentityHashMap<>();
 
     Tree(RunState state) {
         this.state = state;
