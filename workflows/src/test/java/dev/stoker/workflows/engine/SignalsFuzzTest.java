@@ -81,7 +81,8 @@ class SignalsFuzzTest {
         for (int turn = 0; !run.tidy().engine.isDone(); turn++) {
             assertThat(turn).as(() -> Json.pretty(run.engine.status())).isLessThan(10);
             assertThat(run.running.keySet()).as("only finally goes on").isSubsetOf("z", "sub/y");
-            run.finish();
+            // A step of finally may be waiting for its next try.
+            run.finish().after(Duration.ofSeconds(30));
         }
         assertThat(run.engine.status().steps()).allMatch(step -> step.phase().ended());
     }
