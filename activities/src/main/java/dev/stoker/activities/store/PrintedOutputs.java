@@ -17,6 +17,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -26,6 +27,8 @@ import java.util.stream.Stream;
 public final class PrintedOutputs implements LogSink {
     /** Among the wanted names, for an expression that reads all of a step's outputs. */
     private static final String ALL = "*";
+
+    private static final Pattern NO_NEWLINE = Pattern.compile("printf|echo -n|end=|\\.write\\(");
 
     private final AttemptSpec spec;
     private final Set<LogMark> marks = EnumSet.noneOf(LogMark.class);
@@ -118,7 +121,7 @@ public final class PrintedOutputs implements LogSink {
                         && (lacksDeclared || isKnownToPrint() || worthOneRepeat))
                 || (marks.contains(LogMark.ROTATED)
                         && incomplete
-                        && ((lacksDeclared && isKnownToPrint()) || worthOneRepeat));
+                        && ((lacksDeclared && isKnownToPrint()) || mayLeaveLineOpen() || worthOneRepeat));
         String what = lacking.isEmpty() ? "a printed output" : "the output " + Texts.quote(lacking.get(0));
         return lost
                 ? Optional.of("part of its log was not read, and " + what + " may have been there")
@@ -126,10 +129,20 @@ public final class PrintedOutputs implements LogSink {
     }
 
     private boolean isKnownToPrint() {
+        return !lines.names.isEmpty() || markingLines().findAny().isPresent();
+    }
+
+    /** A runtime holds an unfinished line back until the rotation, so its loss there is no rare chance. */
+    private boolean mayLeaveLineOpen() {
+        return markingLines().anyMatch(line -> NO_NEWLINE.matcher(line).find() && !line.contains("\\n"));
+    }
+
+    /** The lines of the step's own text that use the mark. */
+    private Stream<String> markingLines() {
         Task task = spec.task();
-        return !lines.names.isEmpty()
-                || Stream.of(Stream.ofNullable(task.script()), task.command().stream(), task.args().stream())
-                        .flatMap(texts -> texts)
-                        .anyMatch(text -> text.contains("STOKER_OUTPUT_MARK"));
+        return Stream.of(Stream.ofNullable(task.script()), task.command().stream(), task.args().stream())
+                .flatMap(texts -> texts)
+                .flatMap(String::lines)
+                .filter(line -> line.contains("STOKER_OUTPUT_MARK"));
     }
 }

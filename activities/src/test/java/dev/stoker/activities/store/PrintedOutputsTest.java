@@ -78,6 +78,12 @@ class PrintedOutputsTest {
     }
 
     @Test
+    void anUnfinishedLineIsLikelyToBeLostAgain() {
+        AttemptSpec spec = Wanting.of("{script: 'printf %s $STOKER_OUTPUT_MARK'}", 2, List.of("v"), List.of());
+        assertThat(result(spec, "", "ROTATED")).isEqualTo("LogLost");
+    }
+
+    @Test
     void outputsThatAreReadAsAWholeAllowNoGap() {
         AttemptSpec spec = Wanting.of(PRINTS, 2, List.of("*"), List.of());
         assertThat(result(spec, "", "GAP;@v=1@")).isEqualTo("LogLost");
