@@ -83,4 +83,14 @@ class AdviceTest {
                     .isEqualTo(spilled == 0 ? Map.of("memory", "1536Mi", "memoryOverhead", "704Mi") : Map.of());
         }
     }
+
+    @Test
+    void anEventLogThatStopsEarlyGivesNoHeap() {
+        SparkUsage cut = new SparkUsage(1, 0, 1, 0, 0, 0, 0, 100 * MI, 100 * MI, 1, 0, null, false);
+        List<Advice> advice = Advice.of(IntStream.range(0, 3)
+                .mapToObj(run -> pod(run, "driver", 8192, 700L, false, cut))
+                .toList());
+        assertThat(advice.get(0).fields()).isEmpty();
+        assertThat(advice.get(0).reason()).contains("no whole event log");
+    }
 }
