@@ -62,7 +62,10 @@ class PodAttemptTest {
         String json = new KubernetesSerialization().asJson(pod);
         if (exchange.getRequestMethod().equals("POST")) {
             made |= path.endsWith("/pods");
-            answer(exchange, 201, made ? json : new String(exchange.getRequestBody().readAllBytes(), UTF_8));
+            answer(
+                    exchange,
+                    201,
+                    made ? json : new String(exchange.getRequestBody().readAllBytes(), UTF_8));
         } else if (path.endsWith("/log")) {
             answer(exchange, 200, logs.isEmpty() ? "" : logs.remove());
         } else if (path.contains("/pods/")) {
@@ -83,8 +86,10 @@ class PodAttemptTest {
     private Outcome run(AttemptSpec spec, Onlooker observer) {
         Map<String, Object> ended = Map.of("exitCode", 0, "startedAt", TIME, "finishedAt", TIME);
         Map<String, Object> status = Map.of(
-                "phase", "Succeeded",
-                "containerStatuses", List.of(Map.of("name", "main", "state", Map.of("terminated", ended))));
+                "phase",
+                "Succeeded",
+                "containerStatuses",
+                List.of(Map.of("name", "main", "state", Map.of("terminated", ended))));
         pod = new PodBuilder(new KubernetesSerialization().unmarshal(Json.write(Map.of("status", status)), Pod.class))
                 .withMetadata(new Labels("own").meta(spec.ref(), spec.role()))
                 .editMetadata()

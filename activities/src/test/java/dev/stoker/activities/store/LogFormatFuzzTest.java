@@ -83,7 +83,8 @@ class LogFormatFuzzTest {
                 .containsExactlyElementsOf(
                         printed.stream().filter(text -> text.contains(OUTPUT)).toList());
         assertThat(saved.contains(LogMark.CUT.text())).isEqualTo(!saved.equals(printed));
-        assertThat(new Store(folder).entries(folder).stream().mapToLong(Remote.Entry::size).sum())
+        assertThat(new Store(folder)
+                        .entries(folder).stream().mapToLong(Remote.Entry::size).sum())
                 .isLessThan(LIMIT.start() + 3 * LIMIT.part() + 400);
         if (count > 0) {
             List<String> end = printed.subList(Math.max(0, printed.size() - 10), printed.size());

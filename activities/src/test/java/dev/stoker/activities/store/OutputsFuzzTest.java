@@ -46,8 +46,22 @@ class OutputsFuzzTest {
     @Provide
     Arbitrary<String> values() {
         return joined(
-                "a", " ", "=", "<<", ":", "\0", "\rx", "\t", "\u00c3\u00a9", "\u00ef\u00bf\u00bd", "\u00c2\u0085",
-                "\u00f0\u009f\u0090\u0080", "\u00e9", "\u00ed\u00b0\u0080", "\u00c0\u0080", "\u00f0\u009f");
+                "a",
+                " ",
+                "=",
+                "<<",
+                ":",
+                "\0",
+                "\rx",
+                "\t",
+                "\u00c3\u00a9",
+                "\u00ef\u00bf\u00bd",
+                "\u00c2\u0085",
+                "\u00f0\u009f\u0090\u0080",
+                "\u00e9",
+                "\u00ed\u00b0\u0080",
+                "\u00c0\u0080",
+                "\u00f0\u009f");
     }
 
     @Provide

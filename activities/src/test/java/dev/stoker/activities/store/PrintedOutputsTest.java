@@ -72,8 +72,10 @@ class PrintedOutputsTest {
     @Test
     void anOutputThatMayBeLeftOutCostsOneRepeatUnlessThereIsAGap() {
         List<String> wanted = List.of("v");
-        assertThat(result(Wanting.of(UNKNOWN, 1, wanted, List.of()), "", "ROTATED")).isEqualTo("LogLost");
-        assertThat(result(Wanting.of(UNKNOWN, 2, wanted, List.of()), "", "ROTATED")).isEqualTo("none");
+        assertThat(result(Wanting.of(UNKNOWN, 1, wanted, List.of()), "", "ROTATED"))
+                .isEqualTo("LogLost");
+        assertThat(result(Wanting.of(UNKNOWN, 2, wanted, List.of()), "", "ROTATED"))
+                .isEqualTo("none");
         assertThat(result(Wanting.of(UNKNOWN, 2, wanted, List.of()), "", "GAP")).isEqualTo("LogLost");
     }
 

@@ -26,8 +26,8 @@ import net.jqwik.api.lifecycle.AddLifecycleHook;
 class SparkFeedFuzzTest {
     private static final AttemptRef ATTEMPT = Specs.of("{script: x}").ref();
     private static final int TASKS = 20;
-    private static final String EVENTS = "{\"Event\":\"SparkListenerTaskEnd\"}\n".repeat(TASKS)
-            + "{\"Event\":\"SparkListenerApplicationEnd\"}\n";
+    private static final String EVENTS =
+            "{\"Event\":\"SparkListenerTaskEnd\"}\n".repeat(TASKS) + "{\"Event\":\"SparkListenerApplicationEnd\"}\n";
 
     private static List<String> relayed(Random random) throws IOException {
         List<String> lines = new ArrayList<>();
@@ -60,7 +60,8 @@ class SparkFeedFuzzTest {
                         case 2 -> List.of(line.substring(0, place) + "A" + line.substring(place + 1));
                         case 3 -> List.of(line, "text", line);
                         case 4 -> List.of("\r[Stage 1:==>" + line);
-                        case 5 -> List.of(Relay.MARK + "events " + random.nextLong() + " " + line.substring(place), line);
+                        case 5 ->
+                            List.of(Relay.MARK + "events " + random.nextLong() + " " + line.substring(place), line);
                         default -> List.of(line);
                     };
             for (String each : seen) {

@@ -99,7 +99,9 @@ class LogRotationIT {
             if (line.matches("\\d+ +(x|last)") && line.length() > (line.endsWith("x") ? BYTES / LINES : 0)) {
                 int number = Integer.parseInt(line.substring(0, line.indexOf(' ')));
                 assertThat(number == previous + 1 || marked)
-                        .as("in attempt %d of %s, line %d follows line %d unmarked", attempt, run.id(), number, previous)
+                        .as(
+                                "in attempt %d of %s, line %d follows line %d unmarked",
+                                attempt, run.id(), number, previous)
                         .isTrue();
                 gaps += number == previous + 1 ? 0 : 1;
                 previous = number;

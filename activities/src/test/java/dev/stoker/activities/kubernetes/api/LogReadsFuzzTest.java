@@ -129,7 +129,8 @@ class LogReadsFuzzTest {
                         .toList());
         assertThat(scene.saved.stream().filter(LogMark.class::isInstance))
                 .hasSizeLessThanOrEqualTo(scene.node.rotations);
-        // The first file can go before a slow node has sent enough of it to be probed, and nothing then proves that joint.
+        // The first file can go before a slow node has sent enough of it to be probed, and nothing then proves that
+        // joint.
         assertThat(scene.saved.stream().filter(LogMark.class::isInstance).skip(1))
                 .isSubsetOf(LogMark.ROTATED);
     }
