@@ -75,4 +75,19 @@ class UnknownValuesTest {
                 .definition();
         assertThat(definition.unit("").reads()).isEqualTo(Map.of("a", List.of(Definition.Unit.ALL_OUTPUTS)));
     }
+
+    @Test
+    void sqlThatIsReadAsAWholeIsAskedOnlyForItsDeclaredColumns() {
+        String file = "name: p\nsteps: {a: {spark: {sql: select 1 n}DECLARED},"
+                + " b: {needs: a, command: [x, '${{ toJson(steps.a.outputs) }}']}}";
+        String declared = file.replace("DECLARED", ", outputs: [n]");
+        assertThat(Pipelines.load(declared).definition().unit("").reads()).isEmpty();
+        assertThat(Pipelines.problems(declared)).isEmpty();
+        assertThat(Pipelines.problems(file.replace("DECLARED", "")))
+                .singleElement()
+                .satisfies(problem -> {
+                    assertThat(problem.isError()).isFalse();
+                    assertThat(problem.message()).contains("declared or read by name");
+                });
+    }
 }

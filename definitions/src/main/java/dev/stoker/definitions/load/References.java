@@ -180,15 +180,31 @@ final class References {
                         "a step has no " + Texts.quote(path.get(2)),
                         Texts.suggest(path.get(2), STEP_FIELDS));
             }
-            if (path.size() == 2 || path.get(2).equals("outputs")) {
-                String output = path.size() > 3 ? path.get(3) : Definition.Unit.ALL_OUTPUTS;
-                List<String> read = reads.computeIfAbsent(name, step -> new ArrayList<>());
-                if (!read.contains(output)) {
-                    read.add(output);
-                }
-                if (path.size() > 3) {
-                    new KnownOutputs(name, fields(name), subPipelines.get(name)).check(output, use.text(), problems);
-                }
+            if (path.size() > 3 && path.get(2).equals("outputs")) {
+                read(name, path.get(3));
+                new KnownOutputs(name, fields(name), subPipelines.get(name)).check(path.get(3), use.text(), problems);
+            } else if (path.size() == 2 || path.get(2).equals("outputs")) {
+                readAll(use, name);
+            }
+        }
+
+        /** SQL prints no outputs, and takes each name that is wanted for a column. */
+        private void readAll(Use use, String name) {
+            if (!fields(name).has("spark", "sql")) {
+                read(name, Definition.Unit.ALL_OUTPUTS);
+            } else if (fields(name).texts("outputs").isEmpty()) {
+                use.text()
+                        .warn(
+                                problems,
+                                "the SQL of '" + name + "' gives only the outputs that are declared or read by name",
+                                "list its columns in the step's 'outputs'");
+            }
+        }
+
+        private void read(String name, String output) {
+            List<String> read = reads.computeIfAbsent(name, step -> new ArrayList<>());
+            if (!read.contains(output)) {
+                read.add(output);
             }
         }
 
