@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stoker.definitions.run.Outputs;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -58,6 +59,15 @@ class FixedFailuresTest {
             })
     void whatIsJustWithinTheLimitsPasses(String steps) {
         assertThat(problems(steps)).isEmpty();
+    }
+
+    @Test
+    void aPipelinesOutputsHaveTheRoomThatARunGivesThem() {
+        String start = "name: p\nsteps: {a: {script: x}}\noutputs:\n  o: " + "x".repeat(Outputs.TEXT_BYTES - 1);
+        assertThat(Pipelines.problems(start)).isEmpty();
+        assertThat(Pipelines.problems(start + "xx"))
+                .singleElement()
+                .satisfies(problem -> assertThat(problem.message()).contains("limit of 256 KiB"));
     }
 
     @Test

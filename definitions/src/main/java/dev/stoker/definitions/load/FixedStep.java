@@ -13,6 +13,7 @@ import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.patch.StrategicMerge;
+import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.Tasks;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.HashMap;
@@ -106,7 +107,7 @@ final class FixedStep {
         for (Yaml.Entry output : outputs.entries().values()) {
             bytes += Texts.bytes(fixed(output.value(), certain).toString());
         }
-        if (bytes > Limits.STEP_OUTPUT_BYTES) {
+        if (bytes > Outputs.TEXT_BYTES) {
             String limit = (Limits.STEP_OUTPUT_BYTES >> 10) + " KiB";
             report(outputs, certain, new BadValue("the outputs are larger than the limit of " + limit));
         }
