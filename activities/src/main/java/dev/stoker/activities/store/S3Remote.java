@@ -91,7 +91,7 @@ final class S3Remote implements Remote {
                 client = builder.build();
             } catch (SdkException | NullPointerException e) {
                 // Such as no region, or an endpoint with no scheme.
-                throw new Refused(problem(e));
+                throw new Refused(problem("use", e));
             }
         }
         return client;
@@ -105,18 +105,18 @@ final class S3Remote implements Remote {
         T on(S3Client s3) throws IOException;
     }
 
-    private <T> T call(Call<T> call) throws IOException {
+    private <T> T call(String verb, Call<T> call) throws IOException {
         try {
             return call.on(client());
         } catch (NoSuchKeyException e) {
             throw new NoSuchFileException("s3://" + bucket);
         } catch (AwsServiceException e) {
-            throw isPassing(e) ? new Unavailable(problem(e)) : new Refused(problem(e));
+            throw isPassing(e) ? new Unavailable(problem(verb, e)) : new Refused(problem(verb, e));
         } catch (SdkException | UncheckedIOException e) {
             // No answer came. That includes a lack of credentials, since a role's are fetched over the network.
-            throw new Unavailable(problem(e));
+            throw new Unavailable(problem(verb, e));
         } catch (IllegalArgumentException e) {
-            throw new Refused(problem(e));
+            throw new Refused(problem(verb, e));
         }
     }
 
@@ -131,46 +131,56 @@ final class S3Remote implements Remote {
                 || (details != null && PASSING.contains(String.valueOf(details.errorCode())));
     }
 
-    private String problem(RuntimeException failure) {
-        return "cannot use the store s3://" + bucket + ": " + Texts.reason(failure);
+    private String problem(String verb, RuntimeException failure) {
+        return "cannot " + verb + " the store s3://" + bucket + ": " + Texts.reason(failure);
     }
 
     @Override
     public List<Entry> list(String prefix) throws IOException {
-        return call(s3 ->
-                s3.listObjectsV2Paginator(request -> request.bucket(bucket).prefix(base + prefix)).contents().stream()
-                        .filter(object -> !object.key().endsWith("/"))
-                        .map(object ->
-                                new Entry(object.key().substring(base.length()), object.size(), object.lastModified()))
-                        .toList());
+        return call(
+                "read",
+                s3 ->
+                        s3
+                                .listObjectsV2Paginator(
+                                        request -> request.bucket(bucket).prefix(base + prefix))
+                                .contents()
+                                .stream()
+                                .filter(object -> !object.key().endsWith("/"))
+                                .map(object -> new Entry(
+                                        object.key().substring(base.length()), object.size(), object.lastModified()))
+                                .toList());
     }
 
     @Override
     public void get(String key, Path target) throws IOException {
-        call(s3 -> s3.getObject(request -> request.bucket(bucket).key(base + key), target));
+        call("read", s3 -> s3.getObject(request -> request.bucket(bucket).key(base + key), target));
     }
 
     /** A log may be growing, so its length is taken first. */
     @Override
     public void put(String key, Path source) throws IOException {
         long length = Files.size(source);
-        call(s3 -> s3.putObject(
-                request -> request.bucket(bucket).key(base + key),
-                RequestBody.fromContentProvider(
-                        () -> {
-                            try {
-                                return ByteStreams.limit(Files.newInputStream(source), length);
-                            } catch (IOException e) {
-                                throw new UncheckedIOException(e);
-                            }
-                        },
-                        length,
-                        "application/octet-stream")));
+        call(
+                "write to",
+                s3 -> s3.putObject(
+                        request -> request.bucket(bucket).key(base + key),
+                        RequestBody.fromContentProvider(
+                                () -> {
+                                    try {
+                                        return ByteStreams.limit(Files.newInputStream(source), length);
+                                    } catch (IOException e) {
+                                        throw new UncheckedIOException(e);
+                                    }
+                                },
+                                length,
+                                "application/octet-stream")));
     }
 
     @Override
     public void delete(String key) throws IOException {
-        call(s3 -> s3.deleteObject(request -> request.bucket(bucket).key(base + key)));
+        call(
+                "delete from",
+                s3 -> s3.deleteObject(request -> request.bucket(bucket).key(base + key)));
     }
 
     @Override

@@ -38,7 +38,7 @@ class StoreTroubleTest {
         bucket.fail(status, code, listsToo);
         assertThatThrownBy(() -> new ShippedFiles(bucket.storeIn(folder)).require("app.jar", HASH))
                 .isInstanceOf(passing ? Unavailable.class : Refused.class)
-                .hasMessageContainingAll("s3://bucket", code);
+                .hasMessageContainingAll("cannot read the store s3://bucket", code);
     }
 
     @Test
