@@ -30,6 +30,8 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     private static final Duration USAGE = Duration.ofDays(400);
     /** For the folder of a store that is elsewhere, which holds only copies. */
     private static final Duration COPIES = Duration.ofDays(7);
+    /** For the part of a large file that a process left when it was killed. */
+    private static final Duration PARTS = Duration.ofDays(7);
 
     /** What the variables set, if either does. Throws {@link BadValue}. */
     public static Optional<Retention> fromEnvironment(Map<String, String> env) {
@@ -81,6 +83,16 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
             // Shipped files stay there for good. A copy goes only once it is sure to be one.
             store.mirror().push(store.files());
             pruneFolder(store.files(), now.minus(COPIES), true);
+        } else {
+            pruneParts(store.files(), now.minus(PARTS));
+        }
+    }
+
+    private static void pruneParts(Path folder, Instant cut) throws IOException {
+        for (Path file : Disk.list(folder)) {
+            if (file.toString().endsWith(".part")) {
+                pruneFolder(file, cut, false);
+            }
         }
     }
 

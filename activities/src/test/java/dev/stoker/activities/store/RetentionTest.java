@@ -67,6 +67,21 @@ class RetentionTest {
     }
 
     @Test
+    void theOldPartOfAShippedFileGoes() throws IOException {
+        Store store = new Store(folder);
+        Path whole = store.files().resolve("abc");
+        store.write(whole, new byte[1]);
+        Path part = store.part(whole);
+        store.write(part, new byte[1]);
+        Retention.prune(store, Optional.empty(), Instant.now());
+        assertThat(part).exists();
+
+        Retention.prune(store, Optional.empty(), Instant.now().plus(Duration.ofDays(8)));
+        assertThat(part).doesNotExist();
+        assertThat(whole).exists();
+    }
+
+    @Test
     void zeroIsRefused() {
         assertThatThrownBy(() -> Retention.fromEnvironment(Map.of("STOKER_RETENTION", "0s")))
                 .hasMessageContaining("STOKER_RETENTION");
