@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 import dev.stoker.activities.Refused;
 import dev.stoker.agent.Relay;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.run.Role;
@@ -64,7 +65,10 @@ public final class SparkCommand {
     }
 
     public static List<String> sqlArguments(AttemptSpec spec) {
-        List<String> arguments = new ArrayList<>(List.of(String.join(",", spec.wanted())));
+        List<String> columns = spec.wanted().stream()
+                .filter(name -> !name.equals(Definition.Unit.ALL_OUTPUTS))
+                .toList();
+        List<String> arguments = new ArrayList<>(List.of(String.join(",", columns)));
         requireNonNull(spec.task().spark()).params().forEach((name, value) -> arguments.addAll(List.of(name, value)));
         return arguments;
     }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -100,7 +101,11 @@ public final class PrintedOutputs implements LogSink {
     }
 
     private Optional<String> doubt(Outcome read, boolean fileIsEmpty) {
-        if (fromNode && lines.interleaved) {
+        Spark spark = spec.task().spark();
+        if (fromNode && spark != null && spark.sql() != null) {
+            // In a pod, SQL gives all its outputs in the file.
+            return Optional.empty();
+        } else if (fromNode && lines.interleaved) {
             return Optional.of("another line landed inside a long printed output, which its node keeps in pieces");
         } else if (read.phase() != Phase.Succeeded && !lines.isBroken()) {
             return Optional.empty();

@@ -93,6 +93,12 @@ class PrintedOutputsTest {
     }
 
     @Test
+    void sqlInAPodNeverDependsOnItsLog() {
+        AttemptSpec spec = Wanting.of("{spark: {sql: select 1}}", 1, List.of("v", "*"), List.of("v"));
+        assertThat(result(spec, "v=1", "GAP;end")).isEqualTo("1");
+    }
+
+    @Test
     void aLineThatLandsInALongOutputIsTheNodesDoing() {
         assertThat(result(Wanting.declared(PRINTS, "v"), "", "@v=" + "x".repeat(16_359) + "warning;xxx@"))
                 .isEqualTo("LogLost");
