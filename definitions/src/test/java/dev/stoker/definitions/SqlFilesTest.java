@@ -47,6 +47,11 @@ class SqlFilesTest {
     }
 
     @Test
+    void aPathInACommentHidesNoStatement() {
+        assertThat(warnings("/* reads /in/*.csv */ select 1", UTF_16)).isEmpty();
+    }
+
+    @Test
     void aCodePageIsNamedOrPlainlyWestern() {
         Charset cyrillic = Charset.forName("windows-1251");
         assertThat(warnings("-- encoding: windows-1251\nselect 'привет'", cyrillic))

@@ -3,7 +3,10 @@ package dev.stoker.agent;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -18,6 +21,14 @@ final class Statements {
     private static final Pattern GLOB = Pattern.compile("/\\*[^\\s;]*+\\s*+(;|\\z)");
     /** A banner of plus signs is a hint to the lexer, and no statement starts with a hint. */
     private static final Pattern BANNER = Pattern.compile("(?s)/\\*\\+.*?(\\*/|/\\*)");
+
+    /** An opening mark that is neither a hint's nor part of a path. */
+    private static final Pattern NESTED = Pattern.compile("(?<![^\\s;,)*])/\\*(?!\\+)");
+    /** A closing mark that is not a folder's glob. */
+    private static final Pattern CLOSE = Pattern.compile("(?<!/)\\*/");
+
+    /** The starts and ends of comments that Spark would not see the end of. */
+    private final NavigableMap<Integer, Integer> omitted = new TreeMap<>();
 
     private final SqlTokens tokens;
     private final Consumer<String> warn;
@@ -60,24 +71,34 @@ final class Statements {
         for (Token token = next(kind); token.getType() != Token.EOF; token = next(kind)) {
             if (token.getText().equals(";")
                     && (!kind.equals("BEGIN") || last.getText().equalsIgnoreCase("END"))) {
-                String text = tokens.text(first.getStartIndex(), token.getStartIndex());
+                String text = text(first.getStartIndex(), token.getStartIndex());
                 if (!kind.equals("BEGIN") || SqlTokens.isScript(text)) {
                     return text;
                 }
             }
             last = token;
         }
-        return tokens.text(first.getStartIndex(), tokens.size());
+        return text(first.getStartIndex(), tokens.size());
+    }
+
+    private String text(int start, int end) {
+        StringBuilder text = new StringBuilder();
+        int at = start;
+        for (Map.Entry<Integer, Integer> comment : omitted.subMap(start, end).entrySet()) {
+            text.append(tokens.text(at, comment.getKey())).append(' ');
+            at = comment.getValue();
+        }
+        return text.append(tokens.text(at, end)).toString();
     }
 
     /** The next token of a statement whose first word is {@code kind}. Text between {@code $$} marks counts as one. */
     private Token next(String kind) {
         Token token = tokens.next();
+        while (tokens.inUnclosedComment() && !(kind.equals("SET") && isGlob(token))) {
+            omitCommentWithPath(token);
+            token = tokens.next();
+        }
         if (tokens.inUnclosedComment()) {
-            if (!kind.equals("SET") || !isGlob(token)) {
-                throw mistake(
-                        token, "the comment that starts here is never closed; in Spark, each /* needs its own */");
-            }
             tokens.continueAt(token.getStartIndex() + 2);
         } else if (QUOTES.contains(token.getText()) || !skipDollarQuotes()) {
             String unclosed = "the " + token.getText() + " here is never closed";
@@ -88,6 +109,20 @@ final class Statements {
             tokens.continueAt(token.getStopIndex() + 1);
         }
         return token;
+    }
+
+    /** To Spark, a path's glob in a comment opens another, which its writer did not mean and so never closed. */
+    private void omitCommentWithPath(Token comment) {
+        String text = comment.getText();
+        Matcher close = CLOSE.matcher(text);
+        if (!close.find() || NESTED.matcher(text.substring(2, close.start())).find()) {
+            throw mistake(comment, "the comment that starts here is never closed; in Spark, each /* needs its own */");
+        }
+        warn.accept(place(comment) + "the comment that starts here has a path with /*, which to Spark opens another;"
+                + " it is taken to end at its first */. Start its lines with -- instead");
+        int end = comment.getStartIndex() + text.codePointCount(0, close.end());
+        omitted.put(comment.getStartIndex(), end);
+        tokens.continueAt(end);
     }
 
     private boolean isGlob(Token comment) {

@@ -84,10 +84,15 @@ class StatementsFuzzTest {
     void anyTextIsSplitInOrderOrRefusedWithItsLine(@ForAll("noise") String sql) {
         try {
             int at = 0;
-            for (String statement : Statements.of(sql, warning -> {})) {
+            List<String> warnings = new ArrayList<>();
+            for (String statement : Statements.of(sql, warnings::add)) {
                 assertThat(statement).isNotBlank();
-                assertThat(sql.substring(at)).contains(statement);
-                at = sql.indexOf(statement, at) + statement.length();
+                // A comment with a path leaves a space in its place.
+                boolean hasHoles = warnings.stream().anyMatch(warning -> warning.contains("has a path"));
+                for (String piece : hasHoles ? statement.split(" ", -1) : new String[] {statement}) {
+                    assertThat(sql.substring(at)).contains(piece);
+                    at = sql.indexOf(piece, at) + piece.length();
+                }
             }
         } catch (BadSql e) {
             assertThat(e).hasMessageMatching("line \\d+ of the SQL: .*");

@@ -41,6 +41,9 @@ class StatementsTest {
             strings = {
                 "/* off; drop table t;",
                 "/* off /* inner */ drop table t;",
+                "/* off /in/*.csv /* inner */ drop table t;",
+                "/* off /in/*.csv; drop table t;",
+                "/* select 2;/* inner */ drop table t;",
                 "select 2 /* off; drop table t;",
                 "set a=1 /*; drop table t;",
                 "/*+ off; drop table t;",
@@ -56,6 +59,16 @@ class StatementsTest {
                 .isInstanceOf(BadSql.class)
                 .hasMessageStartingWith("line 2 of the SQL: ")
                 .hasMessageEndingWith("No statement was run");
+    }
+
+    @Test
+    void aCommentThatOnlyAPathKeepsOpenEndsWhereItsWriterMeant() {
+        assertThat(split("/* 🚂 /a/*.csv */ select 1; /* plain */\nselect/* b/* c/*.csv; */2; /* /d/* */"))
+                .containsExactly("select 1", "select 2");
+        assertThat(warnings).hasSize(3).last().asString().startsWith("line 2 of the SQL: the comment");
+        assertThat(split("/* /in/*.csv */ select 1;\n".repeat(50))).hasSize(50).containsOnly("select 1");
+        assertThat(split("/* /in/*.csv */ drop table t; */ select 1")).containsExactly("select 1");
+        assertThat(split("/* /in/*/ drop table t; */ select 1")).containsExactly("select 1");
     }
 
     @Test

@@ -42,6 +42,7 @@ record SqlChecks(Loader loader, String from, Problems problems) {
                 return false;
             }
         }
-        return true;
+        // Only the driver decides where a comment ends that is left open.
+        return depth == 0;
     }
 }
