@@ -29,6 +29,9 @@ final class LogJoints {
     /** A follower that stays open and gives nothing for this long has an empty file. */
     private static final Duration SURELY_EMPTY = Duration.ofSeconds(5);
 
+    /** From a shell's last warning to its opening line. */
+    private static final Duration OPENS_WITHIN = Duration.ofSeconds(5);
+
     private static final int LONG_LINE = 8 << 10;
 
     /**
@@ -70,6 +73,16 @@ final class LogJoints {
 
     boolean isLarge() {
         return appender.bytes() >= LEAST_ROTATED;
+    }
+
+    /** Whether the line that would show this read to be the log's start may yet come. */
+    boolean awaitsOpening(LogRead read, Instant now) {
+        return origin.opens()
+                && appender.seenUpTo() == null
+                && !read.overlaps
+                && read.state == LogRead.State.OPEN
+                && read.arrived <= LogRead.BEFORE_OPENING
+                && read.heardAt.plus(OPENS_WITHIN).isAfter(now);
     }
 
     /** Passes on the read's next line. {@code own} says that it is surely not from a later file. */

@@ -18,6 +18,12 @@ import org.jspecify.annotations.Nullable;
 final class LogRead {
     private static final byte[] OPENING = LogMark.OPENING.getBytes(UTF_8);
 
+    /** A terminal ends its lines with CR LF. */
+    private static final byte[] OPENING_ON_TERMINAL = (LogMark.OPENING + "\r").getBytes(UTF_8);
+
+    /** A shell may print this many lines before it runs anything, such as warnings of a locale or a library. */
+    static final int BEFORE_OPENING = 20;
+
     enum Kind {
         /** The node's current file, and what is then added. */
         FOLLOW,
@@ -39,7 +45,11 @@ final class LogRead {
     @SuppressWarnings("ArrayRecordComponent") // Lines are passed on, and never compared.
     record Line(Instant time, byte[] stored) {
         boolean isOpening() {
-            return stored.length == LogLine.stampLength(stored) + OPENING.length && endsWith(OPENING, 0);
+            return hasText(OPENING) || hasText(OPENING_ON_TERMINAL);
+        }
+
+        private boolean hasText(byte[] text) {
+            return stored.length == LogLine.stampLength(stored) + text.length && endsWith(text, 0);
         }
 
         /** Whether it is some text, and then the other's. */
@@ -170,6 +180,8 @@ final class LogRead {
         if (first == null) {
             first = line;
             overlaps = line.isOpening() || (seenUpTo != null && !time.isAfter(seenUpTo));
+        } else if (seenUpTo == null && arrived <= BEFORE_OPENING) {
+            overlaps |= line.isOpening();
         }
         if (last) {
             unfinished = line;

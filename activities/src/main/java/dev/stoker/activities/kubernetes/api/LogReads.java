@@ -213,6 +213,9 @@ final class LogReads {
             }
             return true;
         }
+        if (hasRoom(read) && joints.awaitsOpening(read, now)) {
+            return false;
+        }
         boolean nextIsKnown = boundary != null || (next != null && next.state == State.CLOSED);
         while (!read.lines.isEmpty()) {
             Line line = read.lines.getFirst();

@@ -13,15 +13,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** For a container that prints no opening line. */
 class LogReadsTest implements LogSink {
     private static final Instant START = Instant.parse("2026-01-31T09:00:00Z");
     private static final LogJoints.Origin ORIGIN = new LogJoints.Origin(START, null, false);
 
     private final List<String> saved = new ArrayList<>();
     private final List<LogRead> asked = new ArrayList<>();
-    private final LogReads reads = new LogReads(new LogAppender(this, line -> {}, rest -> null), ORIGIN, asked::add);
+    private LogReads reads = readsOf(ORIGIN);
+
+    private LogReads readsOf(LogJoints.Origin origin) {
+        return new LogReads(new LogAppender(this, line -> {}, rest -> null), origin, asked::add);
+    }
 
     @Override
     public void line(byte[] stored) {
@@ -66,6 +71,25 @@ class LogReadsTest implements LogSink {
     void aLogThatStartsWithItsContainerIsWholeHoweverLateItIsRead() throws IOException {
         end(600, START + " first\n" + START.plusSeconds(50) + " last");
         assertThat(saved).containsExactly("first", "last");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"\n", "\r\n"})
+    void aShellsWarningBeforeItsOpeningLineIsNoGap(String lineEnd) throws IOException {
+        reads = readsOf(new LogJoints.Origin(START, null, true));
+        LogRead read = answer(START, START + " no such locale\n");
+        Instant later = START.plusSeconds(1);
+        read.accept((later + " " + LogMark.OPENING + lineEnd + later + " work\n").getBytes(UTF_8), later);
+        reads.advance(later);
+        assertThat(saved).containsExactly("no such locale", "work");
+    }
+
+    @Test
+    void anOpeningLineThatNeverComesIsAGap() throws IOException {
+        reads = readsOf(new LogJoints.Origin(START, null, true));
+        answer(START, START + " work\n");
+        reads.advance(START.plusSeconds(6));
+        assertThat(saved).containsExactly("GAP", "work");
     }
 
     @Test
