@@ -41,7 +41,8 @@ stop() {
   find_tree
   # The group gets it in one call, which no new process can slip past. Some programs, such as timeout, leave the group.
   kill -TERM "-$$"
-  for pid in $tree; do
+  # From a container's first process, that call has reached those too.
+  [ $$ = 1 ] || for pid in $tree; do
     inspect "$pid" && [ "$group" != $$ ] && kill -TERM "$pid"
   done
   wait "$child"
