@@ -5,6 +5,7 @@ import dev.stoker.workflows.state.AttemptSpec;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** The variables that Stoker gives every step, whatever its runner. */
 public final class StepEnvironment {
@@ -37,6 +38,9 @@ public final class StepEnvironment {
     /** The start of a container step's command line, before its {@code args}; empty for the image's entry point. */
     public static List<String> command(Task task) {
         String script = task.script();
-        return Supervisor.around(script == null ? task.command() : List.of("sh", "-e", "-c", script, "script"));
+        List<String> command = script == null ? task.command() : List.of("sh", "-e", "-c", script, "script");
+        return Stream.concat(command.stream(), task.args().stream()).anyMatch(Supervisor::signalsOwnGroup)
+                ? command
+                : Supervisor.around(command);
     }
 }

@@ -17,6 +17,8 @@ import java.util.regex.Pattern;
  */
 public final class Supervisor {
     private static final Pattern SHELL = Pattern.compile("(.*/)?(sh|ash|dash|bash)");
+    private static final Pattern KILLS_GROUP =
+            Pattern.compile("\\bkill +(?:-[sn] +\\w+ +|-[\\w-]+ +)*+[\"']?(?:0|-\\$\\$)(?![\\w.>])");
     private static final String SCRIPT = withoutComments();
 
     private Supervisor() {}
@@ -29,6 +31,14 @@ public final class Supervisor {
         List<String> supervised = new ArrayList<>(List.of(command.get(0), "-c", SCRIPT, "stoker-supervisor"));
         supervised.addAll(command);
         return List.copyOf(supervised);
+    }
+
+    /**
+     * Whether a shell's text signals its own group, as with {@code trap 'kill 0' EXIT}. Such a shell must lead that group,
+     * and it survives the signal only as a container's first process.
+     */
+    static boolean signalsOwnGroup(String text) {
+        return KILLS_GROUP.matcher(text).find();
     }
 
     /** Has a supervised command first print a word on both streams. Any other is left as it is. */

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.definitions.Json;
+import dev.stoker.definitions.model.Task;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -105,6 +107,22 @@ class SupervisorTest {
         command.addAll(Supervisor.around(List.of(shell, "-c", "trap 'exit 5' INT; kill -INT $$")));
 
         assertThat(new ProcessBuilder(command).start().waitFor()).isEqualTo(5);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '#',
+            quoteCharacter = '`',
+            value = {
+                "trap 'kill 0' EXIT # false",
+                "kill -s TERM -- -$$ # false",
+                "kill -0 $pid; kill -s 0 $pid; kill $$; pkill 0 # true"
+            })
+    void aScriptThatSignalsItsOwnGroupStaysFirst(String script, boolean supervised) {
+        for (String fields : List.of("{script: %s}", "{command: [sh, -c], args: [%s]}")) {
+            Task task = Specs.of(fields.formatted(Json.write(script))).task();
+            assertThat(Supervisor.supervises(StepEnvironment.command(task))).isEqualTo(supervised);
+        }
     }
 
     @Test
