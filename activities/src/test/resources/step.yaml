@@ -24,10 +24,10 @@ spec:
     - "sh"
     - "-c"
     - |-
+      echo ::stoker-start::; echo ::stoker-start:: >&2
       if [ -z "$$BASH_VERSION" ] && env --default-signal true 2>/dev/null; then
       set -- env --default-signal=INT,QUIT "$$@"
       fi
-      echo ::stoker-start::; echo ::stoker-start:: >&2
       exec 9<&0
       (trap - INT QUIT && exec "$$@") <&9 9<&- &
       child=$$!
