@@ -10,11 +10,7 @@ import dev.stoker.e2e.rig.S3Server;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 

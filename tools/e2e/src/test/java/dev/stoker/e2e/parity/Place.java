@@ -37,8 +37,8 @@ record Place(Map<String, String> env, List<String> options) {
     /** Runs the file from its own folder, and gives each step's phase, cause, outputs and log. */
     String transcript(Path file) {
         String id = "parity-" + UUID.randomUUID().toString().substring(0, 8);
-        List<String> command = new ArrayList<>(
-                List.of("env", "-C", file.getParent().toString(), Processes.STOKER, "run", file.toString(), "--id", id));
+        List<String> command = new ArrayList<>(List.of(
+                "env", "-C", file.getParent().toString(), Processes.STOKER, "run", file.toString(), "--id", id));
         command.addAll(options);
         Path printed = Processes.folder("run").resolve("printed");
         try (ProcessTree run = Processes.start(env, printed, printed, command)) {

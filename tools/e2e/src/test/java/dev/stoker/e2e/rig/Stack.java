@@ -107,8 +107,7 @@ public final class Stack implements AutoCloseable {
 
     private ProcessTree startWorker(String launcher, String namespace) {
         Path log = folder.resolve("worker-" + workers.size() + ".log");
-        ProcessTree worker =
-                Processes.start(env, log, log, List.of(launcher, "worker", "--namespace", namespace));
+        ProcessTree worker = Processes.start(env, log, log, List.of(launcher, "worker", "--namespace", namespace));
         workers.add(worker);
         return worker;
     }

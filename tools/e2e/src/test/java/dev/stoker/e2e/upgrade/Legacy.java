@@ -64,7 +64,9 @@ record Legacy(Upgrade upgrade) {
             RunStatus ended = run.ends(Phase.Succeeded);
             assertThat(Run.attempts(ended, "slow")).containsExactly("Succeeded");
             assertThat(output(ended, "next", "seen")).isEqualTo("7 kept shipped");
-            assertThat(upgrade.logs(run, "slow").lines()).endsWith("before", "after").doesNotHaveDuplicates();
+            assertThat(upgrade.logs(run, "slow").lines())
+                    .endsWith("before", "after")
+                    .doesNotHaveDuplicates();
         };
     }
 

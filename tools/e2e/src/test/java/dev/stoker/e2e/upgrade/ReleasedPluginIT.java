@@ -56,7 +56,8 @@ class ReleasedPluginIT {
 
     /** Returns a folder of plug-ins that holds the jar. */
     private Path compile(Release release) throws IOException {
-        Matcher source = FIRST_JAVA_BLOCK.matcher(Processes.read(release.folder().resolve("docs/runners.md")));
+        Matcher source =
+                FIRST_JAVA_BLOCK.matcher(Processes.read(release.folder().resolve("docs/runners.md")));
         assertThat(source.find()).isTrue();
         Path classes = Processes.folder("classes");
         Path plugins = Processes.folder("plugins");

@@ -25,7 +25,10 @@ record Upgrade(Release release, Stack stack, Space space) {
     }
 
     Run start(String file) {
-        return run(old("run", file, "--detach", "--namespace", space.name).ok().out().strip());
+        return run(old("run", file, "--detach", "--namespace", space.name)
+                .ok()
+                .out()
+                .strip());
     }
 
     Run run(String id) {
