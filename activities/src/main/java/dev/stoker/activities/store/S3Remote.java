@@ -1,7 +1,5 @@
 package dev.stoker.activities.store;
 
-import static java.util.stream.Collectors.joining;
-
 import com.google.common.io.ByteStreams;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
@@ -19,7 +17,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
@@ -56,13 +53,9 @@ final class S3Remote implements Remote {
         this.env = env;
     }
 
-    /** What chooses the server. A profile can name an endpoint, and a region can lie in another of Amazon's partitions. */
+    /** What chooses the server. */
     String origin() {
-        return endpoint()
-                .map(url -> url.replaceAll("/+$", ""))
-                .orElseGet(() -> Stream.of("AWS_CONFIG_FILE", "AWS_PROFILE", "AWS_REGION")
-                        .map(name -> name + "=" + variable(name).orElse(""))
-                        .collect(joining(" ")));
+        return endpoint().map(url -> url.replaceAll("/+$", "")).orElseGet(() -> AwsOrigin.of(env));
     }
 
     private Optional<String> endpoint() {
