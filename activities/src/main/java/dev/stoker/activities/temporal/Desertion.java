@@ -71,7 +71,14 @@ public record Desertion(DescribeWorkflowExecutionResponse run, Instant now) {
     public boolean hasNoWorker(Predicate<String> isPolled) {
         return run.getPendingActivitiesList().stream().allMatch(Desertion::isScheduled)
                 && (waitingActivities(NOTICE).anyMatch(activity -> activity.getAttempt() > 1)
-                        || !isPolled.test(queue()));
+                        || (!isNew() && !isPolled.test(queue())));
+    }
+
+    /** A worker that starts together with its run may not have asked for a task yet. */
+    private boolean isNew() {
+        return Executions.time(run.getWorkflowExecutionInfo().getStartTime())
+                .plus(NOTICE)
+                .isAfter(now);
     }
 
     public boolean workflowHasWaited(Duration time) {

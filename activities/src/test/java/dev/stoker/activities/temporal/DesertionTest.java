@@ -40,4 +40,13 @@ class DesertionTest {
         assertThat(new Desertion(run.build(), Instant.ofEpochSecond(NOW)).hasNoWorker(queue -> polled))
                 .isEqualTo(deserted);
     }
+
+    @ParameterizedTest
+    @CsvSource({"1, false", "9, true"})
+    void aNewRunsWorkerHasTimeToAskForItsFirstTask(long age, boolean deserted) {
+        DescribeWorkflowExecutionResponse.Builder run = DescribeWorkflowExecutionResponse.newBuilder();
+        run.getWorkflowExecutionInfoBuilder().setStartTime(Timestamp.newBuilder().setSeconds(NOW - age));
+        assertThat(new Desertion(run.build(), Instant.ofEpochSecond(NOW)).hasNoWorker(queue -> false))
+                .isEqualTo(deserted);
+    }
 }
