@@ -7,6 +7,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.Watch;
+import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Removal;
@@ -57,9 +58,16 @@ final class GuardedRunner implements Runner {
         return ask("workspacePath", () -> runner.workspacePath(run));
     }
 
+    /** Throws only {@link Refused} and {@link Unavailable}, so that a rerun waits out an outage of its cluster. */
     @Override
     public boolean hasWorkspace(RunRef run) {
-        return ask("hasWorkspace", () -> runner.hasWorkspace(run));
+        try {
+            return ask("hasWorkspace", () -> runner.hasWorkspace(run));
+        } catch (Refused | Unavailable e) {
+            throw e;
+        } catch (RuntimeException e) {
+            throw new Unavailable("its workspace cannot be looked up: " + Texts.reason(e), e);
+        }
     }
 
     /** Throws only {@link Refused} and {@link Unavailable}: it is to return at once, so it has no other trouble to meet. */
