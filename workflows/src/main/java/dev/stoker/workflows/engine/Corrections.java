@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /**
  * Holds a closed run's records up to a corrected definition or new parameters, and marks those that cannot stand for
@@ -46,13 +47,13 @@ final class Corrections {
         corrections.warnOfDroppedFailures();
     }
 
-    /** The succeeded steps whose text or files differ between the two trees. */
+    /** The succeeded steps whose text, files or parameters differ between the two trees. */
     static List<Node> edited(Tree before, Tree after) {
         return after.root
                 .all()
                 .filter(node -> node.isTask() && node.is(Phase.Succeeded))
                 .filter(node -> Optional.ofNullable(before.find(node.name))
-                        .filter(old -> differs(before, old, after, node))
+                        .filter(old -> differs(before, old, after, node) || readsOtherParams(old, node))
                         .isPresent())
                 .toList();
     }
@@ -188,6 +189,17 @@ final class Corrections {
     private static boolean differs(Tree oldTree, Node old, Tree newTree, Node node) {
         return !old.step.task().equals(node.step.task())
                 || !oldTree.filesOf(old.step).equals(newTree.filesOf(node.step));
+    }
+
+    private static boolean readsOtherParams(Node old, Node node) {
+        return node.scope.params.entrySet().stream()
+                .filter(param -> {
+                    Object earlier = old.scope.params.get(param.getKey());
+                    return earlier != null && !earlier.equals(param.getValue()) && !same(earlier, param.getValue());
+                })
+                .anyMatch(param -> Pattern.compile("params(\\.|\\[['\"])" + Pattern.quote(param.getKey()) + "\\b")
+                        .matcher(node.step.task().toString())
+                        .find());
     }
 
     /** A result of one kind says nothing of another. */

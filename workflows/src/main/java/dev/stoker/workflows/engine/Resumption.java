@@ -123,7 +123,8 @@ public final class Resumption {
                 .toList();
         if (!kept.isEmpty()) {
             tree.state.warn(
-                    "these steps have changed, and keep their earlier results unless a rerun names them with --step: "
+                    "these steps have changed or have other parameters, and keep their earlier results"
+                            + " unless a rerun names them with --step: "
                             + listed(kept));
         }
     }

@@ -175,6 +175,20 @@ class CorrectedRerunsTest {
     }
 
     @Test
+    void resultsOfOtherParametersAreNamed() {
+        String pipeline = """
+                params: {day: {default: %s}, days: {default: '7'}}
+                steps:
+                  a: {args: ['${{ params.day }}']}
+                  b: {args: ['${{ params.days }}']}
+                  bad: {args: ['${{ params.day }}']}
+                """;
+        first(pipeline.formatted("monday"));
+        assertThat(rerun(pipeline.formatted("tuesday"), null)).isEqualTo("bad");
+        assertThat(warnings()).singleElement().asString().contains("other parameters").endsWith(": a");
+    }
+
+    @Test
     void anotherPipelinesDefinitionIsRefused() {
         first("steps: {bad: {}}");
         assertThatThrownBy(() -> run.rerunClosed(
