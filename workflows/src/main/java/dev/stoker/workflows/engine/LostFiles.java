@@ -108,8 +108,7 @@ final class LostFiles {
     }
 
     private boolean mayRead(Node node) {
-        return !node.isApproval()
-                && (uses(node) || (pathInOutputs && node.step.task().toString().contains("outputs")));
+        return !node.isApproval() && (uses(node) || (pathInOutputs && text(node.step).contains("outputs")));
     }
 
     private boolean uses(Node node) {
@@ -121,13 +120,28 @@ final class LostFiles {
     private boolean names(String path, Step step) {
         Boolean known = naming.get(step);
         if (known == null) {
-            known = NAMED.matcher(step.task() + " " + step.forEach()).find()
+            known = NAMED.matcher(text(step)).find()
+                    || sessionNames(path, step)
                     || tree.filesOf(step).keySet().stream().anyMatch(namingFiles::contains)
                     || (step.task().get("pipeline") instanceof Map<?, ?> inner
                             && anyNames(Locations.resolve(path, String.valueOf(inner.get("file")))));
             naming.put(step, known);
         }
         return known;
+    }
+
+    private static String text(Step step) {
+        return step.task() + " " + step.forEach();
+    }
+
+    /** A session's settings and files are those of its steps too. */
+    private boolean sessionNames(String path, Step step) {
+        Step session = step.task().get("spark") instanceof Map<?, ?> spark && spark.get("session") instanceof String name
+                ? tree.state.setup.definition().unit(path).sessions().get(name)
+                : null;
+        return session != null
+                && (NAMED.matcher(text(session)).find()
+                        || tree.filesOf(session).keySet().stream().anyMatch(namingFiles::contains));
     }
 
     private boolean anyNames(String path) {

@@ -224,6 +224,38 @@ class CorrectedRerunsTest {
     }
 
     @Test
+    void aFanOutOverPathsInTheWorkspaceNeedsItFilled() {
+        String pipeline = """
+                workspace: 1Gi
+                steps:
+                  write: {%s}
+                  each: {needs: write, forEach: '${{ fromJson(steps.write.outputs.paths) }}', args: ['${{ item }}']}
+                """.formatted(WRITES);
+        run = new Simulation(DEFAULTS + pipeline)
+                .tidy()
+                .succeed("write", "paths", "[\"/stoker/workspace/d\"]")
+                .fail("each[0]");
+        run.hasWorkspace = false;
+        run.rerunClosed(Simulation.setup(DEFAULTS + pipeline, files, "first"), null);
+        assertThat(run.running).containsOnlyKeys("write");
+    }
+
+    @Test
+    void aStepUsesTheWorkspaceThatItsSessionNames() {
+        String pipeline = """
+                workspace: 1Gi
+                sessions: {s: {conf: {spark.data: '${{ run.workspace }}'}}}
+                steps:
+                  write: {%s}
+                  query: {needs: write, spark: {session: s, sql: select 1}}
+                """.formatted(WRITES);
+        run = new Simulation(pipeline).tidy().succeed("write");
+        run.hasWorkspace = false;
+        run.rerunClosed(Simulation.setup(pipeline, files, "first"), null);
+        assertThat(run.running).containsOnlyKeys("write");
+    }
+
+    @Test
     void aNewWorkspaceIsFilled() {
         first("steps: {a: {}, bad: {needs: a}}");
         assertThat(rerun("workspace: 1Gi\nsteps: {a: {%s}, bad: {needs: a, %s}}".formatted(WRITES, READS), null))
