@@ -16,7 +16,9 @@ final class Caveats {
         return tree.root
                 .all()
                 .filter(node -> node.fanOut == null && node.passes())
-                .flatMap(node -> Stream.concat(node.isFanOut() ? shortLists(node) : Stream.empty(), overtaken(node)))
+                .flatMap(node -> Stream.concat(
+                        // Concat works out all of a part at once, and each item may have an output of its own.
+                        node.isFanOut() ? shortLists(node).limit(MOST) : Stream.empty(), overtaken(node)))
                 .limit(MOST)
                 .toList();
     }
