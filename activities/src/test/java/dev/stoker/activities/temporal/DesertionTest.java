@@ -45,7 +45,8 @@ class DesertionTest {
     @CsvSource({"1, false", "9, true"})
     void aNewRunsWorkerHasTimeToAskForItsFirstTask(long age, boolean deserted) {
         DescribeWorkflowExecutionResponse.Builder run = DescribeWorkflowExecutionResponse.newBuilder();
-        run.getWorkflowExecutionInfoBuilder().setStartTime(Timestamp.newBuilder().setSeconds(NOW - age));
+        run.getWorkflowExecutionInfoBuilder()
+                .setStartTime(Timestamp.newBuilder().setSeconds(NOW - age));
         assertThat(new Desertion(run.build(), Instant.ofEpochSecond(NOW)).hasNoWorker(queue -> false))
                 .isEqualTo(deserted);
     }

@@ -29,9 +29,8 @@ class GuardedRunnerTest {
         server.start();
         Config config = Config.empty();
         config.setMasterUrl("http://127.0.0.1:" + server.getAddress().getPort() + "/");
-        try (
-                Runner runner = GuardedRunner.of(
-                        new KubernetesRunner(new Api(config), "jobs", new Store(folder), Policy.OPEN, () -> "own"))) {
+        try (Runner runner = GuardedRunner.of(
+                new KubernetesRunner(new Api(config), "jobs", new Store(folder), Policy.OPEN, () -> "own"))) {
             assertThatThrownBy(() -> runner.hasWorkspace(new RunRef("r", "key", "p", "kubernetes", "jobs")))
                     .isInstanceOf(Unavailable.class)
                     .hasMessageStartingWith("its workspace cannot be looked up");

@@ -108,7 +108,8 @@ final class LostFiles {
     }
 
     private boolean mayRead(Node node) {
-        return !node.isApproval() && (uses(node) || (pathInOutputs && text(node.step).contains("outputs")));
+        return !node.isApproval()
+                && (uses(node) || (pathInOutputs && text(node.step).contains("outputs")));
     }
 
     private boolean uses(Node node) {
@@ -136,9 +137,10 @@ final class LostFiles {
 
     /** A session's settings and files are those of its steps too. */
     private boolean sessionNames(String path, Step step) {
-        Step session = step.task().get("spark") instanceof Map<?, ?> spark && spark.get("session") instanceof String name
-                ? tree.state.setup.definition().unit(path).sessions().get(name)
-                : null;
+        Step session =
+                step.task().get("spark") instanceof Map<?, ?> spark && spark.get("session") instanceof String name
+                        ? tree.state.setup.definition().unit(path).sessions().get(name)
+                        : null;
         return session != null
                 && (NAMED.matcher(text(session)).find()
                         || tree.filesOf(session).keySet().stream().anyMatch(namingFiles::contains));

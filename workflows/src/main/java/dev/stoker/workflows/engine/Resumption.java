@@ -122,10 +122,9 @@ public final class Resumption {
                 .distinct()
                 .toList();
         if (!kept.isEmpty()) {
-            tree.state.warn(
-                    "these steps have changed or have other parameters, and keep their earlier results"
-                            + " unless a rerun names them with --step: "
-                            + listed(kept));
+            tree.state.warn("these steps have changed or have other parameters, and keep their earlier results"
+                    + " unless a rerun names them with --step: "
+                    + listed(kept));
         }
     }
 

@@ -185,7 +185,11 @@ class CorrectedRerunsTest {
                 """;
         first(pipeline.formatted("monday"));
         assertThat(rerun(pipeline.formatted("tuesday"), null)).isEqualTo("bad");
-        assertThat(warnings()).singleElement().asString().contains("other parameters").endsWith(": a");
+        assertThat(warnings())
+                .singleElement()
+                .asString()
+                .contains("other parameters")
+                .endsWith(": a");
     }
 
     @Test
