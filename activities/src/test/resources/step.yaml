@@ -51,13 +51,28 @@ spec:
       done
       tree=$${tree#" $$$$ "}
       }
+      is_filter() {
+      read -r name <"/proc/$$1/comm" || return 1
+      case $$name in tee | cat | grep | sed | awk | gawk | mawk | ts) [ -p "/proc/$$1/fd/0" ] ;; *) return 1 ;; esac
+      }
+      signal() {
+      others=
+      for pid in $$tree; do
+      is_filter "$$pid" || others="$$others$$pid "
+      done
+      if [ "$$others" != "$$tree" ]; then
+      kill -TERM $$others
+      return
+      fi
+      kill -TERM "-$$$$"
+      [ $$$$ = 1 ] || for pid in $$tree; do
+      inspect "$$pid" && [ "$$group" != $$$$ ] && kill -TERM "$$pid"
+      done
+      }
       stop() {
       trap '' TERM INT QUIT HUP
       find_tree
-      kill -TERM "-$$$$"
-      for pid in $$tree; do
-      inspect "$$pid" && [ "$$group" != $$$$ ] && kill -TERM "$$pid"
-      done
+      signal
       wait "$$child"
       code=$$?
       for pid in $$tree; do

@@ -36,15 +36,34 @@ find_tree() {
   tree=${tree#" $$ "}
 }
 
-stop() {
-  trap '' TERM INT QUIT HUP
-  find_tree
+# Whether the process $1 only passes on another's lines. It ends after that one, which would get SIGPIPE without it.
+is_filter() {
+  read -r name <"/proc/$1/comm" || return 1
+  case $name in tee | cat | grep | sed | awk | gawk | mawk | ts) [ -p "/proc/$1/fd/0" ] ;; *) return 1 ;; esac
+}
+
+signal() {
+  others=
+  for pid in $tree; do
+    is_filter "$pid" || others="$others$pid "
+  done
+  if [ "$others" != "$tree" ]; then
+    # shellcheck disable=SC2086 # It is a list of numbers.
+    kill -TERM $others
+    return
+  fi
   # The group gets it in one call, which no new process can slip past. Some programs, such as timeout, leave the group.
   kill -TERM "-$$"
   # From a container's first process, that call has reached those too.
   [ $$ = 1 ] || for pid in $tree; do
     inspect "$pid" && [ "$group" != $$ ] && kill -TERM "$pid"
   done
+}
+
+stop() {
+  trap '' TERM INT QUIT HUP
+  find_tree
+  signal
   wait "$child"
   code=$?
   for pid in $tree; do

@@ -63,6 +63,8 @@ class SupervisorTest {
                 "sh # sh job.sh; echo after",
                 "bash # sh job.sh; echo after",
                 "sh # sh -c 'sh job.sh; echo after'; echo after",
+                "sh # sh job.sh | tee /dev/null | cat; echo after",
+                "bash # exec > >(tee /dev/null); sh job.sh; echo after",
                 "sh # sh job.sh & wait; echo after",
                 "sh # (sh job.sh &); sleep 600",
                 "bash # set -m; sh job.sh; echo after"
