@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Items;
+import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Values;
+import dev.stoker.definitions.expression.Variables;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -17,7 +19,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 
 /**
  * Holds a closed run's records up to a corrected definition or new parameters, and marks those that cannot stand for
@@ -47,13 +48,15 @@ final class Corrections {
         corrections.warnOfDroppedFailures();
     }
 
-    /** The succeeded steps whose text, files or parameters differ between the two trees. */
+    /** The succeeded steps whose text, files, condition or parameters differ between the two trees. */
     static List<Node> edited(Tree before, Tree after) {
         return after.root
                 .all()
                 .filter(node -> node.isTask() && node.is(Phase.Succeeded))
                 .filter(node -> Optional.ofNullable(before.find(node.name))
-                        .filter(old -> differs(before, old, after, node) || readsOtherParams(old, node))
+                        .filter(old -> differs(before, old, after, node)
+                                || !Objects.equals(old.step.condition(), node.step.condition())
+                                || readsOtherParams(before, old, after, node))
                         .isPresent())
                 .toList();
     }
@@ -191,15 +194,19 @@ final class Corrections {
                 || !oldTree.filesOf(old.step).equals(newTree.filesOf(node.step));
     }
 
-    private static boolean readsOtherParams(Node old, Node node) {
-        return node.scope.params.entrySet().stream()
-                .filter(param -> {
-                    Object earlier = old.scope.params.get(param.getKey());
-                    return earlier != null && !earlier.equals(param.getValue()) && !same(earlier, param.getValue());
-                })
-                .anyMatch(param -> Pattern.compile("params(\\.|\\[['\"])" + Pattern.quote(param.getKey()) + "\\b")
-                        .matcher(node.step.task().toString())
-                        .find());
+    private static boolean readsOtherParams(Tree oldTree, Node old, Tree newTree, Node node) {
+        if (old.scope.params.equals(node.scope.params)) {
+            return false;
+        }
+        Variables was = StepVariables.of(oldTree.state, old);
+        Variables now = StepVariables.of(newTree.state, node);
+        try {
+            return !same(Template.fill(old.step.task(), was, false), Template.fill(node.step.task(), now, false))
+                    || (node.step.condition() != null
+                            && Conditions.skip(node, now).isPresent());
+        } catch (BadValue e) {
+            return true;
+        }
     }
 
     /** A result of one kind says nothing of another. */

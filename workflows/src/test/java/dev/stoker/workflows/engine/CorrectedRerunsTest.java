@@ -162,6 +162,31 @@ class CorrectedRerunsTest {
         assertThat(rerun("steps: {a: {forEach: [p]}, b: {}}", null)).isEqualTo("a[0]");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            "a: {args: ['${{ params.day }}']}"                             | a
+            "a: {forEach: [x, y], env: {DAY: '${{ params.day }}'}}"        | a
+            "a: {if: params.day == 'mon'}"                                 | a
+            "a: {pipeline: {file: i.yaml, params: {p: '${{ params.day }}'}}}" | a/x
+            """)
+    void aResultOfAnotherParameterIsNamed(String step, String named) {
+        files.put("i.yaml", DEFAULTS + "params: {p: ''}\nsteps: {x: {args: ['${{ params.p }}']}, y: {}}");
+        String yaml = "params: {day: %s, top: 1}\nsteps: {%s, other: {args: ['${{ params.top }}']}, bad: {}}";
+        first(yaml.formatted("mon", step));
+
+        assertThat(rerun(yaml.formatted("tue", step), null)).isEqualTo("bad");
+        assertThat(warnings()).singleElement().asString().endsWith("--step: " + named);
+    }
+
+    @Test
+    void aResultFromBeforeAConditionIsNamed() {
+        first("steps: {a: {forEach: [x, y]}, bad: {}}");
+
+        assertThat(rerun("steps: {a: {forEach: [x, y], if: item != 'y'}, bad: {}}", null))
+                .isEqualTo("bad");
+        assertThat(warnings()).singleElement().asString().endsWith("--step: a");
+    }
+
     @Test
     void resultsThatAreKeptThoughTheyMayBeOutOfDateAreNamed() {
         first("steps: {a: {}, b: {}, bad: {}}");
