@@ -13,6 +13,7 @@ import io.grpc.Status;
 import io.grpc.TlsServerCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.stub.StreamObserver;
+import io.temporal.api.enums.v1.WorkflowExecutionStatus;
 import io.temporal.api.workflowservice.v1.DescribeNamespaceRequest;
 import io.temporal.api.workflowservice.v1.DescribeNamespaceResponse;
 import io.temporal.api.workflowservice.v1.GetSystemInfoRequest;
@@ -62,7 +63,10 @@ class TemporalSettingsIT {
         public void listWorkflowExecutions(
                 ListWorkflowExecutionsRequest request, StreamObserver<ListWorkflowExecutionsResponse> answer) {
             ListWorkflowExecutionsResponse.Builder list = ListWorkflowExecutionsResponse.newBuilder();
-            list.addExecutionsBuilder().getExecutionBuilder().setWorkflowId("run-in-" + request.getNamespace());
+            list.addExecutionsBuilder()
+                    .setStatus(WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_COMPLETED)
+                    .getExecutionBuilder()
+                    .setWorkflowId("run-in-" + request.getNamespace());
             answer.onNext(list.build());
             answer.onCompleted();
         }
