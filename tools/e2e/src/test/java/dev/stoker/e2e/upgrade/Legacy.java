@@ -60,7 +60,7 @@ record Legacy(Upgrade upgrade) {
                 """.formatted(GATE)));
         String pod = upgrade.podAtGate(run, "slow");
         return () -> {
-            upgrade.open(pod);
+            upgrade.open(run, pod);
             RunStatus ended = run.ends(Phase.Succeeded);
             assertThat(Run.attempts(ended, "slow")).containsExactly("Succeeded");
             assertThat(output(ended, "next", "seen")).isEqualTo("7 kept shipped");
@@ -84,7 +84,7 @@ record Legacy(Upgrade upgrade) {
                         """));
         String pod = upgrade.podAtGate(run, "job");
         return () -> {
-            upgrade.open(pod);
+            upgrade.open(run, pod);
             RunStatus ended = run.ends(Phase.Succeeded);
             assertThat(Run.attempts(ended, "job")).containsExactly("Succeeded");
             assertThat(output(ended, "job", "sum")).isEqualTo("4995");
@@ -138,7 +138,7 @@ record Legacy(Upgrade upgrade) {
             Run newcomer = stack().startFile(upgrade.space(), upgrade.file(yaml.formatted("true")));
             newcomer.waitsFor("a", "pool");
             assertThat(waiter.status().phase()).isEqualTo(Phase.Running);
-            upgrade.open(pod);
+            upgrade.open(holder, pod);
             assertThat(Run.attempts(holder.ends(Phase.Succeeded), "a")).containsExactly("Succeeded");
             waiter.ends(Phase.Succeeded);
             newcomer.ends(Phase.Succeeded);

@@ -1,10 +1,12 @@
 package dev.stoker.e2e.upgrade;
 
+import dev.stoker.activities.temporal.Executions;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import io.temporal.api.enums.v1.PendingActivityState;
 import java.nio.file.Path;
 
 /** An installation that starts on the release. {@code stack.stoker} is always this checkout's command. */
@@ -52,7 +54,14 @@ record Upgrade(Release release, Stack stack, Space space) {
         return pod;
     }
 
-    void open(String pod) {
+    /** Waits until the new worker has adopted the run's pod, and then lets it go on. */
+    void open(Run run, String pod) {
+        Executions executions = new Executions(stack.runs.temporal().client());
+        Processes.eventually(
+                "the adoption of " + pod,
+                () -> executions.describe(run.id()).orElseThrow().getPendingActivitiesList().stream()
+                        .anyMatch(activity -> activity.getAttempt() > 1
+                                && activity.getState() == PendingActivityState.PENDING_ACTIVITY_STATE_STARTED));
         stack.exec("kubectl", "exec", "-n", space.name, pod, "--", "touch", "/tmp/open")
                 .ok();
     }
