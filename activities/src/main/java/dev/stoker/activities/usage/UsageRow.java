@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.run.Role;
+import dev.stoker.workflows.state.AttemptRef;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -18,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param peakMemoryBytes that of the pod that used most, and {@code requestedMemoryBytes} that pod's request
  * @param unmeasuredPods those that ran and are missing from {@code cpuSeconds} and the peak
+ * @param unseenExecutors those that an event log names and no worker saw, which every figure lacks
  */
 @JsonInclude(JsonInclude.Include.ALWAYS)
 public record UsageRow(
         String name,
         int pods,
         int unmeasuredPods,
+        int unseenExecutors,
         @Nullable Double queuedSeconds,
         @Nullable Double runningSeconds,
         @Nullable Double requestedCpuSeconds,
@@ -46,12 +50,18 @@ public record UsageRow(
                                 "attempt " + pod.attempt().number() + " " + pod.source(),
                                 List.of(pod),
                                 prices,
-                                List.of()))
+                                List.of(),
+                                0))
                         .toList());
     }
 
     /** Times are those of the steps' own pods, since executors run beside their driver. */
     public static UsageRow of(String name, List<PodUsage> pods, @Nullable Prices prices, List<UsageRow> parts) {
+        return of(name, pods, prices, parts, unseenExecutors(pods));
+    }
+
+    private static UsageRow of(
+            String name, List<PodUsage> pods, @Nullable Prices prices, List<UsageRow> parts, int unseenExecutors) {
         List<PodUsage> timed = pods.size() == 1
                 ? pods
                 : pods.stream().filter(pod -> pod.role() != Role.EXECUTOR).toList();
@@ -64,6 +74,7 @@ public record UsageRow(
                 (int) pods.stream()
                         .filter(pod -> pod.startedAt() != null && pod.peakMemoryBytes() == null)
                         .count(),
+                unseenExecutors,
                 sum(timed, PodUsage::queuedSeconds),
                 sum(timed, PodUsage::runningSeconds),
                 sum(pods, pod -> pod.requestedCpu() == null ? null : pod.requestedCpu() * pod.runningSeconds()),
@@ -74,6 +85,21 @@ public record UsageRow(
                 instanceHours(pods),
                 pods.size() == 1 && parts.isEmpty() ? pods.get(0).spark() : null,
                 parts);
+    }
+
+    /** A driver deletes its executors as it ends, so one that came and went with no worker up leaves no record. */
+    private static int unseenExecutors(List<PodUsage> pods) {
+        Map<AttemptRef, Integer> lacking = new HashMap<>();
+        for (PodUsage pod : pods) {
+            SparkUsage spark = pod.spark();
+            if (pod.role() == Role.EXECUTOR) {
+                lacking.merge(pod.attempt(), -1, Integer::sum);
+            } else if (spark != null && pod.requestedCpu() != null && spark.executorPeakHeapBytes() != null) {
+                // Only a pod has a request, and a Spark that runs tasks in its driver has no executor's heap.
+                lacking.merge(pod.attempt(), spark.executors(), Integer::sum);
+            }
+        }
+        return lacking.values().stream().mapToInt(count -> Math.max(0, count)).sum();
     }
 
     private static Map<String, Double> instanceHours(List<PodUsage> pods) {

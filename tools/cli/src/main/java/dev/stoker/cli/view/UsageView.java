@@ -60,6 +60,10 @@ public final class UsageView {
             lines.add("\n" + total.unmeasuredPods() + " of " + total.pods()
                     + " ended before a sample was taken, or ran with no metrics API. A sum marked + lacks some.");
         }
+        if (total.unseenExecutors() > 0) {
+            lines.add(
+                    "\nThese figures lack " + total.unseenExecutors() + " of Spark's executors, which no worker saw.");
+        }
         return lines;
     }
 
