@@ -1,8 +1,10 @@
 package dev.stoker.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -39,7 +41,9 @@ class StoppedImportTest {
                 () -> cli.stoker("run", pipeline, "--id", "r"), work -> new Thread(work).start());
         cli.pids(1);
 
-        cli.stoker("cancel", "r");
+        // Other terminals see a run only a moment after its first step has started.
+        await().atMost(Duration.ofMinutes(1))
+                .until(() -> cli.stoker("cancel", "r").code() == 0);
 
         assertThat(run.join().code()).isEqualTo(1);
         assertThat(cli.stoker("logs", "r", "--no-prefix").out()).isEqualTo("saved\n");

@@ -45,9 +45,9 @@ record Place(Map<String, String> env, List<String> options) {
             Processes.eventually(
                     "the end of " + id + ", or a step to stop",
                     () -> !run.process().isAlive() || Processes.read(printed).contains(STOP));
-            if (run.process().isAlive()) {
-                stoker("cancel", id).ok();
-            }
+            Processes.eventually(
+                    "a cancel of " + id,
+                    () -> !run.process().isAlive() || stoker("cancel", id).code() == 0);
             Processes.eventually("the end of " + id, () -> !run.process().isAlive());
         }
         Result status = stoker("status", id, "--json");
