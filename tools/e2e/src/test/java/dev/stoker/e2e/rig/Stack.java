@@ -45,7 +45,7 @@ public final class Stack implements AutoCloseable {
         env.put("TEMPORAL_CONFIG_FILE", "/dev/null");
         env.put("STOKER_STORE", folder.resolve("store").toString());
         env.put("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
-        startTemporal();
+        startTemporalUntilItListens();
         runs = new ServerRuns(TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofMinutes(2)));
     }
 
@@ -56,6 +56,22 @@ public final class Stack implements AutoCloseable {
             shared.worker(new Space().name);
         }
         return shared;
+    }
+
+    /** The server picks further ports itself, and crashes if a connection takes one before it has bound it. */
+    private void startTemporalUntilItListens() {
+        Path log = folder.resolve("temporal.log");
+        for (int tries = 0; tries < 3; tries++) {
+            startTemporal();
+            Processes.eventually(
+                    "Temporal's start, in " + log,
+                    () -> !server.process().isAlive() || Processes.read(log).contains("Metrics:"));
+            if (server.process().isAlive()) {
+                return;
+            }
+            server.close();
+        }
+        throw new AssertionError("Temporal does not start: " + Processes.read(log));
     }
 
     public void startTemporal() {
