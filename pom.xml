@@ -20,10 +20,18 @@
     <module>definitions</module>
     <module>definitions/examples/loans</module>
     <module>workflows</module>
+    <module>tools/fixtures</module>
+    <module>activities/support</module>
+    <module>activities/store</module>
     <module>activities/agent</module>
+    <module>activities/spark</module>
+    <module>activities/kubeapi</module>
     <module>activities</module>
-    <module>worker</module>
     <module>runners/kit</module>
+    <module>runners/kubernetes</module>
+    <module>runners/local</module>
+    <module>client</module>
+    <module>worker</module>
     <module>tools/import</module>
     <module>tools/cli</module>
     <module>tools/e2e</module>

@@ -14,13 +14,13 @@
   <dependencies>
     <dependency>
       <groupId>dev.stoker</groupId>
-      <artifactId>stoker-activities</artifactId>
+      <artifactId>stoker-kubernetes</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>io.temporal</groupId>
-      <artifactId>temporal-envconfig</artifactId>
-      <version>${temporal.version}</version>
+      <groupId>dev.stoker</groupId>
+      <artifactId>stoker-local</artifactId>
+      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>io.temporal</groupId>

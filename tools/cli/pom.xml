@@ -14,6 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.stoker</groupId>
+      <artifactId>stoker-client</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoker</groupId>
       <artifactId>stoker-worker</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -2,8 +2,8 @@ package dev.stoker.worker;
 
 import com.google.protobuf.ByteString;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.temporal.Executions;
-import dev.stoker.activities.temporal.Histories;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.Histories;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;

@@ -2,7 +2,8 @@ package dev.stoker.worker;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.Searchable;
 import io.grpc.Status;

@@ -1,9 +1,10 @@
 package dev.stoker.worker;
 
-import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.Runner;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.Temporal;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.temporal.RunLoading;
 import dev.stoker.activities.temporal.Runners;
 import dev.stoker.activities.temporal.StepRunning;

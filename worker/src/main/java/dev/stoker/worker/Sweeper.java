@@ -1,14 +1,14 @@
 package dev.stoker.worker;
 
 import dev.stoker.activities.Leftover;
-import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.Runner;
-import dev.stoker.activities.Threads;
-import dev.stoker.activities.store.ResultCache;
+import dev.stoker.activities.cache.ResultCache;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.store.Retention;
 import dev.stoker.activities.store.ShippedRetention;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.support.ProcessIdentity;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.RunRef;
 import io.grpc.Status;

@@ -1,12 +1,12 @@
 package dev.stoker.worker;
 
 import dev.stoker.activities.Telemetry;
+import dev.stoker.activities.kubeapi.ClusterStore;
 import dev.stoker.activities.store.Retention;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.temporal.Webhooks;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.value.Scalars;
-import dev.stoker.worker.http.ClusterStore;
 import dev.stoker.worker.telemetry.Otel;
 import dev.stoker.worker.telemetry.OtelSetup;
 import java.util.List;

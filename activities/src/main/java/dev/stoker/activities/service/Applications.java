@@ -6,11 +6,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.StepEnvironment;
 import dev.stoker.activities.spark.AgentJar;
 import dev.stoker.activities.spark.BootstrapFiles;
 import dev.stoker.activities.spark.DriverFiles;
 import dev.stoker.activities.spark.SparkCommand;
+import dev.stoker.activities.step.StepEnvironment;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;

@@ -3,8 +3,8 @@ package dev.stoker.activities.service;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.logs.LogWriter;
 import dev.stoker.activities.store.LogLine;
-import dev.stoker.activities.store.LogWriter;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;

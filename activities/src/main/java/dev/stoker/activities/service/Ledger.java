@@ -2,9 +2,9 @@ package dev.stoker.activities.service;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.Removal;
 import java.io.IOException;

@@ -2,14 +2,14 @@ package dev.stoker.activities.service;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.Setbacks;
 import dev.stoker.activities.Watch;
-import dev.stoker.activities.store.LastLines;
-import dev.stoker.activities.store.PrintedOutputs;
+import dev.stoker.activities.logs.LastLines;
+import dev.stoker.activities.outputs.PrintedOutputs;
+import dev.stoker.activities.step.Setbacks;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Faults;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;

@@ -4,15 +4,15 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.collect.Comparators;
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Leftover;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.Threads;
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
 import dev.stoker.definitions.BadValue;

@@ -2,7 +2,7 @@ package dev.stoker.activities.temporal;
 
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Telemetry;
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.state.AttemptSpec;

@@ -1,8 +1,8 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;

@@ -1,6 +1,6 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.activities.Faults;
+import dev.stoker.activities.support.Faults;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;

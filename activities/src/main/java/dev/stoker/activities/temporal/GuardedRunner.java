@@ -1,12 +1,12 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Leftover;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.Watch;
+import dev.stoker.activities.support.Faults;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -22,7 +22,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Holds a runner to its interface: a null, an Error or a plain bug in it reaches the worker as {@link Refused}. */
-final class GuardedRunner implements Runner {
+public final class GuardedRunner implements Runner {
     private static final Logger LOG = LoggerFactory.getLogger(GuardedRunner.class);
 
     private final Runner runner;
@@ -33,7 +33,7 @@ final class GuardedRunner implements Runner {
         this.name = runner.name();
     }
 
-    static Runner of(Runner runner) {
+    public static Runner of(Runner runner) {
         return runner instanceof GuardedRunner ? runner : new GuardedRunner(runner);
     }
 

@@ -1,8 +1,10 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.executions.Desertion;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.activities.temporal.Slots.Slot;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.Removal;

@@ -1,11 +1,11 @@
 package dev.stoker.activities.temporal;
 
 import com.google.common.collect.Comparators;
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Runner;
-import dev.stoker.activities.Setbacks;
-import dev.stoker.activities.Threads;
 import dev.stoker.activities.Watch;
+import dev.stoker.activities.step.Setbacks;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.state.AttemptSpec;

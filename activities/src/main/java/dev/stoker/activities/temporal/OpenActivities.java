@@ -6,7 +6,7 @@ import com.google.common.util.concurrent.FutureCallback;
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.ListenableFuture;
 import com.google.protobuf.ByteString;
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.Payloads;
 import io.grpc.Status;

@@ -1,6 +1,7 @@
 package dev.stoker.activities.temporal;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.executions.Inputs;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Json;

@@ -6,6 +6,8 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.Inputs;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;

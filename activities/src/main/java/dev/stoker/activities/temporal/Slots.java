@@ -1,5 +1,6 @@
 package dev.stoker.activities.temporal;
 
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.workflows.Markdown;
 import dev.stoker.workflows.state.AttemptRef;
 import io.grpc.Status;

@@ -1,14 +1,15 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
-import dev.stoker.activities.Threads;
-import dev.stoker.activities.store.ResultCache;
+import dev.stoker.activities.cache.ResultCache;
+import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.spark.SparkFeed;
 import dev.stoker.activities.store.ShippedFiles;
-import dev.stoker.activities.store.SparkFeed;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;

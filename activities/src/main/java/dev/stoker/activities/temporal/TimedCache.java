@@ -1,9 +1,9 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.activities.Faults;
 import dev.stoker.activities.Runner;
-import dev.stoker.activities.Threads;
-import dev.stoker.activities.store.ResultCache;
+import dev.stoker.activities.cache.ResultCache;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptSpec;

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.Specs;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
@@ -12,6 +11,7 @@ import dev.stoker.definitions.model.ClusterSettings;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.fixtures.Specs;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Placement;

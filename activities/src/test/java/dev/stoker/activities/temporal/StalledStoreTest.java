@@ -2,8 +2,8 @@ package dev.stoker.activities.temporal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.Threads;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.support.Threads;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;

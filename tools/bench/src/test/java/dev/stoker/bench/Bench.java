@@ -1,9 +1,9 @@
 package dev.stoker.bench;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;

@@ -1,7 +1,7 @@
 package dev.stoker.bench;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.local.ProcessTree;
 import java.time.Duration;
 
 /** CPU time, and the calls about pods that the API server has answered for all of its clients. */

@@ -2,8 +2,8 @@ package dev.stoker.bench;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.informers.ResourceEventHandler;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;

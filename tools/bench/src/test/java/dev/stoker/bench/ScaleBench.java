@@ -3,15 +3,15 @@ package dev.stoker.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Executions;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.runs.Submission;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import java.io.IOException;
 import java.nio.file.Path;

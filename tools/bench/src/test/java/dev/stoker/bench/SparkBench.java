@@ -2,11 +2,11 @@ package dev.stoker.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.definitions.Json;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dev.stoker.cli;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubernetes.api.Refusal;
+import dev.stoker.activities.kubeapi.Refusal;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;

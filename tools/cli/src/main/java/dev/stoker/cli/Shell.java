@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubernetes.KubernetesRunner;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.ClusterStore;
+import dev.stoker.activities.kubeapi.Namespaces;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
-import dev.stoker.worker.Cluster;
-import dev.stoker.worker.http.ClusterStore;
 import dev.stoker.workflows.PipelineWorkflow;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;
@@ -60,7 +60,7 @@ public record Shell(Map<String, String> env, PrintWriter out, PrintWriter err, i
 
     /** The namespace in a store's address that starts with {@link Store#IN_CLUSTER}. */
     public static String namespaceOf(String address) {
-        return KubernetesRunner.checked(address.substring(Store.IN_CLUSTER.length()));
+        return Namespaces.checked(address.substring(Store.IN_CLUSTER.length()));
     }
 
     public String taskQueue() {

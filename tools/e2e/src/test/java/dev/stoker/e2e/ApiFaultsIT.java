@@ -3,7 +3,6 @@ package dev.stoker.e2e;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.FaultyProxy;
 import dev.stoker.e2e.rig.FaultyProxy.Action;
@@ -12,6 +11,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;
 import java.nio.file.Path;

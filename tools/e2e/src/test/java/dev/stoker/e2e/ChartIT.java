@@ -2,8 +2,6 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Helm;
 import dev.stoker.e2e.rig.Jobs;
@@ -11,6 +9,8 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.RunStatus;
 import java.io.IOException;
 import java.nio.file.Files;

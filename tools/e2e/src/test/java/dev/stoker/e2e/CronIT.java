@@ -3,7 +3,7 @@ package dev.stoker.e2e;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.definitions.load.Crons;
 import dev.stoker.definitions.schedule.Cron;

@@ -2,13 +2,13 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.workflows.state.RunStatus;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.NodeBuilder;

@@ -3,7 +3,6 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
@@ -12,6 +11,7 @@ import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.util.HashMap;

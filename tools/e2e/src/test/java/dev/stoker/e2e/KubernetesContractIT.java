@@ -2,11 +2,11 @@ package dev.stoker.e2e;
 
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.kubernetes.KubernetesRunner;
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.kubernetes.policy.Policy;
+import dev.stoker.activities.kubeapi.Api;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.runners.kit.RunnerContract;
+import dev.stoker.runners.kubernetes.KubernetesRunner;
+import dev.stoker.runners.kubernetes.policy.Policy;
 import io.fabric8.kubernetes.client.Config;
 import java.util.List;
 import java.util.Map;

@@ -3,9 +3,9 @@ package dev.stoker.e2e;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.Histories;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Executions;
-import dev.stoker.activities.temporal.Histories;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.runs.Submission;
 import dev.stoker.definitions.run.Phase;

@@ -3,13 +3,13 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoker.activities.local.ProcessTree;
-import dev.stoker.activities.store.LogMark;
+import dev.stoker.activities.logs.LogMark;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.RunStatus;
 import java.time.Duration;
 import java.util.List;

@@ -2,12 +2,12 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 

@@ -3,13 +3,13 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.Json;
 import dev.stoker.e2e.rig.Helm;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.URI;

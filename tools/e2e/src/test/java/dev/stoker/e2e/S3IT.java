@@ -2,7 +2,6 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Phase;
@@ -12,6 +11,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.S3Server;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;

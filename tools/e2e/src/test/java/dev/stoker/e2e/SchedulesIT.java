@@ -3,13 +3,13 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

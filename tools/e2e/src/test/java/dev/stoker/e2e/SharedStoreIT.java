@@ -2,9 +2,8 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.kubernetes.pods.Labels;
-import dev.stoker.activities.kubernetes.policy.Policy;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Cluster;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
@@ -14,7 +13,10 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
-import dev.stoker.worker.Cluster;
+import dev.stoker.runners.kubernetes.KubernetesRunner;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.kubernetes.pods.Labels;
+import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.worker.StokerWorker;
 import dev.stoker.worker.WorkerSettings;
 import dev.stoker.workflows.state.AttemptRef;
@@ -46,7 +48,12 @@ class SharedStoreIT {
         return new StokerWorker(
                 stack.runs.temporal(),
                 "stoker",
-                List.of(cluster.runner(store, Policy.DEFAULT, stack.runs.temporal())),
+                List.of(new KubernetesRunner(
+                        new Api(cluster.config()),
+                        cluster.namespace(),
+                        store,
+                        Policy.DEFAULT,
+                        stack.runs.temporal()::installation)),
                 WorkerSettings.fromEnvironment(stack.env));
     }
 

@@ -3,11 +3,11 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
-import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.RunStatus;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.Pod;

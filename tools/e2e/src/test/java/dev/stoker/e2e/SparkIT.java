@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.run.Role;
@@ -15,6 +13,8 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StepStatus;
 import io.fabric8.kubernetes.api.model.OwnerReference;

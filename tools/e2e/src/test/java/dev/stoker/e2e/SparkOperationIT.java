@@ -2,7 +2,6 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubernetes.pods.Labels;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.run.Role;
@@ -11,6 +10,7 @@ import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;

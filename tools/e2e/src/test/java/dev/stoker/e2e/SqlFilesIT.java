@@ -7,10 +7,10 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
-import dev.stoker.activities.local.HistoryServer;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.HistoryServer;
 import dev.stoker.workflows.state.RunStatus;
 import java.io.File;
 import java.io.IOException;

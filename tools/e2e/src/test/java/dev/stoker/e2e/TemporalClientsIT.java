@@ -3,12 +3,12 @@ package dev.stoker.e2e;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.RunStatus;
 import java.io.IOException;
 import java.io.InputStream;

@@ -2,7 +2,7 @@ package dev.stoker.worker.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.support.Threads;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;

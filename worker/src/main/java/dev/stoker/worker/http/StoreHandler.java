@@ -8,6 +8,7 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.kubeapi.StoreAccess;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Shares;
 import dev.stoker.activities.store.ShippedFiles;
@@ -33,8 +34,6 @@ import java.util.stream.Stream;
 
 /** Serves each namespace its own part of the store, and takes large files from it. */
 final class StoreHandler implements HttpHandler {
-    static final String PATH = "/store/v1/";
-    static final String NO_SUCH_FILE = "no such file";
     private static final String BUSY = "the worker is serving too many requests; try again";
 
     /** The party of all whose tokens are still being checked. No namespace has this name. */
@@ -85,7 +84,7 @@ final class StoreHandler implements HttpHandler {
     }
 
     private void serve(HttpExchange exchange, String namespace) throws IOException {
-        String key = exchange.getRequestURI().getPath().substring(PATH.length());
+        String key = exchange.getRequestURI().getPath().substring(StoreAccess.PATH.length());
         Predicate<String> shared = new Shares(store).of(namespace);
         if (exchange.getRequestMethod().equals("PUT")) {
             put(exchange, key);
@@ -144,7 +143,7 @@ final class StoreHandler implements HttpHandler {
         allowed.ifPresent(file -> store.mirror().pull(file, file::equals));
         Path file = allowed.filter(Store::isFile).orElse(null);
         if (file == null) {
-            answer(exchange, 404, NO_SUCH_FILE);
+            answer(exchange, 404, StoreAccess.NO_SUCH_FILE);
             return;
         }
         try (InputStream in = Files.newInputStream(file)) {

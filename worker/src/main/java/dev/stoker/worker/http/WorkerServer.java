@@ -8,12 +8,13 @@ import com.google.common.cache.LoadingCache;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubernetes.KubernetesRunner;
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.kubernetes.policy.Policy;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.Namespaces;
+import dev.stoker.activities.kubeapi.StoreAccess;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
-import dev.stoker.worker.Cluster;
+import dev.stoker.runners.kubernetes.policy.Policy;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -81,7 +82,7 @@ public final class WorkerServer implements AutoCloseable {
                 .expireAfterWrite(Duration.ofSeconds(5))
                 .build(CacheLoader.from(namespace -> {
                     try {
-                        return StoreAccess.find(kubernetes, policy.checkNamespace(KubernetesRunner.checked(namespace)))
+                        return StoreAccess.find(kubernetes, policy.checkNamespace(Namespaces.checked(namespace)))
                                 .map(StoreAccess::token);
                     } catch (Refused e) {
                         return Optional.empty();
@@ -91,7 +92,7 @@ public final class WorkerServer implements AutoCloseable {
     }
 
     void share(Store store, Function<String, Optional<String>> tokens) {
-        server.createContext(StoreHandler.PATH, new StoreHandler(store, tokens, threads));
+        server.createContext(StoreAccess.PATH, new StoreHandler(store, tokens, threads));
     }
 
     static void answer(HttpExchange exchange, int code, String text) throws IOException {

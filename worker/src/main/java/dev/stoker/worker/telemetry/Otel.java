@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Leftover;
 import dev.stoker.activities.Telemetry;
-import dev.stoker.activities.store.LogFilter;
+import dev.stoker.activities.logs.LogFilter;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;

@@ -7,7 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.worker.Cluster;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.ClusterStore;
+import dev.stoker.activities.kubeapi.StoreAccess;
 import io.fabric8.kubernetes.client.Config;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -78,7 +80,7 @@ class ClusterStoreTest {
 
     @Test
     void onlyTheWorkerSaysThatAFileIsNotThere() {
-        answers.addAll(List.of("404 " + StoreHandler.NO_SUCH_FILE, "404 {\"message\": \"no such service\"}"));
+        answers.addAll(List.of("404 " + StoreAccess.NO_SUCH_FILE, "404 {\"message\": \"no such service\"}"));
         assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(NoSuchFileException.class);
         assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(Refused.class);
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.stoker.activities.kubeapi.StoreAccess;
 import dev.stoker.activities.store.Store;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -63,7 +64,7 @@ class SlowCallersTest {
     }
 
     private static String halfAnUpload(String namespace) {
-        return request("PUT " + StoreHandler.PATH + "files/" + "a".repeat(64), namespace, 10) + "half";
+        return request("PUT " + StoreAccess.PATH + "files/" + "a".repeat(64), namespace, 10) + "half";
     }
 
     private static String answer(Socket caller) throws IOException {
@@ -102,7 +103,7 @@ class SlowCallersTest {
             send(halfAnUpload("a"));
             awaitUploads(i);
         }
-        String list = "GET " + StoreHandler.PATH + "?prefix=runs/";
+        String list = "GET " + StoreAccess.PATH + "?prefix=runs/";
         assertThat(answer(send(request(list, "a", 0)))).startsWith("HTTP/1.1 429");
         assertThat(answer(send(request(list, "b", 0)))).startsWith("HTTP/1.1 200");
     }

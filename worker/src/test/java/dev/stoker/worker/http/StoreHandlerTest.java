@@ -3,6 +3,7 @@ package dev.stoker.worker.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.kubeapi.StoreAccess;
 import dev.stoker.activities.store.Shares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
@@ -47,7 +48,7 @@ class StoreHandlerTest {
 
     private String call(String token, String path, String body) throws IOException, InterruptedException {
         HttpRequest.Builder request = HttpRequest.newBuilder(
-                        URI.create("http://127.0.0.1:" + server.port() + StoreHandler.PATH + path))
+                        URI.create("http://127.0.0.1:" + server.port() + StoreAccess.PATH + path))
                 .header(StoreAccess.NAMESPACE_HEADER, "ours")
                 .header(StoreAccess.TOKEN_HEADER, token);
         HttpResponse<String> response = HttpClient.newHttpClient()

@@ -71,8 +71,9 @@ public final class PluginApi {
         for (Member member : members) {
             boolean visible = Modifier.isPublic(member.getModifiers()) || Modifier.isProtected(member.getModifiers());
             if (visible && !member.isSynthetic()) {
-                String signature =
-                        member instanceof Field field ? field.toGenericString() : ((Executable) member).toGenericString();
+                String signature = member instanceof Field field
+                        ? field.toGenericString()
+                        : ((Executable) member).toGenericString();
                 signatures.add(name + ": " + signature.replace(name + ".", "").replaceAll("\\b(public|final) ", ""));
             }
         }

@@ -1,10 +1,10 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubernetes.KubernetesRunner;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.Namespaces;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
-import dev.stoker.worker.Cluster;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +34,7 @@ final class ClusterOptions {
     @Nullable
     String checkedNamespace() {
         try {
-            return namespace == null ? null : KubernetesRunner.checked(namespace);
+            return namespace == null ? null : Namespaces.checked(namespace);
         } catch (Refused e) {
             throw Exit.usage(e.getMessage());
         }

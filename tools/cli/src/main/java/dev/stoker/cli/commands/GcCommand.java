@@ -3,15 +3,15 @@ package dev.stoker.cli.commands;
 import dev.stoker.activities.Leftover;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
-import dev.stoker.activities.kubernetes.policy.Policy;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Host;
 import dev.stoker.cli.runs.ServerRuns;
+import dev.stoker.runners.kubernetes.policy.Policy;
+import dev.stoker.worker.EmbeddedTemporal;
 import dev.stoker.worker.Sweeper;
-import dev.stoker.worker.Temporal;
-import dev.stoker.worker.TemporalServer;
 import dev.stoker.worker.WorkerSettings;
 import java.util.List;
 import java.util.Optional;
@@ -54,7 +54,7 @@ public final class GcCommand implements Callable<Integer> {
             shell.note(
                     "No Temporal server is set, so this looks only for what this machine's runs without one have left.");
         }
-        try (ServerRuns runs = hasServer ? ServerRuns.require(shell, "gc") : new ServerRuns(Temporal.embedded())) {
+        try (ServerRuns runs = hasServer ? ServerRuns.require(shell, "gc") : new ServerRuns(EmbeddedTemporal.start())) {
             List<Runner> runners = Host.runners(
                     shell,
                     shell.store(),

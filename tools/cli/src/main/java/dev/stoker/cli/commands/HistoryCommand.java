@@ -2,13 +2,13 @@ package dev.stoker.cli.commands;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.local.HistoryServer;
-import dev.stoker.activities.local.ProcessTree;
-import dev.stoker.activities.store.LastLines;
+import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.SavedRun;
+import dev.stoker.runners.local.HistoryServer;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

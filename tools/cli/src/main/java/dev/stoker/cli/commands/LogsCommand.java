@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.store.LogFilter;
+import dev.stoker.activities.logs.LogFilter;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;

@@ -1,7 +1,6 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.kubernetes.NodeSizes;
-import dev.stoker.activities.kubernetes.api.Api;
+import dev.stoker.activities.kubeapi.Api;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
@@ -10,6 +9,7 @@ import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.plan.Plan;
 import dev.stoker.definitions.value.NodeSize;
+import dev.stoker.runners.kubernetes.NodeSizes;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;

@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.SettingsFile;
-import dev.stoker.activities.usage.Prices;
+import dev.stoker.activities.support.SettingsFile;
 import dev.stoker.cli.Shell;
+import dev.stoker.client.usage.Prices;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

@@ -2,10 +2,10 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.usage.Prices;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.report.ReportPage;
+import dev.stoker.client.usage.Prices;
 import dev.stoker.definitions.run.Names;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,6 +1,6 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.temporal.Histories;
+import dev.stoker.activities.executions.Histories;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;

@@ -2,7 +2,10 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalServer;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
@@ -14,9 +17,7 @@ import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.runs.Submission;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.load.Loaded;
-import dev.stoker.worker.Cluster;
-import dev.stoker.worker.Temporal;
-import dev.stoker.worker.TemporalServer;
+import dev.stoker.worker.EmbeddedTemporal;
 import dev.stoker.worker.telemetry.CommandSpan;
 import dev.stoker.workflows.state.RunOptions;
 import java.nio.file.Files;
@@ -100,7 +101,7 @@ public final class RunCommand implements Callable<Integer> {
         }
         // Loading Temporal takes longer than checking the file, so the two overlap.
         CompletableFuture<Temporal> starting = CompletableFuture.supplyAsync(
-                Temporal::embedded,
+                EmbeddedTemporal::start,
                 work -> Threads.named("start").newThread(work).start());
         Submission submission = fromFile(requireNonNullElse(on, On.local)).traced(span.traceparent());
         Cluster kubernetes = submission.isLocal() ? null : cluster.require();

@@ -1,10 +1,10 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.kubernetes.pods.DriverRole;
+import dev.stoker.activities.kubeapi.Api;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.definitions.shape.Form;
+import dev.stoker.runners.kubernetes.pods.DriverRole;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.NamespaceBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.ClusterStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
@@ -11,8 +13,6 @@ import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.definitions.Texts;
-import dev.stoker.worker.Cluster;
-import dev.stoker.worker.http.ClusterStore;
 import dev.stoker.workflows.state.RunStatus;
 import java.nio.file.Files;
 import java.util.Optional;

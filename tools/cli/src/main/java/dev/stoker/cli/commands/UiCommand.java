@@ -1,15 +1,15 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.kubernetes.pods.Labels;
-import dev.stoker.activities.kubernetes.pods.SparkObjects;
+import dev.stoker.activities.kubeapi.Api;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Role;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.kubernetes.pods.Labels;
+import dev.stoker.runners.kubernetes.pods.SparkObjects;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StepStatus;

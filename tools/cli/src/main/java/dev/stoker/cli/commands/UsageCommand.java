@@ -2,15 +2,15 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.usage.Advice;
 import dev.stoker.activities.usage.PodUsage;
-import dev.stoker.activities.usage.Prices;
 import dev.stoker.activities.usage.SavedUsage;
-import dev.stoker.activities.usage.UsageRow;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.cli.view.UsageView;
+import dev.stoker.client.usage.Advice;
+import dev.stoker.client.usage.Prices;
+import dev.stoker.client.usage.UsageRow;
 import dev.stoker.definitions.value.Durations;
 import java.time.Instant;
 import java.util.LinkedHashMap;

@@ -1,11 +1,11 @@
 package dev.stoker.cli.doctor;
 
-import dev.stoker.activities.kubernetes.DriverRights;
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.kubernetes.api.Refusal;
-import dev.stoker.activities.kubernetes.pods.DriverRole;
-import dev.stoker.worker.Cluster;
-import dev.stoker.worker.http.StoreAccess;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.StoreAccess;
+import dev.stoker.runners.kubernetes.DriverRights;
+import dev.stoker.runners.kubernetes.pods.DriverRole;
 import io.fabric8.kubernetes.api.model.Namespace;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.ResourceQuota;

@@ -2,12 +2,12 @@ package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.kubeapi.ClusterStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Size;
-import dev.stoker.worker.http.ClusterStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,13 +2,13 @@ package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.temporal.Desertion;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Desertion;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Durations;
-import dev.stoker.worker.TemporalServer;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.enums.v1.TaskQueueType;
 import java.util.List;

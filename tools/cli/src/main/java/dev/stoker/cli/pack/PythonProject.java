@@ -1,9 +1,9 @@
 package dev.stoker.cli.pack;
 
-import dev.stoker.activities.local.Pip;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Exit;
 import dev.stoker.importer.draft.Zips;
+import dev.stoker.runners.local.Pip;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;

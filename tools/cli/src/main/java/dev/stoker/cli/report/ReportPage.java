@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.activities.usage.Prices;
-import dev.stoker.activities.usage.UsageRow;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.cli.view.RunView;
 import dev.stoker.cli.view.UsageView;
+import dev.stoker.client.usage.Prices;
+import dev.stoker.client.usage.UsageRow;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.run.Phase;

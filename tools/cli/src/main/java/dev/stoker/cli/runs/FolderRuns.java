@@ -2,11 +2,11 @@ package dev.stoker.cli.runs;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;

@@ -1,17 +1,19 @@
 package dev.stoker.cli.runs;
 
-import dev.stoker.activities.ProcessIdentity;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.kubernetes.policy.Policy;
-import dev.stoker.activities.local.LocalRunner;
+import dev.stoker.activities.executions.Desertion;
+import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Cluster;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Desertion;
+import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.cli.Shell;
-import dev.stoker.worker.Cluster;
+import dev.stoker.runners.kubernetes.KubernetesRunner;
+import dev.stoker.runners.kubernetes.policy.Policy;
+import dev.stoker.runners.local.LocalRunner;
 import dev.stoker.worker.Plugins;
 import dev.stoker.worker.StokerWorker;
-import dev.stoker.worker.Temporal;
 import dev.stoker.worker.WorkerSettings;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,7 +37,8 @@ public record Host(String queue, StokerWorker worker) implements AutoCloseable {
     public static List<Runner> runners(
             Shell shell, Store store, Temporal temporal, Optional<Cluster> cluster, Policy policy, boolean local) {
         List<Runner> runners = new ArrayList<>();
-        cluster.ifPresent(found -> runners.add(found.runner(store, policy, temporal)));
+        cluster.ifPresent(found -> runners.add(new KubernetesRunner(
+                new Api(found.config()), found.namespace(), store, policy, temporal::installation)));
         if (cluster.isPresent()) {
             runners.addAll(Plugins.load(new RunnerPlugin.Context(store, temporal::installation, shell.env())));
         }

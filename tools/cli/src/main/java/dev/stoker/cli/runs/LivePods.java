@@ -2,13 +2,13 @@ package dev.stoker.cli.runs;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.kubernetes.api.Kinds;
-import dev.stoker.activities.kubernetes.api.PodLogs;
-import dev.stoker.activities.kubernetes.api.Refusal;
-import dev.stoker.activities.kubernetes.pods.Labels;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.Refusal;
 import dev.stoker.activities.store.Store;
-import dev.stoker.worker.Cluster;
+import dev.stoker.runners.kubernetes.api.Kinds;
+import dev.stoker.runners.kubernetes.logs.PodLogs;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StepStatus;

@@ -1,7 +1,7 @@
 package dev.stoker.cli.runs;
 
-import dev.stoker.activities.temporal.Executions;
-import dev.stoker.activities.temporal.Histories;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.Histories;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.RunStatus;

@@ -1,9 +1,9 @@
 package dev.stoker.cli.runs;
 
+import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.worker.TemporalServer;
 import dev.stoker.workflows.state.RunStatus;
 import java.time.Instant;
 import java.util.Optional;

@@ -2,14 +2,14 @@ package dev.stoker.cli.runs;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.store.LogTail;
+import dev.stoker.activities.logs.LogTail;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.usage.PodUsage;
-import dev.stoker.activities.usage.Prices;
 import dev.stoker.activities.usage.SavedUsage;
-import dev.stoker.activities.usage.UsageRow;
 import dev.stoker.cli.Exit;
+import dev.stoker.client.usage.Prices;
+import dev.stoker.client.usage.UsageRow;
 import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StepStatus;
 import java.nio.file.Path;

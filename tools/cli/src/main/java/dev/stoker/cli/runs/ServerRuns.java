@@ -1,12 +1,12 @@
 package dev.stoker.cli.runs;
 
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
-import dev.stoker.worker.Temporal;
-import dev.stoker.worker.TemporalServer;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.state.Rerun;
 import dev.stoker.workflows.state.RunOptions;

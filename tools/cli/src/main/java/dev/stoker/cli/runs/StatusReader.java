@@ -2,9 +2,9 @@ package dev.stoker.cli.runs;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.temporal.Desertion;
-import dev.stoker.activities.temporal.Executions;
-import dev.stoker.activities.temporal.Histories;
+import dev.stoker.activities.executions.Desertion;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.Histories;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.Payloads;

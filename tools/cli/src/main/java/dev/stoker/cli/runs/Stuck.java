@@ -1,6 +1,6 @@
 package dev.stoker.cli.runs;
 
-import dev.stoker.activities.temporal.Desertion;
+import dev.stoker.activities.executions.Desertion;
 import dev.stoker.definitions.Texts;
 import java.util.Optional;
 import java.util.Set;

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.Threads;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;

@@ -2,7 +2,7 @@ package dev.stoker.cli.view;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.store.LogCursor;
+import dev.stoker.activities.logs.LogCursor;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Role;

@@ -2,9 +2,9 @@ package dev.stoker.cli.view;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.store.LogFilter;
+import dev.stoker.activities.logs.LogFilter;
+import dev.stoker.activities.logs.LogMark;
 import dev.stoker.activities.store.LogLine;
-import dev.stoker.activities.store.LogMark;
 import dev.stoker.definitions.Texts;
 import java.util.ArrayDeque;
 import java.util.Deque;

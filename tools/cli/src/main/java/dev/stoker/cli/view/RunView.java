@@ -3,7 +3,7 @@ package dev.stoker.cli.view;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.activities.store.LastLines;
+import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Shell;
 import dev.stoker.definitions.Texts;

@@ -3,11 +3,11 @@ package dev.stoker.cli.view;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.activities.usage.Advice;
 import dev.stoker.activities.usage.PodUsage;
-import dev.stoker.activities.usage.Prices;
 import dev.stoker.activities.usage.SparkUsage;
-import dev.stoker.activities.usage.UsageRow;
+import dev.stoker.client.usage.Advice;
+import dev.stoker.client.usage.Prices;
+import dev.stoker.client.usage.UsageRow;
 import dev.stoker.definitions.model.Session;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;

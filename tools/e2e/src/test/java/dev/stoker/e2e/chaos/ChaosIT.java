@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,11 +1,11 @@
 package dev.stoker.e2e.chaos;
 
-import dev.stoker.activities.kubernetes.diagnosis.Pods;
-import dev.stoker.activities.kubernetes.pods.Labels;
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.Texts;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.kubernetes.pods.Labels;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.AttemptRef;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClientException;

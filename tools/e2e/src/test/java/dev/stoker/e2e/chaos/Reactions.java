@@ -2,13 +2,13 @@ package dev.stoker.e2e.chaos;
 
 import static org.awaitility.Awaitility.await;
 
-import dev.stoker.activities.local.ProcessTree;
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.temporal.api.enums.v1.PendingActivityState;
 import java.time.Duration;

@@ -1,10 +1,10 @@
 package dev.stoker.e2e.parity;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.StepStatus;
 import java.nio.file.Path;

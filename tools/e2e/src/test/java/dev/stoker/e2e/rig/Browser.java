@@ -1,6 +1,6 @@
 package dev.stoker.e2e.rig;
 
-import dev.stoker.activities.local.Programs;
+import dev.stoker.runners.local.Programs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

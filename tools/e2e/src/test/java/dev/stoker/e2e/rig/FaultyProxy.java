@@ -2,8 +2,8 @@ package dev.stoker.e2e.rig;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stoker.activities.Threads;
-import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.activities.support.Threads;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;

@@ -2,7 +2,7 @@ package dev.stoker.e2e.rig;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;

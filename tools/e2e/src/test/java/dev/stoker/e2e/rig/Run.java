@@ -2,8 +2,8 @@ package dev.stoker.e2e.rig;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.executions.Histories;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Histories;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptRef;

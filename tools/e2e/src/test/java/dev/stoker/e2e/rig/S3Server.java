@@ -1,6 +1,6 @@
 package dev.stoker.e2e.rig;
 
-import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;

@@ -3,8 +3,8 @@ package dev.stoker.e2e.rig;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubernetes.api.Api;
-import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.runners.local.ProcessTree;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.NamespaceBuilder;

@@ -3,14 +3,14 @@ package dev.stoker.e2e.rig;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.activities.local.ProcessTree;
+import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.Interrupts;
 import dev.stoker.cli.Main;
 import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.DevServer;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Json;
-import dev.stoker.worker.TemporalServer;
+import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;

@@ -3,7 +3,6 @@ package dev.stoker.e2e.services;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Jobs;
@@ -11,6 +10,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.state.RunStatus;
 import java.nio.file.Path;
 import java.util.HashMap;

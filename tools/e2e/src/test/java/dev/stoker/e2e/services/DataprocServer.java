@@ -14,7 +14,7 @@ import com.google.protobuf.util.JsonFormat;
 import com.google.protobuf.util.Timestamps;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.stoker.activities.Threads;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.Json;
 import dev.stoker.e2e.rig.Processes;
 import java.io.IOException;

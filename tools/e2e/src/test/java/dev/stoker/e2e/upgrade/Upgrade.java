@@ -1,6 +1,6 @@
 package dev.stoker.e2e.upgrade;
 
-import dev.stoker.activities.temporal.Executions;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Run;

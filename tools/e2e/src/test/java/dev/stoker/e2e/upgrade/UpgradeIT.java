@@ -3,12 +3,12 @@ package dev.stoker.e2e.upgrade;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
-import dev.stoker.activities.local.ProcessTree;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.S3Server;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.runners.local.ProcessTree;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;

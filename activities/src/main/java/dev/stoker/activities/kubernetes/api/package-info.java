@@ -1,5 +1,0 @@
-/** Talks to the API server: guarded calls, shared watches and log streams. */
-@NullMarked
-package dev.stoker.activities.kubernetes.api;
-
-import org.jspecify.annotations.NullMarked;

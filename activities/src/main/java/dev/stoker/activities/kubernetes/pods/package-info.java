@@ -1,5 +1,0 @@
-/** Builds the objects of an attempt. Nothing here calls the API. */
-@NullMarked
-package dev.stoker.activities.kubernetes.pods;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What a worker lets pipelines do on its cluster. */
-@NullMarked
-package dev.stoker.activities.kubernetes.policy;
-
-import org.jspecify.annotations.NullMarked;

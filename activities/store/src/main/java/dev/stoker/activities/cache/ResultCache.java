@@ -1,0 +1,102 @@
+package dev.stoker.activities.cache;
+
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.store.Remote;
+import dev.stoker.activities.store.Store;
+import dev.stoker.definitions.model.Cache;
+import dev.stoker.definitions.run.Outcome;
+import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.state.AttemptSpec;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The outputs of steps with {@code cache}, by their {@link CacheKey}. */
+public record ResultCache(Store store) {
+    private static final Logger LOG = LoggerFactory.getLogger(ResultCache.class);
+
+    /** {@code location} is that of the runner, which older entries lack. */
+    record Entry(
+            String run,
+            Instant at,
+            Instant expires,
+            Map<String, String> outputs,
+            @Nullable String location) {}
+
+    /** Throws if this machine's copy of the store cannot be read. */
+    public Optional<Outcome> find(AttemptSpec spec, String location, Instant now) {
+        Cache cache = spec.task().cache();
+        if (cache == null) {
+            return Optional.empty();
+        }
+        Path file = file(spec);
+        try {
+            store.mirror().pull(file);
+        } catch (Refused | Unavailable e) {
+            LOG.warn("{} is run without its cache: {}", spec.ref().step(), e.getMessage());
+        }
+        return Store.readJson(file, Entry.class)
+                .filter(entry -> entry.at().plus(cache.ttl()).isAfter(now))
+                .filter(entry -> entry.location() == null || entry.location().equals(location))
+                .filter(entry -> missing(spec, entry.outputs()).isEmpty())
+                .map(entry -> Outcome.fromCache(entry.outputs(), "cached from " + entry.run()));
+    }
+
+    public void put(AttemptSpec spec, String location, Outcome outcome, Instant now) throws IOException {
+        Cache cache = spec.task().cache();
+        if (cache == null || outcome.phase() != Phase.Succeeded || outcome.cached()) {
+            return;
+        }
+        List<String> missing = missing(spec, outcome.outputs());
+        if (!missing.isEmpty()) {
+            LOG.warn(
+                    "the result of {} is not cached, since it lacks the output '{}'",
+                    spec.ref().step(),
+                    missing.get(0));
+            return;
+        }
+        Path file = file(spec);
+        store.writeJson(
+                file, new Entry(spec.ref().run().id(), now, now.plus(cache.ttl()), outcome.outputs(), location));
+        var unused = store.mirror().pushOrWarn(file);
+    }
+
+    /**
+     * The outputs without which a result would fail every run that it stood in for: the declared ones, and those that other
+     * steps read. An item of a fan-out may leave the latter out, since its readers get a list of what there is.
+     */
+    private static List<String> missing(AttemptSpec spec, Map<String, String> outputs) {
+        List<String> needed = spec.ref().step().endsWith("]") ? spec.declared() : spec.wanted();
+        return needed.stream()
+                .filter(name -> !name.equals("*") && !outputs.containsKey(name))
+                .toList();
+    }
+
+    /** Deletes the entries that have expired. */
+    public void prune(Instant now) throws IOException {
+        store.mirror().pull(store.cache());
+        Remote remote = store.mirror().remote();
+        for (Path file : Store.list(store.cache())) {
+            if (Store.readJson(file, Entry.class)
+                    .filter(entry -> entry.expires().isBefore(now))
+                    .isPresent()) {
+                Files.deleteIfExists(file);
+                if (remote != null) {
+                    remote.delete(store.root().relativize(file).toString());
+                }
+            }
+        }
+    }
+
+    private Path file(AttemptSpec spec) {
+        return store.cache().resolve(CacheKey.of(spec) + ".json");
+    }
+}

@@ -1,0 +1,30 @@
+package dev.stoker.client.usage;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stoker.activities.usage.PodUsage;
+import dev.stoker.definitions.shape.Field;
+import org.jspecify.annotations.Nullable;
+
+/** A price list, by the hour. A pod is charged for what it asked; for what it did not ask, as far as it was measured. */
+public record Prices(
+        @Field(value = "", fallback = "USD") String currency,
+        @Field("") double cpuHour,
+        @Field("") double gibHour,
+        @Field(value = "", fallback = "0") double gpuHour) {
+
+    /** Null if neither its CPU nor its memory is known. */
+    public @Nullable Double cost(PodUsage pod) {
+        double hours = pod.runningSeconds() / 3600;
+        Double cpuHours = pod.requestedCpu() != null
+                ? Double.valueOf(pod.requestedCpu() * hours)
+                : pod.cpuSeconds() == null ? null : Double.valueOf(pod.cpuSeconds() / 3600);
+        Long memory = pod.requestedMemoryBytes() != null ? pod.requestedMemoryBytes() : pod.peakMemoryBytes();
+        if (cpuHours == null && memory == null) {
+            return null;
+        }
+        return requireNonNullElse(cpuHours, 0.0) * cpuHour
+                + (double) requireNonNullElse(memory, 0L) / (1 << 30) * hours * gibHour
+                + pod.gpus() * hours * gpuHour;
+    }
+}

@@ -1,0 +1,109 @@
+package dev.stoker.runners.kubernetes;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.cache.CacheBuilder;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.runners.kubernetes.pods.DriverRole;
+import io.fabric8.kubernetes.api.model.authorization.v1.LocalSubjectAccessReview;
+import io.fabric8.kubernetes.api.model.authorization.v1.LocalSubjectAccessReviewBuilder;
+import io.fabric8.kubernetes.api.model.authorization.v1.ResourceAttributes;
+import io.fabric8.kubernetes.api.model.authorization.v1.ResourceAttributesBuilder;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Checks that a driver's service account can make executors, since a driver that cannot would only hang. */
+public final class DriverRights {
+    private static final Logger LOG = LoggerFactory.getLogger(DriverRights.class);
+
+    private final Api api;
+    private final String namespace;
+    private final Map<String, Boolean> able = CacheBuilder.newBuilder()
+            .expireAfterWrite(Duration.ofSeconds(10))
+            .<String, Boolean>build()
+            .asMap();
+
+    DriverRights(Api api, String namespace) {
+        this.api = api;
+        this.namespace = namespace;
+    }
+
+    /** The account that was asked for; or else Stoker's own, or the namespace's default if only that has the rights. */
+    String account(@Nullable String asked) {
+        String account = requireNonNullElse(asked, DriverRole.ACCOUNT);
+        if (missing(account).isEmpty()) {
+            return account;
+        } else if (asked == null && missing("default").isEmpty()) {
+            return "default";
+        }
+        api.requireReady();
+        List<String> verbs = missing(account);
+        if (verbs.isEmpty()) {
+            return account;
+        }
+        throw new Refused("the driver's service account '" + account + "' lacks the right to "
+                + String.join(", ", verbs) + " pods in the namespace '" + namespace
+                + "', which it needs to make executors; run: " + DriverRole.command(namespace, account));
+    }
+
+    private List<String> missing(String account) {
+        if (able.containsKey(account)) {
+            return List.of();
+        }
+        List<String> verbs = DriverRole.NEEDED.stream()
+                .filter(verb -> !allowed(account, verb))
+                .toList();
+        if (verbs.isEmpty()) {
+            able.put(account, true);
+        }
+        return verbs;
+    }
+
+    /** Whether the service account of that name in the namespace {@code home} may do this. */
+    public static boolean allows(Api api, String home, String account, ResourceAttributes action) {
+        LocalSubjectAccessReview review = new LocalSubjectAccessReviewBuilder()
+                .withNewMetadata()
+                .withNamespace(action.getNamespace())
+                .endMetadata()
+                .withNewSpec()
+                .withUser("system:serviceaccount:" + home + ":" + account)
+                .withGroups("system:serviceaccounts", "system:serviceaccounts:" + home, "system:authenticated")
+                .withResourceAttributes(action)
+                .endSpec()
+                .build();
+        return api.call(client -> client.authorization()
+                        .v1()
+                        .localSubjectAccessReview()
+                        .inNamespace(action.getNamespace())
+                        .create(review))
+                .getStatus()
+                .getAllowed();
+    }
+
+    private boolean allowed(String account, String verb) {
+        try {
+            return allows(
+                    api,
+                    namespace,
+                    account,
+                    new ResourceAttributesBuilder()
+                            .withNamespace(namespace)
+                            .withResource("pods")
+                            .withVerb(verb)
+                            .build());
+        } catch (KubernetesClientException e) {
+            if (e.getCode() != 403) {
+                throw e;
+            }
+            LOG.warn("cannot check a driver's rights before it starts: {}", Refusal.message(e));
+            return true;
+        }
+    }
+}

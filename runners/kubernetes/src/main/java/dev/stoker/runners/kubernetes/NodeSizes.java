@@ -1,0 +1,95 @@
+package dev.stoker.runners.kubernetes;
+
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.plan.Plan;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.definitions.value.Cpu;
+import dev.stoker.definitions.value.NodeSize;
+import dev.stoker.definitions.value.Size;
+import dev.stoker.runners.kubernetes.api.Kinds;
+import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.workflows.state.AttemptSpec;
+import io.fabric8.kubernetes.api.model.Node;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.apps.DaemonSet;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** What the cluster's nodes have for executors: their allocatable CPU and memory, less what DaemonSets ask for. */
+public record NodeSizes(Api api) implements Plan.Nodes {
+    /** The least of each among the nodes with these labels, so that the result fits on all. */
+    @Override
+    public Optional<NodeSize> matching(Map<String, String> labels) {
+        List<Node> nodes = new ArrayList<>();
+        Kinds.<Node>inPages(api, client -> client.nodes().withLabels(labels), node -> {
+            // These two are most of a node's size.
+            node.getMetadata().setManagedFields(null);
+            node.getStatus().setImages(List.of());
+            nodes.add(node);
+        });
+        List<DaemonSet> daemons = new ArrayList<>();
+        Kinds.<DaemonSet>inPages(api, client -> client.apps().daemonSets().inAnyNamespace(), daemons::add);
+        // Tainted nodes, such as the control plane's, count only if the labels pick no others.
+        boolean allTainted = nodes.stream().allMatch(NodeSizes::isTainted);
+        return nodes.stream()
+                .filter(node -> allTainted || !isTainted(node))
+                .filter(node -> !Boolean.TRUE.equals(node.getSpec().getUnschedulable())
+                        && node.getStatus().getAllocatable().containsKey("memory"))
+                .map(node -> new NodeSize(
+                        new Cpu(free(node, daemons, "cpu").movePointRight(3).longValue()),
+                        Size.ofMebibytes(free(node, daemons, "memory").longValue() >> 20)))
+                .filter(size -> size.cpu().millis() > 0 && size.memory().bytes() > 0)
+                .reduce((one, other) -> new NodeSize(
+                        new Cpu(Math.min(one.cpu().millis(), other.cpu().millis())),
+                        new Size(Math.min(one.memory().bytes(), other.memory().bytes()))));
+    }
+
+    /** The attempt with its executors' node known, if it needs that. */
+    AttemptSpec fill(AttemptSpec spec) {
+        if (!spec.task().needsNode()) {
+            return spec;
+        }
+        String advice = "; give the size in spark.executors.node";
+        try {
+            AttemptSpec filled = spec.withTask(spec.task()
+                    .onNode(matching(spec.task().executorNodes())
+                            .orElseThrow(() -> new Refused("perNode needs a node to measure, and none has the labels "
+                                    + spec.task().executorNodes() + advice))));
+            filled.sizing(Role.EXECUTOR);
+            return filled;
+        } catch (BadValue e) {
+            throw new Refused(e.explained());
+        } catch (KubernetesClientException e) {
+            throw e.getCode() == 403
+                    ? new Refused("perNode needs the worker to list nodes and DaemonSets, which it may not" + advice)
+                    : e;
+        }
+    }
+
+    private static boolean isTainted(Node node) {
+        return node.getSpec().getTaints().stream().anyMatch(taint -> !"PreferNoSchedule".equals(taint.getEffect()));
+    }
+
+    private static BigDecimal free(Node node, List<DaemonSet> daemons, String resource) {
+        return daemons.stream()
+                .map(daemon -> daemon.getSpec().getTemplate().getSpec())
+                .filter(pod -> node.getMetadata()
+                        .getLabels()
+                        .entrySet()
+                        .containsAll(pod.getNodeSelector().entrySet()))
+                .flatMap(pod -> pod.getContainers().stream())
+                .map(container -> Pods.request(container, resource).orElse(BigDecimal.ZERO))
+                .reduce(
+                        node.getStatus()
+                                .getAllocatable()
+                                .getOrDefault(resource, new Quantity("0"))
+                                .getNumericalAmount(),
+                        BigDecimal::subtract);
+    }
+}

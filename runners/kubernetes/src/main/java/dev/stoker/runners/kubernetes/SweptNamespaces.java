@@ -1,0 +1,97 @@
+package dev.stoker.runners.kubernetes;
+
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.store.Store;
+import dev.stoker.definitions.Texts;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Where a sweep looks: the worker's own namespace, its policy's, and each other that something has run in. */
+final class SweptNamespaces {
+    private static final Logger LOG = LoggerFactory.getLogger(SweptNamespaces.class);
+
+    private final Api api;
+    private final String home;
+    private final Set<String> given;
+    private final Store store;
+    private final Supplier<String> installation;
+    private final Set<String> visited = ConcurrentHashMap.newKeySet();
+    private final Set<String> forbidden = ConcurrentHashMap.newKeySet();
+
+    SweptNamespaces(Api api, String home, List<String> ofPolicy, Store store, Supplier<String> installation) {
+        this.api = api;
+        this.home = home;
+        this.given = new TreeSet<>(ofPolicy);
+        this.given.add(home);
+        this.store = store;
+        this.installation = installation;
+    }
+
+    void add(String namespace) {
+        try {
+            if (!namespace.equals(home) && visited.add(namespace)) {
+                store.write(marks().resolve(namespace), new byte[0]);
+            }
+        } catch (IOException e) {
+            LOG.warn("after a restart, {} will not be swept: {}", namespace, Texts.reason(e));
+        }
+    }
+
+    /** A namespace that has gone takes this worker's rights with it, and must not end the sweep of the others. */
+    <T> List<T> search(Function<String, List<T>> inOne) {
+        Set<String> all = new TreeSet<>(given);
+        all.addAll(visited);
+        Store.list(marks()).forEach(mark -> all.add(String.valueOf(mark.getFileName())));
+        List<T> found = new ArrayList<>();
+        int refusals = 0;
+        for (String namespace : all) {
+            try {
+                List<T> here = inOne.apply(namespace);
+                found.addAll(here);
+                forbidden.remove(namespace);
+                if (here.isEmpty()) {
+                    forgetIfDeleted(namespace);
+                }
+            } catch (KubernetesClientException e) {
+                if (e.getCode() != 403 || ++refusals == all.size()) {
+                    throw e;
+                } else if (!forgetIfDeleted(namespace) && forbidden.add(namespace)) {
+                    LOG.warn("the namespace {} is not swept: {}", namespace, Refusal.message(e));
+                }
+            }
+        }
+        return found;
+    }
+
+    private boolean forgetIfDeleted(String namespace) {
+        try {
+            // Not by Api.call, which would ask three times where a worker may not read namespaces.
+            if (given.contains(namespace)
+                    || api.client().namespaces().withName(namespace).get() != null) {
+                return false;
+            }
+            visited.remove(namespace);
+            forbidden.remove(namespace);
+            Files.deleteIfExists(marks().resolve(namespace));
+            return true;
+        } catch (KubernetesClientException | IOException e) {
+            return false;
+        }
+    }
+
+    private Path marks() {
+        return store.namespaces(installation.get());
+    }
+}

@@ -1,0 +1,47 @@
+package dev.stoker.runners.kubernetes.api;
+
+import com.google.common.cache.CacheBuilder;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.runners.kubernetes.pods.Labels;
+import dev.stoker.workflows.state.AttemptRef;
+import io.fabric8.kubernetes.api.model.Pod;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The attempts that Temporal has given this worker, by the names of their pods. A driver's code can change any pod's
+ * labels, but no pod's name, so these say whose a pod is.
+ */
+final class Claims {
+    private record Claim(AttemptRef attempt, @Nullable Role role) {}
+
+    private final Map<String, Claim> byName =
+            CacheBuilder.newBuilder().maximumSize(50_000).<String, Claim>build().asMap();
+
+    /** A clean-up does not know the role. */
+    void add(AttemptRef attempt, @Nullable Role role) {
+        byName.merge(attempt.name(), new Claim(attempt, role), (old, next) -> role == null ? old : next);
+    }
+
+    /** Whether it is the pod of such an attempt, or one of its executors. */
+    boolean include(Pod pod) {
+        return byName.containsKey(pod.getMetadata().getName())
+                || Labels.driverOf(pod).filter(byName::containsKey).isPresent();
+    }
+
+    /** Puts the true marks back on this copy of a pod. A container step has no executors, whatever a pod says. */
+    void restore(Pod pod) {
+        Claim own = byName.get(pod.getMetadata().getName());
+        if (own != null) {
+            Role shown = Labels.has(pod, Role.STEP) ? Role.STEP : Role.DRIVER;
+            Labels.mark(pod, own.attempt, own.role != null ? own.role : shown);
+            return;
+        }
+        Claim driver = Labels.driverOf(pod).map(byName::get).orElse(null);
+        if (driver != null && driver.role == Role.STEP) {
+            Labels.orphan(pod);
+        } else if (driver != null) {
+            Labels.mark(pod, driver.attempt, Role.EXECUTOR);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+package dev.stoker.runners.kubernetes.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.stoker.activities.kubeapi.Api;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Status;
+import io.fabric8.kubernetes.client.http.WebSocket;
+import io.fabric8.kubernetes.client.http.WebSocketHandshakeException;
+import io.fabric8.kubernetes.client.utils.URLUtils;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+
+/**
+ * Runs a command in a container, as {@code kubectl exec} does. The client's own way fails when input is written faster than
+ * the network takes it, and has no means to wait.
+ */
+public record Exec(Api api, Pod pod, String container) {
+    private static final Duration PATIENCE = Duration.ofMinutes(30);
+    private static final int PIECE = 32 << 10;
+
+    /** Throws unless it exits 0. The command cannot see the end of its input, so it must know how much to read. */
+    public void run(InputStream input, OutputStream output, String... command) throws IOException {
+        Channels channels = new Channels(output);
+        WebSocket socket = null;
+        try {
+            socket = api.client()
+                    .getHttpClient()
+                    .newWebSocketBuilder()
+                    .subprotocol("v4.channel.k8s.io")
+                    .uri(uri(command))
+                    .buildAsync(channels)
+                    .get(1, TimeUnit.MINUTES);
+            send(input, socket, channels.ended);
+            Status status = api.client()
+                    .getKubernetesSerialization()
+                    .unmarshal(channels.ended.get(PATIENCE.toSeconds(), TimeUnit.SECONDS), Status.class);
+            if (!"Success".equals(status.getStatus())) {
+                throw new IOException(String.valueOf(status.getMessage()).replace("exit code: ", "exit code ") + ": "
+                        + channels.errors.toString(UTF_8).strip());
+            }
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof WebSocketHandshakeException refused
+                    ? new IOException(
+                            "the API server answered " + refused.getResponse().code())
+                    : new IOException(e.getCause());
+        } catch (TimeoutException e) {
+            throw new IOException(e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        } finally {
+            // After its status, the server closes the connection itself.
+            if (socket != null && !channels.ended.isDone()) {
+                socket.sendClose(1000, "");
+            }
+        }
+    }
+
+    private URI uri(String... command) {
+        return URI.create(URLUtils.join(
+                        api.client().getMasterUrl().toString(),
+                        "api/v1/namespaces",
+                        pod.getMetadata().getNamespace(),
+                        "pods",
+                        pod.getMetadata().getName(),
+                        "exec")
+                + "?stdin=true&stdout=true&stderr=true&container=" + container
+                + Stream.of(command)
+                        .map(word -> "&command=" + URLEncoder.encode(word, UTF_8))
+                        .collect(joining()));
+    }
+
+    /** Each message starts with its channel, and that of the input is 0. */
+    private static void send(InputStream input, WebSocket socket, CompletableFuture<?> ended) throws IOException {
+        byte[] message = new byte[1 + PIECE];
+        for (int length = input.readNBytes(message, 1, PIECE);
+                length > 0 && !ended.isDone();
+                length = input.readNBytes(message, 1, PIECE)) {
+            if (!socket.send(ByteBuffer.wrap(message, 0, 1 + length)) && !ended.isDone()) {
+                throw new IOException("the connection was closed");
+            }
+            long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
+            for (long pause = 50_000;
+                    socket.queueSize() > 0 && !ended.isDone();
+                    pause = Math.min(2 * pause, 20_000_000)) {
+                if (System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted()) {
+                    throw new IOException("the command takes no more input");
+                }
+                LockSupport.parkNanos(pause);
+            }
+        }
+    }
+
+    private static final class Channels implements WebSocket.Listener {
+        /** The command's status, as JSON. */
+        final CompletableFuture<String> ended = new CompletableFuture<>();
+
+        final ByteArrayOutputStream errors = new ByteArrayOutputStream();
+        private final OutputStream output;
+
+        Channels(OutputStream output) {
+            this.output = output;
+        }
+
+        @Override
+        public void onMessage(WebSocket socket, ByteBuffer message) {
+            int channel = message.hasRemaining() ? message.get() : -1;
+            byte[] bytes = new byte[message.remaining()];
+            message.get(bytes);
+            try {
+                if (channel == 3 && bytes.length > 0) {
+                    ended.complete(new String(bytes, UTF_8));
+                } else {
+                    (channel == 1 ? output : errors).write(bytes);
+                }
+            } catch (IOException e) {
+                ended.completeExceptionally(e);
+            }
+            socket.request();
+        }
+
+        @Override
+        public void onClose(WebSocket socket, int code, String reason) {
+            ended.completeExceptionally(new IOException("the connection was closed"));
+        }
+
+        @Override
+        public void onError(WebSocket socket, Throwable error) {
+            ended.completeExceptionally(error);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+package dev.stoker.runners.kubernetes.api;
+
+import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.Refusal;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Tells which of a namespace's pods have started, from their Events, which outlast them. The server reads every Event for
+ * any question about them, so all who ask share one list.
+ */
+public final class StartedPods {
+    private static final Logger LOG = LoggerFactory.getLogger(StartedPods.class);
+
+    private final Api api;
+    private final String namespace;
+    private Set<String> names = Set.of();
+    private Instant listedAt = Instant.MIN;
+
+    StartedPods(Api api, String namespace) {
+        this.api = api;
+        this.namespace = namespace;
+    }
+
+    /** Answers from a list that began after {@code since}. Throws if the server cannot be asked just now. */
+    public synchronized boolean include(String pod, Instant since) {
+        if (!listedAt.isAfter(since)) {
+            Instant now = Instant.now();
+            names = list();
+            listedAt = now;
+        }
+        return names.contains(pod);
+    }
+
+    private Set<String> list() {
+        Set<String> found = new HashSet<>();
+        try {
+            Kinds.inPages(
+                    api,
+                    client -> client.v1()
+                            .events()
+                            .inNamespace(namespace)
+                            .withFields(Map.of("reason", "Started", "involvedObject.kind", "Pod")),
+                    event -> found.add(event.getInvolvedObject().getName()));
+        } catch (KubernetesClientException e) {
+            if (Refusal.of(e) == Refusal.PASSING) {
+                throw e;
+            }
+            LOG.warn("cannot read Events, so a pod that was deleted unseen may be made again: {}", Refusal.message(e));
+        }
+        return found;
+    }
+}

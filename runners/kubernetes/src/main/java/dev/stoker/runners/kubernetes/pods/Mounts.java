@@ -1,0 +1,154 @@
+package dev.stoker.runners.kubernetes.pods;
+
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Locations;
+import dev.stoker.definitions.model.Workspace;
+import dev.stoker.definitions.run.Names;
+import dev.stoker.definitions.value.Size;
+import dev.stoker.workflows.state.AttemptSpec;
+import dev.stoker.workflows.state.RunRef;
+import io.fabric8.kubernetes.api.model.ConfigMap;
+import io.fabric8.kubernetes.api.model.ConfigMapBuilder;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Quantity;
+import io.fabric8.kubernetes.api.model.Volume;
+import io.fabric8.kubernetes.api.model.VolumeBuilder;
+import io.fabric8.kubernetes.api.model.VolumeMount;
+import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
+import io.fabric8.kubernetes.api.model.VolumeProjection;
+import io.fabric8.kubernetes.api.model.VolumeProjectionBuilder;
+import java.util.Base64;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A pod's volumes: the workspace, shipped files and the step's own. */
+public final class Mounts {
+    public static final String WORKSPACE = "/stoker/workspace";
+    static final String FILES = "/stoker/files";
+
+    private static final String CONTENT = "content";
+    static final int READ_AND_RUN = 0555;
+
+    private Mounts() {}
+
+    public static String claimName(RunRef run) {
+        return Names.ofRun(run.pipeline(), run.key(), "workspace");
+    }
+
+    public static PersistentVolumeClaim claim(Labels labels, RunRef run, Workspace workspace) {
+        return new PersistentVolumeClaimBuilder()
+                .withMetadata(labels.meta(run, claimName(run)))
+                .withNewSpec()
+                .withAccessModes(workspace.accessMode())
+                .withStorageClassName(workspace.storageClass())
+                .withNewResources()
+                .addToRequests("storage", new Quantity(workspace.size().toString()))
+                .endResources()
+                .endSpec()
+                .build();
+    }
+
+    public static String fileName(RunRef run, AttemptSpec.ShippedFile file) {
+        return Names.ofRun(run.pipeline(), run.key(), file.hash().substring(0, 16));
+    }
+
+    /** One for each content, shared by the run's steps. */
+    public static ConfigMap file(Labels labels, RunRef run, AttemptSpec.ShippedFile file, byte[] content) {
+        return new ConfigMapBuilder()
+                .withMetadata(labels.meta(run, fileName(run, file)))
+                .withImmutable(true)
+                .addToBinaryData(CONTENT, Base64.getEncoder().encodeToString(content))
+                .build();
+    }
+
+    /** {@code files} is where the shipped files that are in ConfigMaps go. */
+    static void add(Pod pod, AttemptSpec spec, String files) {
+        RunRef run = spec.ref().run();
+        if (spec.workspace() != null) {
+            mount(
+                    pod,
+                    new VolumeBuilder()
+                            .withName("stoker-workspace")
+                            .withNewPersistentVolumeClaim(claimName(run), null)
+                            .build(),
+                    WORKSPACE);
+        }
+        if (spec.files().values().stream().anyMatch(file -> !file.large())) {
+            List<VolumeProjection> sources = spec.files().values().stream()
+                    .filter(file -> !file.large())
+                    .distinct()
+                    .map(file -> new VolumeProjectionBuilder()
+                            .withNewConfigMap()
+                            .withName(fileName(run, file))
+                            .addNewItem()
+                            .withKey(CONTENT)
+                            .withPath(Locations.staged(file.path()))
+                            .endItem()
+                            .endConfigMap()
+                            .build())
+                    .toList();
+            mount(
+                    pod,
+                    new VolumeBuilder()
+                            .withName("stoker-files")
+                            .withNewProjected()
+                            .withDefaultMode(READ_AND_RUN)
+                            .withSources(sources)
+                            .endProjected()
+                            .build(),
+                    files);
+        }
+        List<dev.stoker.definitions.model.Volume> own = spec.task().volumes();
+        for (int i = 0; i < own.size(); i++) {
+            // The kubelet cannot mount one claim through two volumes.
+            String claim = own.get(i).claim();
+            VolumeMount mount = mount(
+                    pod,
+                    volume(claim == null ? "volume-" + i : "claim-" + Texts.hash(claim, 8), own.get(i)),
+                    own.get(i).mountPath());
+            mount.setSubPath(own.get(i).subPath());
+            mount.setReadOnly(own.get(i).readOnly() ? true : null);
+        }
+    }
+
+    static VolumeMount mount(Pod pod, Volume volume, String path) {
+        if (!pod.getSpec().getVolumes().contains(volume)) {
+            pod.getSpec().getVolumes().add(volume);
+        }
+        VolumeMount mount = new VolumeMountBuilder()
+                .withName(volume.getName())
+                .withMountPath(path)
+                .build();
+        pod.getSpec().getContainers().get(0).getVolumeMounts().add(mount);
+        return mount;
+    }
+
+    private static Volume volume(String name, dev.stoker.definitions.model.Volume source) {
+        VolumeBuilder volume = new VolumeBuilder().withName(name);
+        if (source.claim() != null) {
+            return volume.withNewPersistentVolumeClaim(source.claim(), null).build();
+        } else if (source.configMap() != null) {
+            return volume.withNewConfigMap()
+                    .withName(source.configMap())
+                    .endConfigMap()
+                    .build();
+        } else if (source.secret() != null) {
+            return volume.withNewSecret()
+                    .withSecretName(source.secret())
+                    .endSecret()
+                    .build();
+        }
+        return emptyDir(name, source.emptyDir());
+    }
+
+    static Volume emptyDir(String name, @Nullable Size limit) {
+        return new VolumeBuilder()
+                .withName(name)
+                .withNewEmptyDir()
+                .withSizeLimit(limit == null ? null : new Quantity(limit.toString()))
+                .endEmptyDir()
+                .build();
+    }
+}

@@ -1,0 +1,193 @@
+package dev.stoker.runners.local;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stoker.activities.Observer;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.logs.LastLines;
+import dev.stoker.activities.logs.LogTail;
+import dev.stoker.activities.spark.EventLog;
+import dev.stoker.activities.step.ExitCodes;
+import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Threads;
+import dev.stoker.activities.usage.SavedUsage;
+import dev.stoker.definitions.run.Cause;
+import dev.stoker.definitions.run.Outcome;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.definitions.value.Durations;
+import dev.stoker.workflows.state.AttemptSpec;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** One attempt as a process, from its start to its outcome. */
+final class LocalAttempt implements Runnable {
+    private static final Duration GRACE = Duration.ofSeconds(10);
+    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(15);
+    private static final Outcome STOPPED =
+            Outcome.failed(Cause.WorkerLost, "it was stopped with the process that ran it");
+
+    private final AttemptSpec spec;
+    private final LocalLauncher launcher;
+    private final Store store;
+    private final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+    private volatile Observer observer;
+    private volatile boolean stopping;
+    private volatile CompletableFuture<Void> saved = CompletableFuture.completedFuture(null);
+    private @Nullable ProcessTree tree;
+
+    LocalAttempt(AttemptSpec spec, Observer observer, LocalLauncher launcher, Store store) {
+        this.spec = spec;
+        this.observer = observer;
+        this.launcher = launcher;
+        this.store = store;
+        Threads.whenDone(outcome, (ended, failure) -> this.observer.ended(requireNonNull(ended)));
+    }
+
+    synchronized void adopt(Observer next) {
+        observer = next;
+        if (tree != null) {
+            next.submitted();
+            next.progress(true, null);
+        }
+        if (outcome.isDone()) {
+            next.ended(outcome.join());
+        }
+    }
+
+    boolean isObservedBy(Observer candidate) {
+        return observer.equals(candidate);
+    }
+
+    synchronized void stop() {
+        if (tree == null) {
+            outcome.complete(STOPPED);
+        } else if (!stopping && !outcome.isDone()) {
+            stopping = tree.process().isAlive();
+            tree.terminate(GRACE);
+        }
+    }
+
+    /** Returns once nothing of it runs, and what it left is in the store. */
+    void awaitEnd() {
+        outcome.join();
+        saved.join();
+    }
+
+    @Override
+    public void run() {
+        try {
+            outcome.complete(observer.submittedBefore() ? STOPPED : launchWhenPrepared());
+        } catch (InterruptedException e) {
+            outcome.complete(STOPPED);
+        } catch (Refused e) {
+            outcome.complete(Outcome.failed(Cause.Misconfigured, e.getMessage()));
+        } catch (IOException | RuntimeException | Error e) {
+            String what = hasStarted() ? "Stoker could not follow it: " : "it could not be started: ";
+            outcome.complete(Outcome.failed(Cause.Misconfigured, what + Faults.reason(e)));
+        }
+    }
+
+    private synchronized boolean hasStarted() {
+        return tree != null;
+    }
+
+    /** Waits out passing trouble, as a pod's attempt does. */
+    private Outcome launchWhenPrepared() throws IOException, InterruptedException {
+        Duration limit = spec.task().pendingTimeout();
+        Instant deadline = Instant.now().plus(limit);
+        for (int tries = 1; !outcome.isDone(); tries++) {
+            LocalLauncher.Launch launch;
+            try {
+                launch = launcher.prepare(spec, observer);
+            } catch (Unavailable e) {
+                if (Instant.now().isAfter(deadline)) {
+                    return Outcome.failed(
+                            Cause.Unschedulable,
+                            "it did not start within " + Durations.format(limit) + ": " + e.getMessage());
+                }
+                observer.progress(false, e.getMessage());
+                Thread.sleep(Math.min(LONGEST_PAUSE.toMillis(), 250L * tries * tries));
+                continue;
+            }
+            return launch(launch);
+        }
+        return STOPPED;
+    }
+
+    private Outcome launch(LocalLauncher.Launch launch) throws IOException, InterruptedException {
+        // A session holds no slot, since it may be waiting for steps that need one.
+        if (spec.role() == Role.STEP || requireNonNull(spec.task().spark()).servesSession()) {
+            return execute(launch);
+        }
+        observer.progress(false, "waiting for other local Spark steps to end");
+        launcher.sparkSlots.acquire();
+        try {
+            return execute(launch);
+        } finally {
+            launcher.sparkSlots.release();
+        }
+    }
+
+    private Outcome execute(LocalLauncher.Launch launch) throws IOException, InterruptedException {
+        // One pipe keeps the order of the two streams' lines, but lets stderr land inside a printed output.
+        boolean merged = spec.wanted().isEmpty();
+        ProcessBuilder builder =
+                new ProcessBuilder(launch.command()).redirectErrorStream(merged).redirectInput(new File("/dev/null"));
+        builder.environment().clear();
+        builder.environment().putAll(launch.env());
+        ProcessTree started;
+        synchronized (this) {
+            if (outcome.isDone()) {
+                return STOPPED;
+            }
+            started = new ProcessTree(builder, spec.ref().name());
+            tree = started;
+            observer.submitted();
+            observer.progress(true, null);
+        }
+        Path file = store.log(spec.ref(), spec.role().label());
+        Process process = started.process();
+        ProcessLog log = new ProcessLog(
+                spec,
+                store,
+                file,
+                launch.secrets(),
+                merged
+                        ? List.of(process.getInputStream())
+                        : List.of(process.getInputStream(), process.getErrorStream()));
+        log.start();
+        Instant startedAt = Instant.now();
+        ProcessMeter meter = new ProcessMeter(started.process().toHandle());
+        int code;
+        try (started) {
+            code = meter.await(started.process());
+        }
+        Instant endedAt = Instant.now();
+        log.finish(GRACE);
+        store.closeEvents(spec.ref());
+        Path events = store.events(spec.ref());
+        saved = CompletableFuture.allOf(
+                store.mirror().pushOrWarn(file, LogTail.folder(file), events),
+                new SavedUsage(store)
+                        .save(meter.usage(
+                                spec,
+                                observer.orderedAt(),
+                                startedAt,
+                                endedAt,
+                                EventLog.read(events).orElse(null))));
+        OutputFile output = new OutputFile(launch.output());
+        if (code == 0 && !stopping) {
+            return output.outcome(log.outputs);
+        }
+        return LastLines.add(
+                stopping ? STOPPED.withExitCode(code) : ExitCodes.failure(spec, code, output.note()), spec, file);
+    }
+}

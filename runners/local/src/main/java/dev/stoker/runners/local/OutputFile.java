@@ -1,0 +1,50 @@
+package dev.stoker.runners.local;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stoker.activities.outputs.PrintedOutputs;
+import dev.stoker.definitions.Limits;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.run.Cause;
+import dev.stoker.definitions.run.Outcome;
+import dev.stoker.definitions.run.Outputs;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A local step's {@code $STOKER_OUTPUT}, which the step may have done anything to. */
+record OutputFile(Path path) {
+    /** For a step that exited 0. */
+    Outcome outcome(PrintedOutputs printed) {
+        if (!Files.isRegularFile(path)) {
+            return unreadable("it removed the file $STOKER_OUTPUT, so its outputs are unknown; write to it in place");
+        }
+        try {
+            return printed.outcome(Outputs.decode(read()), Limits.OUTPUT_FILE_BYTES);
+        } catch (IOException e) {
+            return unreadable("it left $STOKER_OUTPUT unreadable: " + Texts.reason(e));
+        }
+    }
+
+    /** What Stoker's own programs may have written there of their failure. */
+    String note() {
+        try {
+            return Files.isRegularFile(path) ? new String(read(), UTF_8) : "";
+        } catch (IOException e) {
+            // The exit code alone then tells the failure.
+            return "";
+        }
+    }
+
+    /** Enough to show that it is too long, even if a character at the limit is cut and counts as one byte. */
+    private byte[] read() throws IOException {
+        try (InputStream in = Files.newInputStream(path)) {
+            return in.readNBytes(2 * Limits.OUTPUT_FILE_BYTES);
+        }
+    }
+
+    private static Outcome unreadable(String message) {
+        return Outcome.failed(Cause.BadOutput, message).withExitCode(0);
+    }
+}

@@ -1,0 +1,163 @@
+package dev.stoker.runners.local;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.stoker.activities.logs.LineSplitter;
+import dev.stoker.activities.logs.LogWriter;
+import dev.stoker.activities.outputs.PrintedOutputs;
+import dev.stoker.activities.spark.SparkFeed;
+import dev.stoker.activities.store.LogLine;
+import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Threads;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.workflows.state.AttemptSpec;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Copies a process's output to the store. If the store fails, the output is still drained, so the step goes on. */
+final class ProcessLog {
+    private static final Logger LOG = LoggerFactory.getLogger(ProcessLog.class);
+
+    final PrintedOutputs outputs;
+
+    private final AttemptSpec spec;
+    private final Store store;
+    private final Path file;
+    private final Consumer<LogLine> tap;
+    private final List<String> secrets;
+    private final List<Pump> pumps;
+    private final ReentrantLock lock = new ReentrantLock(true);
+    private @Nullable LogWriter out;
+    private boolean closed;
+
+    private interface Writing {
+        void run() throws IOException;
+    }
+
+    /** Each stream makes its own lines, as it does in a pod. */
+    private final class Pump {
+        final SparkFeed spark = new SparkFeed(store, spec.ref(), ProcessLog.this::line);
+        final LineSplitter lines = new LineSplitter(
+                spec.role() == Role.DRIVER ? line -> write(() -> spark.accept(line, 0)) : ProcessLog.this::line);
+        final Thread thread;
+
+        Pump(InputStream in) {
+            thread = Threads.named("log").newThread(() -> copy(in));
+        }
+
+        private void copy(InputStream in) {
+            byte[] buffer = new byte[16 << 10];
+            try {
+                for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
+                    accept(buffer, length);
+                }
+            } catch (IOException e) {
+                LOG.warn("cannot read the output of {}: {}", spec.ref().name(), Texts.reason(e));
+                outputs.gap();
+            }
+        }
+
+        private void accept(byte[] bytes, int length) throws IOException {
+            lock.lock();
+            try {
+                if (!closed) {
+                    lines.accept(bytes, length);
+                    save(LogWriter::flush);
+                }
+            } finally {
+                lock.unlock();
+            }
+        }
+    }
+
+    ProcessLog(AttemptSpec spec, Store store, Path file, List<String> secrets, List<InputStream> streams) {
+        this.outputs = new PrintedOutputs(spec);
+        this.spec = spec;
+        this.store = store;
+        this.file = file;
+        this.tap = store.tap().of(spec.ref(), spec.role().label());
+        this.secrets = secrets;
+        this.pumps = streams.stream().map(Pump::new).toList();
+    }
+
+    void start() {
+        write(() -> {
+            store.create(requireNonNull(file.getParent()));
+            out = new LogWriter(file, LogWriter.Limit.USUAL);
+        });
+        pumps.forEach(pump -> pump.thread.start());
+    }
+
+    /** Saves the rest, once the process has ended. A process that it left behind may hold a stream open for good. */
+    void finish(Duration patience) throws InterruptedException {
+        long deadline = System.nanoTime() + patience.toNanos();
+        for (Pump pump : pumps) {
+            TimeUnit.NANOSECONDS.timedJoin(pump.thread, deadline - System.nanoTime());
+        }
+        if (!lock.tryLock(1, TimeUnit.SECONDS)) {
+            // The store has stalled, with lines still unread.
+            outputs.gap();
+            return;
+        }
+        try {
+            for (Pump pump : pumps) {
+                write(pump.lines::finish);
+                write(pump.spark::finish);
+            }
+            save(LogWriter::close);
+            closed = true;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void line(byte[] bytes) {
+        outputs.offer(bytes);
+        String masked =
+                secrets.stream().reduce(new String(bytes, UTF_8), (partly, secret) -> partly.replace(secret, "***"));
+        LogLine line = new LogLine(Instant.now(), masked);
+        save(writer -> writer.line((line.time() + " " + masked).getBytes(UTF_8)));
+        tap.accept(line);
+    }
+
+    private interface Saving {
+        void to(LogWriter writer) throws IOException;
+    }
+
+    private void save(Saving saving) {
+        LogWriter writer = out;
+        try {
+            if (writer != null) {
+                saving.to(writer);
+            }
+        } catch (IOException e) {
+            out = null;
+            warn(e);
+            write(requireNonNull(writer)::close);
+        }
+    }
+
+    private void write(Writing writing) {
+        try {
+            writing.run();
+        } catch (IOException e) {
+            warn(e);
+        }
+    }
+
+    private void warn(IOException failure) {
+        LOG.warn("cannot save the log {}: {}", file, Texts.reason(failure));
+    }
+}

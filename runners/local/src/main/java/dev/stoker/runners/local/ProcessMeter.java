@@ -1,0 +1,87 @@
+package dev.stoker.runners.local;
+
+import dev.stoker.activities.usage.PodUsage;
+import dev.stoker.activities.usage.SparkUsage;
+import dev.stoker.workflows.state.AttemptSpec;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Samples what a process and all below it use, from Linux's /proc. Elsewhere it measures nothing. */
+final class ProcessMeter {
+    /** The kernel shows CPU time in these, whatever its own clock. */
+    private static final double TICKS_PER_SECOND = 100;
+
+    private static final Pattern MEMORY = Pattern.compile("VmHWM:\\s*(\\d+) kB\\s*VmRSS:\\s*(\\d+) kB");
+
+    private final ProcessHandle root;
+    private long ticks;
+    private long peak;
+
+    ProcessMeter(ProcessHandle root) {
+        this.root = root;
+    }
+
+    /** A process's time includes that of the children that it has waited for, so short ones count too. */
+    void sample() {
+        long time = 0;
+        long resident = 0;
+        for (ProcessHandle process :
+                Stream.concat(Stream.of(root), root.descendants()).toList()) {
+            String stat = read(process, "stat");
+            Matcher memory = MEMORY.matcher(read(process, "status"));
+            if (!stat.isEmpty() && memory.find()) {
+                time += Stream.of(stat.substring(stat.lastIndexOf(')') + 2).split(" "))
+                        .skip(11)
+                        .limit(4)
+                        .mapToLong(Long::parseLong)
+                        .sum();
+                resident += Long.parseLong(memory.group(2)) << 10;
+                peak = Math.max(peak, Long.parseLong(memory.group(1)) << 10);
+            }
+        }
+        ticks = Math.max(ticks, time);
+        peak = Math.max(peak, resident);
+    }
+
+    private static String read(ProcessHandle process, String file) {
+        try {
+            return Files.readString(Path.of("/proc", String.valueOf(process.pid()), file), StandardCharsets.ISO_8859_1);
+        } catch (IOException e) {
+            return "";
+        }
+    }
+
+    /** Samples until the process has ended, often at first and then once a second. */
+    int await(Process process) throws InterruptedException {
+        for (long pause = 100; !process.waitFor(pause, TimeUnit.MILLISECONDS); pause = Math.min(1_000, pause + 20)) {
+            sample();
+        }
+        return process.exitValue();
+    }
+
+    PodUsage usage(AttemptSpec spec, Instant queuedAt, Instant startedAt, Instant endedAt, @Nullable SparkUsage spark) {
+        return new PodUsage(
+                spec.ref(),
+                spec.role().label(),
+                queuedAt,
+                startedAt,
+                endedAt,
+                null,
+                null,
+                0,
+                peak == 0 ? null : (double) ticks / TICKS_PER_SECOND,
+                peak == 0 ? null : peak,
+                false,
+                spark,
+                Map.of());
+    }
+}
