@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.Step;
-import dev.stoker.definitions.shape.Shape;
-import dev.stoker.definitions.shape.Shapes;
+import dev.stoker.definitions.schema.Schema;
+import dev.stoker.definitions.schema.Schemas;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -58,9 +58,9 @@ record Generated(Random random) {
 
     /** Its fields are drawn from the model, so a new field is tried with no change here. */
     String pipeline() {
-        Shape.Struct step = Shapes.of(Step.class);
+        Schema.Struct step = Schemas.of(Step.class);
         String kind = oneOf(List.of("script: x", "command: x", "spark: {sql: x}", "pipeline: in.yaml", "approval: x"));
-        return "name: p\nx-kind: &kind {" + kind + "}\n<<: [" + value(Shapes.of(Pipeline.class), 3)
+        return "name: p\nx-kind: &kind {" + kind + "}\n<<: [" + value(Schemas.of(Pipeline.class), 3)
                 + ", {params: {a: x, l: [1]}}]\ndefaults: " + value(step, 4)
                 + "\nsteps: {a: {<<: [" + value(step, 4) + ", *kind]}, b: {needs: a, script: x}}"
                 + "\nprofiles: {x: {steps: {a: " + value(step, 4) + "}}}\n";
@@ -73,28 +73,28 @@ record Generated(Random random) {
         return text.substring(0, at) + piece + text.substring(Math.min(text.length(), at + random.nextInt(6)));
     }
 
-    private String value(Shape shape, int depth) {
+    private String value(Schema shape, int depth) {
         if (depth == 0 || random.nextInt(25) == 0) {
             return oneOf(ODD);
-        } else if (shape instanceof Shape.Struct struct) {
-            List<Shape.Member> members = new ArrayList<>(struct.members().values());
+        } else if (shape instanceof Schema.Struct struct) {
+            List<Schema.Member> members = new ArrayList<>(struct.members().values());
             return some("{", "}", () -> {
-                Shape.Member member = members.remove(random.nextInt(members.size()));
+                Schema.Member member = members.remove(random.nextInt(members.size()));
                 return member.name() + ": " + value(member.shape(), depth - 1);
             });
-        } else if (shape instanceof Shape.ListOf list) {
+        } else if (shape instanceof Schema.ListOf list) {
             return some("[", "]", () -> value(list.element(), depth));
-        } else if (shape instanceof Shape.MapOf map) {
+        } else if (shape instanceof Schema.MapOf map) {
             return some("{", "}", () -> oneOf(KEYS) + ": " + value(map.value(), depth));
-        } else if (shape instanceof Shape.Any && random.nextBoolean()) {
-            return value(random.nextBoolean() ? new Shape.ListOf(shape) : new Shape.MapOf(null, shape), depth - 1);
+        } else if (shape instanceof Schema.Any && random.nextBoolean()) {
+            return value(random.nextBoolean() ? new Schema.ListOf(shape) : new Schema.MapOf(null, shape), depth - 1);
         } else if (random.nextInt(6) == 0) {
             return Json.write("${{ " + expression(2) + " }}");
         }
-        return Json.write(oneOf(shape instanceof Shape.Scalar scalar ? texts(scalar) : TEXTS));
+        return Json.write(oneOf(shape instanceof Schema.Scalar scalar ? texts(scalar) : TEXTS));
     }
 
-    private static List<String> texts(Shape.Scalar scalar) {
+    private static List<String> texts(Schema.Scalar scalar) {
         return switch (scalar.kind()) {
             case "integer", "number", "cpu" -> List.of("0", "1", "3", "2147483647");
             case "boolean" -> List.of("true", "no");

@@ -9,7 +9,7 @@ import dev.stoker.definitions.load.Loader;
 import dev.stoker.definitions.load.Request;
 import dev.stoker.definitions.load.Sources;
 import dev.stoker.definitions.model.Task;
-import dev.stoker.definitions.run.Tasks;
+import dev.stoker.definitions.run.TaskBinder;
 import dev.stoker.definitions.yaml.Decoding;
 import java.util.HashMap;
 import java.util.List;
@@ -42,7 +42,7 @@ public final class Pipelines {
 
     public static Task task(Loaded loaded, String step) {
         Variables variables = RunFacts.SAMPLE.with(loaded.params(Map.of(), RunFacts.SAMPLE));
-        return new Tasks(loaded.definition())
+        return new TaskBinder(loaded.definition())
                 .fill(loaded.definition().pipeline().allSteps().get(step), variables);
     }
 

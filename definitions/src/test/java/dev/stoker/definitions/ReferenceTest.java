@@ -7,14 +7,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.networknt.schema.InputFormat;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
+import dev.stoker.definitions.load.JsonSchema;
 import dev.stoker.definitions.load.Loader;
 import dev.stoker.definitions.load.Request;
 import dev.stoker.definitions.load.Sources;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.run.Cause;
-import dev.stoker.definitions.shape.Schema;
-import dev.stoker.definitions.shape.Shape;
-import dev.stoker.definitions.shape.Shapes;
+import dev.stoker.definitions.schema.Schema;
+import dev.stoker.definitions.schema.Schemas;
 import dev.stoker.definitions.yaml.YamlReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -36,8 +36,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Keeps the manual and the schema true to the model. -Dupdate writes the generated tables anew. */
 class ReferenceTest {
     private static final Path DOCS = Path.of("../docs");
-    private static final com.networknt.schema.Schema SCHEMA =
-            SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_7).getSchema(Json.write(Schema.ofPipeline()));
+    private static final com.networknt.schema.Schema SCHEMA = SchemaRegistry.withDefaultDialect(
+                    SpecificationVersion.DRAFT_7)
+            .getSchema(Json.write(JsonSchema.ofPipeline()));
 
     private static void assertGenerated(String page, String name, String expected) throws IOException {
         String text = Files.readString(DOCS.resolve(page));
@@ -53,34 +54,34 @@ class ReferenceTest {
         }
     }
 
-    private static String type(Shape shape, Set<Shape.Struct> records) {
-        if (shape instanceof Shape.Scalar scalar) {
+    private static String type(Schema shape, Set<Schema.Struct> records) {
+        if (shape instanceof Schema.Scalar scalar) {
             return scalar.oneOf().isEmpty()
                     ? scalar.kind()
                     : scalar.oneOf().stream().map(word -> "`" + word + "`").collect(joining(", "));
-        } else if (shape instanceof Shape.Struct struct) {
+        } else if (shape instanceof Schema.Struct struct) {
             records.add(struct);
             return "[" + struct.type().getSimpleName() + "](#"
                     + struct.type().getSimpleName().toLowerCase(Locale.ROOT) + ")";
         }
-        return shape instanceof Shape.ListOf list
+        return shape instanceof Schema.ListOf list
                 ? "list of " + type(list.element(), records)
-                : shape instanceof Shape.MapOf map ? "map of " + type(map.value(), records) : "any";
+                : shape instanceof Schema.MapOf map ? "map of " + type(map.value(), records) : "any";
     }
 
     @Test
     void theFieldTablesMatchTheModel() throws IOException {
-        Set<Shape.Struct> records = new LinkedHashSet<>(List.of(Shapes.of(Pipeline.class)));
+        Set<Schema.Struct> records = new LinkedHashSet<>(List.of(Schemas.of(Pipeline.class)));
         StringBuilder tables = new StringBuilder();
         for (int i = 0; i < records.size(); i++) {
-            Shape.Struct record = List.copyOf(records).get(i);
+            Schema.Struct record = List.copyOf(records).get(i);
             tables.append("\n### ").append(record.type().getSimpleName()).append("\n\n");
             record.shorthand()
                     .ifPresent(member -> tables.append("A value in place of the mapping means `")
                             .append(member.name())
                             .append("`.\n\n"));
             tables.append("| Field | Type | Default | Meaning |\n|---|---|---|---|\n");
-            for (Shape.Member member : record.members().values()) {
+            for (Schema.Member member : record.members().values()) {
                 String fallback = member.field().fallback().replace("{}", "");
                 tables.append("| `%s` | %s | %s | %s |\n"
                         .formatted(

@@ -9,10 +9,10 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Outputs;
+import dev.stoker.definitions.run.RetryCounts;
 import dev.stoker.definitions.run.RetryRules;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
-import dev.stoker.definitions.run.Spent;
 import dev.stoker.definitions.value.Durations;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,7 +48,7 @@ class RunRulesTest {
     private static List<String> retries(String fields, Outcome outcome, double chance) {
         Task task = Pipelines.task("{script: x, " + fields + "}");
         List<String> retries = new ArrayList<>();
-        for (Optional<RetryRules.Again> again = RetryRules.decide(task, Spent.NOTHING, outcome, chance);
+        for (Optional<RetryRules.Again> again = RetryRules.decide(task, RetryCounts.NOTHING, outcome, chance);
                 again.isPresent();
                 again = RetryRules.decide(task, again.get().spent(), outcome, chance)) {
             retries.add(Durations.format(again.get().delay())

@@ -13,7 +13,7 @@ import dev.stoker.definitions.plan.NodeFit;
 import dev.stoker.definitions.plan.Plan;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
-import dev.stoker.definitions.run.Tasks;
+import dev.stoker.definitions.run.TaskBinder;
 import dev.stoker.definitions.value.NodeSize;
 import java.util.List;
 import java.util.Map;
@@ -121,7 +121,7 @@ class SparkFieldsTest {
             sessions: {s: {executors: 3}}
             steps: {a: {spark: {session: s, main: /a.py}}}
             """);
-        Task session = new Tasks(loaded.definition())
+        Task session = new TaskBinder(loaded.definition())
                 .fill(loaded.definition().unit("").sessions().get("s"), RunFacts.SAMPLE);
         assertThat(session.image()).isEqualTo("mine");
         assertThat(session.timeout()).isNull();

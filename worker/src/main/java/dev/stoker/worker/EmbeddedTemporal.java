@@ -1,6 +1,6 @@
 package dev.stoker.worker;
 
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.workflows.Payloads;
@@ -14,7 +14,7 @@ import io.temporal.testserver.TestServer;
 public final class EmbeddedTemporal {
     private EmbeddedTemporal() {}
 
-    public static Temporal start() {
+    public static TemporalConnection start() {
         TestServer.InProcessTestServer server = TestServer.createServer(true);
         WorkflowServiceStubs stubs = WorkflowServiceStubs.newServiceStubs(WorkflowServiceStubsOptions.newBuilder()
                 .setChannel(server.getChannel())
@@ -24,7 +24,7 @@ public final class EmbeddedTemporal {
                 WorkflowClientOptions.newBuilder()
                         .setDataConverter(Payloads.converter())
                         .build());
-        return new Temporal(client, ProcessIdentity.current(), () -> {
+        return new TemporalConnection(client, ProcessIdentity.current(), () -> {
             server.getChannel().shutdownNow();
             Threads.named("embedded").newThread(server::close).start();
         });

@@ -2,13 +2,13 @@ package dev.stoker.worker;
 
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.executions.Executions;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
-import dev.stoker.activities.temporal.RunLoading;
+import dev.stoker.activities.temporal.NoticeActivitiesImpl;
+import dev.stoker.activities.temporal.RunActivitiesImpl;
 import dev.stoker.activities.temporal.Runners;
-import dev.stoker.activities.temporal.StepRunning;
-import dev.stoker.activities.temporal.Webhooks;
+import dev.stoker.activities.temporal.StepActivitiesImpl;
 import dev.stoker.workflows.PipelineRun;
 import io.temporal.client.WorkflowClient;
 import io.temporal.worker.Worker;
@@ -20,13 +20,13 @@ import java.util.List;
 /** Runs workflows and activities from one task queue. Closing it leaves pods running, for another worker to adopt. */
 public final class StokerWorker implements AutoCloseable {
     private final WorkerFactory factory;
-    private final StepRunning steps;
+    private final StepActivitiesImpl steps;
     private final Sweeper sweeper;
     private final List<Runner> runners;
     private final WorkerSettings settings;
 
     /** Starts at once, and owns the runners and the settings. */
-    public StokerWorker(Temporal temporal, String taskQueue, List<Runner> runners, WorkerSettings settings) {
+    public StokerWorker(TemporalConnection temporal, String taskQueue, List<Runner> runners, WorkerSettings settings) {
         WorkflowClient client = temporal.client();
         Store store = settings.store();
         boolean searchable = settings.searchAttributes() && !ProcessIdentity.isOfThisMachine(temporal.installation());
@@ -37,7 +37,7 @@ public final class StokerWorker implements AutoCloseable {
         Runners guarded = new Runners(runners);
         this.runners = guarded.all();
         this.sweeper = new Sweeper(new Executions(client), guarded.all(), settings);
-        this.steps = new StepRunning(client, guarded, store, settings.telemetry(), sweeper::sweepSoon);
+        this.steps = new StepActivitiesImpl(client, guarded, store, settings.telemetry(), sweeper::sweepSoon);
         this.factory = WorkerFactory.newInstance(client);
         Worker worker = factory.newWorker(
                 taskQueue,
@@ -52,8 +52,8 @@ public final class StokerWorker implements AutoCloseable {
         worker.registerWorkflowImplementationTypes(PipelineRun.class);
         worker.registerActivitiesImplementations(
                 steps,
-                new RunLoading(client, guarded, store, settings.telemetry(), searchable),
-                new Webhooks(guarded, settings.notifyHosts()));
+                new RunActivitiesImpl(client, guarded, store, settings.telemetry(), searchable),
+                new NoticeActivitiesImpl(guarded, settings.notifyHosts()));
         factory.start();
         sweeper.start(temporal.installation());
     }

@@ -1,10 +1,10 @@
 package dev.stoker.worker;
 
 import dev.stoker.activities.Telemetry;
-import dev.stoker.activities.kubeapi.ClusterStore;
+import dev.stoker.activities.kubeapi.ServedStore;
 import dev.stoker.activities.store.Retention;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.temporal.Webhooks;
+import dev.stoker.activities.temporal.NoticeActivitiesImpl;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.value.Scalars;
 import dev.stoker.worker.telemetry.Otel;
@@ -26,7 +26,7 @@ public record WorkerSettings(
     /** Throws {@link BadValue}, naming the variable that is wrong. */
     public static WorkerSettings fromEnvironment(Map<String, String> env) {
         Optional<Retention> retention = Retention.fromEnvironment(env);
-        List<String> hosts = Stream.of(env.getOrDefault(Webhooks.HOSTS, "")
+        List<String> hosts = Stream.of(env.getOrDefault(NoticeActivitiesImpl.HOSTS, "")
                         .toLowerCase(Locale.ROOT)
                         .split("[\\s,]+"))
                 .filter(host -> !host.isEmpty())
@@ -39,7 +39,7 @@ public record WorkerSettings(
         }
         Telemetry telemetry = OtelSetup.isAskedFor(env) ? new Otel(env) : Telemetry.NONE;
         return new WorkerSettings(
-                ClusterStore.own(env).tapped(telemetry::lines), retention, telemetry, hosts, searchable);
+                ServedStore.own(env).tapped(telemetry::lines), retention, telemetry, hosts, searchable);
     }
 
     @Override

@@ -8,7 +8,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.Watch;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -134,7 +134,7 @@ class BrokenRunnerTest {
     @BeforeAll
     @Timeout(300)
     static void runIt(@TempDir Path folder) {
-        Temporal temporal = EmbeddedTemporal.start();
+        TemporalConnection temporal = EmbeddedTemporal.start();
         StokerWorker worker = new StokerWorker(
                 temporal,
                 "queue",

@@ -8,7 +8,7 @@ import static org.awaitility.Awaitility.await;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
@@ -57,7 +57,7 @@ class PipelineRunTest {
     private final List<RunStatus> counted = new CopyOnWriteArrayList<>();
     private final List<String> sent = new CopyOnWriteArrayList<>();
     private final AtomicInteger statusesToDrop = new AtomicInteger();
-    private final Temporal temporal = EmbeddedTemporal.start();
+    private final TemporalConnection temporal = EmbeddedTemporal.start();
     private volatile boolean down;
     private HttpServer hook;
     private Store store;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.executions.Histories;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Cause;
@@ -35,7 +35,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Histories that the end-to-end suite saved from a real server. A change that breaks one needs Workflow.getVersion. */
 class ReplayTest {
-    private static final Temporal TEMPORAL = EmbeddedTemporal.start();
+    private static final TemporalConnection TEMPORAL = EmbeddedTemporal.start();
     private static final String RESULT = "-result.json";
 
     static List<Path> histories() {

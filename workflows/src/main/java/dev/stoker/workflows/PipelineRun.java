@@ -49,8 +49,8 @@ public final class PipelineRun implements PipelineWorkflow {
     private final Deque<Consumer<Engine>> events = new ArrayDeque<>();
     private final List<Rerun> earlyReruns = new ArrayList<>();
     private final List<String> earlyWarnings = new ArrayList<>();
-    private final Loading loading = new Loading();
-    private final Handover handover = new Handover(() -> events.add(unused -> {}));
+    private final RunLoader loading = new RunLoader();
+    private final ContinueAsNewPolicy handover = new ContinueAsNewPolicy(() -> events.add(unused -> {}));
     private String id = "";
     private @Nullable RunState state;
     private @Nullable Engine engine;
@@ -109,12 +109,13 @@ public final class PipelineRun implements PipelineWorkflow {
         BooleanSupplier mayContinue = () -> !notices.isSending() && !tooLargeToCarry && !run.cancelRequested;
         while (true) {
             deliver(decider);
-            Handover.When when = mayContinue.getAsBoolean() ? handover.when(effects.isIdle()) : Handover.When.NOT_DUE;
-            if (when == Handover.When.IN_A_LULL) {
+            ContinueAsNewPolicy.When when =
+                    mayContinue.getAsBoolean() ? handover.when(effects.isIdle()) : ContinueAsNewPolicy.When.NOT_DUE;
+            if (when == ContinueAsNewPolicy.When.IN_A_LULL) {
                 decider.settle();
                 Workflow.await(() -> !events.isEmpty());
                 continue;
-            } else if (when == Handover.When.NOW) {
+            } else if (when == ContinueAsNewPolicy.When.NOW) {
                 continueAsNew(run, decider);
             }
             boolean more = decider.advance();

@@ -74,7 +74,7 @@ public final class TemporalServer {
     }
 
     /** Tries for {@code patience}. Then throws {@link Refused} if the server turns this client away, else {@link Unavailable}. */
-    public Temporal connect(Duration patience) {
+    public TemporalConnection connect(Duration patience) {
         WorkflowServiceStubs stubs;
         try {
             stubs = WorkflowServiceStubs.newServiceStubs(profile.toWorkflowServiceStubsOptions());
@@ -89,7 +89,7 @@ public final class TemporalServer {
         Instant deadline = Instant.now().plus(patience);
         while (true) {
             try {
-                return new Temporal(client, new Executions(client).installation(), stubs::shutdownNow);
+                return new TemporalConnection(client, new Executions(client).installation(), stubs::shutdownNow);
             } catch (StatusRuntimeException e) {
                 if (Instant.now().isAfter(deadline)) {
                     stubs.shutdownNow();

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A service that runs Spark jobs. Each method may block, and may be called again for the same thing by any worker. One that
  * throws {@code Refused} fails the attempt as {@code Misconfigured}. One that throws {@code Unavailable}, or any other exception,
- * is called again for as long as {@link dev.stoker.activities.step.Setbacks} allows.
+ * is called again for as long as {@link dev.stoker.activities.step.FailureBudget} allows.
  */
 public interface JobService extends AutoCloseable {
     /** Orders the cluster, unless one has this name. {@code bootstrap} is a shell script for each machine. */

@@ -7,9 +7,9 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.outputs.PrintedOutputs;
-import dev.stoker.activities.step.Setbacks;
+import dev.stoker.activities.step.FailureBudget;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -34,14 +34,14 @@ final class ServiceAttempt implements Watch {
 
     private final JobService service;
     private final Store store;
-    private final Ledger ledger;
+    private final JobLedger ledger;
     private final AttemptSpec spec;
     private final Observer observer;
     private final RemoteJob job;
     private final boolean isCluster;
     private final PrintedOutputs outputs;
     private final JobLog log;
-    private final Setbacks setbacks;
+    private final FailureBudget setbacks;
     private final Instant begunAt = Instant.now();
     private volatile boolean cancelled;
     private volatile boolean released;
@@ -50,7 +50,7 @@ final class ServiceAttempt implements Watch {
     private boolean ran;
     private @Nullable Instant endSeen;
 
-    ServiceAttempt(JobService service, Store store, Ledger ledger, AttemptSpec spec, Observer observer) {
+    ServiceAttempt(JobService service, Store store, JobLedger ledger, AttemptSpec spec, Observer observer) {
         Placement placement = requireNonNull(spec.placement());
         this.service = service;
         this.store = store;
@@ -61,7 +61,7 @@ final class ServiceAttempt implements Watch {
         this.isCluster = placement.cluster().equals(spec.ref());
         this.outputs = new PrintedOutputs(spec);
         this.log = new JobLog(service, job, store, spec.ref(), outputs::offer);
-        this.setbacks = new Setbacks(spec.task().pendingTimeout());
+        this.setbacks = new FailureBudget(spec.task().pendingTimeout());
         this.submitted = observer.submittedBefore();
     }
 
@@ -75,10 +75,10 @@ final class ServiceAttempt implements Watch {
             outcome = advance();
             setbacks.clear();
         } catch (Exception | Error e) {
-            if (Faults.isBug(e)) {
+            if (Failures.isBug(e)) {
                 LoggerFactory.getLogger(ServiceAttempt.class).error("cannot follow {}", job.name(), e);
             }
-            outcome = setbacks.after(e, submitted, Instant.now()).or(() -> waits(Faults.reason(e), !submitted));
+            outcome = setbacks.after(e, submitted, Instant.now()).or(() -> waits(Failures.reason(e), !submitted));
         }
         outcome.ifPresent(observer::ended);
         return outcome.isPresent();

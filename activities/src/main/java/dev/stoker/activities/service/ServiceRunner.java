@@ -11,7 +11,7 @@ import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
@@ -46,7 +46,7 @@ public final class ServiceRunner implements Runner {
     private final String name;
     private final JobService service;
     private final Store store;
-    private final Ledger ledger;
+    private final JobLedger ledger;
     private final Duration longestPause;
     private final ScheduledExecutorService threads;
 
@@ -54,7 +54,7 @@ public final class ServiceRunner implements Runner {
         this.name = name;
         this.service = service;
         this.store = context.store();
-        this.ledger = new Ledger(store, context.installation());
+        this.ledger = new JobLedger(store, context.installation());
         try {
             this.longestPause = Durations.parse(context.env().getOrDefault(POLL, "10s"));
         } catch (BadValue e) {
@@ -79,7 +79,7 @@ public final class ServiceRunner implements Runner {
         ServiceAttempt attempt = new ServiceAttempt(service, store, ledger, spec, observer);
         Threads.whenDone(poll(attempt::look), (done, failure) -> {
             if (failure != null) {
-                observer.ended(Outcome.failed(Cause.Misconfigured, Faults.reason(failure)));
+                observer.ended(Outcome.failed(Cause.Misconfigured, Failures.reason(failure)));
             }
         });
         return attempt;

@@ -159,6 +159,6 @@ final class AttemptObserver implements Observer {
             }
             over = true;
         }
-        ended.accept(Told.checked(outcome));
+        ended.accept(OutcomeCheck.checked(outcome));
     }
 }

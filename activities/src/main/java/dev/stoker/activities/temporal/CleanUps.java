@@ -1,7 +1,7 @@
 package dev.stoker.activities.temporal;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -20,10 +20,10 @@ record CleanUps(Executor threads) {
     static int mostTries(Throwable failure, boolean ofPlugin) {
         if (failure instanceof Refused) {
             return 1;
-        } else if (Faults.isBug(failure)) {
+        } else if (Failures.isBug(failure)) {
             return TRIES_OF_A_BUG;
         }
-        return ofPlugin && !Faults.isPassing(failure) ? TRIES_OF_UNKNOWN_TROUBLE : TRIES_IN_AN_OUTAGE;
+        return ofPlugin && !Failures.isPassing(failure) ? TRIES_OF_UNKNOWN_TROUBLE : TRIES_IN_AN_OUTAGE;
     }
 
     /** {@code last} runs when no try of {@code work} is to follow, and has one follow after all if it throws. */
@@ -37,7 +37,7 @@ record CleanUps(Executor threads) {
             String warning = failure == null
                     ? null
                     : (failure instanceof Refused ? "clean-up was refused: " : "clean-up was given up: ")
-                            + Faults.reason(failure);
+                            + Failures.reason(failure);
             Threads.whenDone(CompletableFuture.runAsync(last, threads), (ran, lastFailure) -> {
                 if (lastFailure == null) {
                     activity.complete(warning);
@@ -49,7 +49,7 @@ record CleanUps(Executor threads) {
     }
 
     private static void again(OpenActivities.Open activity, Throwable failure) {
-        LoggerFactory.getLogger(CleanUps.class).warn("a clean-up will be tried again: {}", Faults.reason(failure));
-        var unused = activity.handBack(Faults.reason(failure));
+        LoggerFactory.getLogger(CleanUps.class).warn("a clean-up will be tried again: {}", Failures.reason(failure));
+        var unused = activity.handBack(Failures.reason(failure));
     }
 }

@@ -6,7 +6,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.Watch;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -120,7 +120,7 @@ public final class GuardedRunner implements Runner {
         try {
             runner.close();
         } catch (Exception | Error e) {
-            LOG.warn("cannot close the runner {}: {}", name, Faults.reason(e));
+            LOG.warn("cannot close the runner {}: {}", name, Failures.reason(e));
         }
     }
 
@@ -129,7 +129,7 @@ public final class GuardedRunner implements Runner {
         try {
             answer = call.get();
         } catch (RuntimeException | Error e) {
-            if (Faults.isBug(e)) {
+            if (Failures.isBug(e)) {
                 throw broken(method, e);
             }
             throw e;
@@ -150,6 +150,6 @@ public final class GuardedRunner implements Runner {
 
     private Refused broken(String method, Throwable failure) {
         LOG.error("the runner {} failed in {}", name, method, failure);
-        return new Refused("the runner " + name + " is broken: its " + method + " threw " + Faults.reason(failure));
+        return new Refused("the runner " + name + " is broken: its " + method + " threw " + Failures.reason(failure));
     }
 }

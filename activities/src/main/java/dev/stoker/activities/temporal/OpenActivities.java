@@ -57,7 +57,7 @@ final class OpenActivities implements AutoCloseable {
     private final WorkflowClient client;
     private final ScheduledExecutorService timers = Threads.scheduler("heartbeats", 2);
     private final ExecutorService callbacks = Executors.newFixedThreadPool(2, Threads.named("answers"));
-    /** What a runner does when it is told to stop or to let go may wait for the disk, as may a {@link Detail}. */
+    /** What a runner does when it is told to stop or to let go may wait for the disk, as may a {@link HeartbeatDetail}. */
     private final ScheduledExecutorService notices = Threads.scheduler("notices", 2);
 
     private final ScheduledExecutorService readers = Threads.scheduler("details", 2);
@@ -150,7 +150,7 @@ final class OpenActivities implements AutoCloseable {
         private volatile boolean marked;
         private volatile boolean markArrived;
         private volatile boolean unwanted;
-        private volatile @Nullable Detail detail;
+        private volatile @Nullable HeartbeatDetail detail;
         private volatile long heardAt = System.nanoTime();
 
         private Open(ActivityInfo info) {
@@ -167,7 +167,7 @@ final class OpenActivities implements AutoCloseable {
                     info.getHeartbeatTimeout(),
                     Duration.ofNanos(System.nanoTime() - heardAt),
                     marked && !markArrived)) {
-                Detail carried = detail;
+                HeartbeatDetail carried = detail;
                 if (carried == null) {
                     beatAndForget();
                 } else {
@@ -183,7 +183,7 @@ final class OpenActivities implements AutoCloseable {
 
         /** Has each heartbeat after {@link #mark} carry what this gives. */
         void report(Supplier<Optional<?>> source) {
-            detail = new Detail(source, readers);
+            detail = new HeartbeatDetail(source, readers);
         }
 
         /** Whether this try or an earlier one called {@link #mark}. */
@@ -221,7 +221,7 @@ final class OpenActivities implements AutoCloseable {
             if (carriesMark) {
                 request.setDetails(payloads("submitted"));
                 Optional.ofNullable(detail)
-                        .flatMap(Detail::last)
+                        .flatMap(HeartbeatDetail::last)
                         .ifPresent(more -> request.mergeDetails(payloads(more)));
             }
             return call(stub -> stub.recordActivityTaskHeartbeat(request.build()))

@@ -9,7 +9,7 @@ import com.google.common.collect.Multiset;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.support.Threads;
-import dev.stoker.activities.temporal.Holders.Holder;
+import dev.stoker.activities.temporal.SlotHolders.Holder;
 import dev.stoker.activities.temporal.Slots.Slot;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
@@ -59,12 +59,12 @@ final class Pools implements AutoCloseable {
 
     private final AtomicBoolean due = new AtomicBoolean();
     private final Slots slots;
-    private final Holders holders;
+    private final SlotHolders holders;
 
     Pools(WorkflowClient client, Runners runners) {
         Executions executions = new Executions(client);
         this.slots = new Slots(executions);
-        this.holders = new Holders(executions, runners, thread);
+        this.holders = new SlotHolders(executions, runners, thread);
         Threads.repeat(thread, POLL, this::serve);
     }
 

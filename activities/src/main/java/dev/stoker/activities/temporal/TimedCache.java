@@ -2,7 +2,7 @@ package dev.stoker.activities.temporal;
 
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.cache.ResultCache;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -66,7 +66,9 @@ final class TimedCache implements AutoCloseable {
                             "cannot {} the cache for {}: {}",
                             verb,
                             spec.ref().step(),
-                            failure instanceof TimeoutException ? "the store does not answer" : Faults.reason(failure));
+                            failure instanceof TimeoutException
+                                    ? "the store does not answer"
+                                    : Failures.reason(failure));
             return Optional.empty();
         });
     }

@@ -9,7 +9,7 @@ import dev.stoker.activities.logs.LineSplitter;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Outputs;
-import dev.stoker.fixtures.Wanting;
+import dev.stoker.fixtures.OutputSpecs;
 import dev.stoker.fuzz.Fuzzing;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.io.ByteArrayInputStream;
@@ -27,7 +27,7 @@ import net.jqwik.api.lifecycle.AddLifecycleHook;
 /** Texts here have a character for each byte. */
 @AddLifecycleHook(Fuzzing.class)
 class OutputsFuzzTest {
-    private static final AttemptSpec SPEC = Wanting.declared("{script: x}", "v");
+    private static final AttemptSpec SPEC = OutputSpecs.declared("{script: x}", "v");
     private static final String MARK = SPEC.outputMark();
 
     private static Outcome printed(String log) throws IOException {

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.logs.LogMark;
 import dev.stoker.definitions.run.Outcome;
-import dev.stoker.fixtures.Wanting;
+import dev.stoker.fixtures.OutputSpecs;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.time.Instant;
 import java.util.List;
@@ -58,56 +58,58 @@ class PrintedOutputsTest {
             MARK=@;@v=1@;a @ b @ c          | 1
             """)
     void aDeclaredOutputIsCertainOrRefused(String log, String expected) {
-        AttemptSpec spec = Wanting.declared(PRINTS, "v");
+        AttemptSpec spec = OutputSpecs.declared(PRINTS, "v");
         assertThat(result(spec, "", log)).isEqualTo(expected.replace("@", spec.outputMark()));
     }
 
     @Test
     void aGapDoesNotMatterToOutputsThatDoNotDependOnTheLog() {
-        assertThat(result(Wanting.declared(PRINTS, "v"), "v=1", "@v=0@;GAP")).isEqualTo("1");
-        assertThat(result(Wanting.declared(PRINTS), "", "@v=0@;GAP")).isEqualTo("none");
-        assertThat(result(Wanting.of(UNKNOWN, 1, List.of("v", "w"), List.of()), "v=1", "START;ROTATED"))
+        assertThat(result(OutputSpecs.declared(PRINTS, "v"), "v=1", "@v=0@;GAP"))
+                .isEqualTo("1");
+        assertThat(result(OutputSpecs.declared(PRINTS), "", "@v=0@;GAP")).isEqualTo("none");
+        assertThat(result(OutputSpecs.of(UNKNOWN, 1, List.of("v", "w"), List.of()), "v=1", "START;ROTATED"))
                 .isEqualTo("1");
     }
 
     @Test
     void anOutputThatMayBeLeftOutCostsOneRepeatUnlessThereIsAGap() {
         List<String> wanted = List.of("v");
-        assertThat(result(Wanting.of(UNKNOWN, 1, wanted, List.of()), "", "ROTATED"))
+        assertThat(result(OutputSpecs.of(UNKNOWN, 1, wanted, List.of()), "", "ROTATED"))
                 .isEqualTo("LogLost");
-        assertThat(result(Wanting.of(UNKNOWN, 2, wanted, List.of()), "", "ROTATED"))
+        assertThat(result(OutputSpecs.of(UNKNOWN, 2, wanted, List.of()), "", "ROTATED"))
                 .isEqualTo("none");
-        assertThat(result(Wanting.of(UNKNOWN, 2, wanted, List.of()), "", "GAP")).isEqualTo("LogLost");
+        assertThat(result(OutputSpecs.of(UNKNOWN, 2, wanted, List.of()), "", "GAP"))
+                .isEqualTo("LogLost");
     }
 
     @Test
     void anUnfinishedLineIsLikelyToBeLostAgain() {
-        AttemptSpec spec = Wanting.of("{script: 'printf %s $STOKER_OUTPUT_MARK'}", 2, List.of("v"), List.of());
+        AttemptSpec spec = OutputSpecs.of("{script: 'printf %s $STOKER_OUTPUT_MARK'}", 2, List.of("v"), List.of());
         assertThat(result(spec, "", "ROTATED")).isEqualTo("LogLost");
     }
 
     @Test
     void outputsThatAreReadAsAWholeAllowNoGap() {
-        AttemptSpec spec = Wanting.of(PRINTS, 2, List.of("*"), List.of());
+        AttemptSpec spec = OutputSpecs.of(PRINTS, 2, List.of("*"), List.of());
         assertThat(result(spec, "", "GAP;@v=1@")).isEqualTo("LogLost");
         assertThat(result(spec, "", "ROTATED;@v=1@")).isEqualTo("1");
     }
 
     @Test
     void sqlInAPodNeverDependsOnItsLog() {
-        AttemptSpec spec = Wanting.of("{spark: {sql: select 1}}", 1, List.of("v", "*"), List.of("v"));
+        AttemptSpec spec = OutputSpecs.of("{spark: {sql: select 1}}", 1, List.of("v", "*"), List.of("v"));
         assertThat(result(spec, "v=1", "GAP;end")).isEqualTo("1");
     }
 
     @Test
     void aLineThatLandsInALongOutputIsTheNodesDoing() {
-        assertThat(result(Wanting.declared(PRINTS, "v"), "", "@v=" + "x".repeat(16_359) + "warning;xxx@"))
+        assertThat(result(OutputSpecs.declared(PRINTS, "v"), "", "@v=" + "x".repeat(16_359) + "warning;xxx@"))
                 .isEqualTo("LogLost");
     }
 
     @Test
     void aReplacementCharacterIsKeptOnlyWhereItsBytesAreKnown() {
-        AttemptSpec spec = Wanting.declared(PRINTS, "v");
+        AttemptSpec spec = OutputSpecs.declared(PRINTS, "v");
         assertThat(result(spec, "", "@v=\ufffd@")).isEqualTo("\ufffd");
         PrintedOutputs ofService = new PrintedOutputs(spec);
         ofService.offer(spec.outputMark() + "v=\ufffd" + spec.outputMark());

@@ -16,7 +16,7 @@ class StalledStoreTest {
     void aHeartbeatGoesWithoutItsDetailAndTiesUpOneThreadAtMost() {
         CompletableFuture<Optional<?>> disk = new CompletableFuture<>();
         AtomicInteger threads = new AtomicInteger();
-        Detail detail = new Detail(disk::join, work -> {
+        HeartbeatDetail detail = new HeartbeatDetail(disk::join, work -> {
             threads.incrementAndGet();
             Threads.named("test").newThread(work).start();
         });
@@ -33,7 +33,7 @@ class StalledStoreTest {
     @Test
     void aReadingThatFailsLeavesTheLastOne() {
         AtomicInteger readings = new AtomicInteger();
-        Detail detail = new Detail(
+        HeartbeatDetail detail = new HeartbeatDetail(
                 () -> {
                     if (readings.incrementAndGet() > 1) {
                         throw new Unavailable("the disk has gone");

@@ -3,7 +3,7 @@ package dev.stoker.client.usage;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.usage.PodUsage;
-import dev.stoker.definitions.shape.Field;
+import dev.stoker.definitions.schema.Field;
 import org.jspecify.annotations.Nullable;
 
 /** A price list, by the hour. A pod is charged for what it asked; for what it did not ask, as far as it was measured. */

@@ -14,7 +14,7 @@ import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.patch.StrategicMerge;
 import dev.stoker.definitions.run.Outputs;
-import dev.stoker.definitions.run.Tasks;
+import dev.stoker.definitions.run.TaskBinder;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -29,7 +29,7 @@ final class FixedStep {
     /** One expression can take a second, and a short file can hold thousands. Any more are left to the run. */
     private static final int MOST_EVALUATED = 50;
 
-    private final Tasks tasks;
+    private final TaskBinder tasks;
     private final Problems problems;
     private final @Nullable String on;
     /** Defaults and aliases repeat a text in many steps, and it is filled once. */
@@ -39,7 +39,7 @@ final class FixedStep {
     private long characters;
 
     FixedStep(Definition definition, Problems problems, @Nullable String on) {
-        this.tasks = new Tasks(definition);
+        this.tasks = new TaskBinder(definition);
         this.problems = problems;
         this.on = on;
     }

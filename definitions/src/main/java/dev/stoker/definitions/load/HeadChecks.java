@@ -7,9 +7,9 @@ import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.model.Notify;
 import dev.stoker.definitions.model.Param;
 import dev.stoker.definitions.run.ParamValues;
-import dev.stoker.definitions.shape.Binder;
-import dev.stoker.definitions.shape.Checker;
-import dev.stoker.definitions.shape.Shapes;
+import dev.stoker.definitions.schema.Binder;
+import dev.stoker.definitions.schema.Checker;
+import dev.stoker.definitions.schema.Schemas;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -46,7 +46,7 @@ final class HeadChecks {
 
     private static boolean isBindable(Yaml.Mapping declaration) {
         Problems own = new Problems();
-        new Checker(own).check(declaration, Shapes.of(Param.class), "", false, (text, shape) -> {});
+        new Checker(own).check(declaration, Schemas.of(Param.class), "", false, (text, shape) -> {});
         return own.errors() == 0;
     }
 

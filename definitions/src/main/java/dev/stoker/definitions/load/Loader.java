@@ -9,8 +9,8 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Pipeline;
-import dev.stoker.definitions.shape.Binder;
-import dev.stoker.definitions.shape.Checker;
+import dev.stoker.definitions.schema.Binder;
+import dev.stoker.definitions.schema.Checker;
 import dev.stoker.definitions.yaml.Decoding;
 import dev.stoker.definitions.yaml.Yaml;
 import dev.stoker.definitions.yaml.YamlReader;
@@ -74,7 +74,7 @@ public final class Loader {
     private Yaml.Mapping unit(String path, String text) {
         Yaml source = YamlReader.read(shown(path), text, problems);
         open.add(path);
-        UnitLoader unit = new UnitLoader(this, path, problems, checker);
+        FileLoader unit = new FileLoader(this, path, problems, checker);
         Yaml.Mapping root = unit.check(source, request.profile(), request.on());
         open.remove(path);
         if (problems.errors() == 0) {

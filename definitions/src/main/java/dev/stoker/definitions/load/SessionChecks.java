@@ -84,7 +84,7 @@ final class SessionChecks {
                                     "the step's code runs in the session's driver, which takes its '" + field
                                             + "' from 'defaults'",
                                     "move it there"));
-            if (Layers.isStream(step)) {
+            if (Defaults.isStream(step)) {
                 step.key("streaming")
                         .error(problems, "a stream needs an application of its own", "remove 'session' from this step");
             }
@@ -119,7 +119,7 @@ final class SessionChecks {
         if (users.isEmpty()) {
             name.warn(problems, "no step names the session '" + name.value() + "', so it never starts", null);
         }
-        Yaml.Mapping step = Layers.withDefaults(
+        Yaml.Mapping step = Defaults.withDefaults(
                 defaults.only(field -> !NOT_FROM_DEFAULTS.contains(field)), Yaml.Mapping.of("spark", declared));
         Yaml.Mapping spark = step.mapping("spark")
                 .only(field -> !NEVER_OF_A_SESSION.contains(field))

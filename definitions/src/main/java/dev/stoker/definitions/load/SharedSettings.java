@@ -4,8 +4,8 @@ import dev.stoker.definitions.Position;
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Step;
+import dev.stoker.definitions.schema.Schemas;
 import dev.stoker.definitions.shape.Overlay;
-import dev.stoker.definitions.shape.Shapes;
 import dev.stoker.definitions.yaml.Yaml;
 import dev.stoker.definitions.yaml.YamlReader;
 import java.io.IOException;
@@ -43,7 +43,7 @@ final class SharedSettings {
         for (int i = files.size() - 1; i >= 0; i--) {
             Yaml.Text name = files.get(i);
             merged = Overlay.merge(
-                    read.computeIfAbsent(name.value(), absent -> file(name)), merged, Shapes.of(Step.class));
+                    read.computeIfAbsent(name.value(), absent -> file(name)), merged, Schemas.of(Step.class));
         }
         return merged;
     }

@@ -9,7 +9,7 @@ import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
-import dev.stoker.definitions.shape.Binder;
+import dev.stoker.definitions.schema.Binder;
 import dev.stoker.definitions.value.Scalars;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.List;
@@ -105,7 +105,7 @@ final class SparkChecks {
 
     private void entryPoint(Yaml place, Yaml.Mapping spark) {
         String main = spark.text("main");
-        List<String> entryPoints = Layers.entryPoints(spark);
+        List<String> entryPoints = Defaults.entryPoints(spark);
         if (entryPoints.size() != 1) {
             place.error(
                     problems,
@@ -114,7 +114,7 @@ final class SparkChecks {
             return;
         }
         spark.entries().keySet().stream()
-                .filter(field -> !Layers.goesWith(field, entryPoints.get(0)))
+                .filter(field -> !Defaults.goesWith(field, entryPoints.get(0)))
                 .forEach(field -> spark.key(field)
                         .error(problems, "'" + field + "' does not apply to this kind of Spark step", null));
         if (main == null) {

@@ -10,7 +10,7 @@ import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Param;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.run.ParamValues;
-import dev.stoker.definitions.shape.Binder;
+import dev.stoker.definitions.schema.Binder;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -79,9 +79,9 @@ final class StepChecks {
             new SparkChecks(problems, (file, location) -> loader.ship(path, file, location)).check(step, wellShaped);
             step.texts("spark", "sql").forEach(new SqlChecks(loader, path, problems)::check);
         }
-        if (Layers.isStream(step) && step.has("timeout")) {
+        if (Defaults.isStream(step) && step.has("timeout")) {
             step.key("timeout").error(problems, "a streaming step has no timeout", "remove one of the two");
-        } else if (Layers.isStream(step) && root.has("timeout")) {
+        } else if (Defaults.isStream(step) && root.has("timeout")) {
             step.key("streaming").warn(problems, "the pipeline's timeout will stop this stream", null);
         }
         step.texts("pipeline", "file").forEach(file -> subPipeline(name.value(), step, file));
@@ -89,7 +89,7 @@ final class StepChecks {
     }
 
     private void kind(Yaml.Text name, Yaml.Mapping step, boolean wellShaped) {
-        List<String> kinds = Layers.KINDS.stream().filter(step::has).toList();
+        List<String> kinds = Defaults.KINDS.stream().filter(step::has).toList();
         String kind = kinds.isEmpty() ? "image" : kinds.get(0);
         if (kinds.size() > 1) {
             step.key(kinds.get(1))
@@ -97,7 +97,7 @@ final class StepChecks {
             return;
         }
         for (String field : step.entries().keySet()) {
-            if (!Layers.applies(field, kind) && !field.equals("timeout")) {
+            if (!Defaults.applies(field, kind) && !field.equals("timeout")) {
                 step.key(field)
                         .error(
                                 problems,
@@ -112,7 +112,7 @@ final class StepChecks {
             name.error(
                     problems,
                     "step '" + name.value() + "' has nothing to run",
-                    "give it one of: " + String.join(", ", Layers.KINDS));
+                    "give it one of: " + String.join(", ", Defaults.KINDS));
         } else if (kinds.isEmpty() && "local".equals(on)) {
             name.error(
                     problems,

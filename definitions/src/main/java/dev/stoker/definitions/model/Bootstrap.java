@@ -1,21 +1,21 @@
 package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What prepares the container of a driver and of each executor, before Spark starts in it. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Bootstrap(
-        @Field(value = "Run by `sh -e` before the install.", form = Form.CODE) @Nullable
+        @Field(value = "Run by `sh -e` before the install.", form = Format.CODE) @Nullable
         String before,
 
-        @Field(value = "What `pip` installs: requirements, and `.txt` or `.whl` files.", form = Form.PATH)
+        @Field(value = "What `pip` installs: requirements, and `.txt` or `.whl` files.", form = Format.PATH)
         List<String> requirements,
 
-        @Field(value = "Run by `sh -e` after the install.", form = Form.CODE) @Nullable
+        @Field(value = "Run by `sh -e` after the install.", form = Format.CODE) @Nullable
         String after) {
 
     public static boolean isFile(String requirement) {

@@ -1,6 +1,6 @@
 package dev.stoker.definitions.model;
 
-import dev.stoker.definitions.shape.Field;
+import dev.stoker.definitions.schema.Field;
 import java.util.Map;
 
 /** A place outside Kubernetes where Spark steps run. Its fields are those of {@link ClusterSettings}. */

@@ -3,8 +3,8 @@ package dev.stoker.definitions.model;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +17,7 @@ public record ClusterSettings(
         @Field("Runs each of its steps as an Amazon SageMaker Processing job.") @Nullable
         SageMaker sagemaker,
 
-        @Field(value = "In place of those: the name of a plug-in of your own.", form = Form.NAME, literal = true)
+        @Field(value = "In place of those: the name of a plug-in of your own.", form = Format.NAME, literal = true)
         @Nullable
         String runner,
 

@@ -1,21 +1,21 @@
 package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import java.time.Duration;
 import java.util.Map;
 
 /** A Dataproc cluster that a run makes, or one that it finds. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Dataproc(
-        @Field(value = "The project's id.", form = Form.PROJECT)
+        @Field(value = "The project's id.", form = Format.PROJECT)
         String project,
 
-        @Field(value = "As in `europe-west1`.", form = Form.REGION)
+        @Field(value = "As in `europe-west1`.", form = Format.REGION)
         String region,
 
-        @Field(value = "The Cloud Storage bucket to which shipped files are staged.", form = Form.BUCKET)
+        @Field(value = "The Cloud Storage bucket to which shipped files are staged.", form = Format.BUCKET)
         String bucket,
 
         @Field("Dataproc's own `ClusterConfig`, for a cluster that the run makes.")

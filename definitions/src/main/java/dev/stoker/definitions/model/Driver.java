@@ -1,8 +1,8 @@
 package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.Size;
 import java.util.List;
@@ -25,6 +25,6 @@ public record Driver(
         @Field("Added to the step's, for the driver alone.") Map<String, String> nodeSelector,
         @Field("Added to the step's, for the driver alone.") List<Toleration> tolerations,
 
-        @Field(value = "In place of the step's.", form = Form.OBJECT) @Nullable
+        @Field(value = "In place of the step's.", form = Format.OBJECT) @Nullable
         String serviceAccount)
         implements SparkPod {}

@@ -1,7 +1,7 @@
 package dev.stoker.definitions.model;
 
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.shape.Overlay;
 import org.jspecify.annotations.Nullable;
 
@@ -10,9 +10,9 @@ public record EnvValue(
         @Field(value = "The text itself.", shorthand = true) @Nullable
         String value,
 
-        @Field(value = "The Secret that holds it.", form = Form.OBJECT) @Nullable
+        @Field(value = "The Secret that holds it.", form = Format.OBJECT) @Nullable
         String secret,
 
-        @Field(value = "Its key in that Secret.", form = Form.KEY) @Nullable
+        @Field(value = "Its key in that Secret.", form = Format.KEY) @Nullable
         String key)
         implements Overlay.Whole {}

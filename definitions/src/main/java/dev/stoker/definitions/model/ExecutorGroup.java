@@ -1,8 +1,8 @@
 package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.NodeSize;
 import dev.stoker.definitions.value.Size;
@@ -60,6 +60,6 @@ public record ExecutorGroup(
         @Field("Added to the step's, for executors alone.") Map<String, String> nodeSelector,
         @Field("Added to the step's, for executors alone.") List<Toleration> tolerations,
 
-        @Field(value = "Without one, the step's; and without that, the driver's.", form = Form.OBJECT) @Nullable
+        @Field(value = "Without one, the step's; and without that, the driver's.", form = Format.OBJECT) @Nullable
         String serviceAccount)
         implements SparkPod {}

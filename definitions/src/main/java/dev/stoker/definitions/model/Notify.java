@@ -1,7 +1,7 @@
 package dev.stoker.definitions.model;
 
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import java.util.List;
 
 /** A webhook that hears of a run. */
@@ -11,10 +11,10 @@ public record Notify(
                 oneOf = {"failure", "success", "deadline"})
         List<String> when,
 
-        @Field(value = "The Secret that holds its URL.", form = Form.OBJECT)
+        @Field(value = "The Secret that holds its URL.", form = Format.OBJECT)
         String secret,
 
-        @Field(value = "The URL's key in that Secret.", fallback = "url", form = Form.KEY)
+        @Field(value = "The URL's key in that Secret.", fallback = "url", form = Format.KEY)
         String key) {
 
     public static final String FAILURE = "failure";

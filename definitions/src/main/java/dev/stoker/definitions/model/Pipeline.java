@@ -1,8 +1,8 @@
 package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -14,13 +14,16 @@ import org.jspecify.annotations.Nullable;
 /** One file, with its profile and defaults applied. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Pipeline(
-        @Field(value = "Starts each run's id, and is what `deploy` stores it under.", form = Form.TITLE, literal = true)
+        @Field(
+                value = "Starts each run's id, and is what `deploy` stores it under.",
+                form = Format.TITLE,
+                literal = true)
         String name,
 
         @Field(value = "Shown in Temporal's Web UI.", literal = true) @Nullable
         String description,
 
-        @Field(value = "What a run can be given, by name.", keys = Form.NAME)
+        @Field(value = "What a run can be given, by name.", keys = Format.NAME)
         Map<String, Param> params,
 
         @Field(value = "When it runs by itself, once deployed.", literal = true) @Nullable
@@ -61,24 +64,24 @@ public record Pipeline(
 
         @Field(
                 value = "The size of each pool that steps name. All runs share a pool.",
-                keys = Form.NAME,
+                keys = Format.NAME,
                 min = 1,
                 literal = true)
         Map<String, Integer> pools,
 
-        @Field(value = "Spark applications that steps share, by name.", keys = Form.NAME)
+        @Field(value = "Spark applications that steps share, by name.", keys = Format.NAME)
         Map<String, Session> sessions,
 
-        @Field(value = "Places outside Kubernetes where Spark steps run, by name.", keys = Form.NAME)
+        @Field(value = "Places outside Kubernetes where Spark steps run, by name.", keys = Format.NAME)
         Map<String, Cluster> clusters,
 
-        @Field(value = "The work, by name.", keys = Form.NAME)
+        @Field(value = "The work, by name.", keys = Format.NAME)
         Map<String, Step> steps,
 
-        @Field(value = "Steps that run after the others, however those end.", name = "finally", keys = Form.NAME)
+        @Field(value = "Steps that run after the others, however those end.", name = "finally", keys = Format.NAME)
         Map<String, Step> finals,
 
-        @Field(value = "What the run gives back, as expressions over its steps.", keys = Form.NAME)
+        @Field(value = "What the run gives back, as expressions over its steps.", keys = Format.NAME)
         Map<String, String> outputs) {
 
     /** The steps, then the {@code finally} steps. */

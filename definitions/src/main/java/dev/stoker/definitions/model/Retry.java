@@ -2,7 +2,7 @@ package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.run.Cause;
-import dev.stoker.definitions.shape.Field;
+import dev.stoker.definitions.schema.Field;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

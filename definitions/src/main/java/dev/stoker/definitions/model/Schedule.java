@@ -1,6 +1,6 @@
 package dev.stoker.definitions.model;
 
-import dev.stoker.definitions.shape.Field;
+import dev.stoker.definitions.schema.Field;
 import java.time.Duration;
 import java.time.ZoneId;
 

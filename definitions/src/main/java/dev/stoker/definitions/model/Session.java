@@ -1,6 +1,6 @@
 package dev.stoker.definitions.model;
 
-import dev.stoker.definitions.shape.Field;
+import dev.stoker.definitions.schema.Field;
 import java.util.Map;
 
 /** A Spark application that steps share. Its fields are those of {@link Spark}, less an entry point. */

@@ -3,8 +3,8 @@ package dev.stoker.definitions.model;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,34 +17,35 @@ import org.jspecify.annotations.Nullable;
 /** A Spark application. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Spark(
-        @Field(value = "A `.py` file, or a `.jar`.", form = Form.PATH) @Nullable
+        @Field(value = "A `.py` file, or a `.jar`.", form = Format.PATH) @Nullable
         String main,
 
-        @Field(value = "The jar's main class, unless its manifest names one.", name = "class", form = Form.WORD)
+        @Field(value = "The jar's main class, unless its manifest names one.", name = "class", form = Format.WORD)
         @Nullable
         String mainClass,
 
-        @Field(value = "In place of `main`: a Python module to run, from `pyFiles` or the image.", form = Form.MODULE)
+        @Field(value = "In place of `main`: a Python module to run, from `pyFiles` or the image.", form = Format.MODULE)
         @Nullable
         String module,
 
-        @Field(value = "In place of `main`: SQL statements, or the path of a `.sql` file.", form = Form.CODE) @Nullable
+        @Field(value = "In place of `main`: SQL statements, or the path of a `.sql` file.", form = Format.CODE)
+        @Nullable
         String sql,
 
-        @Field(value = "Values for the `:name` markers in `sql`. They are text to Spark.", keys = Form.NAME)
+        @Field(value = "Values for the `:name` markers in `sql`. They are text to Spark.", keys = Format.NAME)
         Map<String, String> params,
 
         @Field(
                 value =
                         "One of `sessions`, to run in. The step then takes only an entry point, `params`, `args` and `pyFiles`.",
-                form = Form.NAME,
+                form = Format.NAME,
                 literal = true)
         @Nullable
         String session,
 
         @Field(
                 value = "One of `clusters`, to run on in place of Kubernetes. A local run ignores it.",
-                form = Form.NAME,
+                form = Format.NAME,
                 literal = true)
         @Nullable
         String cluster,
@@ -58,25 +59,25 @@ public record Spark(
 
         @Field("The application's arguments.") List<String> args,
 
-        @Field(value = "Python files and archives for the driver's and executors' path.", form = Form.PATH)
+        @Field(value = "Python files and archives for the driver's and executors' path.", form = Format.PATH)
         List<String> pyFiles,
 
-        @Field(value = "More jars for the driver and executors.", form = Form.PATH)
+        @Field(value = "More jars for the driver and executors.", form = Format.PATH)
         List<String> jars,
 
-        @Field(value = "Files to read through `SparkFiles`.", form = Form.PATH)
+        @Field(value = "Files to read through `SparkFiles`.", form = Format.PATH)
         List<String> files,
 
-        @Field(value = "Archives to unpack on executors; `#name` at the end names the folder.", form = Form.PATH)
+        @Field(value = "Archives to unpack on executors; `#name` at the end names the folder.", form = Format.PATH)
         List<String> archives,
 
-        @Field(value = "Maven coordinates, which the driver fetches.", form = Form.WORD)
+        @Field(value = "Maven coordinates, which the driver fetches.", form = Format.WORD)
         List<String> packages,
 
         @Field(
                 value =
                         "Picks the image if there is none, and the Spark that a local run fetches. Without one, the image's tag, else 4.3.0.",
-                form = Form.VERSION)
+                form = Format.VERSION)
         @Nullable
         String version,
 
@@ -92,7 +93,7 @@ public record Spark(
 
         @Field(
                 value = "Files of shared settings, under `conf`: Java properties, or a list of EMR classifications.",
-                form = Form.PATH,
+                form = Format.PATH,
                 literal = true)
         List<String> settings,
 
@@ -104,7 +105,7 @@ public record Spark(
 
         @Field("Routes Istio to the driver's UI.") @Nullable VirtualService virtualService,
 
-        @Field(value = "Spark's own settings.", keys = Form.SETTING)
+        @Field(value = "Spark's own settings.", keys = Format.SETTING)
         Map<String, String> conf,
 
         @Field(

@@ -3,8 +3,8 @@ package dev.stoker.definitions.model;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stoker.definitions.Json;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.NodeSize;
 import dev.stoker.definitions.value.Size;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** What a step does, with every expression filled. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Task(
-        @Field(value = "Needed on Kubernetes, except by Spark steps. A local run ignores it.", form = Form.WORD)
+        @Field(value = "Needed on Kubernetes, except by Spark steps. A local run ignores it.", form = Format.WORD)
         @Nullable
         String image,
 
@@ -29,7 +29,7 @@ public record Task(
         @Field("More arguments for `command`, `script` or the image's entry point.")
         List<String> args,
 
-        @Field(value = "Run by `sh -e`.", form = Form.CODE) @Nullable
+        @Field(value = "Run by `sh -e`.", form = Format.CODE) @Nullable
         String script,
 
         @Field("Makes this a Spark step.") @Nullable Spark spark,
@@ -40,10 +40,10 @@ public record Task(
         @Field("Makes this a step that runs another pipeline file.") @Nullable
         SubPipeline pipeline,
 
-        @Field(value = "Environment variables, for Spark's executors too.", keys = Form.VARIABLE)
+        @Field(value = "Environment variables, for Spark's executors too.", keys = Format.VARIABLE)
         Map<String, EnvValue> env,
 
-        @Field(value = "Files beside the definition, to ship to `$STOKER_FILES`.", form = Form.PATH, literal = true)
+        @Field(value = "Files beside the definition, to ship to `$STOKER_FILES`.", form = Format.PATH, literal = true)
         List<String> files,
 
         @Field(value = "What its container asks for.", fallback = "{}")
@@ -68,14 +68,14 @@ public record Task(
         @Field("Skips the step when it has succeeded before with the same inputs.") @Nullable
         Cache cache,
 
-        @Field(value = "One of `pools`. Each attempt holds a slot of it.", form = Form.NAME, literal = true) @Nullable
+        @Field(value = "One of `pools`. Each attempt holds a slot of it.", form = Format.NAME, literal = true) @Nullable
         String pool,
 
         @Field("Volumes to mount.") List<Volume> volumes,
         @Field("Labels that its node must have.") Map<String, String> nodeSelector,
         @Field("Taints that its pods accept.") List<Toleration> tolerations,
 
-        @Field(value = "A Spark driver's default is `stoker-driver`, which `stoker setup` makes.", form = Form.OBJECT)
+        @Field(value = "A Spark driver's default is `stoker-driver`, which `stoker setup` makes.", form = Format.OBJECT)
         @Nullable
         String serviceAccount,
 
@@ -87,13 +87,13 @@ public record Task(
         @Nullable
         String imagePullPolicy,
 
-        @Field(value = "Secrets with which to pull the image.", form = Form.OBJECT)
+        @Field(value = "Secrets with which to pull the image.", form = Format.OBJECT)
         List<String> imagePullSecrets,
 
-        @Field(value = "As in Kubernetes.", form = Form.OBJECT) @Nullable
+        @Field(value = "As in Kubernetes.", form = Format.OBJECT) @Nullable
         String priorityClass,
 
-        @Field(value = "As in Kubernetes.", form = Form.OBJECT) @Nullable
+        @Field(value = "As in Kubernetes.", form = Format.OBJECT) @Nullable
         String schedulerName,
 
         @Field("Whether Istio injects its sidecar. Without one, the namespace decides.") @Nullable

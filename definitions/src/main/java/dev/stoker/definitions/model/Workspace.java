@@ -1,7 +1,7 @@
 package dev.stoker.definitions.model;
 
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.value.Size;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +11,7 @@ public record Workspace(
         @Field(value = "The size of its volume claim.", fallback = "1Gi", shorthand = true)
         Size size,
 
-        @Field(value = "Without one, the cluster's default.", form = Form.OBJECT) @Nullable
+        @Field(value = "Without one, the cluster's default.", form = Format.OBJECT) @Nullable
         String storageClass,
 
         @Field(

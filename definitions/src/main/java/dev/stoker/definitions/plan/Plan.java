@@ -19,7 +19,7 @@ import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
-import dev.stoker.definitions.shape.Binder;
+import dev.stoker.definitions.schema.Binder;
 import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.NodeSize;
 import dev.stoker.definitions.value.Size;

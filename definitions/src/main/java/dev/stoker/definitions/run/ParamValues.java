@@ -15,7 +15,7 @@ import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.expression.Variables;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Param;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.value.Scalars;
 import dev.stoker.definitions.yaml.YamlReader;
 import java.math.BigDecimal;
@@ -147,7 +147,7 @@ public final class ParamValues {
         Pattern pattern = pattern(param);
         for (Object entry : entries) {
             String text = Values.text(entry);
-            Form.TEXT.check(text);
+            Format.TEXT.check(text);
             if (!allowed.isEmpty() && !allowed.contains(isList ? text : entry)) {
                 throw new BadValue(
                         Texts.quote(text) + " is not allowed",

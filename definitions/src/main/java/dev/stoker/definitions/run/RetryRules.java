@@ -20,12 +20,12 @@ public final class RetryRules {
     private static final String RESTART = "a restart";
 
     /** Another attempt after {@code delay}, for the reason in {@code note}. */
-    public record Again(Duration delay, Spent spent, String note) {}
+    public record Again(Duration delay, RetryCounts spent, String note) {}
 
     private RetryRules() {}
 
     /** The next attempt, if there is one; {@code chance}, from 0 to 1, sets the jitter. */
-    public static Optional<Again> decide(Task task, Spent spent, Outcome outcome, double chance) {
+    public static Optional<Again> decide(Task task, RetryCounts spent, Outcome outcome, double chance) {
         Retry retry = task.retry();
         if (outcome.cause() == null) {
             return Optional.empty();
@@ -44,7 +44,7 @@ public final class RetryRules {
     }
 
     /** The first goes at once; the later ones wait, so that a failing node does not use them all in seconds. */
-    private static Optional<Again> resubmit(Task task, Spent spent) {
+    private static Optional<Again> resubmit(Task task, RetryCounts spent) {
         Retry retry = task.retry();
         int used = spent.disruptions();
         if (used >= retry.disruptions() && !task.streaming()) {
@@ -52,11 +52,11 @@ public final class RetryRules {
         }
         return Optional.of(new Again(
                 Duration.ofSeconds(used == 0 ? 0 : Math.min(30, 1L << Math.min(used - 1, 5))),
-                new Spent(spent.failures(), used + 1, spent.memory()),
+                new RetryCounts(spent.failures(), used + 1, spent.memory()),
                 task.streaming() ? RESTART : "resubmission " + (used + 1) + " of " + retry.disruptions()));
     }
 
-    private static Optional<Again> retry(Task task, Spent spent, double chance) {
+    private static Optional<Again> retry(Task task, RetryCounts spent, double chance) {
         Retry retry = task.retry();
         int failures = spent.failures() + 1;
         if (failures >= retry.attempts() && !task.streaming()) {
@@ -66,12 +66,12 @@ public final class RetryRules {
         long longest = Math.max(retry.maxDelay().toMillis(), retry.delay().toMillis());
         return Optional.of(new Again(
                 Duration.ofMillis((long) Math.min((double) longest, wait * (1 + retry.jitter() * chance))),
-                new Spent(failures, spent.disruptions(), spent.memory()),
+                new RetryCounts(failures, spent.disruptions(), spent.memory()),
                 task.streaming() ? RESTART : "try " + (failures + 1) + " of " + retry.attempts()));
     }
 
     /** Another attempt with more memory for the role that ran out, if the task allows that. */
-    public static Optional<Again> grow(Task task, Spent spent, @Nullable Role starved) {
+    public static Optional<Again> grow(Task task, RetryCounts spent, @Nullable Role starved) {
         MemoryRetry rule = task.retry().memory();
         Size first = starved == null ? null : asked(task, starved);
         if (rule == null || starved == null || first == null) {
@@ -87,7 +87,7 @@ public final class RetryRules {
         memory.put(starved, next);
         return Optional.of(new Again(
                 Duration.ZERO,
-                new Spent(spent.failures(), spent.disruptions(), memory),
+                new RetryCounts(spent.failures(), spent.disruptions(), memory),
                 "another try with " + starved.label() + " memory raised to " + next));
     }
 
@@ -102,7 +102,7 @@ public final class RetryRules {
     }
 
     /** A stream that ran for a good while starts its waits afresh. */
-    public static Spent afterRunning(Task task, Spent spent, Duration ran) {
-        return task.streaming() && ran.compareTo(HEALTHY) >= 0 ? new Spent(0, 0, spent.memory()) : spent;
+    public static RetryCounts afterRunning(Task task, RetryCounts spent, Duration ran) {
+        return task.streaming() && ran.compareTo(HEALTHY) >= 0 ? new RetryCounts(0, 0, spent.memory()) : spent;
     }
 }

@@ -1,6 +1,7 @@
 package dev.stoker.definitions.shape;
 
 import dev.stoker.definitions.patch.PatchLayers;
+import dev.stoker.definitions.schema.Schema;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,16 +32,16 @@ public final class Overlay {
 
     private Overlay() {}
 
-    public static Yaml.Mapping merge(Yaml.Mapping under, Yaml.Mapping over, Shape shape) {
+    public static Yaml.Mapping merge(Yaml.Mapping under, Yaml.Mapping over, Schema shape) {
         Map<String, Yaml.Entry> merged = new LinkedHashMap<>(under.entries());
-        if (shape instanceof Shape.Struct struct && struct.members().containsKey("count")) {
+        if (shape instanceof Schema.Struct struct && struct.members().containsKey("count")) {
             over.entries()
                     .keySet()
                     .forEach(key -> RIVALS.getOrDefault(key, List.of()).forEach(merged::remove));
         }
         over.entries().forEach((key, entry) -> {
             Yaml.Entry base = merged.get(key);
-            Shape inner = inner(shape, key);
+            Schema inner = inner(shape, key);
             if (base == null) {
                 merged.put(key, entry);
             } else if (entry.value() instanceof Yaml.Text text
@@ -55,8 +56,8 @@ public final class Overlay {
         return new Yaml.Mapping(over.at(), merged);
     }
 
-    private static Yaml value(Yaml under, Yaml over, Shape shape) {
-        if (shape instanceof Shape.Struct struct) {
+    private static Yaml value(Yaml under, Yaml over, Schema shape) {
+        if (shape instanceof Schema.Struct struct) {
             Yaml.Mapping base = struct.expand(under);
             Yaml.Mapping top = struct.expand(over);
             boolean whole = Whole.class.isAssignableFrom(struct.type());
@@ -68,11 +69,11 @@ public final class Overlay {
         return under instanceof Yaml.Mapping base && over instanceof Yaml.Mapping top ? merge(base, top, shape) : over;
     }
 
-    private static Shape inner(Shape shape, String key) {
-        if (shape instanceof Shape.Struct struct) {
-            Shape.Member member = struct.members().get(key);
-            return member == null ? new Shape.Any() : member.shape();
+    private static Schema inner(Schema shape, String key) {
+        if (shape instanceof Schema.Struct struct) {
+            Schema.Member member = struct.members().get(key);
+            return member == null ? new Schema.Any() : member.shape();
         }
-        return shape instanceof Shape.MapOf map ? map.value() : shape;
+        return shape instanceof Schema.MapOf map ? map.value() : shape;
     }
 }

@@ -1,4 +1,4 @@
-/** The shape of the language, derived from the model's records: one source for checking, binding, the schema and the reference. */
+/** Merges YAML by its schema. The package keeps its name, since plug-ins can reach a type in it. */
 @NullMarked
 package dev.stoker.definitions.shape;
 

@@ -6,7 +6,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Definitions;
-import dev.stoker.cli.runs.Submission;
+import dev.stoker.cli.runs.RunInput;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
@@ -204,7 +204,7 @@ class ScaleBench extends Bench {
 
     @Test
     void manyRuns() {
-        Submission run = Submission.of(
+        RunInput run = RunInput.of(
                 Store.fromEnvironment(stack.env),
                 Definitions.load(stack.file(new Work(1, 1).yaml(node.podFields())), null, "kubernetes"),
                 Map.of(),

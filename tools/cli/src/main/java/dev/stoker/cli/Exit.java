@@ -2,7 +2,7 @@ package dev.stoker.cli;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;
@@ -58,7 +58,7 @@ public final class Exit extends RuntimeException {
         } else if (failure instanceof Refused || failure instanceof Unavailable) {
             return new Exit(TROUBLE, failure.getMessage());
         } else if (failure instanceof KubernetesClientException refused) {
-            return new Exit(TROUBLE, "Kubernetes: " + Refusal.message(refused));
+            return new Exit(TROUBLE, "Kubernetes: " + ApiError.message(refused));
         } else if (failure instanceof StatusRuntimeException || failure instanceof TemporalException) {
             return new Exit(TROUBLE, "Temporal: " + Texts.reason(failure));
         }

@@ -49,16 +49,16 @@ import picocli.CommandLine.Command;
         usageHelpAutoWidth = false,
         usageHelpWidth = 100)
 public final class Main {
-    private static final Map<String, Function<Shell, Object>> COMMANDS = commands();
+    private static final Map<String, Function<CliContext, Object>> COMMANDS = commands();
 
     private Main() {}
 
     public static void main(String[] args) {
         Logging.configure(args.length > 0 && List.of("worker", "dev").contains(args[0]));
-        System.exit(execute(Shell.ofProcess(), args));
+        System.exit(execute(CliContext.ofProcess(), args));
     }
 
-    public static int execute(Shell shell, String... args) {
+    public static int execute(CliContext shell, String... args) {
         // Reading every command's options takes longer than some commands do.
         CommandLine line =
                 commandLine(shell, name -> args.length == 0 || !COMMANDS.containsKey(args[0]) || name.equals(args[0]));
@@ -87,7 +87,7 @@ public final class Main {
         }
     }
 
-    public static CommandLine commandLine(Shell shell, Predicate<String> wanted) {
+    public static CommandLine commandLine(CliContext shell, Predicate<String> wanted) {
         CommandLine line = new CommandLine(new Main());
         COMMANDS.forEach((name, command) -> {
             if (wanted.test(name)) {
@@ -97,7 +97,7 @@ public final class Main {
         return line;
     }
 
-    private static int report(Shell shell, Exception failure, boolean json) {
+    private static int report(CliContext shell, Exception failure, boolean json) {
         if (shell.env().containsKey("STOKER_DEBUG")) {
             failure.printStackTrace(shell.err());
         }
@@ -112,8 +112,8 @@ public final class Main {
         return exit.code();
     }
 
-    private static Map<String, Function<Shell, Object>> commands() {
-        Map<String, Function<Shell, Object>> all = new LinkedHashMap<>();
+    private static Map<String, Function<CliContext, Object>> commands() {
+        Map<String, Function<CliContext, Object>> all = new LinkedHashMap<>();
         all.put("run", RunCommand::new);
         all.put("init", InitCommand::new);
         all.put("validate", ValidateCommand::new);

@@ -54,7 +54,8 @@ final class Cli {
     Result stoker(String... args) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
-        int code = Main.execute(new Shell(env, new PrintWriter(out), new PrintWriter(err), rows, interrupts), args);
+        int code =
+                Main.execute(new CliContext(env, new PrintWriter(out), new PrintWriter(err), rows, interrupts), args);
         return new Result(code, out.toString(), err.toString());
     }
 

@@ -2,7 +2,7 @@ package dev.stoker.e2e;
 
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.runners.kit.RunnerContract;
 import dev.stoker.runners.kubernetes.KubernetesRunner;
@@ -19,7 +19,7 @@ class KubernetesContractIT extends RunnerContract {
     @Override
     protected Runner runner(RunnerPlugin.Context context) {
         return new KubernetesRunner(
-                new Api(Config.autoConfigure(null)),
+                new KubeApi(Config.autoConfigure(null)),
                 space.name,
                 context.store(),
                 Policy.DEFAULT,

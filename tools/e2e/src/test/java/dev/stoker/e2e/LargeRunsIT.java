@@ -7,7 +7,7 @@ import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.Histories;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.Definitions;
-import dev.stoker.cli.runs.Submission;
+import dev.stoker.cli.runs.RunInput;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.InstantRunner;
 import dev.stoker.e2e.rig.Processes;
@@ -47,7 +47,7 @@ class LargeRunsIT {
                 stack,
                 null,
                 stack.runs.start(
-                        Submission.of(
+                        RunInput.of(
                                 Store.fromEnvironment(stack.env),
                                 Definitions.load(stack.file("name: large\n" + yaml), null, "local"),
                                 Map.of(),

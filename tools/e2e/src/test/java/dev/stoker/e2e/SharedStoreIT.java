@@ -2,8 +2,8 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
@@ -44,12 +44,12 @@ class SharedStoreIT {
     private final Store store = Store.fromEnvironment(stack.env);
 
     private StokerWorker worker() {
-        Cluster cluster = Cluster.find(null, null, space.name).orElseThrow();
+        KubeContext cluster = KubeContext.find(null, null, space.name).orElseThrow();
         return new StokerWorker(
                 stack.runs.temporal(),
                 "stoker",
                 List.of(new KubernetesRunner(
-                        new Api(cluster.config()),
+                        new KubeApi(cluster.config()),
                         cluster.namespace(),
                         store,
                         Policy.DEFAULT,

@@ -14,8 +14,8 @@ import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Options;
 import dev.stoker.importer.kedro.Kedro;
 import dev.stoker.importer.kubeflow.Kubeflow;
-import dev.stoker.importer.source.Node;
 import dev.stoker.importer.source.Source;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Untranslatable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,7 +40,7 @@ public final class Importer {
             return text.contains("stepId")
                     && new Source(file, text, Map.of())
                             .documents().stream()
-                                    .anyMatch(document -> !document.has("steps") && Dataproc.reads(document));
+                                    .anyMatch(document -> !document.has("steps") && DataprocImporter.reads(document));
         } catch (InvalidDefinition e) {
             return false;
         }
@@ -76,10 +76,10 @@ public final class Importer {
         return checked("a Kedro project", draft, Kedro.convert(draft, folder), beside);
     }
 
-    private static String convert(Draft draft, List<Node> documents) {
-        Function<Predicate<Node>, List<Node>> those =
+    private static String convert(Draft draft, List<SourceNode> documents) {
+        Function<Predicate<SourceNode>, List<SourceNode>> those =
                 reads -> documents.stream().filter(reads).toList();
-        Node first = documents.get(0);
+        SourceNode first = documents.get(0);
         if (!those.apply(Argo::reads).isEmpty()) {
             Argo.convert(draft, those.apply(Argo::reads));
             return "an Argo workflow";
@@ -89,8 +89,8 @@ public final class Importer {
         } else if (Kubeflow.reads(first)) {
             Kubeflow.convert(draft, first, documents);
             return "a Kubeflow pipeline";
-        } else if (Dataproc.reads(first)) {
-            new Dataproc(draft, first).convert();
+        } else if (DataprocImporter.reads(first)) {
+            new DataprocImporter(draft, first).convert();
             return "a Dataproc workflow template";
         } else if (first.isMapping() && Databricks.reads(first)) {
             Databricks.convert(draft, first);

@@ -2,7 +2,7 @@ package dev.stoker.importer;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.importer.draft.Draft;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -13,7 +13,7 @@ public final class Schedules {
     private Schedules() {}
 
     /** As a CronJob has it, and the two custom resources that copy that. */
-    public static void ofKubernetes(Draft draft, Node spec, Node cron, Node zone) {
+    public static void ofKubernetes(Draft draft, SourceNode spec, SourceNode cron, SourceNode zone) {
         String overlap =
                 switch (spec.at("concurrencyPolicy").text("Allow")) {
                     case "Forbid" -> "skip";
@@ -43,7 +43,7 @@ public final class Schedules {
     }
 
     /** Quartz starts with the seconds, may end with the year, and counts Sunday as 1. */
-    public static Optional<String> ofQuartz(Node expression) {
+    public static Optional<String> ofQuartz(SourceNode expression) {
         List<String> fields = List.of(expression.text().strip().split("\\s+"));
         if (fields.size() < 6
                 || fields.size() > 7
@@ -67,7 +67,7 @@ public final class Schedules {
         }
     }
 
-    private static String ofRobfig(Node place, String cron) {
+    private static String ofRobfig(SourceNode place, String cron) {
         try {
             return cron.startsWith("@") ? cron : CronDialects.ofRobfig(cron);
         } catch (BadValue e) {

@@ -7,7 +7,7 @@ import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.draft.PodFields;
 import dev.stoker.importer.draft.SparkConf;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -21,12 +21,12 @@ import java.util.stream.Stream;
 /** The Spark operator's SparkApplication and ScheduledSparkApplication. */
 public final class SparkOperator {
     private final Fields step;
-    private final Node spec;
+    private final SourceNode spec;
     private final PodFields pod;
-    private final Node driver;
-    private final Node executor;
+    private final SourceNode driver;
+    private final SourceNode executor;
 
-    private SparkOperator(Fields step, Node spec, Function<Node, Value> values) {
+    private SparkOperator(Fields step, SourceNode spec, Function<SourceNode, Value> values) {
         this.step = step;
         this.spec = spec;
         this.pod = new PodFields(step, values);
@@ -34,42 +34,42 @@ public final class SparkOperator {
         this.executor = spec.at("executor");
     }
 
-    public static boolean reads(Node document) {
+    public static boolean reads(SourceNode document) {
         return document.peek("kind").matches("(Scheduled)?SparkApplication")
                 && document.peek("apiVersion").startsWith("sparkoperator.");
     }
 
     /** Several applications with no schedule become steps side by side. */
-    static void convert(Draft draft, List<Node> documents) {
-        Map<String, Node> all = new LinkedHashMap<>();
+    static void convert(Draft draft, List<SourceNode> documents) {
+        Map<String, SourceNode> all = new LinkedHashMap<>();
         documents.forEach(document ->
                 all.put(name(document) + (all.containsKey(name(document)) ? "-" + all.size() : ""), document));
         boolean together = draft.options().name() == null
                 && documents.stream().noneMatch(document -> document.has("spec", "schedule"));
-        Node one = together ? documents.get(0) : draft.choose(all, documents.get(0));
+        SourceNode one = together ? documents.get(0) : draft.choose(all, documents.get(0));
         draft.named(together && all.size() > 1 ? MoreFiles.getNameWithoutExtension(one.source().file) : name(one));
         (together ? all : Map.of(name(one), one)).forEach((name, document) -> {
             document.ignore("apiVersion", "kind", "status");
             document.at("metadata").ignore("name", "generateName");
             document.at("metadata", "namespace").drop("give it to stoker run or deploy as --namespace");
-            Node spec = document.at("spec").required();
+            SourceNode spec = document.at("spec").required();
             if (spec.has("schedule")) {
                 Schedules.ofKubernetes(draft, spec, spec.at("schedule"), spec.at("timeZone"));
             }
             draft.step(draft.pipeline.in("steps"), Draft.name(name), document, step -> {
-                new PodFields(step, Node::value).merge(document.at("metadata", "labels"), "labels");
-                step(step, spec.at("template").or(spec), Node::value);
+                new PodFields(step, SourceNode::value).merge(document.at("metadata", "labels"), "labels");
+                step(step, spec.at("template").or(spec), SourceNode::value);
             });
         });
     }
 
-    private static String name(Node document) {
+    private static String name(SourceNode document) {
         return document.has("metadata", "name")
                 ? document.peek("metadata", "name")
                 : document.peek("metadata", "generateName");
     }
 
-    public static void step(Fields step, Node spec, Function<Node, Value> values) {
+    public static void step(Fields step, SourceNode spec, Function<SourceNode, Value> values) {
         SparkOperator application = new SparkOperator(step, spec, values);
         application.program();
         application.sizes();
@@ -78,7 +78,7 @@ public final class SparkOperator {
         application.restarts();
     }
 
-    private Value location(Node location) {
+    private Value location(SourceNode location) {
         return pod.values()
                 .apply(location)
                 .replace(Pattern.compile("^(local|file):(//)?(?=/)"), scheme -> Value.of(""));
@@ -124,18 +124,18 @@ public final class SparkOperator {
         conf("spark.kubernetes.executor.container.image", executor.at("image"));
     }
 
-    private void conf(String key, Node setting) {
+    private void conf(String key, SourceNode setting) {
         if (setting.exists()) {
             SparkConf.set(step, key, setting, pod.values().apply(setting));
         }
     }
 
     private void sizes() {
-        for (Node role : List.of(driver, executor)) {
+        for (SourceNode role : List.of(driver, executor)) {
             String group = role.equals(driver) ? "driver" : "executors";
             for (String field : List.of(
                     "cores", "memory", "memoryOverhead", "coreRequest cpu", "coreLimit cpuLimit", "serviceAccount")) {
-                Node given = role.at(field.replaceFirst(" .*", ""));
+                SourceNode given = role.at(field.replaceFirst(" .*", ""));
                 step.in("spark", group)
                         .set(
                                 field.replaceFirst(".* ", ""),
@@ -146,7 +146,7 @@ public final class SparkOperator {
             pod.merge(role.at("nodeSelector"), "spark", group, "nodeSelector");
             pod.tolerations(role.at("tolerations"), "spark", group);
         }
-        Node dynamic = spec.at("dynamicAllocation");
+        SourceNode dynamic = spec.at("dynamicAllocation");
         Fields executors = step.in("spark", "executors");
         if (dynamic.at("enabled").isTrue() && dynamic.has("maxExecutors")) {
             executors
@@ -189,9 +189,9 @@ public final class SparkOperator {
             });
         }
         pod.env(driver.at("env"));
-        Map<String, Node> driverEnv = driver.at("env").by("name");
+        Map<String, SourceNode> driverEnv = driver.at("env").by("name");
         executor.at("env").by("name").forEach((name, variable) -> {
-            Node secret = variable.at("valueFrom", "secretKeyRef");
+            SourceNode secret = variable.at("valueFrom", "secretKeyRef");
             if (variable.sameAs(driverEnv.getOrDefault(name, driver))) {
                 variable.ignore();
             } else if (secret.exists()) {
@@ -206,7 +206,7 @@ public final class SparkOperator {
                 conf("spark.executorEnv." + name, variable.at("value"));
             }
         });
-        for (Node role : List.of(driver, executor)) {
+        for (SourceNode role : List.of(driver, executor)) {
             pod.envFrom(role.at("envFrom"));
             for (String field : List.of("envFrom", "envSecretKeyRefs", "volumeMounts", "secrets", "configMaps")) {
                 if (role.has(field) && !driver.at(field).sameAs(executor.at(field))) {
@@ -230,7 +230,7 @@ public final class SparkOperator {
     }
 
     /** A step's patch reaches the driver and the executors alike. */
-    private void shared(String field, Consumer<Node> carry) {
+    private void shared(String field, Consumer<SourceNode> carry) {
         if (driver.at(field).sameAs(executor.at(field))) {
             carry.accept(driver.at(field));
             executor.ignore(field);
@@ -242,10 +242,10 @@ public final class SparkOperator {
     }
 
     private void volumes() {
-        Map<String, Node> volumes = spec.at("volumes").by("name");
-        Map<String, Node> mounted = new HashMap<>();
-        for (Node role : List.of(driver, executor)) {
-            for (Node mount : role.at("volumeMounts").list()) {
+        Map<String, SourceNode> volumes = spec.at("volumes").by("name");
+        Map<String, SourceNode> mounted = new HashMap<>();
+        for (SourceNode role : List.of(driver, executor)) {
+            for (SourceNode mount : role.at("volumeMounts").list()) {
                 if (mounted.computeIfAbsent(mount.peek("mountPath"), path -> mount)
                                 .sameAs(mount)
                         && volumes.containsKey(mount.peek("name"))) {
@@ -282,7 +282,7 @@ public final class SparkOperator {
     }
 
     private void restarts() {
-        Node policy = spec.at("restartPolicy");
+        SourceNode policy = spec.at("restartPolicy");
         String type = policy.at("type").text("Never");
         if (type.equals("Always")) {
             step.set("streaming", true);

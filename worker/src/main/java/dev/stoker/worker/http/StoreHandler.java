@@ -9,8 +9,8 @@ import com.sun.net.httpserver.HttpHandler;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubeapi.StoreAccess;
+import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Remote;
-import dev.stoker.activities.store.Shares;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
@@ -85,7 +85,7 @@ final class StoreHandler implements HttpHandler {
 
     private void serve(HttpExchange exchange, String namespace) throws IOException {
         String key = exchange.getRequestURI().getPath().substring(StoreAccess.PATH.length());
-        Predicate<String> shared = new Shares(store).of(namespace);
+        Predicate<String> shared = new NamespaceShares(store).of(namespace);
         if (exchange.getRequestMethod().equals("PUT")) {
             put(exchange, key);
         } else if (key.isEmpty()) {

@@ -8,8 +8,8 @@ import com.google.common.cache.LoadingCache;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.kubeapi.Namespaces;
 import dev.stoker.activities.kubeapi.StoreAccess;
 import dev.stoker.activities.store.Store;
@@ -38,7 +38,7 @@ public final class WorkerServer implements AutoCloseable {
     private final HttpServer server;
     private final RequestThreads threads;
     private volatile boolean ready;
-    private @Nullable Api api;
+    private @Nullable KubeApi api;
 
     /** Listens at once. It is ready only when told so. */
     public WorkerServer(InetSocketAddress address) {
@@ -74,8 +74,8 @@ public final class WorkerServer implements AutoCloseable {
     }
 
     /** Serves the store to the namespaces that the policy allows. */
-    public void share(Store store, Cluster cluster, Policy policy) {
-        Api kubernetes = new Api(cluster.config());
+    public void share(Store store, KubeContext cluster, Policy policy) {
+        KubeApi kubernetes = new KubeApi(cluster.config());
         api = kubernetes;
         LoadingCache<String, Optional<String>> tokens = CacheBuilder.newBuilder()
                 .maximumSize(1_000)
@@ -107,6 +107,6 @@ public final class WorkerServer implements AutoCloseable {
     public void close() {
         server.stop(0);
         threads.close();
-        Optional.ofNullable(api).ifPresent(Api::close);
+        Optional.ofNullable(api).ifPresent(KubeApi::close);
     }
 }

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.kubeapi.StoreAccess;
-import dev.stoker.activities.store.Shares;
+import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
@@ -38,7 +38,7 @@ class StoreHandlerTest {
     void fill(@TempDir Path folder) throws IOException {
         store = new Store(folder);
         for (AttemptRef attempt : List.of(OURS, THEIRS)) {
-            new Shares(store).add(attempt.run());
+            new NamespaceShares(store).add(attempt.run());
             for (Path file : List.of(store.log(attempt, "step"), store.usage(attempt, "step"), store.events(attempt))) {
                 store.write(file, attempt.run().namespace().getBytes(UTF_8));
             }

@@ -9,8 +9,8 @@ import dev.stoker.definitions.model.ClusterSettings;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Task;
-import dev.stoker.definitions.run.Tasks;
-import dev.stoker.definitions.shape.Binder;
+import dev.stoker.definitions.run.TaskBinder;
+import dev.stoker.definitions.schema.Binder;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.AttemptStatus;
@@ -26,14 +26,14 @@ import org.jspecify.annotations.Nullable;
 /** Writes down what a runner needs for the open attempt of a record, or else for its next. All throw {@link BadValue}. */
 final class AttemptSpecs {
     private final RunState state;
-    private final Tasks tasks;
+    private final TaskBinder tasks;
 
     AttemptSpecs(RunState state) {
         this.state = state;
-        this.tasks = new Tasks(state.setup.definition());
+        this.tasks = new TaskBinder(state.setup.definition());
     }
 
-    Task task(Node node) {
+    Task task(StepNode node) {
         return tasks.fill(node.step, StepVariables.of(state, node));
     }
 
@@ -43,7 +43,7 @@ final class AttemptSpecs {
                 new StepVariables(state.setup.facts(), scope, null));
     }
 
-    AttemptSpec ofStep(Node node, AttemptSpec.@Nullable InSession session) {
+    AttemptSpec ofStep(StepNode node, AttemptSpec.@Nullable InSession session) {
         return of(node.scope, node.name, node.record, task(node), node.wanted(), node.step.outputs(), session);
     }
 

@@ -44,24 +44,24 @@ final class Attempts {
 
     private final RunState state;
     private final Effects effects;
-    private final Alarms alarms;
+    private final Deadlines alarms;
     private final AttemptSpecs specs;
     private final Sessions sessions;
-    private final BiConsumer<Node, Outcome> stepEnded;
+    private final BiConsumer<StepNode, Outcome> stepEnded;
     /** The steps whose open attempt this execution has ordered run or stopped. */
     private final Set<String> ordered = new HashSet<>();
 
     private final Set<Scope> withReady = new LinkedHashSet<>();
-    private final Deque<Node> toAdopt = new ArrayDeque<>();
+    private final Deque<StepNode> toAdopt = new ArrayDeque<>();
     /** Steps whose last attempt is still being removed. */
-    private final Map<String, Node> parked = new HashMap<>();
+    private final Map<String, StepNode> parked = new HashMap<>();
 
     /** Steps whose open attempt waits for its session to start. */
-    private final Set<Node> sessionless = new LinkedHashSet<>();
+    private final Set<StepNode> sessionless = new LinkedHashSet<>();
 
     private int batchBytes;
 
-    Attempts(RunState state, Effects effects, Alarms alarms, BiConsumer<Node, Outcome> stepEnded) {
+    Attempts(RunState state, Effects effects, Deadlines alarms, BiConsumer<StepNode, Outcome> stepEnded) {
         this.state = state;
         this.effects = effects;
         this.alarms = alarms;
@@ -87,7 +87,7 @@ final class Attempts {
         return batchBytes >= BATCH_BYTES;
     }
 
-    void enqueue(Node node) {
+    void enqueue(StepNode node) {
         if (state.removals.containsKey(node.name)) {
             parked.put(node.name, node);
         } else {
@@ -97,7 +97,7 @@ final class Attempts {
     }
 
     /** Takes up a step that had begun before this tree was built. */
-    void resume(Node node) {
+    void resume(StepNode node) {
         if (node.record.openAttempt() != null) {
             node.scope.count(1);
             toAdopt.add(node);
@@ -128,7 +128,7 @@ final class Attempts {
         if (scope == null) {
             return false;
         }
-        Node node = scope.ready.remove();
+        StepNode node = scope.ready.remove();
         if (scope.ready.isEmpty()) {
             withReady.remove(scope);
         }
@@ -139,7 +139,7 @@ final class Attempts {
     }
 
     /** Hands an open attempt to a runner: one that an earlier execution began, or one that waited for its session. */
-    private void adopt(Node node) {
+    private void adopt(StepNode node) {
         StepRecord record = node.record;
         AttemptStatus open = record.openAttempt();
         if (open == null || ordered.contains(node.name)) {
@@ -171,7 +171,7 @@ final class Attempts {
         }
     }
 
-    private void start(Node node) {
+    private void start(StepNode node) {
         StepRecord record = node.record;
         AttemptSpec spec;
         try {
@@ -195,13 +195,13 @@ final class Attempts {
         }
     }
 
-    private void order(Node node, AttemptSpec spec) {
+    private void order(StepNode node, AttemptSpec spec) {
         ordered.add(node.name);
         int following = toAdopt.size() + (state.paused ? 0 : Math.min(node.scope.ready.size(), node.scope.room()));
         effects.run(spec, Math.min(following, MOST_RUNNING - ordered.size()));
     }
 
-    private AttemptSpec spec(Node node, AttemptSpec.@Nullable InSession session) {
+    private AttemptSpec spec(StepNode node, AttemptSpec.@Nullable InSession session) {
         AttemptSpec spec = specs.ofStep(node, session);
         // Counted from the task alone, so that a field added to the spec does not move the batches of a replay.
         int bytes = Texts.bytes(Template.fill(node.step.task(), StepVariables.of(state, node), false)
@@ -215,7 +215,7 @@ final class Attempts {
         return spec;
     }
 
-    Task task(Node node) {
+    Task task(StepNode node) {
         return specs.task(node);
     }
 
@@ -230,14 +230,14 @@ final class Attempts {
     }
 
     /** Ends an attempt whose session has ended. The step's own allowances decide what follows. */
-    void lose(Node node, Outcome why) {
+    void lose(StepNode node, Outcome why) {
         if (node.record.openAttempt() != null && node.record.stop == null) {
             interrupt(node, why);
         }
     }
 
     /** Ends the step as {@code why} says, once any attempt of it has stopped. */
-    void stop(Node node, Outcome why) {
+    void stop(StepNode node, Outcome why) {
         if (node.record.openAttempt() == null) {
             stepEnded.accept(node, why);
         } else {
@@ -246,7 +246,7 @@ final class Attempts {
         }
     }
 
-    private void interrupt(Node node, Outcome why) {
+    private void interrupt(StepNode node, Outcome why) {
         boolean stopping = node.record.stop != null;
         node.record.stop = why;
         alarms.set(node.name, null);
@@ -257,7 +257,7 @@ final class Attempts {
         }
     }
 
-    void progress(Node node, Progress progress) {
+    void progress(StepNode node, Progress progress) {
         StepRecord record = node.record;
         AttemptStatus open = record.openAttempt();
         if (open == null || open.number() != progress.number() || record.stop != null) {
@@ -272,7 +272,7 @@ final class Attempts {
     }
 
     /** The open attempt's timeout, or the time of the next attempt. */
-    void alarm(Node node) {
+    void alarm(StepNode node) {
         if (node.record.openAttempt() == null) {
             enqueue(node);
         } else {
@@ -281,7 +281,7 @@ final class Attempts {
         }
     }
 
-    void ended(Node node, Outcome seen) {
+    void ended(StepNode node, Outcome seen) {
         StepRecord record = node.record;
         AttemptStatus attempt = requireNonNull(record.openAttempt());
         Outcome stop = record.stop;
@@ -325,7 +325,7 @@ final class Attempts {
         }
     }
 
-    private Optional<RetryRules.Again> retry(Node node, AttemptStatus attempt, Outcome outcome, double chance) {
+    private Optional<RetryRules.Again> retry(StepNode node, AttemptStatus attempt, Outcome outcome, double chance) {
         Task task = task(node);
         Duration ran = Duration.between(attempt.startedAt(), effects.now());
         return RetryRules.decide(task, RetryRules.afterRunning(task, node.record.spent, ran), outcome, chance);
@@ -336,13 +336,13 @@ final class Attempts {
         if (sessions.has(step)) {
             sessionChanged();
         }
-        Node waiting = parked.remove(step);
+        StepNode waiting = parked.remove(step);
         if (waiting != null) {
             enqueue(waiting);
         }
     }
 
-    private static Outcome checked(Node node, Outcome outcome) {
+    private static Outcome checked(StepNode node, Outcome outcome) {
         List<String> missing = node.step.outputs().stream()
                 .filter(name -> !outcome.outputs().containsKey(name))
                 .toList();
@@ -352,7 +352,7 @@ final class Attempts {
                         .withExitCode(0);
     }
 
-    private Removal removal(Node node, int number, @Nullable Instant keepUntil) {
+    private Removal removal(StepNode node, int number, @Nullable Instant keepUntil) {
         String pool = node.record.pool;
         return new Removal(
                 new AttemptRef(state.setup.run(), node.name, number),

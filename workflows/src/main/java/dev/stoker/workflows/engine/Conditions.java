@@ -20,12 +20,12 @@ final class Conditions {
     private Conditions() {}
 
     /** A need that did not succeed skips the step, unless the condition asks about that need or calls a status function. */
-    static Optional<Skip> skip(Node node, Variables variables) {
+    static Optional<Skip> skip(StepNode node, Variables variables) {
         String text = node.step.condition();
         Template condition = text == null ? null : Template.condition(text);
         List<List<String>> read = condition == null ? List.of() : condition.references();
         if (node.fanOut == null && !reads(read, "always", "success", "failure")) {
-            for (Node need : node.needs()) {
+            for (StepNode need : node.needs()) {
                 String origin = requireNonNullElse(need.record.blockedBy, need.local);
                 if (!need.passes() && !asksAbout(read, need.local) && !asksAbout(read, origin)) {
                     return Optional.of(new Skip(blocked(need, node.scope.nodes.getOrDefault(origin, need)), origin));
@@ -49,7 +49,7 @@ final class Conditions {
     }
 
     /** Whether its condition may let it run though a need has not succeeded. */
-    static boolean looksAtFailures(Node node) {
+    static boolean looksAtFailures(StepNode node) {
         String text = node.step.condition();
         List<List<String>> read =
                 text == null ? List.of() : Template.condition(text).references();
@@ -58,25 +58,26 @@ final class Conditions {
     }
 
     /** What {@code success()} gives. */
-    static boolean allWell(Node node) {
+    static boolean allWell(StepNode node) {
         Outcome result = node.scope.record.result;
-        return node.needs().stream().allMatch(Node::passes) && (result == null || result.phase() == Phase.Succeeded);
+        return node.needs().stream().allMatch(StepNode::passes)
+                && (result == null || result.phase() == Phase.Succeeded);
     }
 
     /** What {@code failure()} gives. */
-    static boolean anyFailed(Node node) {
+    static boolean anyFailed(StepNode node) {
         Outcome result = node.scope.record.result;
         return (result != null && result.phase() == Phase.Failed)
                 || node.scope.graph.upstream(node.local).stream()
                         .anyMatch(name -> node.scope.node(name).is(Phase.Failed));
     }
 
-    private static String blocked(Node need, Node origin) {
+    private static String blocked(StepNode need, StepNode origin) {
         String reason = "it needs '" + need.name + "', which " + became(need);
         return origin.equals(need) ? reason : reason + " because '" + origin.name + "' " + became(origin);
     }
 
-    private static String became(Node node) {
+    private static String became(StepNode node) {
         return node.is(Phase.Failed) ? "failed" : node.is(Phase.Skipped) ? "was skipped" : "was cancelled";
     }
 

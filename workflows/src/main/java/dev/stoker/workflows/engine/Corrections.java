@@ -49,7 +49,7 @@ final class Corrections {
     }
 
     /** The succeeded steps whose text, files, condition or parameters differ between the two trees. */
-    static List<Node> edited(Tree before, Tree after) {
+    static List<StepNode> edited(Tree before, Tree after) {
         return after.root
                 .all()
                 .filter(node -> node.isTask() && node.is(Phase.Succeeded))
@@ -71,7 +71,7 @@ final class Corrections {
         Set<String> replaced = new HashSet<>();
         boolean marked = false;
         for (String local : scope.graph.order()) {
-            Node node = scope.node(local);
+            StepNode node = scope.node(local);
             if (node.isFinal() != finals) {
                 continue;
             }
@@ -88,8 +88,8 @@ final class Corrections {
         return marked;
     }
 
-    private boolean check(Node node) {
-        Node old = before.find(node.name);
+    private boolean check(StepNode node) {
+        StepNode old = before.find(node.name);
         if (old == null) {
             node.record.outdated = Outdated.ADDED;
             return true;
@@ -120,18 +120,18 @@ final class Corrections {
         return node.isTask() && node.is(Phase.Succeeded) && checkOutputs(old, node);
     }
 
-    private boolean checkFanOut(Node node) {
+    private boolean checkFanOut(StepNode node) {
         List<Object> items = node.record.items;
         boolean other = items != null
                 && !same(items, Items.of(requireNonNull(node.step.forEach()), StepVariables.of(state, node)));
         boolean marked = other && redo(node, "its items have changed");
-        for (Node item : node.items) {
+        for (StepNode item : node.items) {
             marked |= check(item);
         }
         return marked;
     }
 
-    private boolean checkSubPipeline(Node node) {
+    private boolean checkSubPipeline(StepNode node) {
         node.record.params = SubPipelines.params(state, node);
         tree.grow(node);
         Scope inner = requireNonNull(node.inner);
@@ -149,7 +149,7 @@ final class Corrections {
     }
 
     /** A printed output is looked for only if it is wanted, so one that is newly wanted may have been given and lost. */
-    private boolean checkOutputs(Node old, Node node) {
+    private boolean checkOutputs(StepNode old, StepNode node) {
         for (String output : node.wanted()) {
             if (node.record.outputs.containsKey(output)) {
                 continue;
@@ -168,7 +168,7 @@ final class Corrections {
         return false;
     }
 
-    private boolean redo(Node node, String why) {
+    private boolean redo(StepNode node, String why) {
         node.record.outdated = Outdated.CHANGED;
         state.warn("'" + node.family() + "' is run again, with what follows it: " + why);
         return true;
@@ -182,19 +182,19 @@ final class Corrections {
                 .forEach(old -> state.warn("'" + old.family() + "' had failed, and the new definition leaves it out"));
     }
 
-    private static boolean isAskedAnew(Node old, Node node) {
+    private static boolean isAskedAnew(StepNode old, StepNode node) {
         String condition = node.step.condition();
         return !Objects.equals(old.step.condition(), condition)
                 || !old.step.needs().equals(node.step.needs())
                 || (condition != null && condition.contains("params") && !same(old.scope.params, node.scope.params));
     }
 
-    private static boolean differs(Tree oldTree, Node old, Tree newTree, Node node) {
+    private static boolean differs(Tree oldTree, StepNode old, Tree newTree, StepNode node) {
         return !old.step.task().equals(node.step.task())
                 || !oldTree.filesOf(old.step).equals(newTree.filesOf(node.step));
     }
 
-    private static boolean readsOtherParams(Tree oldTree, Node old, Tree newTree, Node node) {
+    private static boolean readsOtherParams(Tree oldTree, StepNode old, Tree newTree, StepNode node) {
         if (old.scope.params.equals(node.scope.params)) {
             return false;
         }
@@ -210,7 +210,7 @@ final class Corrections {
     }
 
     /** A result of one kind says nothing of another. */
-    private static String kind(Tree tree, Node node) {
+    private static String kind(Tree tree, StepNode node) {
         Map<String, Object> task = node.step.task();
         String kind = task.containsKey("pipeline")
                 ? "the sub-pipeline "

@@ -26,14 +26,14 @@ public final class Engine {
 
     private final RunState state;
     private final Effects effects;
-    private final Alarms alarms;
+    private final Deadlines alarms;
     private final Flow flow;
 
     /** Takes up a new run, or one that another execution left at any point. */
     public Engine(RunState state, Effects effects) {
         this.state = state;
         this.effects = effects;
-        this.alarms = new Alarms(state);
+        this.alarms = new Deadlines(state);
         this.flow = new Flow(state, effects, alarms);
         state.removals.values().forEach(effects::remove);
         flow.rebuild();
@@ -89,7 +89,7 @@ public final class Engine {
     }
 
     public void progress(Progress progress) {
-        Node node = flow.tree().find(progress.step());
+        StepNode node = flow.tree().find(progress.step());
         if (node != null) {
             flow.attempts.progress(node, progress);
         } else if (flow.attempts.sessions().has(progress.step())) {
@@ -126,7 +126,7 @@ public final class Engine {
 
     public void requestRerun(Rerun rerun) {
         String step = rerun.step();
-        Node node = step == null ? null : flow.tree().find(step);
+        StepNode node = step == null ? null : flow.tree().find(step);
         if (state.cancelRequested) {
             state.warn("a rerun was ignored, since the run is being cancelled");
         } else if (step != null
@@ -141,7 +141,7 @@ public final class Engine {
 
     public void decide(Decision decision) {
         flow.drain();
-        List<Node> approvals = flow.tree()
+        List<StepNode> approvals = flow.tree()
                 .root
                 .all()
                 .filter(node -> node.isApproval() && !node.record.phase.ended())
@@ -162,7 +162,7 @@ public final class Engine {
             return false;
         }
         String step = state.reruns.get(0).step();
-        Node node = step == null ? null : flow.tree().find(step);
+        StepNode node = step == null ? null : flow.tree().find(step);
         RerunPlan plan = node == null ? RerunPlan.ofFailures(flow.tree()) : RerunPlan.from(flow.tree(), node);
         Optional<String> futile = node == null ? Optional.empty() : plan.futility(node);
         if (step != null && node == null) {
@@ -189,7 +189,7 @@ public final class Engine {
         if (name == null) {
             return false;
         }
-        Node node = flow.tree().find(name);
+        StepNode node = flow.tree().find(name);
         Scope scope = node == null ? flow.tree().root : node.inner;
         if (state.record(name).phase != Phase.Running) {
             return true;

@@ -33,7 +33,7 @@ final class Flow {
 
     private final RunState state;
     private final Effects effects;
-    private final Alarms alarms;
+    private final Deadlines alarms;
     /** What follows from an event, queued so that a long chain of skips needs no deep stack. */
     private final Deque<Runnable> work = new ArrayDeque<>();
 
@@ -41,7 +41,7 @@ final class Flow {
     private long outputBytes;
     private long tails;
 
-    Flow(RunState state, Effects effects, Alarms alarms) {
+    Flow(RunState state, Effects effects, Deadlines alarms) {
         this.state = state;
         this.effects = effects;
         this.alarms = alarms;
@@ -97,10 +97,10 @@ final class Flow {
 
     /** Walks the section that the scope is in, from its first steps. */
     private void enter(Scope scope) {
-        List<Node> section = scope.section(scope.inFinally());
+        List<StepNode> section = scope.section(scope.inFinally());
         scope.unsettled = section.size();
         setDeadline(scope);
-        for (Node node : section) {
+        for (StepNode node : section) {
             node.unmet = scope.graph.needs(node.local).size();
             if (node.is(Phase.Running)) {
                 resume(node);
@@ -114,9 +114,9 @@ final class Flow {
         }
     }
 
-    private void resume(Node node) {
+    private void resume(StepNode node) {
         if (node.isFanOut()) {
-            for (Node item : node.items) {
+            for (StepNode item : node.items) {
                 if (item.is(Phase.Running)) {
                     node.openItems++;
                     item.admittedToFanOut = true;
@@ -132,7 +132,7 @@ final class Flow {
     }
 
     /** For a step whose needs have all settled, or an item whose turn has come. */
-    private void consider(Node node) {
+    private void consider(StepNode node) {
         if (!node.is(Phase.Pending)) {
             settle(node);
             return;
@@ -157,7 +157,7 @@ final class Flow {
         }
     }
 
-    private void fanOut(Node node, List<Object> items) {
+    private void fanOut(StepNode node, List<Object> items) {
         checkRoom(items.size());
         node.record.items = items;
         node.record.phase = Phase.Running;
@@ -167,11 +167,11 @@ final class Flow {
     }
 
     /** Lets items in up to the fan-out's own limit, and ends it after the last. */
-    private void feed(Node node) {
+    private void feed(StepNode node) {
         Integer limit = Optional.ofNullable(requireNonNull(node.step.forEach()).parallelism())
                 .orElse(node.step.parallelism());
         while (node.admitted < node.items.size() && (limit == null || node.openItems < limit)) {
-            Node item = node.items.get(node.admitted++);
+            StepNode item = node.items.get(node.admitted++);
             if (item.is(Phase.Pending)) {
                 node.openItems++;
                 item.admittedToFanOut = true;
@@ -179,7 +179,7 @@ final class Flow {
             }
         }
         if (node.openItems == 0 && node.is(Phase.Running)) {
-            List<Node> failed =
+            List<StepNode> failed =
                     node.items.stream().filter(item -> item.is(Phase.Failed)).toList();
             Outcome stop = node.items.stream().allMatch(item -> item.is(Phase.Succeeded)) ? null : node.record.stop;
             end(
@@ -190,7 +190,7 @@ final class Flow {
         }
     }
 
-    private void subPipeline(Node node) {
+    private void subPipeline(StepNode node) {
         Task task = attempts.task(node);
         checkRoom(SubPipelines.of(state, node).allSteps().size());
         node.record.params = SubPipelines.params(state, node);
@@ -205,7 +205,7 @@ final class Flow {
         }
     }
 
-    private void approval(Node node, Task task) {
+    private void approval(StepNode node, Task task) {
         Approval approval = requireNonNull(task.approval());
         Duration timeout = approval.timeout() != null ? approval.timeout() : task.timeout();
         node.record.phase = Phase.Running;
@@ -218,7 +218,7 @@ final class Flow {
         }
     }
 
-    void decide(Node node, Decision decision) {
+    void decide(StepNode node, Decision decision) {
         String by = Texts.cut(requireNonNullElse(decision.by(), ""), 200);
         String comment = Texts.cut(requireNonNullElse(decision.comment(), ""), 1_000);
 
@@ -232,7 +232,7 @@ final class Flow {
                         : Outcome.succeeded(new TreeMap<>(Map.of("by", by, "comment", comment))));
     }
 
-    void end(Node node, Outcome given) {
+    void end(StepNode node, Outcome given) {
         Outcome outcome = given;
         if (outputBytes + bytes(given.outputs()) > Limits.RUN_OUTPUT_BYTES) {
             outcome = Outcome.failed(
@@ -246,7 +246,7 @@ final class Flow {
         if (node.failedHard() && node.scope.pipeline.failFast() && !node.isFinal()) {
             halt(node.scope, Outcome.cancelled("'" + node.name + "' failed, and failFast is on"));
         }
-        Node fanOut = node.fanOut;
+        StepNode fanOut = node.fanOut;
         if (fanOut == null) {
             settle(node);
         } else if (node.admittedToFanOut) {
@@ -255,13 +255,13 @@ final class Flow {
         }
     }
 
-    private void settle(Node node) {
+    private void settle(StepNode node) {
         if (node.settled || node.unmet > 0 || !node.record.phase.ended() || node.fanOut != null) {
             return;
         }
         node.settled = true;
         for (String name : node.scope.graph.dependants(node.local)) {
-            Node next = node.scope.node(name);
+            StepNode next = node.scope.node(name);
             if (--next.unmet == 0) {
                 work.add(() -> consider(next));
             }
@@ -325,7 +325,7 @@ final class Flow {
         }
     }
 
-    void stop(Node node, Outcome why) {
+    void stop(StepNode node, Outcome why) {
         if (node.record.phase.ended()) {
             return;
         } else if (node.is(Phase.Pending)) {

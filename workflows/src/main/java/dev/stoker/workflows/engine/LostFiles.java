@@ -66,23 +66,23 @@ final class LostFiles {
             return List.of();
         }
         LostFiles lost = new LostFiles(state, contents);
-        List<Node> writers = new ArrayList<>();
+        List<StepNode> writers = new ArrayList<>();
         // A writer brings all that follows it, and that may need the files of other writers.
-        for (List<Node> more = lost.writers(reruns); !more.isEmpty(); more = lost.writers(reruns)) {
+        for (List<StepNode> more = lost.writers(reruns); !more.isEmpty(); more = lost.writers(reruns)) {
             more.forEach(node -> node.record.outdated = Outdated.CHANGED);
             writers.addAll(more);
         }
-        return writers.stream().map(Node::family).distinct().toList();
+        return writers.stream().map(StepNode::family).distinct().toList();
     }
 
-    private List<Node> writers(List<Rerun> reruns) {
-        Set<Node> toRun = new HashSet<>();
+    private List<StepNode> writers(List<Rerun> reruns) {
+        Set<StepNode> toRun = new HashSet<>();
         reruns.forEach(rerun -> RerunPlan.of(tree, rerun).toRun().forEach(toRun::add));
-        Set<Node> upstream = upstream(toRun.stream().filter(this::mayRead).toList());
+        Set<StepNode> upstream = upstream(toRun.stream().filter(this::mayRead).toList());
         return tree.root
                 .all()
                 .filter(upstream::contains)
-                .flatMap(Node::all)
+                .flatMap(StepNode::all)
                 .distinct()
                 .filter(node -> node.record.filesLost && node.record.outdated == null)
                 .filter(node -> !toRun.contains(node) && uses(node))
@@ -90,13 +90,13 @@ final class LostFiles {
     }
 
     /** All that ends before one of these starts, in its own pipeline and in those around it. */
-    private static Set<Node> upstream(List<Node> readers) {
-        Set<Node> found = new HashSet<>();
-        Set<Node> seen = new HashSet<>(readers);
-        Deque<Node> next = new ArrayDeque<>(readers);
+    private static Set<StepNode> upstream(List<StepNode> readers) {
+        Set<StepNode> found = new HashSet<>();
+        Set<StepNode> seen = new HashSet<>(readers);
+        Deque<StepNode> next = new ArrayDeque<>(readers);
         while (!next.isEmpty()) {
-            Node node = next.remove();
-            List<Node> earlier = Stream.concat(
+            StepNode node = next.remove();
+            List<StepNode> earlier = Stream.concat(
                             node.needs().stream(), node.isFinal() ? node.scope.section(false).stream() : Stream.empty())
                     .toList();
             found.addAll(earlier);
@@ -107,12 +107,12 @@ final class LostFiles {
         return found;
     }
 
-    private boolean mayRead(Node node) {
+    private boolean mayRead(StepNode node) {
         return !node.isApproval()
                 && (uses(node) || (pathInOutputs && text(node.step).contains("outputs")));
     }
 
-    private boolean uses(Node node) {
+    private boolean uses(StepNode node) {
         return !anyNamesIt
                 || names(node.scope.path, node.step)
                 || NAMED.matcher(node.scope.params.toString()).find();

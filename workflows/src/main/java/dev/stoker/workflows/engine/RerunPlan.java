@@ -21,13 +21,13 @@ import java.util.stream.Stream;
 final class RerunPlan {
     private final Tree tree;
     /** Steps that start over, with all below them. */
-    private final Set<Node> again = new LinkedHashSet<>();
+    private final Set<StepNode> again = new LinkedHashSet<>();
     /** Steps that are decided anew. Fan-outs and sub-pipelines among them keep what they have finished. */
-    private final Set<Node> reopened = new LinkedHashSet<>();
+    private final Set<StepNode> reopened = new LinkedHashSet<>();
     /** Pipelines that have steps to run again, and so their {@code finally} too. */
     private final Set<Scope> restarted = new LinkedHashSet<>();
     /** Steps whose whole downstream has been taken. */
-    private final Set<Node> followed = new HashSet<>();
+    private final Set<StepNode> followed = new HashSet<>();
     /** The phases that count as work left to do. */
     private final Set<Phase> undone;
 
@@ -51,7 +51,7 @@ final class RerunPlan {
     }
 
     /** One step and everything that follows it; and what a stop cut short, since the run cannot succeed without that. */
-    static RerunPlan from(Tree tree, Node step) {
+    static RerunPlan from(Tree tree, StepNode step) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Cancelled));
         plan.again.add(step);
         plan.makeWayFor(step, true);
@@ -64,8 +64,8 @@ final class RerunPlan {
     }
 
     /** Reopens all that holds the step, at every depth. */
-    private void makeWayFor(Node step, boolean withWhatFollows) {
-        for (Node node = step; node != null; node = node.fanOut != null ? node.fanOut : node.scope.owner) {
+    private void makeWayFor(StepNode step, boolean withWhatFollows) {
+        for (StepNode node = step; node != null; node = node.fanOut != null ? node.fanOut : node.scope.owner) {
             Scope scope = node.scope;
             if (!node.equals(step)) {
                 reopened.add(node);
@@ -100,9 +100,9 @@ final class RerunPlan {
         return takeUndone(scope.section(true), false);
     }
 
-    private boolean takeUndone(List<Node> nodes, boolean cutShort) {
+    private boolean takeUndone(List<StepNode> nodes, boolean cutShort) {
         boolean any = false;
-        for (Node node : nodes) {
+        for (StepNode node : nodes) {
             boolean own = undone.contains(node.record.phase);
             boolean inside = node.inner != null
                     ? takeUndone(node.inner)
@@ -123,13 +123,13 @@ final class RerunPlan {
 
     /** A running step may be reading the outputs of one that is about to lose them. */
     private void takeRunningReaders() {
-        Set<Node> seen = new HashSet<>();
-        Deque<Node> next = new ArrayDeque<>(again);
+        Set<StepNode> seen = new HashSet<>();
+        Deque<StepNode> next = new ArrayDeque<>(again);
         next.addAll(reopened);
         while (!next.isEmpty()) {
-            Node node = next.remove();
+            StepNode node = next.remove();
             for (String name : node.scope.graph.dependants(node.local)) {
-                Node reader = node.scope.node(name);
+                StepNode reader = node.scope.node(name);
                 if (seen.add(reader)) {
                     next.add(reader);
                     if (reader.is(Phase.Running)) {
@@ -151,24 +151,24 @@ final class RerunPlan {
     }
 
     /** All that may start once it is applied, less fan-outs and sub-pipelines that only go on with what they hold. */
-    Stream<Node> toRun() {
+    Stream<StepNode> toRun() {
         return Stream.of(
-                        again.stream().flatMap(Node::all),
+                        again.stream().flatMap(StepNode::all),
                         reopened.stream().filter(node -> node.children().isEmpty() || node.record.outdated != null),
                         tree.root.all().filter(node -> node.is(Phase.Pending)))
                 .flatMap(nodes -> nodes);
     }
 
     /** Why the step would only be skipped, if that is certain: something upstream holds it back, and is not taken. */
-    Optional<String> futility(Node step) {
-        Set<Node> seen = new HashSet<>();
-        Deque<Node> next = new ArrayDeque<>(List.of(step));
+    Optional<String> futility(StepNode step) {
+        Set<StepNode> seen = new HashSet<>();
+        Deque<StepNode> next = new ArrayDeque<>(List.of(step));
         while (!next.isEmpty()) {
-            Node node = next.remove();
+            StepNode node = next.remove();
             if (node.fanOut != null || Conditions.looksAtFailures(node)) {
                 continue;
             }
-            for (Node need : node.needs()) {
+            for (StepNode need : node.needs()) {
                 boolean stays = !again.contains(need) && !reopened.contains(need);
                 if (stays && need.failedHard()) {
                     return Optional.of("it needs '" + need.name + "', which failed; rerun that, or all that failed");
@@ -183,7 +183,7 @@ final class RerunPlan {
     }
 
     /** Running steps that the rerun will replace. */
-    List<Node> toStop() {
+    List<StepNode> toStop() {
         return again.stream()
                 .filter(node -> node.is(Phase.Running) && !node.isFinal())
                 .toList();

@@ -7,7 +7,7 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Notify;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.definitions.run.Spent;
+import dev.stoker.definitions.run.RetryCounts;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Removal;
@@ -115,10 +115,10 @@ public final class Resumption {
     }
 
     private static void warnOfEdits(Tree before, Tree tree, List<RerunPlan> plans) {
-        Set<Node> toRun = plans.stream().flatMap(RerunPlan::toRun).collect(toSet());
+        Set<StepNode> toRun = plans.stream().flatMap(RerunPlan::toRun).collect(toSet());
         List<String> kept = Corrections.edited(before, tree).stream()
                 .filter(node -> !toRun.contains(node))
-                .map(Node::family)
+                .map(StepNode::family)
                 .distinct()
                 .toList();
         if (!kept.isEmpty()) {
@@ -160,7 +160,7 @@ public final class Resumption {
         records.putAll(state.sessions);
         records.forEach((name, record) -> {
             AttemptStatus open = record.openAttempt();
-            Node node = tree.find(name);
+            StepNode node = tree.find(name);
             if (open != null && (node != null || state.sessions.containsKey(name))) {
                 record.replaceLastAttempt(open.ended(CLOSED, now));
                 Integer size = record.pool == null || node == null
@@ -189,7 +189,7 @@ public final class Resumption {
         });
         // A corrected definition may ask for less memory, or more.
         if (!setup.source().equals(last.setup.source())) {
-            records.values().forEach(record -> record.spent = Spent.NOTHING);
+            records.values().forEach(record -> record.spent = RetryCounts.NOTHING);
         }
         return state;
     }

@@ -30,11 +30,11 @@ final class Scope {
     /** The owner's record, or the run's. */
     final StepRecord record;
 
-    final @Nullable Node owner;
+    final @Nullable StepNode owner;
     /** The steps, then the {@code finally} steps, by their own names. */
-    final Map<String, Node> nodes = new LinkedHashMap<>();
+    final Map<String, StepNode> nodes = new LinkedHashMap<>();
     /** Steps and items that wait only for room to start an attempt. */
-    final Deque<Node> ready = new ArrayDeque<>();
+    final Deque<StepNode> ready = new ArrayDeque<>();
     /** Attempts under way in it and below it. */
     int running;
     /** Of the section that it is in, steps or {@code finally}. */
@@ -46,7 +46,7 @@ final class Scope {
             Graph graph,
             Map<String, Object> params,
             StepRecord record,
-            @Nullable Node owner) {
+            @Nullable StepNode owner) {
         this.path = path;
         this.unit = unit;
         this.pipeline = unit.pipeline();
@@ -60,11 +60,11 @@ final class Scope {
         return owner == null ? "" : owner.name;
     }
 
-    Node node(String local) {
+    StepNode node(String local) {
         return requireNonNull(nodes.get(local), local);
     }
 
-    List<Node> section(boolean finals) {
+    List<StepNode> section(boolean finals) {
         return nodes.values().stream().filter(node -> node.isFinal() == finals).toList();
     }
 
@@ -77,8 +77,8 @@ final class Scope {
         return record.stop != null || record.phase.ended() || inFinally();
     }
 
-    Stream<Node> all() {
-        return nodes.values().stream().flatMap(Node::all);
+    Stream<StepNode> all() {
+        return nodes.values().stream().flatMap(StepNode::all);
     }
 
     boolean hasRoom() {
@@ -99,15 +99,15 @@ final class Scope {
     }
 
     /** What {@code steps} make of the pipeline: success, or the first failure by name and cause. */
-    static Outcome outcomeOf(List<Node> steps) {
-        List<Node> failed = steps.stream()
-                .filter(Node::failedHard)
+    static Outcome outcomeOf(List<StepNode> steps) {
+        List<StepNode> failed = steps.stream()
+                .filter(StepNode::failedHard)
                 .sorted(Comparator.comparing(node -> requireNonNullElse(node.record.endedAt, Instant.EPOCH)))
                 .toList();
         return failed.isEmpty() ? unlessCancelled(steps) : failureOf(failed);
     }
 
-    static Outcome unlessCancelled(List<Node> steps) {
+    static Outcome unlessCancelled(List<StepNode> steps) {
         return steps.stream()
                 .filter(node -> node.is(Phase.Cancelled))
                 .findFirst()
@@ -115,8 +115,8 @@ final class Scope {
                 .orElse(Outcome.succeeded(Map.of()));
     }
 
-    static Outcome failureOf(List<Node> failed) {
-        Node first = failed.get(0);
+    static Outcome failureOf(List<StepNode> failed) {
+        StepNode first = failed.get(0);
         Cause cause = requireNonNullElse(first.record.cause, Cause.Misconfigured);
         String more = failed.size() == 1 ? "" : " (and " + (failed.size() - 1) + " more failed)";
         boolean named = first.children().stream().anyMatch(child -> child.is(Phase.Failed));

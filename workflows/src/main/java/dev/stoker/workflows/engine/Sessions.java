@@ -49,12 +49,12 @@ final class Sessions {
 
     /** The full name of the session or cluster that a step waits for. A local run has no clusters. */
     @Nullable
-    String neededBy(Node node) {
+    String neededBy(StepNode node) {
         String name = of(node);
         return name != null && isCluster(name) && state.setup.run().on().equals(RunOptions.LOCAL) ? null : name;
     }
 
-    private static @Nullable String of(Node node) {
+    private static @Nullable String of(StepNode node) {
         if (!(node.step.task().get("spark") instanceof Map<?, ?> spark)) {
             return null;
         }
@@ -79,7 +79,7 @@ final class Sessions {
     }
 
     /** Sees that the step's session is on its way, and gives it once it has started. Throws {@link BadValue}. */
-    Optional<AttemptSpec.InSession> require(Node node) {
+    Optional<AttemptSpec.InSession> require(StepNode node) {
         String name = requireNonNull(of(node));
         StepRecord record = state.sessions.computeIfAbsent(name, absent -> new StepRecord());
         AttemptStatus open = record.openAttempt();
@@ -127,7 +127,7 @@ final class Sessions {
             if (open == null || (record.stop != null && ordered.contains(name))) {
                 return;
             }
-            Node user =
+            StepNode user =
                     record.stop != null ? null : users(tree, name).findFirst().orElse(null);
             if (user == null) {
                 record.stop = Outcome.succeeded(Map.of());
@@ -140,15 +140,15 @@ final class Sessions {
     }
 
     /** The steps and items of a session that have not ended. */
-    static Stream<Node> users(Tree tree, String name) {
+    static Stream<StepNode> users(Tree tree, String name) {
         int slash = name.lastIndexOf('/');
-        Node owner = slash < 0 ? null : tree.find(name.substring(0, slash));
+        StepNode owner = slash < 0 ? null : tree.find(name.substring(0, slash));
         Scope scope = slash < 0 ? tree.root : owner == null ? null : owner.inner;
         return scope == null || scope.record.phase.ended()
                 ? Stream.empty()
                 : scope.nodes.values().stream()
                         .filter(node -> !node.record.phase.ended() && name.equals(of(node)))
-                        .flatMap(Node::all)
+                        .flatMap(StepNode::all)
                         .filter(node -> !node.record.phase.ended());
     }
 

@@ -55,7 +55,7 @@ public final class Statuses {
                 null,
                 state.setup.params(),
                 own.outputs,
-                Stream.concat(state.warnings.stream(), Caveats.of(tree).stream())
+                Stream.concat(state.warnings.stream(), ResultWarnings.of(tree).stream())
                         .toList(),
                 tree.root
                         .all()
@@ -101,7 +101,7 @@ public final class Statuses {
         return state.paused ? "paused" : null;
     }
 
-    private static StepStatus step(RunState state, Node node) {
+    private static StepStatus step(RunState state, StepNode node) {
         StepRecord record = node.record;
         AttemptStatus open = record.openAttempt();
         String message = open == null

@@ -17,14 +17,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What expressions see from one place in the tree: a step, or with no node a pipeline's own outputs. */
-record StepVariables(RunFacts facts, Scope scope, @Nullable Node node) implements Variables {
-    static StepVariables of(RunState state, Node node) {
+record StepVariables(RunFacts facts, Scope scope, @Nullable StepNode node) implements Variables {
+    static StepVariables of(RunState state, StepNode node) {
         return new StepVariables(state.setup.facts(), node.scope, node);
     }
 
     @Override
     public @Nullable Object variable(String name) {
-        Node fanOut = node == null ? null : node.fanOut;
+        StepNode fanOut = node == null ? null : node.fanOut;
         return switch (name) {
             case "params" -> Values.normal(scope.params);
             case "run" -> run();
@@ -56,7 +56,7 @@ record StepVariables(RunFacts facts, Scope scope, @Nullable Node node) implement
 
     @Override
     public Map<String, Object> step(String name) {
-        Node step = scope.node(name);
+        StepNode step = scope.node(name);
         StepRecord record = step.record;
         Map<String, Object> fields = new LinkedHashMap<>();
         fields.put("phase", record.phase.name());
@@ -66,13 +66,13 @@ record StepVariables(RunFacts facts, Scope scope, @Nullable Node node) implement
         return fields;
     }
 
-    /** Each output as a list in the items' order, with nothing for an item that did not give it. {@link Caveats} tells of those. */
-    private Map<String, List<String>> gathered(Node fanOut) {
+    /** Each output as a list in the items' order, with nothing for an item that did not give it. {@link ResultWarnings} tells of those. */
+    private Map<String, List<String>> gathered(StepNode fanOut) {
         Map<String, List<String>> lists = new LinkedHashMap<>();
         fanOut.reads().stream()
                 .filter(output -> !output.equals(Definition.Unit.ALL_OUTPUTS))
                 .forEach(output -> lists.put(output, new ArrayList<>()));
-        for (Node item : fanOut.items) {
+        for (StepNode item : fanOut.items) {
             item.record.outputs.forEach((output, value) ->
                     lists.computeIfAbsent(output, absent -> new ArrayList<>()).add(value));
         }

@@ -19,12 +19,12 @@ import java.util.Map;
 final class SubPipelines {
     private SubPipelines() {}
 
-    static Pipeline of(RunState state, Node step) {
+    static Pipeline of(RunState state, StepNode step) {
         return state.setup.definition().unit(Tree.innerPath(step)).pipeline();
     }
 
     /** Throws {@link BadValue}. */
-    static Map<String, Object> params(RunState state, Node step) {
+    static Map<String, Object> params(RunState state, StepNode step) {
         Object given = ((Map<?, ?>) requireNonNull(step.step.task().get("pipeline"))).get("params");
         return ParamValues.resolve(
                 of(state, step).params(),

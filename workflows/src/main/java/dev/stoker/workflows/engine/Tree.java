@@ -22,7 +22,7 @@ final class Tree {
     final RunState state;
     final Scope root;
 
-    private final Map<String, Node> byName = new HashMap<>();
+    private final Map<String, StepNode> byName = new HashMap<>();
     private final Map<String, Graph> graphs = new HashMap<>();
     private final IdentityHashMap<Step, Map<String, String>> files = new IdentityHashMap<>();
 
@@ -32,7 +32,7 @@ final class Tree {
     }
 
     @Nullable
-    Node find(String name) {
+    StepNode find(String name) {
         return byName.get(name);
     }
 
@@ -41,7 +41,7 @@ final class Tree {
     }
 
     /** Adds the items or inner steps that the node's record calls for. */
-    void grow(Node node) {
+    void grow(StepNode node) {
         List<Object> values = node.record.items;
         Map<String, Object> params = node.record.params;
         if (node.isFanOut() && values != null) {
@@ -63,12 +63,12 @@ final class Tree {
         });
     }
 
-    static String innerPath(Node node) {
+    static String innerPath(StepNode node) {
         Map<?, ?> pipeline = (Map<?, ?>) requireNonNull(node.step.task().get("pipeline"));
         return Locations.resolve(node.scope.path, String.valueOf(pipeline.get("file")));
     }
 
-    private Node item(Node fanOut, int index, Object value) {
+    private StepNode item(StepNode fanOut, int index, Object value) {
         String name = fanOut.name + "[" + index + "]";
         StepRecord record = state.record(name);
         String hash = Texts.hash(Values.text(Values.normal(value)), 8);
@@ -76,22 +76,22 @@ final class Tree {
             state.forget(name);
             record.item = hash;
         }
-        return add(new Node(name, fanOut.local, fanOut.step, fanOut.scope, record, fanOut, index));
+        return add(new StepNode(name, fanOut.local, fanOut.step, fanOut.scope, record, fanOut, index));
     }
 
-    private Scope scope(String path, Map<String, Object> params, StepRecord record, @Nullable Node owner) {
+    private Scope scope(String path, Map<String, Object> params, StepRecord record, @Nullable StepNode owner) {
         Definition.Unit unit = state.setup.definition().unit(path);
         Map<String, Step> steps = unit.pipeline().allSteps();
         Scope scope =
                 new Scope(path, unit, graphs.computeIfAbsent(path, absent -> Graph.of(steps)), params, record, owner);
         steps.forEach((local, step) -> {
             String name = owner == null ? local : owner.name + "/" + local;
-            scope.nodes.put(local, add(new Node(name, local, step, scope, state.record(name), null, 0)));
+            scope.nodes.put(local, add(new StepNode(name, local, step, scope, state.record(name), null, 0)));
         });
         return scope;
     }
 
-    private Node add(Node node) {
+    private StepNode add(StepNode node) {
         byName.put(node.name, node);
         grow(node);
         return node;

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.definitions.run.Spent;
+import dev.stoker.definitions.run.RetryCounts;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -55,7 +55,7 @@ public final class StepRecord {
     /** Whether the open attempt is the last, however it ends. */
     public boolean lastTry;
 
-    public Spent spent = Spent.NOTHING;
+    public RetryCounts spent = RetryCounts.NOTHING;
     /** The pool that the last attempt drew on. */
     public @Nullable String pool;
 
@@ -138,7 +138,7 @@ public final class StepRecord {
         due = null;
         stop = null;
         blockedBy = null;
-        spent = new Spent(0, 0, spent.memory());
+        spent = new RetryCounts(0, 0, spent.memory());
         items = null;
         params = null;
         result = null;

@@ -26,7 +26,7 @@ public record StoreAccess(
     public static final String TOKEN_HEADER = "X-Stoker-Token";
 
     /** Empty if the namespace has none. */
-    public static Optional<StoreAccess> find(Api api, String namespace) {
+    public static Optional<StoreAccess> find(KubeApi api, String namespace) {
         Secret secret = api.call(client ->
                 client.secrets().inNamespace(namespace).withName(SECRET).get());
         if (secret == null) {

@@ -3,7 +3,7 @@ package dev.stoker.activities.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.definitions.model.Definition;
-import dev.stoker.fixtures.Wanting;
+import dev.stoker.fixtures.OutputSpecs;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -11,7 +11,7 @@ class SqlArgumentsTest {
     @Test
     void readingOutputsAsAWholeAsksForNoColumn() {
         List<String> wanted = List.of("total", Definition.Unit.ALL_OUTPUTS);
-        assertThat(SparkCommand.sqlArguments(Wanting.of("{spark: {sql: select 1}}", 1, wanted, List.of("total"))))
+        assertThat(SparkCommand.sqlArguments(OutputSpecs.of("{spark: {sql: select 1}}", 1, wanted, List.of("total"))))
                 .containsExactly("total");
     }
 }

@@ -5,10 +5,10 @@ import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Position;
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.shape.Binder;
-import dev.stoker.definitions.shape.Checker;
-import dev.stoker.definitions.shape.Field;
-import dev.stoker.definitions.shape.Shapes;
+import dev.stoker.definitions.schema.Binder;
+import dev.stoker.definitions.schema.Checker;
+import dev.stoker.definitions.schema.Field;
+import dev.stoker.definitions.schema.Schemas;
 import dev.stoker.definitions.yaml.Decoding;
 import dev.stoker.definitions.yaml.Yaml;
 import dev.stoker.definitions.yaml.YamlReader;
@@ -31,7 +31,7 @@ public final class SettingsFile {
             Yaml.Mapping checked = new Checker(problems)
                     .check(
                             written,
-                            Shapes.of(type),
+                            Schemas.of(type),
                             "",
                             false,
                             (text, shape) -> text.error(problems, "this file takes no ${{ }}", null));

@@ -54,7 +54,7 @@ public final class Threads {
     /** Calls {@code then} with the future's value, or with its failure unwrapped. */
     public static <T> void whenDone(CompletionStage<T> future, BiConsumer<@Nullable T, @Nullable Throwable> then) {
         var unused = future.whenComplete((value, failure) -> logged(
-                        () -> then.accept(value, failure == null ? null : Faults.unwrapped(failure)))
+                        () -> then.accept(value, failure == null ? null : Failures.unwrapped(failure)))
                 .run());
     }
 

@@ -19,7 +19,7 @@ import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.definitions.shape.Binder;
+import dev.stoker.definitions.schema.Binder;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Placement;

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Stops pods, saves their logs and deletes objects, in that order. */
-record CleanUp(Site site) {
+record CleanUp(NamespaceContext site) {
     private static final Duration LOGS = Duration.ofSeconds(30);
     private static final Duration RECORDS = Duration.ofMinutes(2);
     private static final Duration DELETION = Duration.ofSeconds(15);

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.runners.kubernetes.pods.DriverRole;
 import io.fabric8.kubernetes.api.model.authorization.v1.LocalSubjectAccessReview;
 import io.fabric8.kubernetes.api.model.authorization.v1.LocalSubjectAccessReviewBuilder;
@@ -23,14 +23,14 @@ import org.slf4j.LoggerFactory;
 public final class DriverRights {
     private static final Logger LOG = LoggerFactory.getLogger(DriverRights.class);
 
-    private final Api api;
+    private final KubeApi api;
     private final String namespace;
     private final Map<String, Boolean> able = CacheBuilder.newBuilder()
             .expireAfterWrite(Duration.ofSeconds(10))
             .<String, Boolean>build()
             .asMap();
 
-    DriverRights(Api api, String namespace) {
+    DriverRights(KubeApi api, String namespace) {
         this.api = api;
         this.namespace = namespace;
     }
@@ -67,7 +67,7 @@ public final class DriverRights {
     }
 
     /** Whether the service account of that name in the namespace {@code home} may do this. */
-    public static boolean allows(Api api, String home, String account, ResourceAttributes action) {
+    public static boolean allows(KubeApi api, String home, String account, ResourceAttributes action) {
         LocalSubjectAccessReview review = new LocalSubjectAccessReviewBuilder()
                 .withNewMetadata()
                 .withNamespace(action.getNamespace())
@@ -102,7 +102,7 @@ public final class DriverRights {
             if (e.getCode() != 403) {
                 throw e;
             }
-            LOG.warn("cannot check a driver's rights before it starts: {}", Refusal.message(e));
+            LOG.warn("cannot check a driver's rights before it starts: {}", ApiError.message(e));
             return true;
         }
     }

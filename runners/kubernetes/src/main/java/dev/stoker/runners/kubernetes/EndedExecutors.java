@@ -15,7 +15,7 @@ final class EndedExecutors {
     private final Set<String> removing = ConcurrentHashMap.newKeySet();
 
     /** Removes the oldest from the cluster, once their logs are saved, and then from {@code executors}. */
-    void prune(Site site, Map<String, Pod> executors) {
+    void prune(NamespaceContext site, Map<String, Pod> executors) {
         executors.values().stream()
                 .filter(Pods::hasEnded)
                 .sorted(Comparator.comparing((Pod pod) -> pod.getMetadata().getCreationTimestamp())

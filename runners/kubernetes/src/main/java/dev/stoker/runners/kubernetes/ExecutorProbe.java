@@ -2,7 +2,7 @@ package dev.stoker.runners.kubernetes;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.runners.kubernetes.diagnosis.ExecutorHealth;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
@@ -22,11 +22,11 @@ final class ExecutorProbe {
     static final Duration PERIOD = Duration.ofSeconds(10);
 
     private final AttemptSpec spec;
-    private final Patience patience;
+    private final WaitTimeouts patience;
     private Instant nextAt = Instant.EPOCH;
     private Finding.@Nullable Waiting refusal;
 
-    ExecutorProbe(AttemptSpec spec, Patience patience) {
+    ExecutorProbe(AttemptSpec spec, WaitTimeouts patience) {
         this.spec = spec;
         this.patience = patience;
     }
@@ -41,7 +41,7 @@ final class ExecutorProbe {
     }
 
     /** What keeps the driver from making an executor, as last found. It asks at most once a period. */
-    Optional<Finding> refusal(Supplier<Optional<Submission>> submission, Pod driver) {
+    Optional<Finding> refusal(Supplier<Optional<PodSubmitter>> submission, Pod driver) {
         if (!Instant.now().isBefore(nextAt)) {
             nextAt = Instant.now().plus(PERIOD);
             try {
@@ -55,8 +55,8 @@ final class ExecutorProbe {
     }
 
     private Finding.@Nullable Waiting waiting(KubernetesClientException failure) {
-        String message = Refusal.message(failure);
-        return switch (Refusal.of(failure)) {
+        String message = ApiError.message(failure);
+        return switch (ApiError.of(failure)) {
             case PASSING, EXISTS -> refusal;
             case QUOTA ->
                 scales()

@@ -3,7 +3,7 @@ package dev.stoker.runners.kubernetes;
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.store.Shares;
+import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.workflows.state.RunRef;
 import java.util.Collections;
 import java.util.Set;
@@ -11,13 +11,13 @@ import org.slf4j.LoggerFactory;
 
 /** The runs that really ran in a namespace, by the word of Temporal or of the store, and never of a pod. */
 final class KnownRuns {
-    private final Shares shares;
+    private final NamespaceShares shares;
     private final Set<RunRef> known = Collections.newSetFromMap(CacheBuilder.newBuilder()
             .maximumSize(10_000)
             .<RunRef, Boolean>build()
             .asMap());
 
-    KnownRuns(Shares shares) {
+    KnownRuns(NamespaceShares shares) {
         this.shares = shares;
     }
 

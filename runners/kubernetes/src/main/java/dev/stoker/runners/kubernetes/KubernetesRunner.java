@@ -8,10 +8,10 @@ import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Watch;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.kubeapi.Namespaces;
-import dev.stoker.activities.kubeapi.Refusal;
-import dev.stoker.activities.store.Shares;
+import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.support.Threads;
@@ -57,7 +57,7 @@ public final class KubernetesRunner implements Runner {
     /** A finished step's clean-up waits this long, so as not to slow the making of the next step's pod. */
     private static final Duration NEXT_POD_FIRST = Duration.ofMillis(100);
 
-    private final Api api;
+    private final KubeApi api;
     private final String home;
     private final Supplier<String> installation;
     private final Store store;
@@ -69,11 +69,11 @@ public final class KubernetesRunner implements Runner {
     private final ScheduledExecutorService meters = Threads.scheduler("meters", 2);
 
     private final SweptNamespaces swept;
-    private final WhileUsed<Site> sites =
-            new WhileUsed<>(this::open, site -> site.pods().isListenedTo(), Site::close, InstantSource.system());
+    private final IdleClosingCache<NamespaceContext> sites = new IdleClosingCache<>(
+            this::open, site -> site.pods().isListenedTo(), NamespaceContext::close, InstantSource.system());
 
     /** {@code home} is the namespace of runs that name none. */
-    public KubernetesRunner(Api api, String home, Store store, Policy policy, Supplier<String> installation) {
+    public KubernetesRunner(KubeApi api, String home, Store store, Policy policy, Supplier<String> installation) {
         this.policy = policy;
         this.api = api;
         this.home = Namespaces.checked(home);
@@ -133,8 +133,9 @@ public final class KubernetesRunner implements Runner {
                 spec,
                 observer,
                 () -> {
-                    new Shares(store).add(spec.ref().run());
-                    Site site = sites.get(requireNonNull(spec.ref().run().namespace()));
+                    new NamespaceShares(store).add(spec.ref().run());
+                    NamespaceContext site =
+                            sites.get(requireNonNull(spec.ref().run().namespace()));
                     swept.add(site.namespace());
                     return site.claim(spec.ref(), spec.role());
                 },
@@ -216,17 +217,18 @@ public final class KubernetesRunner implements Runner {
                         }),
                         pool)
                 .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
-                        failure.getCause() instanceof KubernetesClientException e && Refusal.of(e) == Refusal.PERMANENT
-                                ? new Refused(Refusal.message(e))
+                        failure.getCause() instanceof KubernetesClientException e
+                                        && ApiError.of(e) == ApiError.PERMANENT
+                                ? new Refused(ApiError.message(e))
                                 : failure));
     }
 
-    private Site open(String namespace) {
+    private NamespaceContext open(String namespace) {
         Labels labels = new Labels(installation.get());
         NamespaceWatch watch = new NamespaceWatch(api, namespace, labels.ofInstallation(), pool, RELIST);
         PodMeter meter = new PodMeter(api, namespace, labels.ofInstallation(), watch.pods, store);
         meter.start(meters);
-        Site site = new Site(
+        NamespaceContext site = new NamespaceContext(
                 namespace,
                 api,
                 labels,
@@ -238,7 +240,7 @@ public final class KubernetesRunner implements Runner {
                 new DriverGate(watch.pods),
                 new DriverRights(api, namespace),
                 new AtomicBoolean(),
-                new KnownRuns(new Shares(store)),
+                new KnownRuns(new NamespaceShares(store)),
                 pool);
         // A pod that something else deletes gets no clean-up. The pause lets the end of its log arrive.
         watch.pods.whenGone(pod -> Threads.later(pool, Duration.ofSeconds(1), () -> {

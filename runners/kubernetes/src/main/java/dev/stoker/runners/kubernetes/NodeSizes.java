@@ -1,7 +1,7 @@
 package dev.stoker.runners.kubernetes;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.plan.Plan;
 import dev.stoker.definitions.run.Role;
@@ -22,7 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** What the cluster's nodes have for executors: their allocatable CPU and memory, less what DaemonSets ask for. */
-public record NodeSizes(Api api) implements Plan.Nodes {
+public record NodeSizes(KubeApi api) implements Plan.Nodes {
     /** The least of each among the nodes with these labels, so that the result fits on all. */
     @Override
     public Optional<NodeSize> matching(Map<String, String> labels) {

@@ -7,8 +7,8 @@ import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.Watch;
-import dev.stoker.activities.kubeapi.Refusal;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
@@ -17,8 +17,8 @@ import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
+import dev.stoker.runners.kubernetes.diagnosis.PodSnapshot;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
-import dev.stoker.runners.kubernetes.diagnosis.Seen;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -58,10 +58,10 @@ final class PodAttempt implements Watch {
 
     private final String name;
     private final Observer observer;
-    private final Supplier<Site> sites;
+    private final Supplier<NamespaceContext> sites;
     private final ScheduledExecutorService pool;
     private final Runnable stop;
-    private final Patience patience;
+    private final WaitTimeouts patience;
     private final ExecutorProbe probe;
     private final EndedExecutors ended = new EndedExecutors();
     private final AtomicBoolean queued = new AtomicBoolean();
@@ -73,7 +73,7 @@ final class PodAttempt implements Watch {
     private volatile boolean cancelled;
     private volatile boolean over;
     private AttemptSpec spec;
-    private @Nullable Site site;
+    private @Nullable NamespaceContext site;
     private Runnable unlisten = () -> {};
     private @Nullable Future<?> alarm;
     private boolean tried;
@@ -85,14 +85,18 @@ final class PodAttempt implements Watch {
 
     /** {@code stop} deletes the attempt's pods. */
     PodAttempt(
-            AttemptSpec spec, Observer observer, Supplier<Site> sites, ScheduledExecutorService pool, Runnable stop) {
+            AttemptSpec spec,
+            Observer observer,
+            Supplier<NamespaceContext> sites,
+            ScheduledExecutorService pool,
+            Runnable stop) {
         this.spec = spec;
         this.name = spec.ref().name();
         this.observer = observer;
         this.sites = sites;
         this.pool = pool;
         this.stop = stop;
-        this.patience = new Patience(spec.task().pendingTimeout());
+        this.patience = new WaitTimeouts(spec.task().pendingTimeout());
         this.probe = new ExecutorProbe(spec, patience);
     }
 
@@ -136,14 +140,14 @@ final class PodAttempt implements Watch {
         } catch (KubernetesClientException e) {
             refused(e);
         } catch (StatusRuntimeException e) {
-            hold(Patience.outage(submitted, "Temporal cannot be reached: " + Texts.reason(e)));
+            hold(WaitTimeouts.outage(submitted, "Temporal cannot be reached: " + Texts.reason(e)));
         } catch (Unavailable e) {
-            hold(submitted ? Patience.outage(true, e.getMessage()) : patience.blocked(e.getMessage()));
+            hold(submitted ? WaitTimeouts.outage(true, e.getMessage()) : patience.blocked(e.getMessage()));
         } catch (Refused e) {
             end(Outcome.failed(Cause.Misconfigured, e.getMessage()));
         } catch (RuntimeException | Error e) {
             LOG.error("cannot run {}", name, e);
-            end(Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + Faults.reason(e)));
+            end(Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + Failures.reason(e)));
         }
         if (over) {
             letGo();
@@ -171,8 +175,8 @@ final class PodAttempt implements Watch {
         }
     }
 
-    private boolean submit(Site at) {
-        Submission submission = new Submission(at, spec, observer);
+    private boolean submit(NamespaceContext at) {
+        PodSubmitter submission = new PodSubmitter(at, spec, observer);
         // Only a first try with nothing in the watch can skip the look: the pod's creation will say if it exists.
         boolean mayExist =
                 tried || cancelled || spec.adopted() || observer.submittedBefore() || spec.role() == Role.DRIVER;
@@ -191,7 +195,7 @@ final class PodAttempt implements Watch {
             spec = new NodeSizes(at.api()).fill(spec);
         }
         tried = true;
-        Pod made = found.or(new Submission(at, spec, observer)::submit).orElse(null);
+        Pod made = found.or(new PodSubmitter(at, spec, observer)::submit).orElse(null);
         if (made == null) {
             hold(patience.queued("waiting for drivers that started earlier to get their executors"));
             return false;
@@ -209,23 +213,23 @@ final class PodAttempt implements Watch {
         return true;
     }
 
-    private void observe(Site at, Pod current) {
+    private void observe(NamespaceContext at, Pod current) {
         at.logs().follow(current, !spec.wanted().isEmpty());
         executors.values().forEach(executor -> at.logs().follow(executor, false));
         Optional<String> blind = at.watch().blindness();
         if (blind.isPresent()) {
-            hold(Patience.outage(Pods.isRunning(current), blind.get()));
+            hold(WaitTimeouts.outage(Pods.isRunning(current), blind.get()));
             return;
         }
         Stream.concat(Stream.of(current), executors.values().stream())
                 .forEach(each -> at.uploads().serve(spec, each, this::wake));
         ended.prune(at, executors);
         if (spec.role() == Role.DRIVER && !owned) {
-            new Submission(at, spec, observer).own(current);
+            new PodSubmitter(at, spec, observer).own(current);
             owned = true;
         }
         List<Pod> known = executors(at);
-        Finding finding = Diagnosis.of(new Seen(spec, current, false, at.watch()::warnings, known));
+        Finding finding = Diagnosis.of(new PodSnapshot(spec, current, false, at.watch()::warnings, known));
         if (finding instanceof Finding.Going && spec.role() == Role.DRIVER) {
             if (probe.mayWantExecutors(known)) {
                 finding = probe.refusal(() -> measured(at), current).orElse(finding);
@@ -245,21 +249,22 @@ final class PodAttempt implements Watch {
     }
 
     /** Empty for an adopted job whose executors' size is unknown just now. */
-    private Optional<Submission> measured(Site at) {
+    private Optional<PodSubmitter> measured(NamespaceContext at) {
         try {
             spec = new NodeSizes(at.api()).fill(spec);
-            return Optional.of(new Submission(at, spec, observer));
+            return Optional.of(new PodSubmitter(at, spec, observer));
         } catch (Refused e) {
             return Optional.empty();
         }
     }
 
-    private void conclude(Site at, Pod last, boolean isGone) {
+    private void conclude(NamespaceContext at, Pod last, boolean isGone) {
         Instant now = Instant.now();
         endSeenAt = requireNonNullElse(endSeenAt, now);
         // At once, since something else may delete the pod.
         var unused = at.logs().save(last);
-        Conclusion conclusion = new Conclusion(at, spec, last, isGone, cancelled ? List.of() : executors(at));
+        OutcomeCollector conclusion =
+                new OutcomeCollector(at, spec, last, isGone, cancelled ? List.of() : executors(at));
         Duration left = Duration.between(now, endSeenAt.plus(conclusion.settling()));
         if (left.compareTo(Duration.ZERO) > 0) {
             wakeIn(left);
@@ -291,7 +296,7 @@ final class PodAttempt implements Watch {
         }
     }
 
-    private List<Pod> executors(Site at) {
+    private List<Pod> executors(NamespaceContext at) {
         PodCache cache = at.pods();
         // One that was deleted while it ran or waited is of no more use as evidence than as an executor.
         executors
@@ -302,9 +307,9 @@ final class PodAttempt implements Watch {
     }
 
     private void refused(KubernetesClientException e) {
-        String message = Refusal.message(e);
-        Refusal refusal = Refusal.of(e);
-        if (refusal == Refusal.QUOTA) {
+        String message = ApiError.message(e);
+        ApiError refusal = ApiError.of(e);
+        if (refusal == ApiError.QUOTA) {
             hold(patience.queued("waiting for quota: " + message.replaceFirst("^.*? is forbidden: ", "")));
         } else if (e.getCode() == 500 && pod == null) {
             // The server is there, and something in it, such as an admission webhook, keeps failing.
@@ -313,8 +318,8 @@ final class PodAttempt implements Watch {
                 && endSeenAt != null
                 && endSeenAt.plus(UNREADABLE).isBefore(Instant.now())) {
             end(Outcome.failed(Cause.NodeLost, "it ended, but its result cannot be read: " + message));
-        } else if (refusal == Refusal.PASSING || refusal == Refusal.EXISTS) {
-            hold(Patience.outage(pod != null && Pods.isRunning(pod), "the Kubernetes API is failing: " + message));
+        } else if (refusal == ApiError.PASSING || refusal == ApiError.EXISTS) {
+            hold(WaitTimeouts.outage(pod != null && Pods.isRunning(pod), "the Kubernetes API is failing: " + message));
         } else {
             end(Outcome.failed(Cause.Misconfigured, "the cluster refused it: " + message));
         }
@@ -329,7 +334,7 @@ final class PodAttempt implements Watch {
         } else {
             observer.progress(waiting.started(), waiting.reason().equals(Finding.STARTING) ? null : waiting.reason());
             // Where no pod will change, only asking again can show that the wait is over.
-            Duration poll = !submitted || waiting.cause() == Patience.OUTAGE
+            Duration poll = !submitted || waiting.cause() == WaitTimeouts.OUTAGE
                     ? patience.backOff()
                     : waiting.cause() == Cause.NoExecutors ? ExecutorProbe.PERIOD : left;
             wakeIn(poll.compareTo(left) < 0 ? poll : left);

@@ -3,8 +3,8 @@ package dev.stoker.runners.kubernetes;
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.spark.EventLog;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Threads;
@@ -52,7 +52,7 @@ final class PodMeter {
         static final Tally NONE = new Tally("", 0, 0, 0, 0);
     }
 
-    private final Api api;
+    private final KubeApi api;
     private final String namespace;
     private final Map<String, String> selector;
     private final PodCache pods;
@@ -65,7 +65,7 @@ final class PodMeter {
     private Instant nextAt = Instant.EPOCH;
     private boolean warned;
 
-    PodMeter(Api api, String namespace, Map<String, String> selector, PodCache pods, Store store) {
+    PodMeter(KubeApi api, String namespace, Map<String, String> selector, PodCache pods, Store store) {
         this.api = api;
         this.namespace = namespace;
         this.selector = selector;
@@ -110,7 +110,7 @@ final class PodMeter {
                     LOG.warn(
                             "usage in {} is not measured, since metrics.k8s.io cannot be read: {}",
                             namespace,
-                            Refusal.message(e));
+                            ApiError.message(e));
                 }
                 warned = true;
             }

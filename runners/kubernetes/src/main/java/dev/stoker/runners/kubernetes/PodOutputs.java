@@ -15,7 +15,7 @@ final class PodOutputs {
     private PodOutputs() {}
 
     /** Fails with the API's exception if the log is needed and cannot be read just now. */
-    static CompletableFuture<Outcome> read(Site site, AttemptSpec spec, Pod pod, String message) {
+    static CompletableFuture<Outcome> read(NamespaceContext site, AttemptSpec spec, Pod pod, String message) {
         // The kubelet reports the message as JSON, which has no place for a byte that is not UTF-8.
         String file = Outputs.decodedElsewhere(message);
         int limit = Pods.outputLimit(pod);

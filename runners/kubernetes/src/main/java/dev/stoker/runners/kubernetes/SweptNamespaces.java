@@ -1,7 +1,7 @@
 package dev.stoker.runners.kubernetes;
 
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -22,7 +22,7 @@ import org.slf4j.LoggerFactory;
 final class SweptNamespaces {
     private static final Logger LOG = LoggerFactory.getLogger(SweptNamespaces.class);
 
-    private final Api api;
+    private final KubeApi api;
     private final String home;
     private final Set<String> given;
     private final Store store;
@@ -30,7 +30,7 @@ final class SweptNamespaces {
     private final Set<String> visited = ConcurrentHashMap.newKeySet();
     private final Set<String> forbidden = ConcurrentHashMap.newKeySet();
 
-    SweptNamespaces(Api api, String home, List<String> ofPolicy, Store store, Supplier<String> installation) {
+    SweptNamespaces(KubeApi api, String home, List<String> ofPolicy, Store store, Supplier<String> installation) {
         this.api = api;
         this.home = home;
         this.given = new TreeSet<>(ofPolicy);
@@ -68,7 +68,7 @@ final class SweptNamespaces {
                 if (e.getCode() != 403 || ++refusals == all.size()) {
                     throw e;
                 } else if (!forgetIfDeleted(namespace) && forbidden.add(namespace)) {
-                    LOG.warn("the namespace {} is not swept: {}", namespace, Refusal.message(e));
+                    LOG.warn("the namespace {} is not swept: {}", namespace, ApiError.message(e));
                 }
             }
         }

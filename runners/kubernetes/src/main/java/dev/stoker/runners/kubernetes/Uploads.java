@@ -4,7 +4,7 @@ import com.google.common.cache.CacheBuilder;
 import com.google.common.util.concurrent.MoreExecutors;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Threads;
@@ -40,7 +40,7 @@ final class Uploads implements AutoCloseable {
     /** How many uploads one run can have going, which is half of the threads. */
     private static final int LANES = 32;
 
-    private final Api api;
+    private final KubeApi api;
     private final ShippedFiles files;
     private final ScheduledExecutorService threads = Threads.scheduler("uploads", 2 * LANES);
     /** A lane lasts as long as an upload holds it. */
@@ -52,7 +52,7 @@ final class Uploads implements AutoCloseable {
             .<String, CompletableFuture<Void>>build()
             .asMap();
 
-    Uploads(Api api, Store store) {
+    Uploads(KubeApi api, Store store) {
         this.api = api;
         this.files = new ShippedFiles(store);
     }

@@ -6,7 +6,7 @@ import dev.stoker.definitions.Json;
 import dev.stoker.fixtures.Specs;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
-import dev.stoker.runners.kubernetes.diagnosis.Seen;
+import dev.stoker.runners.kubernetes.diagnosis.PodSnapshot;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.util.List;
@@ -28,7 +28,8 @@ class AdviceOnPodsTest {
     }
 
     private static String message(String step, Pod pod, Pod... executors) {
-        Finding finding = Diagnosis.of(new Seen(Specs.of(step), pod, false, about -> List.of(), List.of(executors)));
+        Finding finding =
+                Diagnosis.of(new PodSnapshot(Specs.of(step), pod, false, about -> List.of(), List.of(executors)));
         return String.valueOf(
                 (finding instanceof Finding.Failed failed ? failed.outcome() : ((Finding.Waiting) finding).givenUp())
                         .message());

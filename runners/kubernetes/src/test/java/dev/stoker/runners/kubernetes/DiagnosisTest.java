@@ -2,12 +2,12 @@ package dev.stoker.runners.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.fixtures.Specs;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
-import dev.stoker.runners.kubernetes.diagnosis.Seen;
+import dev.stoker.runners.kubernetes.diagnosis.PodSnapshot;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.StatusBuilder;
@@ -89,8 +89,8 @@ class DiagnosisTest {
                 : List.of(YAML.unmarshal(
                         "reason: " + event + "\ninvolvedObject: {fieldPath: 'spec.containers{main}'}", Event.class));
         Pod pod = pod(presence.equals("there") ? "" : DELETED, status);
-        assertThat(verdict(Diagnosis.of(
-                        new Seen(Specs.of("{script: x}"), pod, presence.equals("gone"), about -> events, List.of()))))
+        assertThat(verdict(Diagnosis.of(new PodSnapshot(
+                        Specs.of("{script: x}"), pod, presence.equals("gone"), about -> events, List.of()))))
                 .isEqualTo(expected);
     }
 
@@ -107,7 +107,7 @@ class DiagnosisTest {
             RUNNING              | WAIT(ErrImagePull)                      | waits ImagePull 1m30s
             """)
     void aDriverIsJudgedWithItsExecutor(String driver, String executor, String expected) {
-        assertThat(verdict(Diagnosis.of(new Seen(
+        assertThat(verdict(Diagnosis.of(new PodSnapshot(
                         Specs.of("{spark: {main: /a.jar}}"),
                         pod("", driver),
                         false,
@@ -130,8 +130,8 @@ class DiagnosisTest {
             401 | Unauthorized  | Unauthorized                               | PASSING
             422 | Invalid       | bad field                                  | PERMANENT
             """)
-    void aRefusalIsMoreThanItsCode(int code, String reason, String message, Refusal expected) {
-        assertThat(Refusal.of(new KubernetesClientException(new StatusBuilder()
+    void aRefusalIsMoreThanItsCode(int code, String reason, String message, ApiError expected) {
+        assertThat(ApiError.of(new KubernetesClientException(new StatusBuilder()
                         .withCode(code)
                         .withReason(reason)
                         .withMessage(message)

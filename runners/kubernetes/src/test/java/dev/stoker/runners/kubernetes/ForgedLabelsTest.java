@@ -2,7 +2,7 @@ package dev.stoker.runners.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.store.Shares;
+import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.PodCache;
@@ -81,7 +81,7 @@ class ForgedLabelsTest {
 
     @Test
     void theStoreVouchesForARunOnlyAsItRan(@TempDir Path folder) {
-        Shares shares = new Shares(new Store(folder));
+        NamespaceShares shares = new NamespaceShares(new Store(folder));
         shares.add(OURS.run());
         KnownRuns runs = new KnownRuns(shares);
 
@@ -101,8 +101,8 @@ class ForgedLabelsTest {
         store.write(store.shares().resolve("jobs/aaaa"), new byte[0]);
         store.write(store.log(OURS, "step"), new byte[0]);
 
-        assertThat(new Shares(store).has(OURS.run())).isTrue();
-        assertThat(new Shares(store).has(new RunRef("s", "aaaa", "p", "kubernetes", "jobs")))
+        assertThat(new NamespaceShares(store).has(OURS.run())).isTrue();
+        assertThat(new NamespaceShares(store).has(new RunRef("s", "aaaa", "p", "kubernetes", "jobs")))
                 .isFalse();
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.temporal.GuardedRunner;
 import dev.stoker.runners.kubernetes.policy.Policy;
@@ -30,7 +30,7 @@ class GuardedRunnerTest {
         Config config = Config.empty();
         config.setMasterUrl("http://127.0.0.1:" + server.getAddress().getPort() + "/");
         try (Runner runner = GuardedRunner.of(
-                new KubernetesRunner(new Api(config), "jobs", new Store(folder), Policy.OPEN, () -> "own"))) {
+                new KubernetesRunner(new KubeApi(config), "jobs", new Store(folder), Policy.OPEN, () -> "own"))) {
             assertThatThrownBy(() -> runner.hasWorkspace(new RunRef("r", "key", "p", "kubernetes", "jobs")))
                     .isInstanceOf(Unavailable.class)
                     .hasMessageStartingWith("its workspace cannot be looked up");

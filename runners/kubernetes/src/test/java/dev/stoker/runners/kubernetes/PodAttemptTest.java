@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.fixtures.OutputSpecs;
 import dev.stoker.fixtures.Specs;
-import dev.stoker.fixtures.Wanting;
 import dev.stoker.runners.kit.RecordingObserver;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.policy.Policy;
@@ -105,7 +105,8 @@ class PodAttemptTest {
         made = observer.submittedBefore();
         Config config = Config.empty();
         config.setMasterUrl("http://127.0.0.1:" + server.getAddress().getPort() + "/");
-        try (KubernetesRunner runner = new KubernetesRunner(new Api(config), "jobs", store, Policy.OPEN, () -> "own")) {
+        try (KubernetesRunner runner =
+                new KubernetesRunner(new KubeApi(config), "jobs", store, Policy.OPEN, () -> "own")) {
             var unused = runner.run(spec, observer);
             return observer.awaitEnd();
         }
@@ -129,7 +130,7 @@ class PodAttemptTest {
 
     @Test
     void aKubeletsErrorIsNotTheLog() throws IOException {
-        AttemptSpec spec = Wanting.declared("{image: busybox, command: [work]}", "v");
+        AttemptSpec spec = OutputSpecs.declared("{image: busybox, command: [work]}", "v");
         String line = TIME + " " + spec.outputMark() + "v=1" + spec.outputMark();
         logs.addAll(List.of("unable to retrieve container logs for containerd://1", line + "\n"));
         assertThat(run(spec, new RecordingObserver(true, 0)).outputs()).isEqualTo(Map.of("v", "1"));
@@ -138,7 +139,7 @@ class PodAttemptTest {
 
     @Test
     void outputsArriveThoughTheLogCannotBeSaved() throws IOException {
-        AttemptSpec spec = Wanting.declared("{image: busybox, command: [work]}", "v");
+        AttemptSpec spec = OutputSpecs.declared("{image: busybox, command: [work]}", "v");
         Files.createDirectories(store.log(spec.ref(), "step"));
         logs.add(TIME + " " + spec.outputMark() + "v=1" + spec.outputMark() + "\n");
         assertThat(run(spec, new RecordingObserver(true, 0)).outputs()).isEqualTo(Map.of("v", "1"));

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.stoker.activities.Leftover;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.runners.kubernetes.pods.Labels;
@@ -85,7 +85,8 @@ class SweepTest {
     private List<String> sweep(String home) {
         Config config = Config.empty();
         config.setMasterUrl("http://127.0.0.1:" + server.getAddress().getPort() + "/");
-        try (KubernetesRunner runner = new KubernetesRunner(new Api(config), home, store, Policy.OPEN, () -> "own")) {
+        try (KubernetesRunner runner =
+                new KubernetesRunner(new KubeApi(config), home, store, Policy.OPEN, () -> "own")) {
             return runner.leftovers().stream().map(Leftover::what).toList();
         }
     }

@@ -10,7 +10,7 @@ import dev.stoker.activities.logs.LogTail;
 import dev.stoker.activities.spark.EventLog;
 import dev.stoker.activities.step.ExitCodes;
 import dev.stoker.activities.store.Store;
-import dev.stoker.activities.support.Faults;
+import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.activities.usage.SavedUsage;
 import dev.stoker.definitions.run.Cause;
@@ -91,7 +91,7 @@ final class LocalAttempt implements Runnable {
             outcome.complete(Outcome.failed(Cause.Misconfigured, e.getMessage()));
         } catch (IOException | RuntimeException | Error e) {
             String what = hasStarted() ? "Stoker could not follow it: " : "it could not be started: ";
-            outcome.complete(Outcome.failed(Cause.Misconfigured, what + Faults.reason(e)));
+            outcome.complete(Outcome.failed(Cause.Misconfigured, what + Failures.reason(e)));
         }
     }
 

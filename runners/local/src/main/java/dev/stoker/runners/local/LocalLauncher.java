@@ -8,7 +8,7 @@ import dev.stoker.activities.spark.BootstrapFiles;
 import dev.stoker.activities.spark.DriverFiles;
 import dev.stoker.activities.spark.SessionCommand;
 import dev.stoker.activities.spark.SparkCommand;
-import dev.stoker.activities.step.Arguments;
+import dev.stoker.activities.step.ArgumentLimits;
 import dev.stoker.activities.step.StepEnvironment;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.EnvValue;
@@ -52,7 +52,7 @@ final class LocalLauncher {
     }
 
     Launch prepare(AttemptSpec spec, Observer observer) throws IOException {
-        Arguments.check(spec);
+        ArgumentLimits.check(spec);
         try {
             folders.prepare(spec, observer);
         } catch (IOException e) {

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.activities.logs.LineSplitter;
 import dev.stoker.activities.logs.LogWriter;
 import dev.stoker.activities.outputs.PrintedOutputs;
-import dev.stoker.activities.spark.SparkFeed;
+import dev.stoker.activities.spark.RelayReader;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Threads;
@@ -48,7 +48,7 @@ final class ProcessLog {
 
     /** Each stream makes its own lines, as it does in a pod. */
     private final class Pump {
-        final SparkFeed spark = new SparkFeed(store, spec.ref(), ProcessLog.this::line);
+        final RelayReader spark = new RelayReader(store, spec.ref(), ProcessLog.this::line);
         final LineSplitter lines = new LineSplitter(
                 spec.role() == Role.DRIVER ? line -> write(() -> spark.accept(line, 0)) : ProcessLog.this::line);
         final Thread thread;

@@ -7,7 +7,7 @@ import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.fixtures.Wanting;
+import dev.stoker.fixtures.OutputSpecs;
 import dev.stoker.runners.kit.RecordingObserver;
 import java.nio.file.Path;
 import java.util.Map;
@@ -23,7 +23,7 @@ class LocalOutputsTest {
     private Outcome run(String fields, RecordingObserver observer) {
         try (LocalRunner runner =
                 new LocalRunner(new Store(folder), () -> "test", Map.of("PATH", System.getenv("PATH")))) {
-            var unused = runner.run(Wanting.declared(fields, "v"), observer);
+            var unused = runner.run(OutputSpecs.declared(fields, "v"), observer);
             return observer.awaitEnd();
         }
     }

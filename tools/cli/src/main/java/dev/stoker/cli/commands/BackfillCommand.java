@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Texts;
@@ -21,7 +21,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Runs a deployed pipeline for each of its scheduled times in a range, one after another.")
 public final class BackfillCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "NAME", description = "The pipeline.")
     String name;
@@ -49,7 +49,7 @@ public final class BackfillCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Prints the ids as one JSON object.")
     boolean json;
 
-    public BackfillCommand(Shell shell) {
+    public BackfillCommand(CliContext shell) {
         this.shell = shell;
     }
 

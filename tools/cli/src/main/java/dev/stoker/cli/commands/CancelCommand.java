@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.cli.runs.Host;
+import dev.stoker.cli.runs.EmbeddedWorker;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.view.Follower;
@@ -14,7 +14,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Stops a run's steps, runs its finally steps, and cleans up.")
 public final class CancelCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
@@ -27,7 +27,7 @@ public final class CancelCommand implements Callable<Integer> {
             description = "Closes the run at once, with no finally steps. The sweeper removes its pods.")
     boolean force;
 
-    public CancelCommand(Shell shell) {
+    public CancelCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -40,8 +40,8 @@ public final class CancelCommand implements Callable<Integer> {
             }
             runs.steer(id, force ? Runs.TERMINATE : Runs.CANCEL, null);
             shell.note(force ? "Terminated " + id : "Cancelling " + id);
-            Optional<Host> host = runs instanceof ServerRuns server && !force
-                    ? Host.ofOrphan(shell, server.temporal(), server.queueOf(id))
+            Optional<EmbeddedWorker> host = runs instanceof ServerRuns server && !force
+                    ? EmbeddedWorker.ofOrphan(shell, server.temporal(), server.queueOf(id))
                     : Optional.empty();
             try {
                 int followed = wait || host.isPresent()
@@ -49,7 +49,7 @@ public final class CancelCommand implements Callable<Integer> {
                         : Exit.OK;
                 return followed == Exit.INTERRUPTED ? followed : Exit.OK;
             } finally {
-                host.ifPresent(Host::close);
+                host.ifPresent(EmbeddedWorker::close);
             }
         }
     }

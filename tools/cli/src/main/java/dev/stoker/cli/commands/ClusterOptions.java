@@ -1,10 +1,10 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.kubeapi.Namespaces;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -48,17 +48,17 @@ final class ClusterOptions {
         }
     }
 
-    Optional<Cluster> find() {
-        Optional<Cluster> cluster = Cluster.find(kubeconfig, context, checkedNamespace());
+    Optional<KubeContext> find() {
+        Optional<KubeContext> cluster = KubeContext.find(kubeconfig, context, checkedNamespace());
         return given() ? Optional.of(cluster.orElseThrow(ClusterOptions::none)) : cluster;
     }
 
     /** A cluster that the user has named, by an option or by {@code KUBECONFIG}. */
-    Optional<Cluster> asked(Shell shell) {
+    Optional<KubeContext> asked(CliContext shell) {
         return given() || shell.env().containsKey("KUBECONFIG") ? find() : Optional.empty();
     }
 
-    Cluster require() {
+    KubeContext require() {
         return find().orElseThrow(ClusterOptions::none);
     }
 

@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
 import dev.stoker.cli.Main;
-import dev.stoker.cli.Shell;
 import java.util.concurrent.Callable;
 import picocli.AutoComplete;
 import picocli.CommandLine;
@@ -10,9 +10,9 @@ import picocli.CommandLine.Command;
 
 @Command(description = "Prints the script that completes commands and options in Bash and Zsh.")
 public final class CompletionCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
-    public CompletionCommand(Shell shell) {
+    public CompletionCommand(CliContext shell) {
         this.shell = shell;
     }
 

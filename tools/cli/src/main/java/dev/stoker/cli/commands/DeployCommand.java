@@ -1,11 +1,11 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
+import dev.stoker.cli.runs.RunInput;
 import dev.stoker.cli.runs.ServerRuns;
-import dev.stoker.cli.runs.Submission;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.model.Pipeline;
 import java.util.Map;
@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Stores a pipeline and its files in Temporal under its name, and starts its schedule.")
 public final class DeployCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "FILE", description = "The definition.")
     String file;
@@ -31,7 +31,7 @@ public final class DeployCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public DeployCommand(Shell shell) {
+    public DeployCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -48,7 +48,7 @@ public final class DeployCommand implements Callable<Integer> {
         } else {
             loaded.knownParams(values, Definitions.facts(loaded));
         }
-        Submission submission = Submission.of(shell.store(), loaded, values, cluster.checkedNamespace());
+        RunInput submission = RunInput.of(shell.store(), loaded, values, cluster.checkedNamespace());
         try (ServerRuns runs = ServerRuns.require(shell, "deploy")) {
             Deployments.Summary stored = new Deployments(runs.temporal()).put(submission, shell.taskQueue());
             shell.print("Deployed " + stored.name()

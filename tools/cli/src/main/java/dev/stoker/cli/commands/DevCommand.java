@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.support.ProcessIdentity;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.DevServer;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.runners.local.ProcessTree;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Option;
 
 @Command(description = "Starts a Temporal server that keeps its state in a file, its Web UI, and a worker.")
 public final class DevCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Option(names = "--port", description = "Temporal's port on 127.0.0.1. The default is 7233.")
     int port = 7233;
@@ -46,7 +46,7 @@ public final class DevCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public DevCommand(Shell shell) {
+    public DevCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -58,7 +58,7 @@ public final class DevCommand implements Callable<Integer> {
                                 "stoker dev needs Temporal's 'temporal' command on the PATH; see https://docs.temporal.io/cli"));
         int ui = requireNonNullElse(uiPort, port + 1000);
         Stream.of(port, ui).forEach(each -> Ports.checkFree(each, "--port or --ui-port"));
-        Optional<Cluster> kubernetes = cluster.given() ? cluster.find() : Optional.empty();
+        Optional<KubeContext> kubernetes = cluster.given() ? cluster.find() : Optional.empty();
         Path folder = shell.store().create(shell.store().root());
         Path log = folder.resolve("temporal.log");
         Path file = requireNonNullElse(database, folder.resolve("temporal.db")).toAbsolutePath();
@@ -68,7 +68,7 @@ public final class DevCommand implements Callable<Integer> {
                 .redirectOutput(log.toFile());
         CompletableFuture<Void> interrupted = shell.interrupts().expect();
         try (ProcessTree server = new ProcessTree(command, ProcessIdentity.current())) {
-            try (Temporal temporal = connect(server, log)) {
+            try (TemporalConnection temporal = connect(server, log)) {
                 shell.print("export TEMPORAL_ADDRESS=127.0.0.1:" + port);
                 shell.note("Web UI: http://127.0.0.1:" + ui + "   Database: " + file);
                 WorkerCommand.serve(
@@ -89,7 +89,7 @@ public final class DevCommand implements Callable<Integer> {
         return Exit.OK;
     }
 
-    private Temporal connect(ProcessTree server, Path log) {
+    private TemporalConnection connect(ProcessTree server, Path log) {
         for (int tries = 1; ; tries++) {
             try {
                 return TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofSeconds(1));

@@ -1,9 +1,9 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.doctor.Check;
-import dev.stoker.cli.doctor.ClusterChecks;
+import dev.stoker.cli.doctor.KubernetesChecks;
 import dev.stoker.cli.doctor.StoreCheck;
 import dev.stoker.cli.doctor.TemporalChecks;
 import java.util.ArrayList;
@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
 public final class DoctorCommand implements Callable<Integer> {
     record Report(boolean ok, List<Check> checks) {}
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Option(names = "--json", description = "Prints one JSON object.")
     boolean json;
@@ -27,14 +27,14 @@ public final class DoctorCommand implements Callable<Integer> {
     @Mixin
     StoreOptions stores;
 
-    public DoctorCommand(Shell shell) {
+    public DoctorCommand(CliContext shell) {
         this.shell = shell;
     }
 
     @Override
     public Integer call() {
         List<Check> checks = new ArrayList<>(TemporalChecks.of(shell));
-        checks.addAll(ClusterChecks.of(stores.cluster.asked(shell)));
+        checks.addAll(KubernetesChecks.of(stores.cluster.asked(shell)));
         try (StoreOptions open = stores) {
             checks.add(StoreCheck.of(() -> open.open(shell, null)));
         }

@@ -7,8 +7,8 @@ import com.google.common.io.ByteSource;
 import com.google.common.io.MoreFiles;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.model.Locations;
@@ -28,7 +28,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Prints a deployed pipeline's definition, as it was written.")
 public final class ExportCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "NAME", description = "The pipeline.")
     String name;
@@ -40,7 +40,7 @@ public final class ExportCommand implements Callable<Integer> {
     @Nullable
     Path output;
 
-    public ExportCommand(Shell shell) {
+    public ExportCommand(CliContext shell) {
         this.shell = shell;
     }
 

@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.run.Phase;
@@ -34,7 +34,7 @@ final class FollowOptions {
     }
 
     /** {@code hosted} says that the steps run in this process, so that leaving must cancel them. */
-    int follow(Shell shell, Runs runs, String id, boolean hosted, Follower.Hook hook) {
+    int follow(CliContext shell, Runs runs, String id, boolean hosted, Follower.Hook hook) {
         if (!detach) {
             return new Follower(shell, runs, id)
                     .after(before)

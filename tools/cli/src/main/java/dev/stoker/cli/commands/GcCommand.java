@@ -5,9 +5,9 @@ import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalServer;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.cli.runs.Host;
+import dev.stoker.cli.runs.EmbeddedWorker;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.worker.EmbeddedTemporal;
@@ -29,7 +29,7 @@ public final class GcCommand implements Callable<Integer> {
 
     record Report(boolean dryRun, List<Removed> removed) {}
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Option(names = "--dry-run", description = "Only lists it.")
     boolean dryRun;
@@ -43,7 +43,7 @@ public final class GcCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public GcCommand(Shell shell) {
+    public GcCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -55,7 +55,7 @@ public final class GcCommand implements Callable<Integer> {
                     "No Temporal server is set, so this looks only for what this machine's runs without one have left.");
         }
         try (ServerRuns runs = hasServer ? ServerRuns.require(shell, "gc") : new ServerRuns(EmbeddedTemporal.start())) {
-            List<Runner> runners = Host.runners(
+            List<Runner> runners = EmbeddedWorker.runners(
                     shell,
                     shell.store(),
                     runs.temporal(),

@@ -4,8 +4,8 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.store.Store;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.runners.local.HistoryServer;
 import dev.stoker.runners.local.ProcessTree;
@@ -24,7 +24,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Opens Spark's History Server on a run's event logs, until it is interrupted.")
 public final class HistoryCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
@@ -35,7 +35,7 @@ public final class HistoryCommand implements Callable<Integer> {
     @Mixin
     StoreOptions stores;
 
-    public HistoryCommand(Shell shell) {
+    public HistoryCommand(CliContext shell) {
         this.shell = shell;
     }
 

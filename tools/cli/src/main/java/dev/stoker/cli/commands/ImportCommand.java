@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.definitions.Problems;
 import dev.stoker.importer.Importer;
 import dev.stoker.importer.draft.Options;
@@ -25,7 +25,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Writes a pipeline from a Dataproc template, a SparkApplication, a Kedro project, or a Kubeflow, Databricks or Argo job.")
 public final class ImportCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "FILE|DIR", description = "The file, or a Kedro project's folder.")
     String source;
@@ -61,7 +61,7 @@ public final class ImportCommand implements Callable<Integer> {
     @Option(names = "--force", description = "Replaces files that exist.")
     boolean force;
 
-    public ImportCommand(Shell shell) {
+    public ImportCommand(CliContext shell) {
         this.shell = shell;
     }
 

@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
 import com.google.common.io.Resources;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -17,12 +17,12 @@ import picocli.CommandLine.Parameters;
 public final class InitCommand implements Callable<Integer> {
     private static final List<String> FILES = List.of("pipeline.yaml", "job.py");
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "DIR", arity = "0..1", description = "Where to write them. The default is this folder.")
     Path folder = Path.of("");
 
-    public InitCommand(Shell shell) {
+    public InitCommand(CliContext shell) {
         this.shell = shell;
     }
 

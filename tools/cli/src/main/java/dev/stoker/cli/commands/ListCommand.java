@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.ServerRuns;
@@ -20,7 +20,7 @@ import picocli.CommandLine.Option;
 
 @Command(description = "Lists runs, the newest first.")
 public final class ListCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Option(names = "--pipeline", paramLabel = "NAME", description = "Only this pipeline's runs.")
     @Nullable
@@ -39,7 +39,7 @@ public final class ListCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Prints one JSON object.")
     boolean json;
 
-    public ListCommand(Shell shell) {
+    public ListCommand(CliContext shell) {
         this.shell = shell;
     }
 

@@ -7,8 +7,8 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.logs.LogFilter;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.LivePods;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
@@ -38,7 +38,7 @@ public final class LogsCommand implements Callable<Integer> {
     private static final int LOOKS_PER_PULL = 5;
     private static final int MOST_CONTEXT = 1_000;
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(index = "0", paramLabel = "ID", description = "The run.")
     String id;
@@ -86,7 +86,7 @@ public final class LogsCommand implements Callable<Integer> {
     @Mixin
     StoreOptions stores;
 
-    public LogsCommand(Shell shell) {
+    public LogsCommand(CliContext shell) {
         this.shell = shell;
     }
 

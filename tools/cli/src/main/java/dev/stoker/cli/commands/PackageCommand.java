@@ -2,8 +2,8 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.pack.PythonProject;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Packs a PySpark project into main.py, jobs.zip and libs.zip. The same input gives the same bytes.")
 public final class PackageCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "DIR", description = "The project: main.py, its modules and requirements.txt.")
     Path folder;
@@ -30,7 +30,7 @@ public final class PackageCommand implements Callable<Integer> {
     @Nullable
     Path output;
 
-    public PackageCommand(Shell shell) {
+    public PackageCommand(CliContext shell) {
         this.shell = shell;
     }
 

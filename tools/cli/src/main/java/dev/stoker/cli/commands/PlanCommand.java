@@ -1,9 +1,9 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.view.PlanView;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.load.Loaded;
@@ -28,7 +28,7 @@ public final class PlanCommand implements Callable<Integer> {
         dot
     }
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "FILE", description = "The definition.")
     String file;
@@ -53,7 +53,7 @@ public final class PlanCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public PlanCommand(Shell shell) {
+    public PlanCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -64,8 +64,9 @@ public final class PlanCommand implements Callable<Integer> {
         RunFacts facts = Definitions.facts(loaded);
         Optional<NodeSize> given = Optional.ofNullable(node).map(NodeSize::parse);
         Plan plan;
-        try (Api api =
-                given.isEmpty() && cluster.given() ? new Api(cluster.require().config()) : null) {
+        try (KubeApi api = given.isEmpty() && cluster.given()
+                ? new KubeApi(cluster.require().config())
+                : null) {
             Map<Map<String, String>, Optional<NodeSize>> measured = new HashMap<>();
             plan = Plan.of(
                     loaded.definition(),

@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.support.SettingsFile;
-import dev.stoker.cli.Shell;
+import dev.stoker.cli.CliContext;
 import dev.stoker.client.usage.Prices;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +17,7 @@ final class PriceOptions {
     String file;
 
     @Nullable
-    Prices read(Shell shell) {
+    Prices read(CliContext shell) {
         String name = file != null ? file : shell.env().get("STOKER_PRICES");
         return name == null || name.isEmpty() ? null : SettingsFile.read(Path.of(name), Prices.class);
     }

@@ -2,8 +2,8 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.report.ReportPage;
 import dev.stoker.client.usage.Prices;
 import dev.stoker.definitions.run.Names;
@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Writes a run's graph, timeline, usage and failures as one HTML page that needs nothing else.")
 public final class ReportCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
@@ -38,7 +38,7 @@ public final class ReportCommand implements Callable<Integer> {
     @Mixin
     StoreOptions stores;
 
-    public ReportCommand(Shell shell) {
+    public ReportCommand(CliContext shell) {
         this.shell = shell;
     }
 

@@ -1,13 +1,13 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.executions.Histories;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.cli.runs.Host;
+import dev.stoker.cli.runs.EmbeddedWorker;
+import dev.stoker.cli.runs.RunInput;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.ServerRuns;
-import dev.stoker.cli.runs.Submission;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Loaded;
@@ -32,7 +32,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Runs again all that failed, or one step and what follows it. Other results are kept.")
 public final class RerunCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "ID", description = "The run, open or closed.")
     String id;
@@ -54,7 +54,7 @@ public final class RerunCommand implements Callable<Integer> {
     @Mixin
     FollowOptions following;
 
-    public RerunCommand(Shell shell) {
+    public RerunCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -76,8 +76,9 @@ public final class RerunCommand implements Callable<Integer> {
             throw Exit.usage(id + " is still open, so its definition and parameters cannot change; cancel it first");
         }
         String queue = runs instanceof ServerRuns server ? server.queueOf(id) : "";
-        Optional<Host> host =
-                runs instanceof ServerRuns server ? Host.ofOrphan(shell, server.temporal(), queue) : Optional.empty();
+        Optional<EmbeddedWorker> host = runs instanceof ServerRuns server
+                ? EmbeddedWorker.ofOrphan(shell, server.temporal(), queue)
+                : Optional.empty();
         try {
             RunStatus before = runs.status(id);
             check(host.isPresent() && step == null ? List.of() : before.steps());
@@ -85,7 +86,7 @@ public final class RerunCommand implements Callable<Integer> {
                 checkWouldRun(server, before);
             }
             following.after(before);
-            if (runs instanceof ServerRuns server && !Host.isPrivate(queue)) {
+            if (runs instanceof ServerRuns server && !EmbeddedWorker.isPrivate(queue)) {
                 // With a start, in case the run closes just now.
                 server.rerun(id, new Rerun(step), null, RunOptions.NONE, queue);
             } else {
@@ -93,7 +94,7 @@ public final class RerunCommand implements Callable<Integer> {
             }
             return following.follow(shell, runs, id, host.isPresent(), Follower.Hook.NONE);
         } finally {
-            host.ifPresent(Host::close);
+            host.ifPresent(EmbeddedWorker::close);
         }
     }
 
@@ -114,7 +115,7 @@ public final class RerunCommand implements Callable<Integer> {
                 : histories.input(id, setup.source()).load(profile, setup.run().on());
         Definitions.checkParams(loaded, setup.givenWith(loaded.definition(), params.values()));
         rehearse(past.state(), loaded, profile);
-        Submission corrected = file == null ? null : Submission.of(shell.store(), loaded, Map.of(), null);
+        RunInput corrected = file == null ? null : RunInput.of(shell.store(), loaded, Map.of(), null);
         RunOptions options = new RunOptions(
                 params.values(),
                 profile,
@@ -127,13 +128,13 @@ public final class RerunCommand implements Callable<Integer> {
                 shell.env().get("TRACEPARENT"));
         String text = corrected == null ? null : corrected.text();
         String queue = runs.queueOf(id);
-        if (!Host.isPrivate(queue)) {
+        if (!EmbeddedWorker.isPrivate(queue)) {
             runs.rerun(id, new Rerun(step), text, options, queue);
             return following.follow(shell, runs, id, false, Follower.Hook.NONE);
         } else if (following.detach) {
             throw Exit.usage("--detach cannot be used with a local run, whose steps run in this process");
         }
-        try (Host host = Host.local(shell, runs.temporal())) {
+        try (EmbeddedWorker host = EmbeddedWorker.local(shell, runs.temporal())) {
             runs.rerun(id, new Rerun(step), text, options, host.queue());
             return following.follow(shell, runs, id, true, Follower.Hook.NONE);
         }

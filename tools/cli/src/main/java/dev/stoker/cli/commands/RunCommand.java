@@ -2,19 +2,19 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
+import dev.stoker.cli.runs.EmbeddedWorker;
 import dev.stoker.cli.runs.FolderRuns;
-import dev.stoker.cli.runs.Host;
 import dev.stoker.cli.runs.IdClaim;
+import dev.stoker.cli.runs.RunInput;
 import dev.stoker.cli.runs.ServerRuns;
-import dev.stoker.cli.runs.Submission;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.worker.EmbeddedTemporal;
@@ -34,7 +34,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Starts a run and follows it.")
 public final class RunCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "FILE|NAME", description = "A definition, or the name of a deployed pipeline.")
     String target;
@@ -58,7 +58,7 @@ public final class RunCommand implements Callable<Integer> {
     @Mixin
     FollowOptions following;
 
-    public RunCommand(Shell shell) {
+    public RunCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -76,16 +76,16 @@ public final class RunCommand implements Callable<Integer> {
     private int onServer(TemporalServer server, CommandSpan span) {
         cluster.refuseOtherCluster();
         boolean isFile = Files.isRegularFile(Path.of(target)) || target.matches("(?is).*(/.*|\\.ya?ml|\\.json)");
-        Submission fromFile = isFile ? fromFile(requireNonNullElse(on, On.kubernetes)) : null;
+        RunInput fromFile = isFile ? fromFile(requireNonNullElse(on, On.kubernetes)) : null;
         try (ServerRuns runs = ServerRuns.connect(server)) {
-            Submission submission = (fromFile != null ? fromFile : deployed(runs)).traced(span.traceparent());
+            RunInput submission = (fromFile != null ? fromFile : deployed(runs)).traced(span.traceparent());
             if (!submission.isLocal()) {
                 return following.follow(
                         shell, runs, runs.start(submission, id, shell.taskQueue()), false, Follower.Hook.NONE);
             } else if (following.detach) {
                 throw Exit.usage("--detach cannot be used with --on local, whose steps run in this process");
             }
-            try (Host host = Host.local(shell, runs.temporal())) {
+            try (EmbeddedWorker host = EmbeddedWorker.local(shell, runs.temporal())) {
                 return following.follow(
                         shell, runs, runs.start(submission, id, host.queue()), true, Follower.Hook.NONE);
             }
@@ -100,11 +100,11 @@ public final class RunCommand implements Callable<Integer> {
             throw Exit.usage("with no Temporal server the run is local; add --on kubernetes to use the cluster");
         }
         // Loading Temporal takes longer than checking the file, so the two overlap.
-        CompletableFuture<Temporal> starting = CompletableFuture.supplyAsync(
+        CompletableFuture<TemporalConnection> starting = CompletableFuture.supplyAsync(
                 EmbeddedTemporal::start,
                 work -> Threads.named("start").newThread(work).start());
-        Submission submission = fromFile(requireNonNullElse(on, On.local)).traced(span.traceparent());
-        Cluster kubernetes = submission.isLocal() ? null : cluster.require();
+        RunInput submission = fromFile(requireNonNullElse(on, On.local)).traced(span.traceparent());
+        KubeContext kubernetes = submission.isLocal() ? null : cluster.require();
         if (kubernetes != null) {
             kubernetes.check();
         }
@@ -112,9 +112,9 @@ public final class RunCommand implements Callable<Integer> {
         try (IdClaim claim = id == null ? IdClaim.NONE : folder.claim(id)) {
             shell.note("No Temporal server is set, so this run will not outlive this process.");
             try (ServerRuns runs = new ServerRuns(starting.join());
-                    Host host = kubernetes == null
-                            ? Host.local(shell, runs.temporal())
-                            : Host.kubernetes(shell, runs.temporal(), kubernetes)) {
+                    EmbeddedWorker host = kubernetes == null
+                            ? EmbeddedWorker.local(shell, runs.temporal())
+                            : EmbeddedWorker.kubernetes(shell, runs.temporal(), kubernetes)) {
                 int code = following.follow(
                         shell, runs, runs.start(submission, id, host.queue()), true, folder.hostedBy(runs));
                 // Others see that the run has ended, and need not wait for the worker to stop.
@@ -124,12 +124,12 @@ public final class RunCommand implements Callable<Integer> {
         }
     }
 
-    private Submission fromFile(On runner) {
+    private RunInput fromFile(On runner) {
         Loaded loaded = Definitions.load(target, params.profile, runner.name());
         return checked(loaded, params.values(), cluster.checkedNamespace());
     }
 
-    private Submission deployed(ServerRuns runs) {
+    private RunInput deployed(ServerRuns runs) {
         Deployments.Deployed stored = new Deployments(runs.temporal()).get(target);
         RunOptions options = stored.options();
         Map<String, Object> values = new LinkedHashMap<>(options.params());
@@ -139,9 +139,9 @@ public final class RunCommand implements Callable<Integer> {
         return checked(loaded, values, cluster.namespace != null ? cluster.checkedNamespace() : options.namespace());
     }
 
-    private Submission checked(Loaded loaded, Map<String, Object> values, @Nullable String namespace) {
+    private RunInput checked(Loaded loaded, Map<String, Object> values, @Nullable String namespace) {
         loaded.warnings().forEach(warning -> shell.note(warning.render()));
         Definitions.checkParams(loaded, values);
-        return Submission.of(shell.store(), loaded, values, namespace);
+        return RunInput.of(shell.store(), loaded, values, namespace);
     }
 }

@@ -1,22 +1,22 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.definitions.shape.Schema;
+import dev.stoker.definitions.load.JsonSchema;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 
 @Command(description = "Prints the JSON Schema of a pipeline file, for editors.")
 public final class SchemaCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
-    public SchemaCommand(Shell shell) {
+    public SchemaCommand(CliContext shell) {
         this.shell = shell;
     }
 
     @Override
     public Integer call() {
-        shell.json(Schema.ofPipeline());
+        shell.json(JsonSchema.ofPipeline());
         return Exit.OK;
     }
 }

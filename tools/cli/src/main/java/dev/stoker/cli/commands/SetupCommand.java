@@ -1,9 +1,9 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.definitions.shape.Form;
+import dev.stoker.definitions.schema.Format;
 import dev.stoker.runners.kubernetes.pods.DriverRole;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.NamespaceBuilder;
@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 
 @Command(description = "Prints, or makes, the service account and Role that Spark drivers need.")
 public final class SetupCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Option(
             names = "--service-account",
@@ -30,7 +30,7 @@ public final class SetupCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public SetupCommand(Shell shell) {
+    public SetupCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -40,13 +40,13 @@ public final class SetupCommand implements Callable<Integer> {
         if (namespace == null) {
             throw Exit.usage("setup needs --namespace");
         }
-        Form.OBJECT.check(account);
+        Format.OBJECT.check(account);
         List<HasMetadata> objects = DriverRole.objects(namespace, account);
         if (!apply) {
             shell.out().print(DriverRole.yaml(objects));
             return Exit.OK;
         }
-        try (Api api = new Api(cluster.require().config())) {
+        try (KubeApi api = new KubeApi(cluster.require().config())) {
             makeNamespace(api, namespace);
             for (HasMetadata object : objects) {
                 api.call(client -> client.resource(object)
@@ -60,7 +60,7 @@ public final class SetupCommand implements Callable<Integer> {
         return Exit.OK;
     }
 
-    private void makeNamespace(Api api, String name) {
+    private void makeNamespace(KubeApi api, String name) {
         try {
             if (api.call(client -> client.namespaces().withName(name).get()) == null) {
                 api.call(client -> client.resource(new NamespaceBuilder()

@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.workflows.state.Decision;
 import dev.stoker.workflows.state.StepStatus;
@@ -17,12 +17,12 @@ public final class SignalCommands {
     private SignalCommands() {}
 
     abstract static class Signal implements Callable<Integer> {
-        final Shell shell;
+        final CliContext shell;
 
         @Parameters(index = "0", paramLabel = "ID", description = "The run.")
         String id;
 
-        Signal(Shell shell) {
+        Signal(CliContext shell) {
             this.shell = shell;
         }
 
@@ -44,7 +44,7 @@ public final class SignalCommands {
 
     @Command(description = "Starts no more attempts of a run. Those under way go on.")
     public static final class Pause extends Signal {
-        public Pause(Shell shell) {
+        public Pause(CliContext shell) {
             super(shell);
         }
 
@@ -57,7 +57,7 @@ public final class SignalCommands {
 
     @Command(description = "Ends a pause.")
     public static final class Resume extends Signal {
-        public Resume(Shell shell) {
+        public Resume(CliContext shell) {
             super(shell);
         }
 
@@ -81,7 +81,7 @@ public final class SignalCommands {
         @Nullable
         String comment;
 
-        public Approve(Shell shell) {
+        public Approve(CliContext shell) {
             super(shell);
         }
 

@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.cli.view.Follower;
@@ -13,7 +13,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Shows a run and its steps.")
 public final class StatusCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
@@ -26,7 +26,7 @@ public final class StatusCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Prints the run as one JSON object.")
     boolean json;
 
-    public StatusCommand(Shell shell) {
+    public StatusCommand(CliContext shell) {
         this.shell = shell;
     }
 

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.Cluster;
-import dev.stoker.activities.kubeapi.ClusterStore;
+import dev.stoker.activities.kubeapi.KubeContext;
+import dev.stoker.activities.kubeapi.ServedStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.definitions.Texts;
@@ -27,23 +27,23 @@ final class StoreOptions implements AutoCloseable {
     private @Nullable Store store;
 
     /** That of {@code STOKER_STORE}; or else, if a cluster was named and the chart serves the namespace, its worker's. */
-    Store open(Shell shell, @Nullable String namespaceOfRun) {
+    Store open(CliContext shell, @Nullable String namespaceOfRun) {
         if (store == null) {
             String set = shell.env().getOrDefault("STOKER_STORE", "");
             store = set.startsWith(Store.IN_CLUSTER)
-                    ? new ClusterStore(cluster::require, requireNonNullElse(namespaceOfRun, Shell.namespaceOf(set)))
+                    ? new ServedStore(cluster::require, requireNonNullElse(namespaceOfRun, CliContext.namespaceOf(set)))
                             .store(shell.env())
                     : set.isEmpty() ? ofChart(shell, namespaceOfRun).orElseGet(shell::store) : shell.store();
         }
         return store;
     }
 
-    private Optional<Store> ofChart(Shell shell, @Nullable String namespaceOfRun) {
-        Cluster named = cluster.asked(shell).orElse(null);
+    private Optional<Store> ofChart(CliContext shell, @Nullable String namespaceOfRun) {
+        KubeContext named = cluster.asked(shell).orElse(null);
         if (named == null) {
             return Optional.empty();
         }
-        ClusterStore remote = new ClusterStore(() -> named, requireNonNullElse(namespaceOfRun, named.namespace()));
+        ServedStore remote = new ServedStore(() -> named, requireNonNullElse(namespaceOfRun, named.namespace()));
         try {
             if (remote.exists()) {
                 return Optional.of(remote.store(shell.env()));
@@ -57,20 +57,20 @@ final class StoreOptions implements AutoCloseable {
         return Optional.empty();
     }
 
-    SavedRun find(Shell shell, String id) {
+    SavedRun find(CliContext shell, String id) {
         try (Runs runs = Runs.open(shell)) {
             return find(shell, runs, id);
         }
     }
 
-    SavedRun find(Shell shell, Runs runs, String id) {
+    SavedRun find(CliContext shell, Runs runs, String id) {
         RunStatus run;
         try {
             run = runs.status(id);
         } catch (Exit unknown) {
             return SavedRun.find(runs, open(shell, null), id);
         }
-        Store own = ClusterStore.own(shell.env());
+        Store own = ServedStore.own(shell.env());
         boolean isHere = run.namespace() == null
                 || (!own.isCopy()
                         && run.ref().map(own::run).filter(Files::exists).isPresent());

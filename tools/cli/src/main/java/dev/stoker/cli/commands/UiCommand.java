@@ -1,9 +1,9 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Role;
@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Forwards a port to the Spark UI of a running step, until it is interrupted or the driver ends.")
 public final class UiCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(index = "0", paramLabel = "ID", description = "The run.")
     String id;
@@ -43,7 +43,7 @@ public final class UiCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public UiCommand(Shell shell) {
+    public UiCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -66,7 +66,7 @@ public final class UiCommand implements Callable<Integer> {
                 .findFirst()
                 .orElseThrow(() -> Exit.usage(
                         "step '" + step + "' is not running; for one that has ended, use: stoker history " + id));
-        try (Api api = new Api(cluster.require().config())) {
+        try (KubeApi api = new KubeApi(cluster.require().config())) {
             forward(
                     api,
                     () -> api.call(client -> client.pods()
@@ -77,7 +77,7 @@ public final class UiCommand implements Callable<Integer> {
         return Exit.OK;
     }
 
-    private void forward(Api api, Supplier<@Nullable Pod> driver) throws IOException {
+    private void forward(KubeApi api, Supplier<@Nullable Pod> driver) throws IOException {
         Pod pod = driver.get();
         if (pod == null || !Pods.isRunning(pod)) {
             throw new Refused("the pod of step '" + step + "' is not running on this cluster");

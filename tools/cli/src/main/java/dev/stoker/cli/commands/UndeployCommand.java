@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.cli.runs.ServerRuns;
 import java.util.concurrent.Callable;
@@ -10,12 +10,12 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Removes a deployed pipeline and its schedule. Its runs go on.")
 public final class UndeployCommand implements Callable<Integer> {
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "NAME", description = "The pipeline.")
     String name;
 
-    public UndeployCommand(Shell shell) {
+    public UndeployCommand(CliContext shell) {
         this.shell = shell;
     }
 

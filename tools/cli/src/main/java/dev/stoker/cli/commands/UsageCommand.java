@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.cli.view.UsageView;
 import dev.stoker.client.usage.Advice;
@@ -35,7 +35,7 @@ public final class UsageCommand implements Callable<Integer> {
             UsageRow total,
             List<Advice> advice) {}
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "ID", arity = "0..1", description = "The run.")
     @Nullable
@@ -69,7 +69,7 @@ public final class UsageCommand implements Callable<Integer> {
     @Mixin
     StoreOptions stores;
 
-    public UsageCommand(Shell shell) {
+    public UsageCommand(CliContext shell) {
         this.shell = shell;
     }
 

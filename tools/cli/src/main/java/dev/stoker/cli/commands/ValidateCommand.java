@@ -1,9 +1,9 @@
 package dev.stoker.cli.commands;
 
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Definitions;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.cli.runs.Submission;
+import dev.stoker.cli.runs.RunInput;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Problem;
 import dev.stoker.definitions.load.Loaded;
@@ -22,7 +22,7 @@ public final class ValidateCommand implements Callable<Integer> {
     /** What {@code --json} prints. */
     public record Report(boolean valid, List<Problem> problems) {}
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Parameters(paramLabel = "FILE", arity = "1..*", description = "The definitions.")
     List<String> files;
@@ -40,7 +40,7 @@ public final class ValidateCommand implements Callable<Integer> {
     @Mixin
     ParamOptions params;
 
-    public ValidateCommand(Shell shell) {
+    public ValidateCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -72,7 +72,7 @@ public final class ValidateCommand implements Callable<Integer> {
             Loaded loaded = Definitions.load(file, params.profile, On.name(on));
             Map<String, Object> given = params.values();
             loaded.knownParams(given, Definitions.facts(loaded));
-            Submission.checked(loaded, given, null);
+            RunInput.checked(loaded, given, null);
             return loaded.warnings();
         } catch (InvalidDefinition e) {
             return e.problems();

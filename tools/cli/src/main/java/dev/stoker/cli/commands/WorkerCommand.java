@@ -6,13 +6,13 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.activities.kubeapi.Cluster;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.store.Store;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
-import dev.stoker.cli.runs.Host;
+import dev.stoker.cli.runs.EmbeddedWorker;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.worker.StokerWorker;
 import dev.stoker.worker.WorkerSettings;
@@ -37,7 +37,7 @@ public final class WorkerCommand implements Callable<Integer> {
     private static final Logger LOG = LoggerFactory.getLogger(WorkerCommand.class);
     private static final Duration PATIENCE = Duration.ofSeconds(15);
 
-    private final Shell shell;
+    private final CliContext shell;
 
     @Option(
             names = "--local",
@@ -56,7 +56,7 @@ public final class WorkerCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public WorkerCommand(Shell shell) {
+    public WorkerCommand(CliContext shell) {
         this.shell = shell;
     }
 
@@ -64,13 +64,13 @@ public final class WorkerCommand implements Callable<Integer> {
     public Integer call() {
         TemporalServer server = TemporalServer.configured(shell.env())
                 .orElseGet(() -> TemporalServer.at(TemporalServer.DEFAULT_ADDRESS));
-        Optional<Cluster> kubernetes = cluster.find();
+        Optional<KubeContext> kubernetes = cluster.find();
         Policy policy = Policy.fromEnvironment(shell.env(), Policy.DEFAULT);
         try (WorkerServer http = listen == null ? null : new WorkerServer(address(listen))) {
             if (http != null) {
                 kubernetes.ifPresent(found -> http.share(Store.fromEnvironment(shell.env()), found, policy));
             }
-            try (Temporal temporal = connect(server)) {
+            try (TemporalConnection temporal = connect(server)) {
                 serve(
                         shell,
                         temporal,
@@ -94,7 +94,7 @@ public final class WorkerCommand implements Callable<Integer> {
     }
 
     /** One that has probes waits, unready, since a restart would mend nothing. */
-    private Temporal connect(TemporalServer server) {
+    private TemporalConnection connect(TemporalServer server) {
         while (true) {
             try {
                 return server.connect(PATIENCE);
@@ -110,16 +110,17 @@ public final class WorkerCommand implements Callable<Integer> {
 
     /** Works until {@code stop} completes. */
     static void serve(
-            Shell shell,
-            Temporal temporal,
-            Optional<Cluster> cluster,
+            CliContext shell,
+            TemporalConnection temporal,
+            Optional<KubeContext> cluster,
             Policy policy,
             @Nullable Boolean localOption,
             Runnable ready,
             CompletableFuture<?> stop) {
-        boolean local = requireNonNullElse(localOption, requireNonNullElse(policy.localSteps(), !Cluster.isInside()));
+        boolean local =
+                requireNonNullElse(localOption, requireNonNullElse(policy.localSteps(), !KubeContext.isInside()));
         WorkerSettings settings = WorkerSettings.fromEnvironment(shell.env());
-        List<Runner> runners = Host.runners(shell, settings.store(), temporal, cluster, policy, local);
+        List<Runner> runners = EmbeddedWorker.runners(shell, settings.store(), temporal, cluster, policy, local);
         if (runners.isEmpty()) {
             throw Exit.usage("with no kubeconfig and no local steps, this worker could run nothing");
         }
@@ -131,7 +132,7 @@ public final class WorkerCommand implements Callable<Integer> {
             ready.run();
             // A cluster that is down now may come back, and runs say what they wait for meanwhile.
             try {
-                cluster.ifPresent(Cluster::check);
+                cluster.ifPresent(KubeContext::check);
             } catch (Refused | Unavailable e) {
                 LOG.warn("{}", e.getMessage());
             }

@@ -2,7 +2,7 @@ package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.ClusterStore;
+import dev.stoker.activities.kubeapi.ServedStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.BadValue;
@@ -26,7 +26,7 @@ public final class StoreCheck {
             Path probe = store.root().resolve(key);
             store.write(probe, new byte[1]);
             try {
-                if (remote instanceof ClusterStore) {
+                if (remote instanceof ServedStore) {
                     remote.list(key);
                     return Check.ok("store", store + " can be read");
                 } else if (remote != null) {

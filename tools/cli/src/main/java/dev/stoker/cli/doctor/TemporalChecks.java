@@ -2,10 +2,10 @@ package dev.stoker.cli.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.Desertion;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.cli.Shell;
+import dev.stoker.activities.executions.WorkerLiveness;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Durations;
@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 public final class TemporalChecks {
     private TemporalChecks() {}
 
-    public static List<Check> of(Shell shell) {
+    public static List<Check> of(CliContext shell) {
         String fix =
                 "check TEMPORAL_ADDRESS, TEMPORAL_NAMESPACE and the TLS settings or API key; or start a server with stoker dev";
         try {
@@ -43,14 +43,14 @@ public final class TemporalChecks {
 
     private static Check pollers(Executions executions, String queue) {
         long least = Stream.of(TaskQueueType.TASK_QUEUE_TYPE_WORKFLOW, TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
-                .mapToLong(type -> Desertion.pollers(executions, queue, type))
+                .mapToLong(type -> WorkerLiveness.pollers(executions, queue, type))
                 .min()
                 .orElseThrow();
         return least > 0
                 ? Check.ok(
                         "workers",
                         least + " polled the queue '" + queue + "' in the last "
-                                + Durations.format(Desertion.RECENT_POLL))
+                                + Durations.format(WorkerLiveness.RECENT_POLL))
                 : Check.failed(
                         "workers",
                         "none polls the queue '" + queue + "'",

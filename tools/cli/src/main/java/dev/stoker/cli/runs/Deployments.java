@@ -5,7 +5,7 @@ import com.google.protobuf.Timestamp;
 import com.google.protobuf.util.Timestamps;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.Histories;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.cli.Exit;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Crons;
@@ -62,11 +62,11 @@ public final class Deployments {
 
     private final Executions executions;
 
-    public Deployments(Temporal temporal) {
+    public Deployments(TemporalConnection temporal) {
         this.executions = new Executions(temporal.client());
     }
 
-    public Summary put(Submission submission, String queue) {
+    public Summary put(RunInput submission, String queue) {
         String name = submission.pipeline().name();
         Schedule schedule = schedule(submission, queue);
         String request = UUID.randomUUID().toString();
@@ -103,7 +103,7 @@ public final class Deployments {
                 first(stored.getInfo().getFutureActionTimesList()));
     }
 
-    private static Schedule schedule(Submission submission, String queue) {
+    private static Schedule schedule(RunInput submission, String queue) {
         NewWorkflowExecutionInfo.Builder start = NewWorkflowExecutionInfo.newBuilder()
                 .setWorkflowId(submission.pipeline().name())
                 .setWorkflowType(WorkflowType.newBuilder().setName(PipelineWorkflow.TYPE))

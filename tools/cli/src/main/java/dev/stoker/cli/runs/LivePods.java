@@ -2,9 +2,9 @@ package dev.stoker.cli.runs;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Cluster;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.store.Store;
 import dev.stoker.runners.kubernetes.api.Kinds;
 import dev.stoker.runners.kubernetes.logs.PodLogs;
@@ -30,12 +30,12 @@ public final class LivePods implements AutoCloseable {
     private static final Duration FIRST_READ = Duration.ofSeconds(20);
 
     private final Store store;
-    private final Supplier<Optional<Cluster>> cluster;
-    private @Nullable Api api;
+    private final Supplier<Optional<KubeContext>> cluster;
+    private @Nullable KubeApi api;
     private @Nullable PodLogs logs;
 
     /** {@code cluster} gives one only if the user has asked for it. */
-    public LivePods(Store store, Supplier<Optional<Cluster>> cluster) {
+    public LivePods(Store store, Supplier<Optional<KubeContext>> cluster) {
         this.store = store.unmirrored();
         this.cluster = cluster;
     }
@@ -49,7 +49,7 @@ public final class LivePods implements AutoCloseable {
             return;
         }
         boolean first = api == null;
-        api = first ? cluster.get().map(found -> new Api(found.config())).orElse(null) : api;
+        api = first ? cluster.get().map(found -> new KubeApi(found.config())).orElse(null) : api;
         if (api == null) {
             return;
         }
@@ -66,7 +66,7 @@ public final class LivePods implements AutoCloseable {
                     .join();
         } catch (KubernetesClientException e) {
             if (first) {
-                LoggerFactory.getLogger(LivePods.class).warn("cannot read the run's pods: {}", Refusal.message(e));
+                LoggerFactory.getLogger(LivePods.class).warn("cannot read the run's pods: {}", ApiError.message(e));
             }
         }
     }

@@ -1,8 +1,8 @@
 package dev.stoker.cli.runs;
 
 import dev.stoker.activities.executions.TemporalServer;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.RunStatus;
 import java.time.Instant;
@@ -33,7 +33,7 @@ public interface Runs extends AutoCloseable {
         }
     }
 
-    static Runs open(Shell shell) {
+    static Runs open(CliContext shell) {
         return TemporalServer.configured(shell.env())
                 .<Runs>map(ServerRuns::connect)
                 .orElseGet(() -> new FolderRuns(shell.store()));

@@ -1,10 +1,10 @@
 package dev.stoker.cli.runs;
 
 import dev.stoker.activities.executions.Executions;
-import dev.stoker.activities.executions.Temporal;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.PipelineWorkflow;
@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class ServerRuns implements Runs {
     private static final Duration PATIENCE = Duration.ofSeconds(2);
 
-    private final Temporal temporal;
+    private final TemporalConnection temporal;
     private final WorkflowClient client;
     private final Executions executions;
     private final StatusReader reader;
@@ -46,7 +46,7 @@ public final class ServerRuns implements Runs {
     /** The runs whose rerun was asked for here. Whoever asked is shown a refusal, and not the run behind it. */
     private final Set<String> reran = ConcurrentHashMap.newKeySet();
 
-    public ServerRuns(Temporal temporal) {
+    public ServerRuns(TemporalConnection temporal) {
         this.temporal = temporal;
         this.client = temporal.client();
         this.executions = new Executions(client);
@@ -58,18 +58,18 @@ public final class ServerRuns implements Runs {
         return new ServerRuns(server.connect(PATIENCE));
     }
 
-    public static ServerRuns require(Shell shell, String what) {
+    public static ServerRuns require(CliContext shell, String what) {
         return connect(TemporalServer.configured(shell.env())
                 .orElseThrow(() -> Exit.usage(
                         what + " needs a Temporal server; set TEMPORAL_ADDRESS, or start one with stoker dev")));
     }
 
-    public Temporal temporal() {
+    public TemporalConnection temporal() {
         return temporal;
     }
 
     /** Returns the run's id. A given id may be that of a closed run; one that is made up is always new. */
-    public String start(Submission submission, @Nullable String given, String queue) {
+    public String start(RunInput submission, @Nullable String given, String queue) {
         while (true) {
             String id = given != null ? given : newId(submission.pipeline().name());
             WorkflowOptions options = WorkflowOptions.newBuilder()

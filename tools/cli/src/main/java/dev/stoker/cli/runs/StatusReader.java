@@ -2,9 +2,9 @@ package dev.stoker.cli.runs;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.Desertion;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.Payloads;
@@ -32,7 +32,7 @@ import java.util.stream.Collectors;
 
 /** Gets a run's status by the cheapest means that works: its result, a query, or a replay of its history here. */
 final class StatusReader {
-    private static final Duration NOTICE = Desertion.NOTICE;
+    private static final Duration NOTICE = WorkerLiveness.NOTICE;
 
     private final Executions executions;
     private final Histories histories;
@@ -56,7 +56,7 @@ final class StatusReader {
         if (!Executions.isOpen(info)) {
             return closed(info);
         }
-        Desertion desertion = new Desertion(described, Instant.now());
+        WorkerLiveness desertion = new WorkerLiveness(described, Instant.now());
         Optional<String> fault = described.getPendingWorkflowTask().getAttempt() > 2 ? fault(info) : Optional.empty();
         boolean unserved = desertion.workflowHasWaited(NOTICE);
         Optional<RunStatus> answer =
@@ -64,7 +64,7 @@ final class StatusReader {
         // A worker that answers is there, whatever else seems so.
         boolean deserted = unserved
                 || (answer.isEmpty()
-                        && (Desertion.isOrphaned(desertion.queue()) || desertion.hasNoWorker(this::mayBePolled)));
+                        && (WorkerLiveness.isOrphaned(desertion.queue()) || desertion.hasNoWorker(this::mayBePolled)));
         RunStatus status = answer.orElseGet(() -> replayed(info));
         // The workflow may have its outcome a moment before Temporal has closed it.
         RunStatus open = status.phase().ended() ? status.stillOpen() : status.withProgress(progress(described));
@@ -79,14 +79,14 @@ final class StatusReader {
         if (!Executions.isOpen(info)) {
             return Optional.empty();
         }
-        Desertion desertion = new Desertion(described, Instant.now());
+        WorkerLiveness desertion = new WorkerLiveness(described, Instant.now());
         Optional<String> fault = described.getPendingWorkflowTask().getAttempt() > 2 ? fault(info) : Optional.empty();
         return fault.or(() -> Stuck.reason(
                 desertion, desertion.workflowHasWaited(NOTICE) || desertion.hasNoWorker(this::mayBePolled)));
     }
 
     private boolean mayBePolled(String queue) {
-        return Desertion.mayBePolled(executions, queue);
+        return WorkerLiveness.mayBePolled(executions, queue);
     }
 
     private static Map<String, String> progress(DescribeWorkflowExecutionResponse described) {

@@ -1,6 +1,6 @@
 package dev.stoker.cli.runs;
 
-import dev.stoker.activities.executions.Desertion;
+import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.definitions.Texts;
 import java.util.Optional;
 import java.util.Set;
@@ -14,13 +14,13 @@ final class Stuck {
 
     private Stuck() {}
 
-    static Optional<String> reason(Desertion desertion, boolean hasNoWorker) {
+    static Optional<String> reason(WorkerLiveness desertion, boolean hasNoWorker) {
         String queue = desertion.queue();
         if (hasNoWorker) {
             return Optional.of(
-                    Desertion.isOrphaned(queue)
+                    WorkerLiveness.isOrphaned(queue)
                             ? "the process that ran its steps has ended; take it up with stoker rerun, or end it with stoker cancel"
-                            : Host.isPrivate(queue)
+                            : EmbeddedWorker.isPrivate(queue)
                                     ? "the stoker run that runs its steps does not answer; if that has ended, end the run with stoker cancel --force"
                                     : "no worker is taking tasks from the queue '" + queue
                                             + "'; start one with stoker worker");

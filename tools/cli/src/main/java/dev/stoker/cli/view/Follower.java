@@ -7,8 +7,8 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.definitions.Texts;
@@ -36,7 +36,7 @@ public final class Follower {
         void seen(RunStatus run);
     }
 
-    private final Shell shell;
+    private final CliContext shell;
     private final Runs runs;
     private final String id;
     private final ProgressView progress;
@@ -50,7 +50,7 @@ public final class Follower {
     private boolean outOfReach;
     private boolean storeOutOfReach;
 
-    public Follower(Shell shell, Runs runs, String id) {
+    public Follower(CliContext shell, Runs runs, String id) {
         this.shell = shell;
         this.runs = runs;
         this.id = id;

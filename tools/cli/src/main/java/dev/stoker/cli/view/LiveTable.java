@@ -2,7 +2,7 @@ package dev.stoker.cli.view;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.cli.Shell;
+import dev.stoker.cli.CliContext;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.RunStatus;
@@ -21,11 +21,11 @@ final class LiveTable implements ProgressView {
     private static final List<Phase> URGENCY =
             List.of(Phase.Running, Phase.Failed, Phase.Pending, Phase.Cancelled, Phase.Skipped, Phase.Succeeded);
 
-    private final Shell shell;
+    private final CliContext shell;
     private @Nullable RunStatus latest;
     private int drawn;
 
-    LiveTable(Shell shell) {
+    LiveTable(CliContext shell) {
         this.shell = shell;
     }
 

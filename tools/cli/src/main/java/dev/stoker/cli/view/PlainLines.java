@@ -2,7 +2,7 @@ package dev.stoker.cli.view;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.cli.Shell;
+import dev.stoker.cli.CliContext;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.RunStatus;
@@ -20,11 +20,11 @@ import org.jspecify.annotations.Nullable;
 final class PlainLines implements ProgressView {
     private record Line(Instant time, String text) {}
 
-    private final Shell shell;
+    private final CliContext shell;
     private final Map<String, String> said = new HashMap<>();
     private final List<Line> waiting = new ArrayList<>();
 
-    PlainLines(Shell shell) {
+    PlainLines(CliContext shell) {
         this.shell = shell;
     }
 

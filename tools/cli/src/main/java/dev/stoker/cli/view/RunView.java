@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.Shell;
+import dev.stoker.cli.CliContext;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
@@ -38,7 +38,7 @@ public final class RunView {
 
     private RunView() {}
 
-    public static void print(Shell shell, RunStatus run, boolean json) {
+    public static void print(CliContext shell, RunStatus run, boolean json) {
         if (json) {
             shell.json(run);
         } else {

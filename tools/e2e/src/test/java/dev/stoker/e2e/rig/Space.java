@@ -3,7 +3,7 @@ package dev.stoker.e2e.rig;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.runners.local.ProcessTree;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -57,7 +57,7 @@ public final class Space implements AutoCloseable {
         assertThat(System.getenv("KUBECONFIG"))
                 .as("KUBECONFIG, which must name a cluster that these tests may disturb")
                 .isNotEmpty();
-        return new Api(Config.autoConfigure(null)).client();
+        return new KubeApi(Config.autoConfigure(null)).client();
     }
 
     public Space withDriverRights() {

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.activities.executions.TemporalServer;
+import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Interrupts;
 import dev.stoker.cli.Main;
-import dev.stoker.cli.Shell;
 import dev.stoker.cli.runs.DevServer;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Json;
@@ -137,7 +137,7 @@ public final class Stack implements AutoCloseable {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
         int code = Main.execute(
-                new Shell(env, new PrintWriter(out), new PrintWriter(err), 0, new Interrupts(false)), args);
+                new CliContext(env, new PrintWriter(out), new PrintWriter(err), 0, new Interrupts(false)), args);
         return new Result(code, out.toString(), err.toString());
     }
 

@@ -6,7 +6,7 @@ import dev.stoker.definitions.value.Size;
 import dev.stoker.importer.Schedules;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -19,14 +19,14 @@ import java.util.stream.Stream;
 /** Finds the workflow in a file, and carries over what belongs to it as a whole. */
 public final class Argo {
     final Draft draft;
-    final Node spec;
-    final Map<String, Node> volumes;
-    final Map<String, Node> claims;
-    final Map<String, Node> globals = new LinkedHashMap<>();
+    final SourceNode spec;
+    final Map<String, SourceNode> volumes;
+    final Map<String, SourceNode> claims;
+    final Map<String, SourceNode> globals = new LinkedHashMap<>();
 
-    private final Map<String, Node> documents;
+    private final Map<String, SourceNode> documents;
 
-    private Argo(Draft draft, Node spec, Map<String, Node> documents) {
+    private Argo(Draft draft, SourceNode spec, Map<String, SourceNode> documents) {
         this.draft = draft;
         this.documents = documents;
         this.spec = !spec.has("workflowTemplateRef") ? spec : stored(spec.at("workflowTemplateRef"));
@@ -43,15 +43,15 @@ public final class Argo {
                         globals.putAll(each.at("arguments", "parameters").by("name")));
     }
 
-    public static boolean reads(Node document) {
+    public static boolean reads(SourceNode document) {
         return document.peek("apiVersion").startsWith("argoproj.io/")
                 && document.peek("kind").matches("(Cron)?Workflow|(Cluster)?WorkflowTemplate");
     }
 
     /** A template that another document of the file refers to is part of that one. */
-    public static void convert(Draft draft, List<Node> documents) {
-        Map<String, Node> stored = new LinkedHashMap<>();
-        Map<String, Node> runnable = new LinkedHashMap<>();
+    public static void convert(Draft draft, List<SourceNode> documents) {
+        Map<String, SourceNode> stored = new LinkedHashMap<>();
+        Map<String, SourceNode> runnable = new LinkedHashMap<>();
         documents.forEach(document ->
                 (document.peek("kind").endsWith("Template") ? stored : runnable).put(name(document), document));
         if (runnable.isEmpty() || draft.options().name() != null) {
@@ -61,10 +61,10 @@ public final class Argo {
                 }
             });
         }
-        Node chosen = draft.choose(runnable, documents.get(0));
+        SourceNode chosen = draft.choose(runnable, documents.get(0));
         header(chosen);
         draft.named(name(chosen));
-        Node spec = chosen.at("spec").required();
+        SourceNode spec = chosen.at("spec").required();
         if (chosen.peek("kind").equals("CronWorkflow")) {
             Schedules.ofKubernetes(
                     draft,
@@ -76,22 +76,23 @@ public final class Argo {
         new Argo(draft, spec, stored).convert(spec);
     }
 
-    private static void header(Node document) {
+    private static void header(SourceNode document) {
         document.ignore("apiVersion", "kind", "status");
         document.at("metadata").ignore("name", "generateName");
         document.at("metadata", "namespace").drop("give it to stoker run or deploy as --namespace");
     }
 
-    private static String name(Node document) {
+    private static String name(SourceNode document) {
         return document.has("metadata", "name")
                 ? document.peek("metadata", "name")
                 : document.peek("metadata", "generateName");
     }
 
     /** The spec of the WorkflowTemplate that a reference names. */
-    Node stored(Node reference) {
+    SourceNode stored(SourceNode reference) {
         reference.ignore("clusterScope");
-        Node document = Optional.ofNullable(documents.get(reference.at("name").text()))
+        SourceNode document = Optional.ofNullable(
+                        documents.get(reference.at("name").text()))
                 .orElseThrow(() -> reference.refuse(
                         "the WorkflowTemplate " + Texts.quote(reference.peek("name")) + " is not in this file",
                         "add it as another document"));
@@ -99,27 +100,27 @@ public final class Argo {
         return document.at("spec");
     }
 
-    static Node template(Node library, Node name) {
-        Map<String, Node> templates = library.at("templates").by("name");
+    static SourceNode template(SourceNode library, SourceNode name) {
+        Map<String, SourceNode> templates = library.at("templates").by("name");
         return Optional.ofNullable(templates.get(name.text()))
                 .orElseThrow(() -> name.refuse(
                         "there is no template " + Texts.quote(name.text()),
                         Texts.suggest(name.text(), templates.keySet())));
     }
 
-    private void convert(Node own) {
+    private void convert(SourceNode own) {
         Fields pipeline = draft.pipeline;
-        Node deadline = own.at("activeDeadlineSeconds").or(spec.at("activeDeadlineSeconds"));
+        SourceNode deadline = own.at("activeDeadlineSeconds").or(spec.at("activeDeadlineSeconds"));
         pipeline.set("timeout", deadline.exists() ? deadline.integer(0) + "s" : null)
                 .set(
                         "parallelism",
                         spec.has("parallelism") ? spec.at("parallelism").integer(1) : null);
         workspace();
-        Node entry = own.at("entrypoint").or(spec.at("entrypoint"));
-        Node template = entry.exists() || spec.at("templates").list().size() != 1
+        SourceNode entry = own.at("entrypoint").or(spec.at("entrypoint"));
+        SourceNode template = entry.exists() || spec.at("templates").list().size() != 1
                 ? template(spec, entry)
                 : spec.at("templates").list().get(0);
-        Map<String, Node> params =
+        Map<String, SourceNode> params =
                 new LinkedHashMap<>(template.at("inputs", "parameters").by("name"));
         params.putAll(globals);
         Map<String, Value> inputs = new HashMap<>();
@@ -128,7 +129,7 @@ public final class Argo {
                 throw param.at("valueFrom")
                         .refuse("the parameter " + name + " comes from elsewhere", "give it a value");
             }
-            Node given = param.at("value").or(param.at("default"));
+            SourceNode given = param.at("value").or(param.at("default"));
             pipeline.in("params", Draft.name(name))
                     .set("type", "string")
                     .set("default", given.exists() ? new Placeholders(this, spec, inputs).value(given) : null)
@@ -136,18 +137,18 @@ public final class Argo {
                     .set("description", param.at("description").valueOrNull());
             inputs.put(name, Value.param(Draft.name(name)));
         });
-        new Tasks(new Placeholders(this, spec, inputs), pipeline, "steps").of(template);
-        Node onExit = own.at("onExit").or(spec.at("onExit"));
+        new ArgoTasks(new Placeholders(this, spec, inputs), pipeline, "steps").of(template);
+        SourceNode onExit = own.at("onExit").or(spec.at("onExit"));
         if (onExit.exists()) {
-            new Tasks(new Placeholders(this, spec, inputs), pipeline, "finally").single(template(spec, onExit));
+            new ArgoTasks(new Placeholders(this, spec, inputs), pipeline, "finally").single(template(spec, onExit));
         }
     }
 
     /** Claims that live as long as the workflow are folders of the workspace. */
     private void workspace() {
         long mebibytes = 0;
-        for (Node claim : claims.values()) {
-            Node size = claim.at("spec", "resources", "requests", "storage");
+        for (SourceNode claim : claims.values()) {
+            SourceNode size = claim.at("spec", "resources", "requests", "storage");
             try {
                 mebibytes += Size.parse(size.text()).mebibytes();
             } catch (BadValue e) {

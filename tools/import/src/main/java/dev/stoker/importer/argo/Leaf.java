@@ -10,7 +10,7 @@ import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.draft.PodFields;
 import dev.stoker.importer.draft.Wrapper;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.HashMap;
 import java.util.List;
@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 
 /** A template that does work itself, as a step. */
 record Leaf(Placeholders scope, Fields step) {
-    void convert(Node template, boolean printsResult) {
+    void convert(SourceNode template, boolean printsResult) {
         PodFields pod = new PodFields(step, scope::value);
         if (template.has("inputs", "artifacts")) {
             throw template.at("inputs", "artifacts")
@@ -43,14 +43,14 @@ record Leaf(Placeholders scope, Fields step) {
             throw template.refuse(
                     "only container, script, resource, suspend, dag and steps templates can be carried over", null);
         }
-        Node deadline = template.at("activeDeadlineSeconds");
+        SourceNode deadline = template.at("activeDeadlineSeconds");
         step.set("timeout", deadline.exists() ? scope.value(deadline).plus("s") : pod.value(template.at("timeout")));
         retry(template.at("retryStrategy")
                 .or(scope.argo().spec.at("templateDefaults", "retryStrategy"))
                 .or(scope.argo().spec.at("retryStrategy")));
     }
 
-    private void suspend(Node suspend) {
+    private void suspend(SourceNode suspend) {
         if (suspend.has("duration")) {
             String seconds = suspend.at("duration").text();
             try {
@@ -69,8 +69,8 @@ record Leaf(Placeholders scope, Fields step) {
         }
     }
 
-    private void resource(Node resource) {
-        Node manifest = resource.at("manifest").embedded();
+    private void resource(SourceNode resource) {
+        SourceNode manifest = resource.at("manifest").embedded();
         if (!SparkOperator.reads(manifest)
                 || manifest.has("spec", "schedule")
                 || !resource.at("action").text().matches("create|apply")) {
@@ -84,8 +84,8 @@ record Leaf(Placeholders scope, Fields step) {
         SparkOperator.step(step, manifest.at("spec").required(), scope::value);
     }
 
-    private void container(Node template, PodFields pod, boolean printsResult) {
-        Node container = template.at("container").or(template.at("script"));
+    private void container(SourceNode template, PodFields pod, boolean printsResult) {
+        SourceNode container = template.at("container").or(template.at("script"));
         container.ignore("name");
         pod.copy(container.at("image"), "image");
         pod.copy(container.at("imagePullPolicy"), "imagePullPolicy");
@@ -96,9 +96,9 @@ record Leaf(Placeholders scope, Fields step) {
         if (container.has("workingDir")) {
             pod.main().set("workingDir", scope.value(container.at("workingDir")));
         }
-        Map<String, Node> volumes = new HashMap<>(scope.argo().volumes);
+        Map<String, SourceNode> volumes = new HashMap<>(scope.argo().volumes);
         volumes.putAll(template.at("volumes").by("name"));
-        for (Node mount : container.at("volumeMounts").list()) {
+        for (SourceNode mount : container.at("volumeMounts").list()) {
             String name = mount.at("name").text();
             if (scope.argo().claims.containsKey(name)) {
                 pod.mountWorkspace(
@@ -111,7 +111,7 @@ record Leaf(Placeholders scope, Fields step) {
                                 .orElseThrow(() -> mount.refuse("there is no volume " + Texts.quote(name), null)));
             }
         }
-        for (Node other : Stream.of("initContainers", "sidecars")
+        for (SourceNode other : Stream.of("initContainers", "sidecars")
                 .flatMap(field -> template.at(field).list().stream())
                 .toList()) {
             if (other.has("mirrorVolumeMounts")
@@ -132,7 +132,7 @@ record Leaf(Placeholders scope, Fields step) {
             wrapper.printed("result");
         }
         template.at("outputs", "parameters").by("name").forEach((name, output) -> {
-            Node fallback = output.at("valueFrom", "default");
+            SourceNode fallback = output.at("valueFrom", "default");
             if (output.has("value")) {
                 wrapper.output(
                         Draft.name(name), "''", wrapper.variable("VALUE_" + name, scope.value(output.at("value"))));
@@ -151,9 +151,9 @@ record Leaf(Placeholders scope, Fields step) {
                 container.at("args").list().stream().map(scope::value).toList());
     }
 
-    private void placement(Node template, PodFields pod) {
-        Node spec = scope.argo().spec;
-        Function<String, Node> either = field -> template.at(field).or(spec.at(field));
+    private void placement(SourceNode template, PodFields pod) {
+        SourceNode spec = scope.argo().spec;
+        Function<String, SourceNode> either = field -> template.at(field).or(spec.at(field));
         pod.merge(either.apply("nodeSelector"), "nodeSelector");
         pod.tolerations(either.apply("tolerations"));
         pod.copy(either.apply("serviceAccountName"), "serviceAccount");
@@ -169,19 +169,19 @@ record Leaf(Placeholders scope, Fields step) {
     }
 
     /** Stoker resubmits after a disruption anyway, which is all that OnError asks for. */
-    private void retry(Node strategy) {
+    private void retry(SourceNode strategy) {
         if (!strategy.exists()) {
             return;
         }
         boolean ownFailures = strategy.at("retryPolicy").text("OnFailure").matches("Always|OnFailure");
-        Node limit = strategy.at("limit");
+        SourceNode limit = strategy.at("limit");
         if (!limit.exists()) {
             strategy.warn("retries without a limit are 100 attempts");
         }
         Object count = limit.peek().contains("{{")
                 ? Value.any("int(" + scope.value(limit).expression() + ") + 1")
                 : (Object) (limit.integer(99) + 1);
-        Node delay = strategy.at("backoff", "duration");
+        SourceNode delay = strategy.at("backoff", "duration");
         step.in("retry")
                 .set(ownFailures ? "attempts" : "disruptions", count)
                 .set(

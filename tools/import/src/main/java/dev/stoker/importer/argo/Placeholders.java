@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.Texts;
 import dev.stoker.importer.draft.Draft;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.HashMap;
 import java.util.Map;
@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * @param library the spec whose templates its tasks name
  * @param tasks by task, whether it loops
  */
-record Placeholders(Argo argo, Node library, Map<String, Value> inputs, Map<String, Boolean> tasks) {
+record Placeholders(Argo argo, SourceNode library, Map<String, Value> inputs, Map<String, Boolean> tasks) {
     /** What a sub-pipeline is given of the run's outcome, which only {@code finally} itself can read. */
     static final String STATUS = "workflow-status";
 
@@ -29,16 +29,16 @@ record Placeholders(Argo argo, Node library, Map<String, Value> inputs, Map<Stri
     private static final Pattern OUTPUT =
             Pattern.compile("(?:tasks|steps)\\.([^.]+)\\.(?:outputs\\.(?:(result)|parameters\\.([^.]+))|status)");
 
-    Placeholders(Argo argo, Node library, Map<String, Value> inputs) {
+    Placeholders(Argo argo, SourceNode library, Map<String, Value> inputs) {
         this(argo, library, inputs, new HashMap<>());
     }
 
-    Value value(Node node) {
+    Value value(SourceNode node) {
         return (node.isList() || node.isMapping() ? Value.of(node.json()) : node.value())
                 .replace(PLACEHOLDER, match -> placeholder(node, match.group(1)));
     }
 
-    private Value placeholder(Node place, String name) {
+    private Value placeholder(SourceNode place, String name) {
         Matcher output = OUTPUT.matcher(name);
         String last = name.replaceFirst("^(inputs|workflow)\\.parameters\\.", "");
         if (name.startsWith("inputs.parameters.") && inputs.containsKey(last)) {

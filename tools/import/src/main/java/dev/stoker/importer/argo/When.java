@@ -3,7 +3,7 @@ package dev.stoker.importer.argo;
 import static java.util.stream.Collectors.joining;
 
 import dev.stoker.definitions.Texts;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,16 +15,16 @@ final class When {
     private static final Pattern OPERATOR = Pattern.compile("\\|\\||&&|[()]|[=!<>]=|[=!]~|[<>!]");
     private static final char MARK = '\uE000';
 
-    private final Node place;
+    private final SourceNode place;
     private final List<Value.Part> expressions;
     private int next;
 
-    private When(Node place, Value text) {
+    private When(SourceNode place, Value text) {
         this.place = place;
         this.expressions = text.parts().stream().filter(Value.Part::expression).toList();
     }
 
-    static String condition(Node place, Value text) {
+    static String condition(SourceNode place, Value text) {
         When when = new When(place, text);
         String marked = text.parts().stream()
                 .map(part -> part.expression() ? String.valueOf(MARK) : part.source())

@@ -8,7 +8,7 @@ import dev.stoker.definitions.value.Durations;
 import dev.stoker.importer.Schedules;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -36,17 +36,17 @@ public final class Databricks {
             "<=");
 
     private final Draft draft;
-    private final Node job;
-    private final References references;
+    private final SourceNode job;
+    private final DynamicReferences references;
 
-    private Databricks(Draft draft, Node document, Node job) {
+    private Databricks(Draft draft, SourceNode document, SourceNode job) {
         this.draft = draft;
         this.job = job;
-        this.references =
-                new References(draft, document, job.at("parameters").by("name").keySet(), "");
+        this.references = new DynamicReferences(
+                draft, document, job.at("parameters").by("name").keySet(), "");
     }
 
-    public static boolean reads(Node document) {
+    public static boolean reads(SourceNode document) {
         return document.has("bundle")
                 || document.has("resources", "jobs")
                 || document.mentions("task_key=")
@@ -54,8 +54,8 @@ public final class Databricks {
                 || document.mentions("existing_cluster_id=");
     }
 
-    public static void convert(Draft draft, Node document) {
-        Map<String, Node> jobs =
+    public static void convert(Draft draft, SourceNode document) {
+        Map<String, SourceNode> jobs =
                 new LinkedHashMap<>(document.at("resources", "jobs").entries());
         if (jobs.isEmpty()) {
             document.at("targets")
@@ -75,7 +75,7 @@ public final class Databricks {
         }
         document.at("jobs").list().forEach(job -> jobs.put(job.peek("settings", "name"), job.at("settings")));
         if (jobs.isEmpty() && !document.has("bundle")) {
-            Node job = document.at("settings").or(document);
+            SourceNode job = document.at("settings").or(document);
             jobs.put(job.peek("name"), job);
         }
         new Databricks(draft, document, draft.choose(jobs, document)).convert();
@@ -93,14 +93,14 @@ public final class Databricks {
                         .in("params", Draft.name(name))
                         .set("default", references.value(parameter.at("default"))));
         schedule();
-        Map<String, Node> tasks = job.has("tasks") ? job.at("tasks").by("task_key") : Map.of("main", job);
+        Map<String, SourceNode> tasks = job.has("tasks") ? job.at("tasks").by("task_key") : Map.of("main", job);
         tasks.forEach((name, task) ->
                 draft.step(draft.pipeline.in("steps"), Draft.name(name), task, step -> task(step, name, task)));
     }
 
     private void schedule() {
-        Node schedule = job.at("schedule");
-        Node periodic = job.at("trigger", "periodic");
+        SourceNode schedule = job.at("schedule");
+        SourceNode periodic = job.at("trigger", "periodic");
         Optional<String> cron = schedule.exists()
                 ? Schedules.ofQuartz(schedule.at("quartz_cron_expression"))
                 : periodic.exists()
@@ -122,7 +122,7 @@ public final class Databricks {
                 .set("paused", paused(schedule.or(job.at("trigger")).at("pause_status")) ? true : null));
     }
 
-    private static boolean paused(Node status) {
+    private static boolean paused(SourceNode status) {
         if (!status.text("PAUSED").matches("(UN)?PAUSED")) {
             status.warn("the schedule is paused, since " + Texts.quote(status.text())
                     + " is not known until it is deployed");
@@ -130,14 +130,14 @@ public final class Databricks {
         return !status.text("UNPAUSED").equals("UNPAUSED");
     }
 
-    private static @Nullable String seconds(Node seconds) {
+    private static @Nullable String seconds(SourceNode seconds) {
         return seconds.integer(0) > 0 ? Durations.format(Duration.ofSeconds(seconds.integer(0))) : null;
     }
 
-    private void task(Fields step, String name, Node outer) {
+    private void task(Fields step, String name, SourceNode outer) {
         edges(step, outer);
-        Node loop = outer.at("for_each_task");
-        Node task = loop.at("task").or(outer);
+        SourceNode loop = outer.at("for_each_task");
+        SourceNode task = loop.at("task").or(outer);
         if (loop.exists()) {
             task.ignore("task_key");
             step.set("forEach", Value.any(references.value(loop.at("inputs")).parsed()))
@@ -164,8 +164,8 @@ public final class Databricks {
         }
     }
 
-    private void edges(Fields step, Node task) {
-        Map<String, Node> needs = task.at("depends_on").by("task_key");
+    private void edges(Fields step, SourceNode task) {
+        Map<String, SourceNode> needs = task.at("depends_on").by("task_key");
         step.set("needs", needs.keySet().stream().map(Draft::name).toList());
         List<String> succeeded = needs.entrySet().stream()
                 .map(need -> Value.phase(Draft.name(need.getKey())) + " == 'Succeeded'"
@@ -178,7 +178,7 @@ public final class Databricks {
         List<String> failed = needs.keySet().stream()
                 .map(need -> Value.phase(Draft.name(need)) + " == 'Failed'")
                 .toList();
-        Node rule = task.at("run_if");
+        SourceNode rule = task.at("run_if");
         String condition =
                 switch (rule.text("ALL_SUCCESS")) {
                     case "ALL_SUCCESS" ->
@@ -202,7 +202,7 @@ public final class Databricks {
     }
 
     /** Equality compares text, and the others numbers. */
-    private void condition(Fields step, Node condition) {
+    private void condition(Fields step, SourceNode condition) {
         String operator = Optional.ofNullable(COMPARISONS.get(condition.at("op").text()))
                 .orElseThrow(() -> condition.at("op").refuse("that comparison is not known", null));
         String test = Stream.of("left", "right")

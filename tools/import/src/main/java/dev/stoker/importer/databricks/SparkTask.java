@@ -10,7 +10,7 @@ import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.draft.Machine;
 import dev.stoker.importer.draft.SparkConf;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -25,18 +25,18 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** One task that runs Spark code, with its cluster and libraries. */
-record SparkTask(Draft draft, Node job, References references, Fields step) {
+record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fields step) {
     private static final Pattern SECRET = Pattern.compile("\\{\\{secrets/([^/]+)/([^/]+)}}");
 
-    void convert(Node task) {
-        List<Node> libraries = task.at("libraries").list();
+    void convert(SourceNode task) {
+        List<SourceNode> libraries = task.at("libraries").list();
         List<Value> jars = libraries.stream()
                 .filter(library -> library.has("jar"))
                 .map(library -> location(library.at("jar")))
                 .toList();
         Fields spark = step.in("spark");
         if (task.has("spark_jar_task")) {
-            Node work = task.at("spark_jar_task");
+            SourceNode work = task.at("spark_jar_task");
             work.ignore("run_as_repl");
             SparkConf.mainClass(
                     step,
@@ -47,7 +47,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
                                     .toList());
             spark.set("args", work.at("parameters").whole(references::value));
         } else if (task.has("spark_python_task")) {
-            Node work = task.at("spark_python_task");
+            SourceNode work = task.at("spark_python_task");
             Value main = location(work.at("python_file"));
             SparkConf.main(
                     step,
@@ -73,7 +73,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
                             "write its work as a Spark or container step");
         }
         libraries.forEach(this::library);
-        Node environment = job.at("environments")
+        SourceNode environment = job.at("environments")
                 .by("environment_key")
                 .getOrDefault(task.at("environment_key").text(""), task.at(""));
         environment
@@ -92,7 +92,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
     }
 
     /** A name that is no Python file's is most likely a mark for some tool to fill, and so is asked for. */
-    private Value unsure(Node file, Value main) {
+    private Value unsure(SourceNode file, Value main) {
         String name = Draft.name(references.task()) + "-file";
         draft.pipeline
                 .in("params", name)
@@ -101,7 +101,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
         return Value.param(name);
     }
 
-    private void wheel(Node work) {
+    private void wheel(SourceNode work) {
         List<Value> args = new ArrayList<>(List.of(
                 references.value(work.at("package_name").required()),
                 references.value(work.at("entry_point").required())));
@@ -120,12 +120,12 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
                 .set("args", args);
     }
 
-    private void library(Node library) {
+    private void library(SourceNode library) {
         Fields spark = step.in("spark");
         spark.add("packages", library.has("maven") ? references.value(library.at("maven", "coordinates")) : null);
         spark.in("bootstrap")
                 .add("requirements", library.has("pypi") ? references.value(library.at("pypi", "package")) : null);
-        Node file = library.at("whl").or(library.at("egg")).or(library.at("requirements"));
+        SourceNode file = library.at("whl").or(library.at("egg")).or(library.at("requirements"));
         if (file.exists()) {
             Value location = location(file);
             if (!Locations.isUri(location.toString()) && !library.has("egg")) {
@@ -141,7 +141,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
         }
     }
 
-    private Value location(Node file) {
+    private Value location(SourceNode file) {
         Value location = references.value(file);
         String path = location.typed().orElse("/");
         if (path.matches("(dbfs:|/Workspace/|/Volumes/).*")) {
@@ -153,7 +153,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
     }
 
     /** A bundle names a wheel that it builds by a pattern. */
-    private static String matched(Node file, String path) {
+    private static String matched(SourceNode file, String path) {
         if (!path.contains("*")) {
             return path;
         }
@@ -166,7 +166,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
         }
     }
 
-    private void cluster(Node cluster) {
+    private void cluster(SourceNode cluster) {
         cluster.at("spark_conf").entries().forEach((key, setting) -> {
             if (SECRET.matcher(setting.peek()).find()) {
                 setting.drop("a setting cannot come from a Secret; pass it in env, and read it in the job");
@@ -199,7 +199,7 @@ record SparkTask(Draft draft, Node job, References references, Fields step) {
         cluster.at("spark_version").drop("a Databricks Runtime is not Apache Spark; choose spark.version or an image");
     }
 
-    private Object count(Node workers, int least) {
+    private Object count(SourceNode workers, int least) {
         return workers.peek().contains("{")
                 ? references.value(workers)
                 : (Object) Math.max(least, workers.integer(least));

@@ -7,8 +7,8 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.Resources;
 import dev.stoker.definitions.Problem;
 import dev.stoker.definitions.Texts;
-import dev.stoker.importer.source.Node;
 import dev.stoker.importer.source.Source;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Untranslatable;
 import dev.stoker.importer.source.Value;
 import java.io.IOException;
@@ -50,7 +50,7 @@ public final class Draft {
      * Adds a step. One that cannot be translated refuses the import, once all have been tried; or, if that was asked for,
      * it keeps its place in the graph as a step that fails.
      */
-    public void step(Fields section, String name, Node task, Consumer<Fields> fill) {
+    public void step(Fields section, String name, SourceNode task, Consumer<Fields> fill) {
         Fields step = new Fields();
         if (section.keys().contains(name)) {
             throw task.refuse("two tasks would both be the step " + Texts.quote(name), "rename one");
@@ -130,7 +130,7 @@ public final class Draft {
     }
 
     /** The one of a file's jobs that was asked for, or its only one. */
-    public Node choose(Map<String, Node> jobs, Node place) {
+    public SourceNode choose(Map<String, SourceNode> jobs, SourceNode place) {
         String wanted = options.name();
         if (jobs.isEmpty()) {
             throw place.refuse("it has no job to import", null);

@@ -1,6 +1,6 @@
 package dev.stoker.importer.draft;
 
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -20,7 +20,7 @@ public record Machine(int cpus, long mebibytes) {
     }
 
     /** Empty, with a warning, for a type that is not known. */
-    public static Optional<Machine> named(Node type) {
+    public static Optional<Machine> named(SourceNode type) {
         Optional<Machine> machine = type.exists()
                 ? type.value().typed().flatMap(name -> named(name.replaceFirst(".*/", "")))
                 : Optional.empty();

@@ -3,7 +3,7 @@ package dev.stoker.importer.draft;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.definitions.value.Size;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.Arrays;
 import java.util.List;
@@ -19,20 +19,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param values reads a value, with its format's placeholders filled
  */
-public record PodFields(Fields step, Function<Node, Value> values) {
-    public @Nullable Value value(Node node) {
+public record PodFields(Fields step, Function<SourceNode, Value> values) {
+    public @Nullable Value value(SourceNode node) {
         return node.exists() ? values.apply(node) : null;
     }
 
-    public void copy(Node from, String... field) {
+    public void copy(SourceNode from, String... field) {
         step.in(Arrays.copyOf(field, field.length - 1)).set(field[field.length - 1], from.whole(values));
     }
 
-    public void merge(Node map, String... field) {
+    public void merge(SourceNode map, String... field) {
         map.entries().forEach((key, entry) -> step.in(field).set(key, values.apply(entry)));
     }
 
-    public void patch(String field, Node from) {
+    public void patch(String field, SourceNode from) {
         copy(from, "pod", "spec", field);
     }
 
@@ -45,15 +45,15 @@ public record PodFields(Fields step, Function<Node, Value> values) {
         return (Fields) ((List<?>) requireNonNull(spec.get("containers"))).get(0);
     }
 
-    public void sidecars(Node list) {
-        for (Node sidecar : list.list()) {
+    public void sidecars(SourceNode list) {
+        for (SourceNode sidecar : list.list()) {
             main();
             step.in("pod", "spec").add("containers", sidecar.whole(values));
         }
     }
 
     /** Every step has these already, so they need no patch. */
-    public void containerSecurity(Node context) {
+    public void containerSecurity(SourceNode context) {
         Map<String, String> usual =
                 Map.of("allowPrivilegeEscalation", "false", "seccompProfile", "{\"type\": \"RuntimeDefault\"}");
         boolean spark = step.has("spark");
@@ -70,9 +70,9 @@ public record PodFields(Fields step, Function<Node, Value> values) {
         });
     }
 
-    public void env(Node list) {
-        for (Node variable : list.list()) {
-            Node secret = variable.at("valueFrom", "secretKeyRef");
+    public void env(SourceNode list) {
+        for (SourceNode variable : list.list()) {
+            SourceNode secret = variable.at("valueFrom", "secretKeyRef");
             if (!variable.has("valueFrom")) {
                 step.in("env")
                         .set(
@@ -92,7 +92,7 @@ public record PodFields(Fields step, Function<Node, Value> values) {
     }
 
     /** Fills {@code $(NAME)} from the step's variables, as Kubernetes would and Stoker does not. */
-    static Value expanded(Fields step, Node place, Value text) {
+    static Value expanded(Fields step, SourceNode place, Value text) {
         return text.replace(Pattern.compile("\\$(\\$?)\\(([\\w.-]+)\\)"), match -> {
             Object variable = step.in("env").get(match.group(2));
             if (!match.group(1).isEmpty()) {
@@ -109,14 +109,14 @@ public record PodFields(Fields step, Function<Node, Value> values) {
         });
     }
 
-    public void envFrom(Node list) {
+    public void envFrom(SourceNode list) {
         list.list().forEach(source -> main().add("envFrom", source.whole(values)));
     }
 
     /** Memory is both asked for and limited, so of two amounts the limit is taken. */
-    public void resources(Node resources) {
-        Node requests = resources.at("requests");
-        Node limits = resources.at("limits");
+    public void resources(SourceNode resources) {
+        SourceNode requests = resources.at("requests");
+        SourceNode limits = resources.at("limits");
         step.in("resources")
                 .set("cpu", value(requests.at("cpu")))
                 .set("cpuLimit", value(limits.at("cpu")))
@@ -125,28 +125,28 @@ public record PodFields(Fields step, Function<Node, Value> values) {
                 .set("gpu", size(limits.at("nvidia.com/gpu"), requests.at("nvidia.com/gpu")));
     }
 
-    public @Nullable Object size(Node limit, Node request) {
+    public @Nullable Object size(SourceNode limit, SourceNode request) {
         if (limit.sameAs(request)) {
             request.ignore();
         } else if (limit.exists()) {
             request.drop("a step asks for as much as its limit");
         }
-        Node size = limit.or(request);
+        SourceNode size = limit.or(request);
         return size.peek().matches("\\d{4,18}") ? new Size(Long.parseLong(size.text())) : value(size);
     }
 
-    public void tolerations(Node list, String... place) {
+    public void tolerations(SourceNode list, String... place) {
         list.list().forEach(toleration -> step.in(place).add("tolerations", toleration.whole(values)));
     }
 
-    public void pullSecrets(Node list) {
+    public void pullSecrets(SourceNode list) {
         list.list()
                 .forEach(
                         secret -> step.add("imagePullSecrets", value(secret.isMapping() ? secret.at("name") : secret)));
     }
 
-    public void mount(Node mount, Node volume) {
-        Node claim = volume.at("persistentVolumeClaim");
+    public void mount(SourceNode mount, SourceNode volume) {
+        SourceNode claim = volume.at("persistentVolumeClaim");
         Fields simple = new Fields("mountPath", value(mount.at("mountPath")));
         if (claim.exists()) {
             simple.set("claim", value(claim.at("claimName")));
@@ -168,7 +168,7 @@ public record PodFields(Fields step, Function<Node, Value> values) {
     }
 
     /** For a container that the patch adds, which mounts volumes by their names. */
-    public void volume(Node volume) {
+    public void volume(SourceNode volume) {
         step.in("pod", "spec").add("volumes", volume.whole(values));
         if (volume.has("hostPath")) {
             volume.warn("a worker refuses a host path unless its policy's hostPaths allows it");

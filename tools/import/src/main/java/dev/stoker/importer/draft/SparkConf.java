@@ -3,7 +3,7 @@ package dev.stoker.importer.draft;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.SparkSettings;
 import dev.stoker.definitions.value.Size;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -13,7 +13,7 @@ public final class SparkConf {
     private SparkConf() {}
 
     /** Leaves out, with a warning, a setting that only its old platform could use. */
-    public static void set(Fields step, String key, Node setting, Value value) {
+    public static void set(Fields step, String key, SourceNode setting, Value value) {
         if (key.startsWith("spark.kubernetes.driverEnv.")) {
             step.in("env").set(key.substring("spark.kubernetes.driverEnv.".length()), value);
         } else if (key.matches("spark\\.kubernetes\\.driver\\.(label|annotation)\\..+")) {
@@ -33,16 +33,16 @@ public final class SparkConf {
         }
     }
 
-    public static void setAll(Fields step, Node settings, String prefix) {
+    public static void setAll(Fields step, SourceNode settings, String prefix) {
         settings.entries().forEach((key, setting) -> set(step, prefix + key, setting, setting.value()));
     }
 
     /** A file on the old cluster's nodes, or in its image, is one in the image. */
-    public static Value location(Node location) {
+    public static Value location(SourceNode location) {
         return location.value().replace(Pattern.compile("^(file|local):(//)?(?=/)"), scheme -> Value.of(""));
     }
 
-    public static List<Value> locations(Node list) {
+    public static List<Value> locations(SourceNode list) {
         return list.list().stream().map(SparkConf::location).toList();
     }
 
@@ -54,7 +54,7 @@ public final class SparkConf {
     }
 
     /** The first jar is the application's, since Spark looks for the class in all. */
-    public static void mainClass(Fields step, Node name, List<Value> jars) {
+    public static void mainClass(Fields step, SourceNode name, List<Value> jars) {
         if (jars.isEmpty()) {
             throw name.refuse(
                     "it names the class " + Texts.quote(name.peek()) + " and no jar", "add the jar that holds it");

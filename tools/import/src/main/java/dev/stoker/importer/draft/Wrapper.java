@@ -2,7 +2,7 @@ package dev.stoker.importer.draft;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -62,7 +62,7 @@ public final class Wrapper {
     }
 
     /** With nothing to do around it, the program is the step's own command. */
-    public void finish(Node place, List<Value> typedCommand, List<Value> typedArgs) {
+    public void finish(SourceNode place, List<Value> typedCommand, List<Value> typedArgs) {
         List<Value> command = typedCommand.stream()
                 .map(word -> PodFields.expanded(step, place, word))
                 .toList();

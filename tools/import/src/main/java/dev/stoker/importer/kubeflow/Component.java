@@ -8,7 +8,7 @@ import dev.stoker.definitions.value.Size;
 import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.draft.PodFields;
 import dev.stoker.importer.draft.Wrapper;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.List;
 import java.util.Locale;
@@ -25,7 +25,8 @@ import java.util.stream.Stream;
  *
  * @param given its parameters, and the paths of its input artifacts
  */
-record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<String, Value> given, Value folder) {
+record Component(
+        Kubeflow kubeflow, Dag dag, Fields step, SourceNode component, Map<String, Value> given, Value folder) {
     /** Starts the stand-in name of a claim that a task made. */
     static final String CLAIM = "workspace-claim-";
 
@@ -40,9 +41,9 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
         for name, value in json.load(open(os.environ["OUTPUTS"] + "/executor_output.json")).get("parameterValues", {}).items():
             open(os.environ["OUTPUTS"] + "/" + name, "w").write(value if isinstance(value, str) else json.dumps(value))'""";
 
-    void convert(Node task) {
-        Node executor = kubeflow.executor(component);
-        Node container = executor.at("container");
+    void convert(SourceNode task) {
+        SourceNode executor = kubeflow.executor(component);
+        SourceNode container = executor.at("container");
         if (!container.exists()) {
             throw executor.refuse(
                     "only container components can be carried over, and this is an importer or resolver",
@@ -82,7 +83,7 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
                 arguments(container.at("args").list()));
     }
 
-    private List<Value> arguments(List<Node> written) {
+    private List<Value> arguments(List<SourceNode> written) {
         return written.stream()
                 .flatMap(argument -> argument.peek().matches("(?s)\\{\"(IfPresent|Concat)\":.*")
                                 || argument.isMapping()
@@ -93,23 +94,23 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
                 .toList();
     }
 
-    private List<Value> structured(Node argument) {
+    private List<Value> structured(SourceNode argument) {
         if (argument.isList()) {
             return arguments(argument.list());
         } else if (argument.has("Concat")) {
             return List.of(Value.join(arguments(argument.at("Concat").list()), ""));
         }
-        Node test = argument.at("IfPresent");
-        Node branch = test.at(given.containsKey(test.at("InputName").text()) ? "Then" : "Else");
+        SourceNode test = argument.at("IfPresent");
+        SourceNode branch = test.at(given.containsKey(test.at("InputName").text()) ? "Then" : "Else");
         test.ignore();
         return branch.exists() ? arguments(List.of(branch)) : List.of();
     }
 
-    private Value value(Node node) {
+    private Value value(SourceNode node) {
         return node.value().replace(PLACEHOLDER, match -> placeholder(node, match.group(1)));
     }
 
-    private Value placeholder(Node place, String path) {
+    private Value placeholder(SourceNode place, String path) {
         Matcher named = NAMED.matcher(path);
         if (named.matches() && requireNonNullElse(named.group(4), "path").matches("path|uri|output_file")) {
             return named.group(1).equals("outputs")
@@ -165,7 +166,7 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
                 .plus("}}");
     }
 
-    private static Value object(Node declared, BiFunction<String, Node, Optional<Value>> field) {
+    private static Value object(SourceNode declared, BiFunction<String, SourceNode, Optional<Value>> field) {
         return Value.of("{")
                 .plus(Value.join(
                         declared.entries().entrySet().stream()
@@ -178,7 +179,7 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
                 .plus("}");
     }
 
-    private static Value artifact(String name, Node declared, Value path) {
+    private static Value artifact(String name, SourceNode declared, Value path) {
         return Value.of("{\"artifacts\": [{\"name\": " + Json.write(name) + ", \"type\": "
                         + declared.at("artifactType").json() + ", \"metadata\": {}, \"uri\": ")
                 .plus(path.json())
@@ -186,10 +187,10 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
     }
 
     /** Newer compilers write Kubernetes' amounts beside the older numbers, of which memory is in GB. */
-    private void resources(Node resources) {
+    private void resources(SourceNode resources) {
         BiFunction<String, String, Optional<Object>> amount = (field, unit) -> {
-            Node old = resources.at(field);
-            Node text = resources.at("resource" + Character.toUpperCase(field.charAt(0)) + field.substring(1));
+            SourceNode old = resources.at(field);
+            SourceNode text = resources.at("resource" + Character.toUpperCase(field.charAt(0)) + field.substring(1));
             old.ignore();
             return text.exists()
                     ? Optional.of(value(text))
@@ -209,7 +210,7 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
                 .set("cpu", amount.apply("cpuRequest", "").orElse(null))
                 .set("cpuLimit", amount.apply("cpuLimit", "").orElse(null))
                 .set("memory", limit.or(() -> request).orElse(null));
-        Node gpus = resources.at("accelerator");
+        SourceNode gpus = resources.at("accelerator");
         if ((gpus.peek("type") + gpus.peek("resourceType"))
                 .toLowerCase(Locale.ROOT)
                 .contains("nvidia")) {
@@ -218,7 +219,7 @@ record Component(Kubeflow kubeflow, Dag dag, Fields step, Node component, Map<St
         }
     }
 
-    private void retry(Node policy) {
+    private void retry(SourceNode policy) {
         if (policy.exists()) {
             step.in("retry")
                     .set("attempts", policy.at("maxRetryCount").integer(0) + 1)

@@ -7,7 +7,7 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Size;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -26,7 +26,7 @@ import java.util.stream.Stream;
  * @param inputs parameters, and the paths of artifacts, by name
  * @param folder below which its tasks write their files
  */
-record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value> inputs, Value folder) {
+record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String, Value> inputs, Value folder) {
     static final Pattern INPUT = Pattern.compile("\\{\\{\\$\\.inputs\\.parameters\\['([^']+)']}}");
 
     private static final Pattern READ = Pattern.compile("inputs\\.parameter_values\\['([^']+)']");
@@ -36,17 +36,17 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
         return Draft.name(channel.replace("pipelinechannel--", ""));
     }
 
-    private Map<String, Node> tasks() {
+    private Map<String, SourceNode> tasks() {
         return component.at("dag", "tasks").entries();
     }
 
-    private Node task(Node name) {
+    private SourceNode task(SourceNode name) {
         return component.at("dag", "tasks", name.text()).required();
     }
 
     /** The image of a task that only makes or removes a claim, or nothing. */
-    private String claimAction(Node task) {
-        Node of = kubeflow.component(task);
+    private String claimAction(SourceNode task) {
+        SourceNode of = kubeflow.component(task);
         String image = of.has("executorLabel") ? kubeflow.executor(of).peek("container", "image") : "";
         return image.matches("argostub/(create|delete)pvc") ? image : "";
     }
@@ -61,11 +61,11 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
             }
         });
         component.at("dag", "outputs", "parameters").entries().forEach((name, output) -> {
-            List<Node> choices = output.has("valueFromOneof")
+            List<SourceNode> choices = output.has("valueFromOneof")
                     ? output.at("valueFromOneof", "parameterSelectors").list()
                     : List.of(output.at("valueFromParameter"));
             Value value = output(choices.get(choices.size() - 1), "producerSubtask");
-            for (Node choice : choices.subList(0, choices.size() - 1)) {
+            for (SourceNode choice : choices.subList(0, choices.size() - 1)) {
                 value = Value.text(Value.phase(Draft.name(choice.peek("producerSubtask"))) + " == 'Succeeded' ? "
                         + output(choice, "producerSubtask").expression() + " : " + value.expression());
             }
@@ -74,7 +74,7 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
     }
 
     /** The workspace's size with one more claim in it. */
-    private Size grown(Node claimed) {
+    private Size grown(SourceNode claimed) {
         try {
             Object before = kubeflow.draft.pipeline.in("workspace").get("size");
             return Size.ofMebibytes(Size.parse(claimed.text()).mebibytes()
@@ -84,9 +84,10 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
         }
     }
 
-    private void claim(Node task) {
+    private void claim(SourceNode task) {
         if (claimAction(task).endsWith("createpvc")) {
-            Function<String, Node> given = name -> task.at("inputs", "parameters", name, "runtimeValue", "constant");
+            Function<String, SourceNode> given =
+                    name -> task.at("inputs", "parameters", name, "runtimeValue", "constant");
             kubeflow.draft
                     .pipeline
                     .in("workspace")
@@ -96,16 +97,16 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
             task.warn("this claim is a folder of the workspace, which Stoker makes and removes with the run");
         }
         Stream.of(task, kubeflow.component(task), kubeflow.executor(kubeflow.component(task)))
-                .forEach(Node::ignore);
+                .forEach(SourceNode::ignore);
     }
 
-    private Stream<String> needs(Node task) {
+    private Stream<String> needs(SourceNode task) {
         return task.at("dependentTasks").list().stream()
                 .flatMap(need -> claimAction(task(need)).isEmpty() ? Stream.of(need.text()) : needs(task(need)))
                 .distinct();
     }
 
-    private void step(Fields step, String name, Node task) {
+    private void step(Fields step, String name, SourceNode task) {
         List<String> needs = needs(task).toList();
         step.set("needs", needs.stream().map(Draft::name).toList());
         step.set(
@@ -114,13 +115,13 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
                         ? null
                         : task.at("taskInfo", "name").value());
         task.at("taskInfo").ignore("taskName");
-        Node of = kubeflow.component(task);
+        SourceNode of = kubeflow.component(task);
         Map<String, Value> given = given(task, of);
         condition(step, task, of, needs, given);
         Value own = folder.plus("/" + Draft.name(name));
-        Node loop = task.at("parameterIterator");
+        SourceNode loop = task.at("parameterIterator");
         if (loop.exists()) {
-            Node raw = loop.at("items", "raw");
+            SourceNode raw = loop.at("items", "raw");
             step.set(
                             "forEach",
                             Value.any((raw.exists() ? raw.value() : known(given, loop.at("items", "inputParameter")))
@@ -144,7 +145,7 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
         }
     }
 
-    private void subPipeline(Fields step, Node task, Node of, Map<String, Value> given, Value own) {
+    private void subPipeline(Fields step, SourceNode task, SourceNode of, Map<String, Value> given, Value own) {
         of.ignore("inputDefinitions");
         step.in("pipeline")
                 .set(
@@ -164,14 +165,14 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
     }
 
     /** A task whose condition was false holds nothing back. */
-    private void condition(Fields step, Node task, Node of, List<String> needs, Map<String, Value> given) {
+    private void condition(Fields step, SourceNode task, SourceNode of, List<String> needs, Map<String, Value> given) {
         List<String> terms = new ArrayList<>();
         if (task.at("triggerPolicy", "strategy").text("").equals("ALL_UPSTREAM_TASKS_COMPLETED")) {
             terms.add("always()");
         } else if (needs.stream().anyMatch(need -> component.has("dag", "tasks", need, "triggerPolicy", "condition"))) {
             terms.add("!failure()");
         }
-        Node condition = task.at("triggerPolicy", "condition");
+        SourceNode condition = task.at("triggerPolicy", "condition");
         if (condition.exists()) {
             terms.add(READ.matcher(condition.text())
                     .replaceAll(read -> {
@@ -195,14 +196,14 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
                         : terms.size() == 1 ? terms.get(0) : terms.get(0) + " && (" + terms.get(1) + ")");
     }
 
-    private static Value known(Map<String, Value> values, Node name) {
+    private static Value known(Map<String, Value> values, SourceNode name) {
         return Optional.ofNullable(values.get(name.text()))
                 .orElseThrow(() -> name.refuse(Texts.quote(name.text()) + " has no value", null));
     }
 
-    private Map<String, Value> given(Node task, Node of) {
+    private Map<String, Value> given(SourceNode task, SourceNode of) {
         Map<String, Value> given = new LinkedHashMap<>();
-        Node declared = of.at("inputDefinitions", "parameters");
+        SourceNode declared = of.at("inputDefinitions", "parameters");
         task.at("inputs", "parameters")
                 .entries()
                 .forEach((name, input) -> parameter(input, declared.peek(name, "parameterType"))
@@ -230,7 +231,7 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
     }
 
     /** Empty for an optional input that the graph was not given. */
-    Optional<Value> parameter(Node input, String type) {
+    Optional<Value> parameter(SourceNode input, String type) {
         Optional<Value> value;
         if (input.has("runtimeValue")) {
             value = Optional.of(
@@ -251,7 +252,7 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
         } else {
             value = Optional.of(output(input.at("taskOutputParameter").required(), "producerTask"));
         }
-        Node selector = input.at("parameterExpressionSelector");
+        SourceNode selector = input.at("parameterExpressionSelector");
         return !selector.exists()
                 ? value
                 : value.map(whole -> Value.any(
@@ -259,8 +260,8 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
     }
 
     /** A loop gives each output as a list of texts, which for other types than text hold JSON. */
-    private Value output(Node reference, String producerField) {
-        Node producer = task(reference.at(producerField));
+    private Value output(SourceNode reference, String producerField) {
+        SourceNode producer = task(reference.at(producerField));
         String key = reference.at("outputParameterKey").text();
         if (!claimAction(producer).isEmpty()) {
             return Value.of(Component.CLAIM + reference.peek(producerField));
@@ -271,28 +272,28 @@ record Dag(Kubeflow kubeflow, Node component, Fields pipeline, Map<String, Value
                 : Value.any(isText(kubeflow.component(producer), key, 0) ? read : "fromJson(" + read + ")");
     }
 
-    private boolean isText(Node of, String output, int depth) {
-        Node inner = of.at("dag", "outputs", "parameters", output, "valueFromParameter");
+    private boolean isText(SourceNode of, String output, int depth) {
+        SourceNode inner = of.at("dag", "outputs", "parameters", output, "valueFromParameter");
         if (!inner.exists() || depth > Limits.SUB_PIPELINE_DEPTH) {
             return of.peek("outputDefinitions", "parameters", output, "parameterType")
                     .equals("STRING");
         }
-        Node producer = of.at("dag", "tasks", inner.peek("producerSubtask"));
+        SourceNode producer = of.at("dag", "tasks", inner.peek("producerSubtask"));
         return !producer.has("parameterIterator")
                 && isText(kubeflow.component(producer), inner.peek("outputParameterKey"), depth + 1);
     }
 
     /** Each artifact has a fixed place below its task's folder. */
-    private Value artifact(Node graph, Value below, Node reference, String producerField) {
-        Node producer =
+    private Value artifact(SourceNode graph, Value below, SourceNode reference, String producerField) {
+        SourceNode producer =
                 graph.at("dag", "tasks", reference.at(producerField).text()).required();
-        Node of = kubeflow.component(producer);
+        SourceNode of = kubeflow.component(producer);
         String key = reference.at("outputArtifactKey").text();
         Value own = below.plus("/" + Draft.name(reference.peek(producerField)));
         if (!of.has("dag")) {
             return own.plus("/" + name(key));
         }
-        List<Node> selectors =
+        List<SourceNode> selectors =
                 of.at("dag", "outputs", "artifacts", key, "artifactSelectors").list();
         if (producer.has("parameterIterator")
                 || selectors.size() != 1

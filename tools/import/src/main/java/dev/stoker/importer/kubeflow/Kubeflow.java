@@ -1,7 +1,7 @@
 package dev.stoker.importer.kubeflow;
 
 import dev.stoker.importer.draft.Draft;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.HashMap;
 import java.util.List;
@@ -10,27 +10,27 @@ import java.util.Map;
 /** The compiled file as a whole. */
 public final class Kubeflow {
     final Draft draft;
-    final Node spec;
+    final SourceNode spec;
 
     /** The executors' Kubernetes settings. */
-    final Node platform;
+    final SourceNode platform;
 
     /** Whether any task has artifacts, which pass through the workspace. */
     final boolean sharesFiles;
 
-    private Kubeflow(Draft draft, Node spec, Node platform) {
+    private Kubeflow(Draft draft, SourceNode spec, SourceNode platform) {
         this.draft = draft;
         this.spec = spec;
         this.platform = platform;
         this.sharesFiles = spec.at("components").mentions("artifactType=");
     }
 
-    public static boolean reads(Node document) {
+    public static boolean reads(SourceNode document) {
         return document.has("root", "dag") || document.has("pipelineSpec", "root");
     }
 
-    public static void convert(Draft draft, Node document, List<Node> all) {
-        Node platforms =
+    public static void convert(Draft draft, SourceNode document, List<SourceNode> all) {
+        SourceNode platforms =
                 all.stream().filter(each -> each.has("platforms")).findFirst().orElse(document);
         new Kubeflow(
                         draft,
@@ -53,7 +53,7 @@ public final class Kubeflow {
                     .warn(
                             "artifacts pass through the workspace, which is 10Gi and goes with the run; copy out those that you keep");
         }
-        Node root = spec.at("root");
+        SourceNode root = spec.at("root");
         Map<String, Value> inputs = new HashMap<>();
         root.at("inputDefinitions", "parameters").entries().forEach((name, input) -> {
             String type = input.at("parameterType").text("STRING");
@@ -95,18 +95,18 @@ public final class Kubeflow {
     }
 
     /** As a task's program is given it. The compiler writes every number as a fraction. */
-    static Value constant(Node constant, String type) {
+    static Value constant(SourceNode constant, String type) {
         if (constant.isList() || constant.isMapping()) {
             return Value.of(constant.json().replaceAll("(\"(?:[^\"\\\\]++|\\\\.)*+\")|(?<=\\d)\\.0(?!\\d)", "$1"));
         }
         return type.equals("NUMBER_INTEGER") ? Value.of(String.valueOf(constant.integer(0))) : constant.value();
     }
 
-    Node component(Node task) {
+    SourceNode component(SourceNode task) {
         return spec.at("components", task.at("componentRef", "name").text()).required();
     }
 
-    Node executor(Node component) {
+    SourceNode executor(SourceNode component) {
         return spec.at(
                         "deploymentSpec",
                         "executors",

@@ -3,7 +3,7 @@ package dev.stoker.importer.kubeflow;
 import com.google.common.collect.Maps;
 import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.draft.PodFields;
-import dev.stoker.importer.source.Node;
+import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.List;
 import java.util.Map;
@@ -11,9 +11,9 @@ import java.util.stream.Stream;
 
 /** A task's entry in the Kubernetes platform section. */
 record Platform(Dag dag, PodFields pod) {
-    void convert(Node settings) {
+    void convert(SourceNode settings) {
         Fields step = pod.step();
-        for (Node mount : settings.at("pvcMount").list()) {
+        for (SourceNode mount : settings.at("pvcMount").list()) {
             Value claim = mount.has("pvcNameParameter")
                     ? named(mount, "pvcName")
                     : mount.has("constant") ? mount.at("constant").value() : given(mount);
@@ -33,13 +33,13 @@ record Platform(Dag dag, PodFields pod) {
             }
         }
         for (String kind : List.of("secret", "configMap")) {
-            for (Node volume : settings.at(kind + "AsVolume").list()) {
+            for (SourceNode volume : settings.at(kind + "AsVolume").list()) {
                 step.add(
                         "volumes",
                         new Fields("mountPath", volume.at("mountPath").value())
                                 .set(kind, named(volume, kind + "Name")));
             }
-            for (Node source : settings.at(kind + "AsEnv").list()) {
+            for (SourceNode source : settings.at(kind + "AsEnv").list()) {
                 Value name = named(source, kind + "Name");
                 boolean optional = source.at("optional").isTrue();
                 source.at("keyToEnv").by("envVar").forEach((variable, entry) -> {
@@ -76,7 +76,7 @@ record Platform(Dag dag, PodFields pod) {
                                                                 "fieldPath",
                                                                 field.at("fieldPath")
                                                                         .value())))));
-        for (Node volume : settings.at("emptyDirMounts").list()) {
+        for (SourceNode volume : settings.at("emptyDirMounts").list()) {
             Value name = volume.at("volumeName").value();
             step.in("pod", "spec")
                     .add(
@@ -115,7 +115,7 @@ record Platform(Dag dag, PodFields pod) {
     }
 
     /** Newer compilers write a name as a parameter too. */
-    private Value named(Node entry, String field) {
+    private Value named(SourceNode entry, String field) {
         if (!entry.has(field + "Parameter")) {
             return entry.at(field).value();
         }
@@ -123,7 +123,7 @@ record Platform(Dag dag, PodFields pod) {
         return given(entry.at(field + "Parameter"));
     }
 
-    private Value given(Node parameter) {
+    private Value given(SourceNode parameter) {
         return dag.parameter(parameter, "STRING")
                 .orElseThrow(() -> parameter.refuse(parameter.path() + " has no value", null));
     }

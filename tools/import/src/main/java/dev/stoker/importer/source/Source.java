@@ -49,14 +49,14 @@ public final class Source {
         }
     }
 
-    public List<Node> documents() {
+    public List<SourceNode> documents() {
         return documents.stream()
-                .map(document -> new Node(this, document, document.at(), ""))
+                .map(document -> new SourceNode(this, document, document.at(), ""))
                 .toList();
     }
 
     /** Its lines keep their numbers in the file. A bare placeholder is quoted, since it is no YAML until it is filled. */
-    Yaml embed(Yaml.Text text, Node place) {
+    Yaml embed(Yaml.Text text, SourceNode place) {
         return embedded.computeIfAbsent(text, absent -> {
             String quoted = text.value().replaceAll("(?m)^( *(?:[\\w./-]+: +|- +))(\\{\\{[^'\\n]*)$", "$1'$2'");
             try {

@@ -3,7 +3,7 @@ package dev.stoker.runners.kubernetes.api;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Status;
 import io.fabric8.kubernetes.client.http.WebSocket;
@@ -29,7 +29,7 @@ import java.util.stream.Stream;
  * Runs a command in a container, as {@code kubectl exec} does. The client's own way fails when input is written faster than
  * the network takes it, and has no means to wait.
  */
-public record Exec(Api api, Pod pod, String container) {
+public record Exec(KubeApi api, Pod pod, String container) {
     private static final Duration PATIENCE = Duration.ofMinutes(30);
     private static final int PIECE = 32 << 10;
 

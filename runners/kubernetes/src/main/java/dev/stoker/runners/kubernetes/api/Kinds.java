@@ -2,7 +2,7 @@ package dev.stoker.runners.kubernetes.api;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.runners.kubernetes.pods.SparkObjects;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
@@ -52,14 +52,14 @@ public final class Kinds {
 
     private Kinds() {}
 
-    public static List<Pod> pods(Api api, String namespace, Map<String, String> labels) {
+    public static List<Pod> pods(KubeApi api, String namespace, Map<String, String> labels) {
         List<Pod> found = new ArrayList<>();
         eachPod(api, namespace, labels, found::add);
         return found;
     }
 
     /** Without the record of who set each field, which is most of a pod's size. */
-    static void eachPod(Api api, String namespace, Map<String, String> labels, Consumer<Pod> each) {
+    static void eachPod(KubeApi api, String namespace, Map<String, String> labels, Consumer<Pod> each) {
         inPages(api, client -> client.pods().inNamespace(namespace).withLabels(labels), pod -> {
             pod.getMetadata().setManagedFields(null);
             each.accept(pod);
@@ -67,7 +67,7 @@ public final class Kinds {
     }
 
     public static <T extends HasMetadata> void inPages(
-            Api api,
+            KubeApi api,
             Function<KubernetesClient, Listable<? extends KubernetesResourceList<T>>> query,
             Consumer<T> each) {
         eachPage(options -> {
@@ -90,13 +90,13 @@ public final class Kinds {
     }
 
     /** Pods with nothing but their metadata. */
-    public static List<HasMetadata> podMetadata(Api api, String namespace, Map<String, String> labels) {
+    public static List<HasMetadata> podMetadata(KubeApi api, String namespace, Map<String, String> labels) {
         return metadata(
                 api, Pod::new, client -> client.pods().inNamespace(namespace).withLabels(labels));
     }
 
     /** With nothing but their metadata, since a ConfigMap or a Secret can hold a megabyte. */
-    public static List<HasMetadata> others(Api api, String namespace, Map<String, String> labels) {
+    public static List<HasMetadata> others(KubeApi api, String namespace, Map<String, String> labels) {
         List<HasMetadata> found = new ArrayList<>(ifAllowed(() -> metadata(
                 api,
                 Kinds::virtualService,
@@ -113,7 +113,7 @@ public final class Kinds {
     }
 
     private static List<HasMetadata> metadata(
-            Api api, Supplier<HasMetadata> kind, Function<KubernetesClient, MetadataListable> query) {
+            KubeApi api, Supplier<HasMetadata> kind, Function<KubernetesClient, MetadataListable> query) {
         List<HasMetadata> found = new ArrayList<>();
         eachPage(options -> {
             PartialObjectMetadataList page =
@@ -158,12 +158,12 @@ public final class Kinds {
                 : client.resource(object);
     }
 
-    public static void delete(Api api, HasMetadata object) {
+    public static void delete(KubeApi api, HasMetadata object) {
         api.call(client -> resource(client, object).delete());
     }
 
     /** Merges {@code metadata} into the object's own. One that is gone needs no change. */
-    public static void patchMetadata(Api api, HasMetadata object, Map<String, ?> metadata) {
+    public static void patchMetadata(KubeApi api, HasMetadata object, Map<String, ?> metadata) {
         PatchContext merge = PatchContext.of(PatchType.JSON_MERGE);
         try {
             api.call(client -> resource(client, object)

@@ -1,7 +1,7 @@
 package dev.stoker.runners.kubernetes.api;
 
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.support.Threads;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -30,7 +30,7 @@ public final class NamespaceWatch implements AutoCloseable {
     public final PodCache pods = new PodCache();
     public final StartedPods started;
 
-    private final Api api;
+    private final KubeApi api;
     private final String namespace;
     private final Map<String, String> selector;
     private final Future<?> lists;
@@ -43,7 +43,11 @@ public final class NamespaceWatch implements AutoCloseable {
 
     /** Throws if the pods cannot be listed. {@code relist} bounds how long a watch that has gone silent can hide a change. */
     public NamespaceWatch(
-            Api api, String namespace, Map<String, String> selector, ScheduledExecutorService pool, Duration relist) {
+            KubeApi api,
+            String namespace,
+            Map<String, String> selector,
+            ScheduledExecutorService pool,
+            Duration relist) {
         this.api = api;
         this.namespace = namespace;
         this.selector = selector;
@@ -74,11 +78,12 @@ public final class NamespaceWatch implements AutoCloseable {
                     .list()
                     .getItems());
         } catch (KubernetesClientException e) {
-            if (Refusal.of(e) == Refusal.PASSING) {
+            if (ApiError.of(e) == ApiError.PASSING) {
                 throw e;
             }
             LOG.warn(
-                    "cannot read Events, so an eviction by the kubelet may pass for a success: {}", Refusal.message(e));
+                    "cannot read Events, so an eviction by the kubelet may pass for a success: {}",
+                    ApiError.message(e));
             return List.of();
         }
     }
@@ -97,9 +102,9 @@ public final class NamespaceWatch implements AutoCloseable {
             }
             heard = false;
         } catch (KubernetesClientException e) {
-            LOG.warn("cannot list the pods in {}: {}", namespace, Refusal.message(e));
-            if (Refusal.of(e) == Refusal.PERMANENT) {
-                refusal = "the worker can no longer see its pod: " + Refusal.message(e);
+            LOG.warn("cannot list the pods in {}: {}", namespace, ApiError.message(e));
+            if (ApiError.of(e) == ApiError.PERMANENT) {
+                refusal = "the worker can no longer see its pod: " + ApiError.message(e);
                 pods.all().forEach(pod -> pods.touch(pod.getMetadata().getName()));
             }
         }

@@ -1,7 +1,7 @@
 package dev.stoker.runners.kubernetes.api;
 
-import dev.stoker.activities.kubeapi.Api;
-import dev.stoker.activities.kubeapi.Refusal;
+import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.activities.kubeapi.KubeApi;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.time.Instant;
 import java.util.HashSet;
@@ -17,12 +17,12 @@ import org.slf4j.LoggerFactory;
 public final class StartedPods {
     private static final Logger LOG = LoggerFactory.getLogger(StartedPods.class);
 
-    private final Api api;
+    private final KubeApi api;
     private final String namespace;
     private Set<String> names = Set.of();
     private Instant listedAt = Instant.MIN;
 
-    StartedPods(Api api, String namespace) {
+    StartedPods(KubeApi api, String namespace) {
         this.api = api;
         this.namespace = namespace;
     }
@@ -48,10 +48,10 @@ public final class StartedPods {
                             .withFields(Map.of("reason", "Started", "involvedObject.kind", "Pod")),
                     event -> found.add(event.getInvolvedObject().getName()));
         } catch (KubernetesClientException e) {
-            if (Refusal.of(e) == Refusal.PASSING) {
+            if (ApiError.of(e) == ApiError.PASSING) {
                 throw e;
             }
-            LOG.warn("cannot read Events, so a pod that was deleted unseen may be made again: {}", Refusal.message(e));
+            LOG.warn("cannot read Events, so a pod that was deleted unseen may be made again: {}", ApiError.message(e));
         }
         return found;
     }

@@ -41,7 +41,7 @@ public final class Diagnosis {
 
     private Diagnosis() {}
 
-    public static Finding of(Seen seen) {
+    public static Finding of(PodSnapshot seen) {
         Pod pod = seen.pod();
         ContainerStateTerminated end = Pods.terminated(pod).orElse(null);
         if (end == null && !seen.gone() && !Pods.isFinal(pod)) {
@@ -72,7 +72,7 @@ public final class Diagnosis {
                                 && volume.getEmptyDir().getSizeLimit() != null);
     }
 
-    private static Finding going(Seen seen) {
+    private static Finding going(PodSnapshot seen) {
         Pod pod = seen.pod();
         Instant deadline = Pods.deletionDeadline(pod).orElse(null);
         if (deadline != null) {
@@ -89,7 +89,7 @@ public final class Diagnosis {
         return ExecutorHealth.waiting(seen).orElse(new Finding.Going());
     }
 
-    private static Outcome withoutExit(Seen seen) {
+    private static Outcome withoutExit(PodSnapshot seen) {
         PodStatus status = Pods.status(seen.pod());
         if (seen.gone()) {
             return vanished();
@@ -113,7 +113,7 @@ public final class Diagnosis {
                 Cause.PodDeleted, "its pod was deleted before Stoker saw it end, so its result is unknown");
     }
 
-    private static Finding exited(Seen seen, ContainerStateTerminated end) {
+    private static Finding exited(PodSnapshot seen, ContainerStateTerminated end) {
         AttemptSpec spec = seen.spec();
         int code = end.getExitCode();
         // With cgroup v1 the kernel kills one process, and a shell may still exit 0 on half the data.

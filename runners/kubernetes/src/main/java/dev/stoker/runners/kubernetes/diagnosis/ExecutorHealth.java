@@ -28,7 +28,7 @@ public final class ExecutorHealth {
     private ExecutorHealth() {}
 
     /** A running driver waits if it has asked for executors and has none. */
-    static Optional<Finding> waiting(Seen seen) {
+    static Optional<Finding> waiting(PodSnapshot seen) {
         if (seen.executors().stream().anyMatch(Pods::isRunning)) {
             return Optional.empty();
         }
@@ -65,7 +65,7 @@ public final class ExecutorHealth {
     }
 
     /** For a driver that failed: the executor that explains it, if one does. */
-    static Optional<Finding> blame(Seen seen, int driverCode) {
+    static Optional<Finding> blame(PodSnapshot seen, int driverCode) {
         AttemptSpec spec = seen.spec();
         List<Pod> failed = seen.executors().stream()
                 .filter(pod -> Pods.terminated(pod)

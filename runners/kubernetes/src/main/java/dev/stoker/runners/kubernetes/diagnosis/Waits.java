@@ -25,7 +25,7 @@ final class Waits {
 
     private Waits() {}
 
-    static Finding.Waiting of(Seen seen, Pod pod) {
+    static Finding.Waiting of(PodSnapshot seen, Pod pod) {
         PodStatus status = Pods.status(pod);
         for (ContainerStatus container : Stream.concat(
                         status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())

@@ -3,7 +3,7 @@ package dev.stoker.runners.kubernetes.logs;
 import dev.stoker.activities.logs.LineSplitter;
 import dev.stoker.activities.logs.LogMark;
 import dev.stoker.activities.logs.LogSink;
-import dev.stoker.activities.spark.SparkFeed;
+import dev.stoker.activities.spark.RelayReader;
 import dev.stoker.activities.store.LogLine;
 import java.io.IOException;
 import java.time.Instant;
@@ -26,10 +26,10 @@ final class LogAppender {
 
     private final LogSink out;
     private final Consumer<LogLine> tap;
-    private final Function<LineSplitter.Lines, @Nullable SparkFeed> feeds;
+    private final Function<LineSplitter.Lines, @Nullable RelayReader> feeds;
     private final Deque<Instant> recent = new ArrayDeque<>();
     private final Map<Instant, Integer> expected = new HashMap<>();
-    private @Nullable SparkFeed feed;
+    private @Nullable RelayReader feed;
     private @Nullable Instant savedUpTo;
     private @Nullable Instant since;
     private @Nullable Instant seenUpTo;
@@ -38,7 +38,7 @@ final class LogAppender {
     private long bytes;
 
     /** {@code feeds} gives a driver's feed, and null for any other pod. */
-    LogAppender(LogSink out, Consumer<LogLine> tap, Function<LineSplitter.Lines, @Nullable SparkFeed> feeds) {
+    LogAppender(LogSink out, Consumer<LogLine> tap, Function<LineSplitter.Lines, @Nullable RelayReader> feeds) {
         this.out = out;
         this.tap = tap;
         this.feeds = feeds;

@@ -6,12 +6,12 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.kubeapi.Api;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.logs.LineSplitter;
 import dev.stoker.activities.logs.LogCursor;
 import dev.stoker.activities.logs.LogSink;
 import dev.stoker.activities.logs.LogTail;
-import dev.stoker.activities.spark.SparkFeed;
+import dev.stoker.activities.spark.RelayReader;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Threads;
@@ -55,7 +55,7 @@ public final class PodLogs implements AutoCloseable {
 
     private static final Duration AGAIN = Duration.ofSeconds(10);
 
-    final Api api;
+    final KubeApi api;
     final ScheduledExecutorService pool = Threads.scheduler("logs", 2);
 
     private final Store store;
@@ -71,7 +71,7 @@ public final class PodLogs implements AutoCloseable {
     private final Map<String, CompletableFuture<Void>> handedOn = new ConcurrentHashMap<>();
     private @Nullable FileChannel locks;
 
-    public PodLogs(Api api, Store store) {
+    public PodLogs(KubeApi api, Store store) {
         this.api = api;
         this.store = store;
         Threads.repeat(pool, PUSH_PERIOD, () -> {
@@ -259,8 +259,8 @@ public final class PodLogs implements AutoCloseable {
     }
 
     @Nullable
-    SparkFeed feed(Pod pod, LineSplitter.Lines rest) {
-        return Labels.has(pod, Role.DRIVER) ? new SparkFeed(store, Labels.attemptOf(pod), rest) : null;
+    RelayReader feed(Pod pod, LineSplitter.Lines rest) {
+        return Labels.has(pod, Role.DRIVER) ? new RelayReader(store, Labels.attemptOf(pod), rest) : null;
     }
 
     public Path file(Pod pod) {

@@ -3,7 +3,7 @@ package dev.stoker.runners.kubernetes.pods;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.logs.LogMark;
-import dev.stoker.activities.step.Arguments;
+import dev.stoker.activities.step.ArgumentLimits;
 import dev.stoker.activities.step.StepEnvironment;
 import dev.stoker.activities.step.Supervisor;
 import dev.stoker.definitions.model.Resources;
@@ -42,7 +42,7 @@ public final class Containers {
     }
 
     static Container of(AttemptSpec spec, Role role) {
-        Arguments.check(spec);
+        ArgumentLimits.check(spec);
         Task task = spec.task();
         Spark spark = task.spark();
         ContainerBuilder container = new ContainerBuilder()

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.support.SettingsFile;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.shape.Field;
+import dev.stoker.definitions.schema.Field;
 import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.Size;
 import io.fabric8.kubernetes.api.model.Pod;

@@ -1,0 +1,61 @@
+package dev.stoker.activities.service;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stoker.activities.store.Remote;
+import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.ProcessIdentity;
+import dev.stoker.workflows.state.AttemptRef;
+import dev.stoker.workflows.state.Removal;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Notes in the store each job and cluster before it is made, so that a sweep knows where to look. */
+record JobLedger(Store store, Supplier<String> installation) {
+    private Path folder() {
+        return store.clusters(installation.get());
+    }
+
+    /** Its own, and those of processes that held a run with no server and were killed. */
+    private Stream<Path> folders() {
+        return Stream.concat(
+                Stream.of(folder()),
+                Store.list(requireNonNull(folder().getParent())).stream()
+                        .filter(other -> ProcessIdentity.hasEnded(String.valueOf(other.getFileName()))));
+    }
+
+    private Path file(AttemptRef attempt) {
+        return folder().resolve(attempt.name() + ".json");
+    }
+
+    void add(Removal removal) throws IOException {
+        store.writeJson(file(removal.ref()), removal);
+        store.mirror().push(file(removal.ref()));
+    }
+
+    void remove(AttemptRef attempt) throws IOException {
+        Remote remote = store.mirror().remote();
+        for (Path file : folders()
+                .map(folder -> folder.resolve(file(attempt).getFileName()))
+                .toList()) {
+            if (remote != null) {
+                remote.delete(store.root().relativize(file).toString());
+            }
+            Files.deleteIfExists(file);
+        }
+    }
+
+    List<Removal> of(String runner) {
+        store.mirror().pull(folder());
+        return folders()
+                .flatMap(folder -> Store.list(folder).stream())
+                .flatMap(file -> Store.readJson(file, Removal.class).stream())
+                .filter(removal -> removal.placement() != null
+                        && removal.placement().settings().runnerName().equals(runner))
+                .toList();
+    }
+}

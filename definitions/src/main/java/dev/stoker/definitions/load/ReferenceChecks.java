@@ -1,0 +1,221 @@
+package dev.stoker.definitions.load;
+
+import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.Problems;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.expression.RunFacts;
+import dev.stoker.definitions.expression.Template;
+import dev.stoker.definitions.model.Definition;
+import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.run.Graph;
+import dev.stoker.definitions.schema.Format;
+import dev.stoker.definitions.schema.Schema;
+import dev.stoker.definitions.yaml.Yaml;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Checks that expressions parse, and that what they read will be there when they run. */
+final class ReferenceChecks {
+    private static final List<String> STEP_FIELDS = List.of("phase", "outputs", "cause", "message");
+
+    /** An expression's text, and the step that holds it, if one does. */
+    private record Use(@Nullable String step, Yaml.Text text, boolean condition) {}
+
+    private final Problems problems;
+    private final List<Use> uses = new ArrayList<>();
+    private final Map<String, List<String>> reads = new TreeMap<>();
+
+    ReferenceChecks(Problems problems) {
+        this.problems = problems;
+    }
+
+    void ofHead(Yaml.Text text, Schema shape) {
+        uses.add(new Use(null, text, false));
+    }
+
+    void ofStep(String step, Yaml.Text text, Schema shape) {
+        uses.add(new Use(step, text, shape instanceof Schema.Scalar scalar && scalar.form() == Format.CONDITION));
+    }
+
+    /** By step, the outputs that are read from it. */
+    Map<String, List<String>> reads() {
+        return reads;
+    }
+
+    void check(Yaml.Mapping root, Map<String, Pipeline> subPipelines) {
+        Scope scope = new Scope(root, subPipelines);
+        for (Use use : uses) {
+            try {
+                String text = use.text().value();
+                for (List<String> path :
+                        (use.condition() ? Template.condition(text) : Template.parse(text)).references()) {
+                    scope.report(use, path);
+                }
+            } catch (BadValue e) {
+                use.text().error(problems, e.getMessage(), e.hint());
+            }
+        }
+    }
+
+    private static boolean holds(@Nullable Yaml value, Yaml.Text text) {
+        if (value instanceof Yaml.Mapping mapping) {
+            return mapping.entries().values().stream().anyMatch(entry -> holds(entry.value(), text));
+        }
+        return value instanceof Yaml.Sequence list
+                ? list.items().stream().anyMatch(item -> holds(item, text))
+                : value != null && value.at().equals(text.at());
+    }
+
+    private final class Scope {
+        private final Yaml.Mapping root;
+        private final Yaml.Mapping steps;
+        private final Yaml.Mapping finals;
+        private final Graph stepGraph;
+        private final Graph finalGraph;
+        private final Map<String, Pipeline> subPipelines;
+
+        Scope(Yaml.Mapping root, Map<String, Pipeline> subPipelines) {
+            this.root = root;
+            this.steps = root.mapping("steps");
+            this.finals = root.mapping("finally");
+            this.stepGraph = GraphChecks.graph(steps);
+            this.finalGraph = GraphChecks.graph(finals);
+            this.subPipelines = subPipelines;
+        }
+
+        void report(Use use, List<String> path) {
+            try {
+                switch (path.get(0)) {
+                    case "params" -> param(path);
+                    case "steps" -> step(use, path);
+                    case "run" -> run(use, path);
+                    case "item", "index" -> item(use, path);
+                    default -> require(use.condition(), path.get(0) + "() can be used only in 'if'", null);
+                }
+            } catch (BadValue e) {
+                use.text().error(problems, e.getMessage(), e.hint());
+            }
+        }
+
+        private void param(List<String> path) {
+            if (path.size() == 1) {
+                return;
+            }
+            String name = path.get(1);
+            Yaml.Mapping params = root.mapping("params");
+            Set<String> names = params.entries().keySet();
+            if (!names.contains(name)) {
+                boolean minus = name.contains("-") && names.contains(name.substring(0, name.lastIndexOf('-')));
+                throw new BadValue(
+                        "unknown parameter " + Texts.quote(name),
+                        minus ? "put spaces around a minus sign" : Texts.suggest(name, names));
+            }
+        }
+
+        private void run(Use use, List<String> path) {
+            String field = path.size() > 1 ? path.get(1) : "id";
+            require(
+                    RunFacts.FIELDS.contains(field),
+                    "run has no " + Texts.quote(field),
+                    Texts.suggest(field, RunFacts.FIELDS));
+            require(
+                    !List.of("phase", "message").contains(field) || (use.step() != null && finals.has(use.step())),
+                    "run." + field + " is known only in finally",
+                    null);
+            require(
+                    !field.equals("workspace") || root.has("workspace"),
+                    "this pipeline has no workspace",
+                    "add workspace: {size: 1Gi}");
+            require(
+                    !field.equals("workspace") || !holds(root.get("params"), use.text()),
+                    "a default cannot read run.workspace",
+                    null);
+        }
+
+        private void item(Use use, List<String> path) {
+            Yaml.Mapping step = use.step() == null ? root.mapping("") : fields(use.step());
+            require(
+                    step.has("forEach") && !holds(step.get("forEach"), use.text()),
+                    path.get(0) + " is known only in a step with forEach",
+                    null);
+            Set<String> axes = step.mapping("forEach", "matrix").entries().keySet();
+            if (!axes.isEmpty() && path.size() > 1) {
+                require(
+                        axes.contains(path.get(1)),
+                        "the matrix has no " + Texts.quote(path.get(1)),
+                        Texts.suggest(path.get(1), axes));
+            }
+        }
+
+        private void step(Use use, List<String> path) {
+            require(path.size() > 1, "steps must be followed by a step's name", null);
+            String name = path.get(1);
+            String from = use.step();
+            if (!steps.has(name) && !finals.has(name)) {
+                throw new BadValue(
+                        "unknown step " + Texts.quote(name),
+                        Texts.suggest(name, steps.entries().keySet()));
+            }
+            if (from == null) {
+                require(!holds(root.get("params"), use.text()), "a parameter's default cannot read a step", null);
+            } else if (fields(from).texts("needs").stream()
+                    .allMatch(need -> steps.has(need.value()) || finals.has(need.value()))) {
+                // With a mistyped need, that is the mistake, and it has been reported.
+                require(
+                        finals.has(from)
+                                ? steps.has(name) || finalGraph.isUpstream(name, from)
+                                : stepGraph.isUpstream(name, from),
+                        "step '" + name + "' is not upstream of '" + from + "', so it may not have run yet",
+                        name.equals(from) || finals.has(name) != finals.has(from)
+                                ? null
+                                : "add " + name + " to the needs of " + from);
+            }
+            if (path.size() > 2) {
+                require(
+                        STEP_FIELDS.contains(path.get(2)),
+                        "a step has no " + Texts.quote(path.get(2)),
+                        Texts.suggest(path.get(2), STEP_FIELDS));
+            }
+            if (path.size() > 3 && path.get(2).equals("outputs")) {
+                read(name, path.get(3));
+                new KnownOutputs(name, fields(name), subPipelines.get(name)).check(path.get(3), use.text(), problems);
+            } else if (path.size() == 2 || path.get(2).equals("outputs")) {
+                readAll(use, name);
+            }
+        }
+
+        /** SQL prints no outputs, and takes each name that is wanted for a column. */
+        private void readAll(Use use, String name) {
+            if (!fields(name).has("spark", "sql")) {
+                read(name, Definition.Unit.ALL_OUTPUTS);
+            } else if (fields(name).texts("outputs").isEmpty()) {
+                use.text()
+                        .warn(
+                                problems,
+                                "the SQL of '" + name + "' gives only the outputs that are declared or read by name",
+                                "list its columns in the step's 'outputs'");
+            }
+        }
+
+        private void read(String name, String output) {
+            List<String> read = reads.computeIfAbsent(name, step -> new ArrayList<>());
+            if (!read.contains(output)) {
+                read.add(output);
+            }
+        }
+
+        private Yaml.Mapping fields(String step) {
+            return (steps.has(step) ? steps : finals).mapping(step);
+        }
+
+        private static void require(boolean holds, String message, @Nullable String hint) {
+            if (!holds) {
+                throw new BadValue(message, hint);
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+package dev.stoker.definitions.run;
+
+import dev.stoker.definitions.value.Size;
+import java.util.Map;
+
+/**
+ * What a step has used of its allowances.
+ *
+ * @param memory by role, the memory that it was raised to
+ */
+public record RetryCounts(int failures, int disruptions, Map<Role, Size> memory) {
+    public static final RetryCounts NOTHING = new RetryCounts(0, 0, Map.of());
+}

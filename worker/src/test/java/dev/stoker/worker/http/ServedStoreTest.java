@@ -1,0 +1,103 @@
+package dev.stoker.worker.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.sun.net.httpserver.HttpServer;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.kubeapi.KubeContext;
+import dev.stoker.activities.kubeapi.ServedStore;
+import dev.stoker.activities.kubeapi.StoreAccess;
+import io.fabric8.kubernetes.client.Config;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ServedStoreTest {
+    private static final String SECRET =
+            "{\"data\": {\"token\": \"dA==\", \"namespace\": \"bg==\", \"service\": \"cw==\"}}";
+
+    /** What the proxy answers next, each as its status, a space and its body. */
+    private final Queue<String> answers = new ConcurrentLinkedQueue<>();
+
+    private HttpServer apiServer;
+    private ServedStore remote;
+
+    @TempDir
+    Path folder;
+
+    @BeforeEach
+    void start() throws IOException {
+        apiServer = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        apiServer.createContext("/api/v1/namespaces/jobs/secrets", call -> WorkerServer.answer(call, 200, SECRET));
+        apiServer.createContext("/api/v1/namespaces/n/services", call -> {
+            String[] answer = answers.remove().split(" ", 2);
+            WorkerServer.answer(call, Integer.parseInt(answer[0]), answer[1]);
+        });
+        apiServer.start();
+        remote = of("http://127.0.0.1:" + apiServer.getAddress().getPort() + "/", "");
+    }
+
+    @AfterEach
+    void stop() {
+        remote.close();
+        apiServer.stop(0);
+    }
+
+    private static ServedStore of(String address, String authority) {
+        Config config = Config.empty();
+        config.setMasterUrl(address);
+        config.setCaCertData(authority);
+        return new ServedStore(() -> new KubeContext(config, "jobs"), "jobs");
+    }
+
+    @Test
+    void troubleIsPassingOrPermanent() {
+        Map.of(
+                        "503 {\"message\": \"no endpoints available\"}", Unavailable.class,
+                        "502 {<html>", Unavailable.class,
+                        "200 [{\"key\":", Unavailable.class,
+                        "401 the worker does not know that namespace and token", Refused.class,
+                        "403 {\"message\": \"forbidden\"}", Refused.class,
+                        "404 {\"message\": \"no such service\"}", Refused.class)
+                .forEach((answer, kind) -> {
+                    answers.add(answer);
+                    assertThatThrownBy(() -> remote.list("runs/")).as(answer).isInstanceOf(kind);
+                });
+    }
+
+    @Test
+    void onlyTheWorkerSaysThatAFileIsNotThere() {
+        answers.addAll(List.of("404 " + StoreAccess.NO_SUCH_FILE, "404 {\"message\": \"no such service\"}"));
+        assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(NoSuchFileException.class);
+        assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(Refused.class);
+    }
+
+    @Test
+    void aBusyWorkerIsAskedAgain() throws IOException {
+        answers.addAll(List.of("429 too many requests", "200 log"));
+        remote.get("a", folder.resolve("a"));
+        assertThat(folder.resolve("a")).hasBinaryContent("log".getBytes(UTF_8));
+    }
+
+    @Test
+    void eachClusterHasItsOwnFolderOfCopies() {
+        Map<String, String> env = Map.of("HOME", folder.toString());
+        Path first = of("https://127.0.0.1:1/", "one").store(env).root();
+        assertThat(of("https://127.0.0.1:1/", "one").store(env).root()).isEqualTo(first);
+        assertThat(of("https://127.0.0.1:2/", "one").store(env).root()).isNotEqualTo(first);
+        assertThat(of("https://127.0.0.1:1/", "two").store(env).root()).isNotEqualTo(first);
+    }
+}
