@@ -43,6 +43,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <test.flags>-Dfile.encoding=UTF-8 -Djava.util.logging.config.class=java.lang.Object</test.flags>
+    <coverage.agent/>
     <dataproc.version>4.85.0</dataproc.version>
     <temporal.version>1.38.0</temporal.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -Xep:StringSplitter:OFF</errorprone.flags>
@@ -178,8 +179,53 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.5</version>
           <configuration>
-            <argLine>-XX:TieredStopAtLevel=1 ${test.flags}</argLine>
+            <argLine>-XX:TieredStopAtLevel=1 ${test.flags} @{coverage.agent}</argLine>
+            <!-- A test that hangs must not hold up the build for ever. -->
+            <forkedProcessTimeoutInSeconds>1200</forkedProcessTimeoutInSeconds>
           </configuration>
+        </plugin>
+        <!-- A module that declares it gets a report in target/site/jacoco, and fails under 80% of its lines. -->
+        <plugin>
+          <groupId>org.jacoco</groupId>
+          <artifactId>jacoco-maven-plugin</artifactId>
+          <version>0.8.16</version>
+          <executions>
+            <execution>
+              <id>measure</id>
+              <goals>
+                <goal>prepare-agent</goal>
+              </goals>
+              <configuration>
+                <propertyName>coverage.agent</propertyName>
+                <append>false</append>
+                <includes>
+                  <include>dev.stoker.*</include>
+                </includes>
+              </configuration>
+            </execution>
+            <execution>
+              <id>check</id>
+              <goals>
+                <goal>report</goal>
+                <goal>check</goal>
+              </goals>
+              <configuration>
+                <includes>
+                  <include>${coverage.classes}</include>
+                </includes>
+                <rules>
+                  <rule>
+                    <limits>
+                      <limit>
+                        <counter>LINE</counter>
+                        <minimum>0.80</minimum>
+                      </limit>
+                    </limits>
+                  </rule>
+                </rules>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
       </plugins>
     </pluginManagement>

@@ -11,6 +11,10 @@
   <artifactId>stoker-workflows</artifactId>
   <description>The Temporal workflow that holds a run.</description>
 
+  <properties>
+    <coverage.classes>dev/stoker/workflows/engine/**</coverage.classes>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stoker</groupId>
@@ -27,4 +31,23 @@
       <artifactId>stoker-fuzz</artifactId>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>coverage</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

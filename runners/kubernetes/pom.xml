@@ -11,6 +11,10 @@
   <artifactId>stoker-kubernetes</artifactId>
   <description>The runner that makes pods.</description>
 
+  <properties>
+    <coverage.classes>**</coverage.classes>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stoker</groupId>
@@ -50,4 +54,23 @@
       <artifactId>stoker-fuzz</artifactId>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>coverage</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
