@@ -1,60 +1,113 @@
 package dev.stoker.cli;
 
+import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaAccess;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
-import com.tngtech.archunit.core.domain.JavaMethodCall;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
+import dev.stoker.definitions.run.Cause;
+import java.util.Arrays;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ArchitectureTest {
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
             .importPackages("dev.stoker");
-    private static final String[] PURE = {
-        "dev.stoker.definitions..", "dev.stoker.workflows..", "dev.stoker.activities.kubernetes.diagnosis.."
-    };
 
+    private static String[] packages(String names) {
+        return Arrays.stream(names.split(" "))
+                .map(name -> "dev.stoker." + name + "..")
+                .toArray(String[]::new);
+    }
+
+    @ParameterizedTest(name = "{0} may use {1}")
+    @CsvSource(textBlock = """
+            definitions,        definitions
+            workflows,          definitions
+            agent,              agent
+            activities,         definitions workflows agent
+            runners.kubernetes, definitions workflows agent activities
+            runners.local,      definitions workflows agent activities
+            client,             definitions workflows activities
+            worker,             definitions workflows activities runners
+            importer,           definitions
+            """)
+    void eachModuleUsesOnlyWhatItMay(String module, String mayUse) {
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(module))
+                .should()
+                .dependOnClassesThat(JavaClass.Predicates.resideInAPackage("dev.stoker..")
+                        .and(JavaClass.Predicates.resideOutsideOfPackages(packages(module + " " + mayUse))))
+                .check(CLASSES);
+    }
+
+    /**
+     * Three leaf types are left out. They belong in a package below their own, but released plug-ins link against their
+     * names.
+     */
     @Test
-    void eachModuleUsesOnlyThoseBelowIt() {
-        layeredArchitecture()
-                .consideringOnlyDependenciesInLayers()
-                .layer("definitions")
-                .definedBy("dev.stoker.definitions..")
-                .layer("workflows")
-                .definedBy("dev.stoker.workflows..")
-                .layer("activities")
-                .definedBy("dev.stoker.activities..")
-                .layer("worker")
-                .definedBy("dev.stoker.worker..")
-                .layer("tools")
-                .definedBy("dev.stoker.cli..", "dev.stoker.importer..")
-                .whereLayer("definitions")
-                .mayNotAccessAnyLayer()
-                .whereLayer("workflows")
-                .mayOnlyAccessLayers("definitions")
-                .whereLayer("activities")
-                .mayOnlyAccessLayers("definitions", "workflows")
-                .whereLayer("worker")
-                .mayOnlyAccessLayers("definitions", "workflows", "activities")
+    void packagesHaveNoCycles() {
+        slices().matching("dev.stoker.(**)")
+                .should()
+                .beFreeOfCycles()
+                .ignoreDependency(alwaysTrue(), belongToAnyOf(Refused.class, Unavailable.class, Cause.class))
                 .check(CLASSES);
     }
 
     @Test
-    void theLanguageAndTheEngineKnowNoTemporal() {
+    void noTwoClassesShareAName() {
+        var byName = CLASSES.stream()
+                .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+                .collect(groupingBy(JavaClass::getSimpleName));
+
+        assertThat(byName.values()).filteredOn(namesakes -> namesakes.size() > 1).isEmpty();
+    }
+
+    @Test
+    void theCommandLineOnlyParsesAndDraws() {
         noClasses()
                 .that()
-                .resideInAnyPackage(
-                        "dev.stoker.definitions..",
-                        "dev.stoker.workflows.engine..",
-                        "dev.stoker.workflows.state..",
-                        "dev.stoker.activities.kubernetes..",
-                        "dev.stoker.activities.local..")
+                .resideInAnyPackage(packages("cli"))
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("io.temporal..", "io.grpc..", "io.fabric8..", "software.amazon..")
+                .check(CLASSES);
+    }
+
+    @Test
+    void theClientKeepsNoProcessWideState() {
+        Set<String> processWide = Set.of("getenv", "setProperty", "exit", "out", "err", "addShutdownHook");
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages("client activities.kubeapi activities.executions"))
+                .should()
+                .accessTargetWhere(DescribedPredicate.<JavaAccess<?>>describe(
+                        "belongs to the whole process",
+                        access -> access.getTargetOwner().getPackageName().equals("java.lang")
+                                && processWide.contains(access.getName())
+                                && !access.getOrigin().getName().equals("ofProcess")))
+                .check(CLASSES);
+    }
+
+    @Test
+    void theLanguageTheEngineAndTheRunnersKnowNoTemporal() {
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages("definitions workflows.engine workflows.state runners activities.store"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("io.temporal..")
@@ -62,11 +115,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyTheKubernetesRunnerKnowsKubernetes() {
+    void onlyTheKubernetesRunnerAndWhatWiresItKnowKubernetes() {
         noClasses()
                 .that()
-                .resideOutsideOfPackages(
-                        "dev.stoker.activities.kubernetes..", "dev.stoker.worker..", "dev.stoker.cli..")
+                .resideOutsideOfPackages(packages("activities.kubeapi runners.kubernetes worker"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("io.fabric8..", "io.github.resilience4j..")
@@ -80,19 +132,21 @@ class ArchitectureTest {
                 .doesNotContain("spark-core");
     }
 
+    /** An access is a call or a method reference, so this also finds {@code Instant::now}. */
     @Test
-    void whatMustReplayReadsNoClockNoChanceAndNoFile() {
+    void whatMustBePureReadsNoClockNoRandomSourceAndNoFile() {
         Set<String> owners = Set.of("Files", "Random", "ThreadLocalRandom", "UUID", "System", "Clock", "Thread");
+        Set<String> methods = Set.of("now", "random");
         noClasses()
                 .that()
-                .resideInAnyPackage(PURE)
+                .resideInAnyPackage(
+                        packages("definitions workflows runners.kubernetes.diagnosis runners.kubernetes.lifecycle"))
                 .should()
-                .callMethodWhere(DescribedPredicate.<JavaMethodCall>describe(
+                .accessTargetWhere(DescribedPredicate.<JavaAccess<?>>describe(
                         "reads the world",
-                        call -> call.getTargetOwner().getPackageName().startsWith("java.")
-                                && (owners.contains(call.getTargetOwner().getSimpleName())
-                                        || call.getName().equals("now")
-                                        || call.getName().equals("random"))))
+                        access -> access.getTargetOwner().getPackageName().startsWith("java.")
+                                && (owners.contains(access.getTargetOwner().getSimpleName())
+                                        || methods.contains(access.getName()))))
                 .check(CLASSES);
     }
 }
