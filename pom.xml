@@ -30,6 +30,7 @@
     <module>runners/kit</module>
     <module>runners/kubernetes</module>
     <module>runners/local</module>
+    <module>runners/example</module>
     <module>client</module>
     <module>worker</module>
     <module>tools/import</module>

@@ -43,6 +43,19 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.example</groupId>
+      <artifactId>process-runner</artifactId>
+      <version>1.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.example</groupId>
+      <artifactId>process-runner</artifactId>
+      <version>1.0</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.google.api.grpc</groupId>
       <artifactId>proto-google-cloud-dataproc-v1</artifactId>
       <version>${dataproc.version}</version>
