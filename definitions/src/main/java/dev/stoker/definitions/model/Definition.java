@@ -63,6 +63,6 @@ public record Definition(
     public boolean usesSpark() {
         return units.values().stream()
                 .flatMap(unit -> unit.pipeline().allSteps().values().stream())
-                .anyMatch(step -> step.task().containsKey("spark"));
+                .anyMatch(step -> step.kind().usesSpark());
     }
 }

@@ -131,9 +131,13 @@ public record Spark(
         return module != null || (main != null && main.endsWith(".py")) || "python".equals(language);
     }
 
+    boolean hasEntryPoint() {
+        return main != null || module != null || sql != null;
+    }
+
     /** Whether this is a session's own application, which has no entry point. */
     public boolean servesSession() {
-        return session != null && main == null && module == null && sql == null;
+        return session != null && !hasEntryPoint();
     }
 
     /** Whether this is work for a session, and no application of its own. */
@@ -143,7 +147,7 @@ public record Spark(
 
     /** Whether this stands for a cluster itself, and has no entry point. */
     public boolean holdsCluster() {
-        return cluster != null && main == null && module == null && sql == null;
+        return cluster != null && !hasEntryPoint();
     }
 
     public SparkPod pod(boolean executor) {

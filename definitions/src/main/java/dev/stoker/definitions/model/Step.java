@@ -35,4 +35,9 @@ public record Step(
         @Field(value = "The outputs that it must give.", form = Format.NAME, literal = true)
         List<String> outputs,
 
-        @Field(value = "", inline = Task.class) Map<String, Object> task) {}
+        @Field(value = "", inline = Task.class) Map<String, Object> task) {
+
+    public StepKind kind() {
+        return StepKinds.of(task);
+    }
+}

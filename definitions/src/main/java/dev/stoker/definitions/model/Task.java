@@ -1,5 +1,7 @@
 package dev.stoker.definitions.model;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stoker.definitions.Json;
@@ -104,6 +106,15 @@ public record Task(
 
         @Field("A patch on the finished pod, for fields that the language lacks.") @Nullable
         PodPatch pod) {
+
+    public StepKind kind() {
+        return StepKinds.of(this);
+    }
+
+    /** The {@code spark} block of a task whose kind {@linkplain StepKind#usesSpark uses Spark}. */
+    public Spark requireSpark() {
+        return requireNonNull(spark, "spark");
+    }
 
     /** Every file beside the definition that it uses, as written. */
     public List<String> shippedFiles() {
