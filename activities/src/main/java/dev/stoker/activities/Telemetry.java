@@ -1,9 +1,9 @@
 package dev.stoker.activities;
 
 import dev.stoker.activities.store.LogLine;
+import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptStatus;
-import dev.stoker.workflows.state.RunStatus;
 import dev.stoker.workflows.state.Trace;
 import java.time.Duration;
 import java.util.function.Consumer;

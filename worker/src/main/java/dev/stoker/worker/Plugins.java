@@ -7,7 +7,7 @@ import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import java.io.IOException;
 import java.net.MalformedURLException;
 import java.net.URL;

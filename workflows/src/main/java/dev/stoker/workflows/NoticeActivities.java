@@ -1,7 +1,7 @@
 package dev.stoker.workflows;
 
 import dev.stoker.definitions.model.Notify;
-import dev.stoker.workflows.state.Notice;
+import dev.stoker.workflows.api.Notice;
 import dev.stoker.workflows.state.RunRef;
 import io.temporal.activity.ActivityInterface;
 import io.temporal.activity.ActivityMethod;

@@ -1,7 +1,7 @@
 package dev.stoker.workflows;
 
-import dev.stoker.workflows.state.RunOptions;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunOptions;
+import dev.stoker.workflows.api.RunStatus;
 import io.temporal.common.converter.RawValue;
 import io.temporal.workflow.QueryMethod;
 import io.temporal.workflow.SignalMethod;

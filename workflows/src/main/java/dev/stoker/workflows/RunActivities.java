@@ -1,9 +1,9 @@
 package dev.stoker.workflows;
 
 import dev.stoker.definitions.model.Notify;
-import dev.stoker.workflows.state.Rerun;
-import dev.stoker.workflows.state.RunState;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.Rerun;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.state.Trace;
 import io.temporal.activity.ActivityInterface;
 import io.temporal.common.converter.RawValue;

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.state.RunRef;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
 import io.temporal.common.SearchAttributeKey;
 import io.temporal.workflow.Workflow;
 import java.time.Instant;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
-import dev.stoker.workflows.state.Decision;
-import dev.stoker.workflows.state.Progress;
-import dev.stoker.workflows.state.Rerun;
+import dev.stoker.workflows.api.Decision;
+import dev.stoker.workflows.api.Progress;
+import dev.stoker.workflows.api.Rerun;
 import io.temporal.common.converter.RawValue;
 import org.jspecify.annotations.Nullable;
 

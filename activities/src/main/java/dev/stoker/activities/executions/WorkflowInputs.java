@@ -8,7 +8,7 @@ import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.yaml.Decoding;
 import dev.stoker.workflows.Payloads;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import io.temporal.common.converter.RawValue;
 import org.jspecify.annotations.Nullable;
 

@@ -5,7 +5,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.NoticeActivities;
-import dev.stoker.workflows.state.Notice;
+import dev.stoker.workflows.api.Notice;
 import dev.stoker.workflows.state.RunRef;
 import io.temporal.activity.Activity;
 import io.temporal.failure.ApplicationFailure;

@@ -14,7 +14,7 @@ import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.yaml.Yaml;
 import dev.stoker.definitions.yaml.YamlReader;
 import dev.stoker.workflows.Payloads;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import io.temporal.common.converter.RawValue;
 import java.util.HashMap;
 import java.util.List;

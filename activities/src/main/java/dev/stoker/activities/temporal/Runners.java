@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.definitions.Texts;
+import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.Placement;
-import dev.stoker.workflows.state.RunOptions;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

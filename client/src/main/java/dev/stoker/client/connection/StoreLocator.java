@@ -11,7 +11,7 @@ import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Locations;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Files;
 import java.util.HashSet;
 import java.util.Map;

@@ -6,7 +6,7 @@ import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.model.Pipeline;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import java.time.Instant;
 import java.util.Map;
 

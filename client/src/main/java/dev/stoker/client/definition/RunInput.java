@@ -9,7 +9,7 @@ import dev.stoker.definitions.load.Request;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.workflows.Markdown;
 import dev.stoker.workflows.Payloads;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;

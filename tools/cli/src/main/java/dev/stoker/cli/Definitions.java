@@ -23,7 +23,7 @@ import dev.stoker.definitions.yaml.Yaml;
 import dev.stoker.definitions.yaml.YamlReader;
 import dev.stoker.importer.Importer;
 import dev.stoker.importer.draft.Options;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

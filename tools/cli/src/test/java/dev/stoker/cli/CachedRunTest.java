@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;

@@ -3,7 +3,7 @@ package dev.stoker.cli;
 import static org.awaitility.Awaitility.await;
 
 import dev.stoker.definitions.Json;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.StepStatus;
+import dev.stoker.workflows.api.StepStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

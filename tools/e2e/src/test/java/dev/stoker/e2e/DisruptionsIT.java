@@ -9,7 +9,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.NodeBuilder;
 import io.fabric8.kubernetes.api.model.Pod;

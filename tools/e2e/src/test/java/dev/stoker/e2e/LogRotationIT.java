@@ -10,7 +10,7 @@ import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.local.ProcessTree;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;

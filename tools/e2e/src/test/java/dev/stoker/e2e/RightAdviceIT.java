@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Run;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import org.junit.jupiter.api.Test;
 
 /** Failures that look like a lack of room or of retries, and are not. */

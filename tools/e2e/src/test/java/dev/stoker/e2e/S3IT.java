@@ -12,7 +12,7 @@ import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.S3Server;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.runners.local.ProcessTree;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;
 import java.util.List;

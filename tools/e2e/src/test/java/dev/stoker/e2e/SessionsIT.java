@@ -8,7 +8,7 @@ import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.ResourceLock;

@@ -6,7 +6,7 @@ import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

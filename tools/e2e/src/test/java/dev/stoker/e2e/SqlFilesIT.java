@@ -11,7 +11,7 @@ import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.local.HistoryServer;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.io.File;
 import java.io.IOException;
 import java.nio.charset.Charset;

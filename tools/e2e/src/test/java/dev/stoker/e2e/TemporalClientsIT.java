@@ -9,7 +9,7 @@ import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.runners.local.ProcessTree;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

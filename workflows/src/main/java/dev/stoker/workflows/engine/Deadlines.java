@@ -1,6 +1,6 @@
 package dev.stoker.workflows.engine;
 
-import dev.stoker.workflows.state.RunState;
+import dev.stoker.workflows.engine.state.RunState;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.Optional;

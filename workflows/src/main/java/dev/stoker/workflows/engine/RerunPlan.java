@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.Rerun;
-import dev.stoker.workflows.state.StepRecord;
+import dev.stoker.workflows.api.Rerun;
+import dev.stoker.workflows.engine.state.StepRecord;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;

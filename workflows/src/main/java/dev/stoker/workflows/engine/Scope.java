@@ -9,7 +9,7 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.StepRecord;
+import dev.stoker.workflows.engine.state.StepRecord;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Comparator;

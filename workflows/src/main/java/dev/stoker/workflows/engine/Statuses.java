@@ -1,12 +1,12 @@
 package dev.stoker.workflows.engine;
 
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
+import dev.stoker.workflows.engine.state.RunState;
+import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.RunRef;
-import dev.stoker.workflows.state.RunState;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepRecord;
-import dev.stoker.workflows.state.StepStatus;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;

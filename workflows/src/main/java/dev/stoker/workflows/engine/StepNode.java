@@ -2,7 +2,7 @@ package dev.stoker.workflows.engine;
 
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.StepRecord;
+import dev.stoker.workflows.engine.state.StepRecord;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Stream;

@@ -11,7 +11,7 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.ParamValues;
-import dev.stoker.workflows.state.RunState;
+import dev.stoker.workflows.engine.state.RunState;
 import java.util.LinkedHashMap;
 import java.util.Map;
 

@@ -3,8 +3,8 @@ package dev.stoker.workflows.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.definitions.run.Outcome;
+import dev.stoker.workflows.api.Progress;
 import dev.stoker.workflows.state.Placement;
-import dev.stoker.workflows.state.Progress;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 

@@ -8,7 +8,7 @@ import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.model.Notify;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.Rerun;
+import dev.stoker.workflows.api.Rerun;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.stoker.workflows.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.Rerun;
+import dev.stoker.workflows.api.Rerun;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
+import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.RunRef;
-import dev.stoker.workflows.state.RunStatus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;

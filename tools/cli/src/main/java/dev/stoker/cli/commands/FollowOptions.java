@@ -6,7 +6,7 @@ import dev.stoker.cli.Exit;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

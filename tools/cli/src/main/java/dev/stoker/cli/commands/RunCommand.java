@@ -19,7 +19,7 @@ import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.worker.EmbeddedTemporal;
 import dev.stoker.worker.telemetry.CommandSpan;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -12,7 +12,7 @@ import dev.stoker.definitions.load.Crons;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
-import dev.stoker.workflows.state.RunOptions;
+import dev.stoker.workflows.api.RunOptions;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.common.v1.WorkflowType;

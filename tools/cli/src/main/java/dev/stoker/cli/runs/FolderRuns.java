@@ -11,7 +11,7 @@ import dev.stoker.cli.Exit;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

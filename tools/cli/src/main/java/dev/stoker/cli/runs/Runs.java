@@ -4,7 +4,7 @@ import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.CliContext;
 import dev.stoker.cli.Exit;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;

@@ -12,7 +12,7 @@ import dev.stoker.cli.Exit;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.definitions.Texts;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import io.grpc.StatusRuntimeException;
 import io.temporal.failure.TemporalException;
 import java.io.PrintWriter;

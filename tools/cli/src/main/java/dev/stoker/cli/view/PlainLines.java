@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.cli.CliContext;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.state.AttemptStatus;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -1,6 +1,6 @@
 package dev.stoker.cli.view;
 
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.time.Instant;
 
 /** Shows on stderr how a run is going. */

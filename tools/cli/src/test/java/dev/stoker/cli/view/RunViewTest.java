@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;

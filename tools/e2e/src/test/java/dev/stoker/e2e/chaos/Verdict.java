@@ -1,8 +1,8 @@
 package dev.stoker.e2e.chaos;
 
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

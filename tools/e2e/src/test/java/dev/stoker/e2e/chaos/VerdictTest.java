@@ -3,9 +3,9 @@ package dev.stoker.e2e.chaos;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.state.AttemptStatus;
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.stoker.e2e.rig;
 
-import dev.stoker.workflows.state.RunStatus;
-import dev.stoker.workflows.state.StepStatus;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import org.junit.jupiter.api.AfterEach;
 
 /** Gives each test a namespace, and the Temporal and worker that tests share. */

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.definitions.Json;
-import dev.stoker.workflows.state.RunStatus;
+import dev.stoker.workflows.api.RunStatus;
 
 /** What a command printed. */
 public record Result(int code, String out, String err) {

@@ -1,8 +1,9 @@
-package dev.stoker.workflows.state;
+package dev.stoker.workflows.api;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.state.RunRef;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

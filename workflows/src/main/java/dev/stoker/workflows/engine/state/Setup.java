@@ -1,8 +1,10 @@
-package dev.stoker.workflows.state;
+package dev.stoker.workflows.engine.state;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.model.Definition;
+import dev.stoker.workflows.state.RunRef;
+import dev.stoker.workflows.state.Trace;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -1,9 +1,11 @@
-package dev.stoker.workflows.state;
+package dev.stoker.workflows.engine.state;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.stoker.definitions.Texts;
+import dev.stoker.workflows.api.Rerun;
+import dev.stoker.workflows.state.Removal;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;

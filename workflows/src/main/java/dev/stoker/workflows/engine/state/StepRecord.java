@@ -1,4 +1,4 @@
-package dev.stoker.workflows.state;
+package dev.stoker.workflows.engine.state;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -7,6 +7,10 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.run.RetryCounts;
+import dev.stoker.workflows.api.Decision;
+import dev.stoker.workflows.state.AttemptRef;
+import dev.stoker.workflows.state.AttemptStatus;
+import dev.stoker.workflows.state.Placement;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;

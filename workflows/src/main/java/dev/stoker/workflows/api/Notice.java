@@ -1,4 +1,4 @@
-package dev.stoker.workflows.state;
+package dev.stoker.workflows.api;
 
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
