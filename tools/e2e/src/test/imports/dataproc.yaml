@@ -15,6 +15,8 @@ jobs:
       properties:
         spark.driver.memory: 512m
         spark.executor.memory: 512m
+        spark.driver.extraJavaOptions: -XX:TieredStopAtLevel=1
+        spark.executor.extraJavaOptions: -XX:TieredStopAtLevel=1
         spark.executor.instances: '1'
         spark.kubernetes.driver.request.cores: 100m
         spark.kubernetes.executor.request.cores: 100m

@@ -74,7 +74,9 @@ class ArchitectureTest {
                 .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
                 .collect(groupingBy(JavaClass::getSimpleName));
 
-        assertThat(byName.values()).filteredOn(namesakes -> namesakes.size() > 1).isEmpty();
+        assertThat(byName.values())
+                .filteredOn(namesakes -> namesakes.size() > 1)
+                .isEmpty();
     }
 
     @Test
@@ -107,7 +109,8 @@ class ArchitectureTest {
     void theLanguageTheEngineAndTheRunnersKnowNoTemporal() {
         noClasses()
                 .that()
-                .resideInAnyPackage(packages("definitions workflows.engine workflows.state runners activities.store"))
+                .resideInAnyPackage(
+                        packages("definitions workflows.api workflows.engine workflows.state runners activities.store"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("io.temporal..")

@@ -11,6 +11,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.ProcessTree;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;
@@ -117,7 +118,7 @@ class ApiFaultsIT {
     }
 
     @Test
-    @org.junit.jupiter.api.parallel.ResourceLock(Jobs.SPARK)
+    @StartsSpark
     void aWorkerKilledAfterEachCreateStillMakesOneDriver() throws IOException {
         space.withDriverRights();
         Run run = stack.startFile(

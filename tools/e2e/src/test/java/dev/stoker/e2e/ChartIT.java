@@ -9,6 +9,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.api.RunStatus;
@@ -21,10 +22,9 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** The worker's image, installed by Helm with its own Temporal, and used from a machine that shares nothing with it. */
-@ResourceLock(Jobs.MORE_SPARK)
+@StartsSpark
 class ChartIT {
     @AutoClose
     final Space home = new Space(Map.of("pod-security.kubernetes.io/enforce", "restricted"));
@@ -84,8 +84,8 @@ class ChartIT {
         }
     }
 
-    private String loansThroughAnUpgrade(Helm helm) {
-        String id = stoker("run", Processes.ROOT + "/definitions/examples/loans.yaml", "-p", "rows=1000", "--detach")
+    private String loansThroughAnUpgrade(Helm helm) throws IOException {
+        String id = stoker("run", Jobs.loans(), "-p", "rows=1000", "--detach")
                 .ok()
                 .out()
                 .strip();

@@ -11,9 +11,11 @@ import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
+import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -22,9 +24,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
-/** The published examples, unchanged, as a user runs them. */
+/** The published examples, as a user runs them. Only loans on the cluster is changed, to start its JVMs sooner. */
 class ExamplesIT extends OnCluster {
     private static final String LOANS = "definitions/examples/loans.yaml";
     private static final String WORDS = "definitions/examples/words.yaml";
@@ -50,12 +51,13 @@ class ExamplesIT extends OnCluster {
         Map<String, String> env = new HashMap<>(stack.env);
         env.keySet().removeAll(List.of("TEMPORAL_ADDRESS", "SPARK_HOME"));
         env.put("KUBECONFIG", "/nonexistent");
+        env.put("JAVA_TOOL_OPTIONS", Jobs.QUICK_START);
         return Processes.run(
                 env, Stream.concat(Stream.of(Processes.STOKER), Stream.of(args)).toList());
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void loansOnThisMachine() {
         Result result = withNoServer("run", LOANS).ok();
         assertThat(result.out()).contains(loanTotals());
@@ -63,15 +65,15 @@ class ExamplesIT extends OnCluster {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
-    void loansInARestrictedNamespace() {
+    @StartsSpark
+    void loansInARestrictedNamespace() throws IOException {
         try (Space restricted =
                 new Space(Map.of("pod-security.kubernetes.io/enforce", "restricted")).withDriverRights()) {
             Map<String, Pod> pods = restricted.record();
             Result result = stack.exec(
                             Processes.STOKER,
                             "run",
-                            LOANS,
+                            Jobs.loans(),
                             "--namespace",
                             restricted.name,
                             "--id",
@@ -120,7 +122,7 @@ class ExamplesIT extends OnCluster {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void wordsOnThisMachine() {
         assertThat(step(withNoServer("run", WORDS, "--json").ok().status(), "count")
                         .outputs())
@@ -128,7 +130,7 @@ class ExamplesIT extends OnCluster {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void wordsOnTheCluster() {
         Map<String, Pod> pods = space.withDriverRights().record();
         RunStatus run = stack.exec(Processes.STOKER, "run", WORDS, "--namespace", space.name, "--json")

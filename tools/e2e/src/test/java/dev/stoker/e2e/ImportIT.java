@@ -8,6 +8,7 @@ import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;
 import java.io.IOException;
@@ -16,7 +17,6 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Other systems' jobs, imported and run on the cluster. Kedro and kfp are the real ones. */
 class ImportIT extends OnCluster {
@@ -35,7 +35,7 @@ class ImportIT extends OnCluster {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void aDataprocTemplateRunsAsItIs() {
         space.withDriverRights();
         Run run = stack.startFile(space, SOURCES.resolve("dataproc.yaml").toString(), "-p", "COUNT=100");
@@ -44,7 +44,7 @@ class ImportIT extends OnCluster {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void aSparkApplication() {
         space.withDriverRights();
         stack.exec("kubectl", "create", "configmap", "jobs", "-n", space.name, "--from-file", SOURCES + "/total.py")
@@ -72,7 +72,7 @@ class ImportIT extends OnCluster {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void aKedroProjectGivesWhatKedroRunGives() throws IOException {
         Path project = folder.resolve("project");
         stack.exec("cp", "-r", SOURCES.resolve("kedro").toString(), project.toString())

@@ -9,6 +9,7 @@ import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.net.HttpURLConnection;
@@ -22,10 +23,9 @@ import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** The notebook chart, with a real kernel. */
-@ResourceLock(Jobs.MORE_SPARK)
+@StartsSpark
 class NotebookIT {
     private static final String CELL = """
         import socket, time, stoker_spark

@@ -11,6 +11,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.S3Server;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -18,10 +19,9 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Spark on S3. The server's jar and the 280 MB of the connector also show that large files reach pods. */
-@ResourceLock(Jobs.SPARK)
+@StartsSpark
 class S3IT extends OnCluster {
     @Test
     void aJobReadsAndWritesWithAKeyThatShowsNowhere() throws IOException {

@@ -8,13 +8,13 @@ import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Steps that share one Spark application. */
-@ResourceLock(Jobs.MORE_SPARK)
+@StartsSpark
 class SessionsIT extends OnCluster {
     private static final String JOB = """
             import os, sys, time

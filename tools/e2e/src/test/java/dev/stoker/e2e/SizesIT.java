@@ -11,6 +11,7 @@ import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.e2e.rig.StartsSpark;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.ResourceRequirements;
@@ -21,12 +22,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Pods' sizes against the plan's, and against those that Spark's own cluster mode gives. No executor is ever scheduled. */
-@ResourceLock(Jobs.SPARK)
+@StartsSpark
 class SizesIT extends OnCluster {
     private static final Map<String, String> CONF = Map.of(
             "spark.driver.memory", "2g",

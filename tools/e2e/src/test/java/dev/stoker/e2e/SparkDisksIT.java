@@ -6,15 +6,15 @@ import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** What Spark's pods write and import, in one session whose pods have a read-only root. */
-@ResourceLock(Jobs.MORE_SPARK)
+@StartsSpark
 class SparkDisksIT extends OnCluster {
     private static final String JOB = """
             import os, sys

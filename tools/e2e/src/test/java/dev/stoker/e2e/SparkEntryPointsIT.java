@@ -7,6 +7,7 @@ import dev.stoker.definitions.run.Role;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.EnvVar;
@@ -15,13 +16,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** SQL, modules and packaged projects, from one file on both runners. */
-@ResourceLock(Jobs.SPARK)
+@StartsSpark
 class SparkEntryPointsIT extends OnCluster {
     private RunStatus run(String file, String on) {
         return stack.stoker("run", file, "--json", "--on", on, "-n", space.withDriverRights().name)

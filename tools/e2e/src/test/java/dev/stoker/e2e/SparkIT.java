@@ -13,6 +13,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Result;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.api.RunStatus;
@@ -28,12 +29,11 @@ import java.util.Map;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Spark drivers and executors, going well and going wrong. */
-@ResourceLock(Jobs.SPARK)
+@StartsSpark
 class SparkIT extends OnCluster {
     private static final String SUM = """
             import os, sys, time

@@ -10,6 +10,7 @@ import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -18,10 +19,9 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** What surrounds a Spark job: its bootstrap, its UI and progress, and executors that come and go. */
-@ResourceLock(Jobs.SPARK)
+@StartsSpark
 class SparkOperationIT extends OnCluster {
     @Test
     void aBootstrappedJobShowsItsProgressAndOutlivesADecommission() throws IOException {

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.entry;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.HistoryServer;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.File;
@@ -21,10 +22,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** SQL files, and the Spark that a local run fetches for them. */
-@ResourceLock(Jobs.SPARK)
+@StartsSpark
 class SqlFilesIT {
     private static final String SQL = """
             -- the day's total; in euros

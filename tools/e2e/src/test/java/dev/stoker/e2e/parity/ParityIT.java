@@ -4,15 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
 import dev.stoker.activities.store.Store;
-import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
+import dev.stoker.e2e.rig.StartsSpark;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -42,7 +41,7 @@ class ParityIT extends OnCluster {
 
     @ParameterizedTest
     @MethodSource("spark")
-    @ResourceLock(Jobs.SPARK)
+    @StartsSpark
     void sparkAgrees(String pipeline) throws IOException {
         space.withDriverRights();
         assertAgree(pipeline);

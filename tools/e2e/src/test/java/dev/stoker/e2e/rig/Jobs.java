@@ -18,11 +18,6 @@ import javax.tools.ToolProvider;
 
 /** Writes pipelines with small Spark jobs beside them. */
 public final class Jobs {
-    /** Each test that starts Spark takes one of these two locks, since a small machine can run no more at once. */
-    public static final String SPARK = "spark";
-
-    public static final String MORE_SPARK = "more spark";
-
     /** Text that shells, Kubernetes, YAML or Spark would each like to change. */
     public static final List<String> AWKWARD = List.of(
             "two words",
@@ -77,6 +72,20 @@ public final class Jobs {
             Files.copy(folder.resolve("Job.class"), jar);
         }
         return Processes.write(folder.resolve("pipeline.yaml"), DEFAULTS.formatted(QUICK_START, version) + yaml);
+    }
+
+    /** The published loans example with {@link #QUICK_START}, which halves the processor time of its many JVMs. */
+    public static String loans() throws IOException {
+        Path examples = Processes.ROOT.resolve("definitions/examples");
+        Path folder = Processes.folder("loans");
+        String jar = "loans/target/loans.jar";
+        Files.createDirectories(folder.resolve(jar).getParent());
+        Files.copy(examples.resolve(jar), folder.resolve(jar));
+        String yaml = Files.readString(examples.resolve("loans.yaml"));
+        assertThat(yaml).containsOnlyOnce("\ndefaults:\n");
+        return Processes.write(
+                folder.resolve("loans.yaml"),
+                yaml.replace("\ndefaults:\n", "\ndefaults:\n  env: {JAVA_TOOL_OPTIONS: " + QUICK_START + "}\n"));
     }
 
     /** {@link #AWKWARD} as a YAML list, with the one escape that the language asks for. */

@@ -1,34 +1,41 @@
 package dev.stoker.e2e.rig;
 
+import java.time.Instant;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /**
- * Lets a few tests run at once, beside those that hold a lock of {@link Jobs}. JUnit's own limit does not hold, since its pool
- * grows whenever a test waits for a future.
+ * Limits how many tests run at once. JUnit's own limit does not hold, since its pool grows whenever a test waits for a future.
+ * The times in JUnit's reports include the wait for a turn, so each test's own start and end are printed.
  */
 public final class Turns implements BeforeEachCallback, AfterEachCallback {
-    private static final Semaphore TURNS = new Semaphore(4, true);
+    private static final Semaphore WITH_SPARK = new Semaphore(2, true);
+    private static final Semaphore WITHOUT_SPARK = new Semaphore(4, true);
 
-    private static boolean takesOne(ExtensionContext test) {
-        return !test.getRequiredTestMethod().isAnnotationPresent(ResourceLock.class)
-                && !test.getRequiredTestClass().isAnnotationPresent(ResourceLock.class);
+    private static Semaphore turnsFor(ExtensionContext test) {
+        boolean startsSpark = test.getRequiredTestMethod().isAnnotationPresent(StartsSpark.class)
+                || test.getRequiredTestClass().isAnnotationPresent(StartsSpark.class);
+        return startsSpark ? WITH_SPARK : WITHOUT_SPARK;
     }
 
     @Override
     public void beforeEach(ExtensionContext test) {
-        if (takesOne(test)) {
-            TURNS.acquireUninterruptibly();
-        }
+        turnsFor(test).acquireUninterruptibly();
+        test.getStore(ExtensionContext.Namespace.GLOBAL).put(Turns.class, Instant.now());
     }
 
     @Override
     public void afterEach(ExtensionContext test) {
-        if (takesOne(test)) {
-            TURNS.release();
-        }
+        turnsFor(test).release();
+        System.out.printf(
+                "ran from %tT to %tT: %s.%s%n",
+                test.getStore(ExtensionContext.Namespace.GLOBAL)
+                        .get(Turns.class, Instant.class)
+                        .toEpochMilli(),
+                Instant.now().toEpochMilli(),
+                test.getRequiredTestClass().getSimpleName(),
+                test.getRequiredTestMethod().getName());
     }
 }

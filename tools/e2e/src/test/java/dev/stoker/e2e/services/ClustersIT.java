@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Path;
@@ -20,7 +20,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Whole runs on the clouds' stand-ins, with real Temporal, Kubernetes and Spark. One worker serves them, and is killed. */
 class ClustersIT {
@@ -84,7 +85,8 @@ class ClustersIT {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
+    @Execution(ExecutionMode.SAME_THREAD) // Other tests of this class kill the worker.
     void valuesPassFromKubernetesThroughDataprocAndSageMakerAndBack() {
         Processes.write(folder.resolve("total.py"), """
             import os, pyspark

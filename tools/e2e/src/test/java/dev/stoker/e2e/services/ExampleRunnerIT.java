@@ -2,13 +2,13 @@ package dev.stoker.e2e.services;
 
 import com.example.ProcessPluginTest;
 import dev.stoker.e2e.rig.Jobs;
+import dev.stoker.e2e.rig.StartsSpark;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Runs the contract test of runners/example, with the spark-submit of the suite's Python. */
-@ResourceLock(Jobs.MORE_SPARK)
+@StartsSpark
 class ExampleRunnerIT extends ProcessPluginTest {
     @Override
     protected Map<String, Object> step(long seconds, int exitCode, String echo) {

@@ -9,6 +9,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.worker.Plugins;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
@@ -18,7 +19,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** The runner in the release's docs/runners.md, compiled against the release, in this checkout's worker. */
 class ReleasedPluginIT {
@@ -31,7 +31,7 @@ class ReleasedPluginIT {
     final Space space = new Space();
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void itLoadsAndRunsAJob() throws IOException {
         stack.env.put(Plugins.FOLDER, compile(Release.built()).toString());
         stack.env.put("PATH", Path.of(System.getenv("STOKER_E2E_PYTHON")).getParent() + ":" + System.getenv("PATH"));

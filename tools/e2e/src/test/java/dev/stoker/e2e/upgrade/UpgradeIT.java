@@ -3,11 +3,11 @@ package dev.stoker.e2e.upgrade;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
-import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.S3Server;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
+import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.ProcessTree;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,7 +19,6 @@ import java.util.concurrent.Future;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** The release leaves work of every kind, and this checkout finishes, reads and reruns it. */
 class UpgradeIT {
@@ -36,7 +35,7 @@ class UpgradeIT {
     final Legacy legacy = new Legacy(upgrade);
 
     @Test
-    @ResourceLock(Jobs.SPARK)
+    @StartsSpark
     void withAFolderAfterAKill() throws Exception {
         ProcessTree old = stack.worker(upgrade.release().launcher(), space.name);
         List<Runnable> checks = leave(legacy::sparkStep);
@@ -46,7 +45,7 @@ class UpgradeIT {
     }
 
     @Test
-    @ResourceLock(Jobs.MORE_SPARK)
+    @StartsSpark
     void withABucketAfterAGracefulStop() throws Exception {
         try (ProcessTree s3 = S3Server.asStoreOf(stack, Processes.folder("buckets"))) {
             moveToAnotherMachine();
