@@ -32,7 +32,7 @@ public record ClusterSelection(
 
     /** Empty if nothing is named and there is no current context. */
     public Optional<KubeContext> find(Map<String, String> env) {
-        Optional<KubeContext> cluster = KubeContext.find(kubeconfig, context, checkedNamespace(namespace));
+        Optional<KubeContext> cluster = KubeContext.find(env, kubeconfig, context, checkedNamespace(namespace));
         if (cluster.isEmpty() && isGiven()) {
             throw noCluster();
         }

@@ -92,7 +92,7 @@ public final class StoreLocator implements AutoCloseable {
     }
 
     private KubeContext currentContext() {
-        return KubeContext.find(cluster.kubeconfig(), null, null)
+        return KubeContext.find(env, cluster.kubeconfig(), null, null)
                 .orElseThrow(() -> new Refused(
                         "STOKER_STORE is " + address() + ", and there is no kubeconfig with a current context"));
     }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.Definitions;
+import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.runs.RunInput;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;

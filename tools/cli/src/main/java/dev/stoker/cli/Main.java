@@ -29,6 +29,8 @@ import dev.stoker.cli.commands.UndeployCommand;
 import dev.stoker.cli.commands.UsageCommand;
 import dev.stoker.cli.commands.ValidateCommand;
 import dev.stoker.cli.commands.WorkerCommand;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;
 import java.util.LinkedHashMap;

@@ -2,6 +2,8 @@ package dev.stoker.cli;
 
 import static org.awaitility.Awaitility.await;
 
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Interrupts;
 import dev.stoker.definitions.Json;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;

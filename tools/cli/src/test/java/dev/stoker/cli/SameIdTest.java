@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.store.Store;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.FolderRuns;
 import dev.stoker.cli.runs.IdClaim;
 import java.io.IOException;

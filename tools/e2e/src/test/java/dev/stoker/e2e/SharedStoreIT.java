@@ -44,7 +44,8 @@ class SharedStoreIT {
     private final Store store = Store.fromEnvironment(stack.env);
 
     private StokerWorker worker() {
-        KubeContext cluster = KubeContext.find(null, null, space.name).orElseThrow();
+        KubeContext cluster =
+                KubeContext.find(System.getenv(), null, null, space.name).orElseThrow();
         return new StokerWorker(
                 stack.runs.temporal(),
                 "stoker",

@@ -13,23 +13,31 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Base64;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A Kubernetes cluster, and the namespace of runs that name none. */
 public record KubeContext(Config config, String namespace) {
-    /** From the given file, else {@code KUBECONFIG} or {@code ~/.kube/config}, else the pod's own account. */
+    /** The current context of {@code KUBECONFIG} or {@code ~/.kube/config}, or else the pod's own service account. */
+    public static Optional<KubeContext> current(Map<String, String> env) {
+        return find(env, null, null, null);
+    }
+
+    /**
+     * Like {@link #current}, with the overrides that kubectl's options of the same names give.
+     *
+     * @return empty if there is no current context and {@code env} is not that of a pod
+     * @throws Refused if the kubeconfig cannot be read, or has no such context
+     */
     public static Optional<KubeContext> find(
-            @Nullable Path kubeconfig, @Nullable String context, @Nullable String namespace) {
-        if (kubeconfig != null) {
-            if (!Files.isReadable(kubeconfig)) {
-                throw new Refused("cannot read the kubeconfig " + kubeconfig);
-            }
-            System.setProperty(Config.KUBERNETES_KUBECONFIG_FILE, kubeconfig.toString());
+            Map<String, String> env, @Nullable Path kubeconfig, @Nullable String context, @Nullable String namespace) {
+        if (kubeconfig != null && !Files.isReadable(kubeconfig)) {
+            throw new Refused("cannot read the kubeconfig " + kubeconfig);
         }
         Config config;
         try {
-            config = Config.autoConfigure(context);
+            config = new ReloadingConfig(Map.copyOf(env), kubeconfig, context);
         } catch (RuntimeException e) {
             throw new Refused("cannot read the kubeconfig: " + Texts.reason(e));
         }
@@ -37,20 +45,19 @@ public record KubeContext(Config config, String namespace) {
         if (context != null && (current == null || !context.equals(current.getName()))) {
             throw new Refused("the kubeconfig has no context " + Texts.quote(context));
         }
-        return current == null && !isInside()
-                ? Optional.empty()
-                : Optional.of(new KubeContext(
-                        config,
-                        Namespaces.checked(
-                                namespace != null ? namespace : requireNonNullElse(config.getNamespace(), "default"))));
+        if (current == null && !isInPod(env)) {
+            return Optional.empty();
+        }
+        String chosen = namespace != null ? namespace : requireNonNullElse(config.getNamespace(), "default");
+        return Optional.of(new KubeContext(config, Namespaces.checked(chosen)));
     }
 
-    /** Whether this process runs in a pod. */
-    public static boolean isInside() {
-        return System.getenv("KUBERNETES_SERVICE_HOST") != null;
+    /** Whether {@code env} is the environment of a process in a pod. */
+    public static boolean isInPod(Map<String, String> env) {
+        return env.containsKey(ReloadingConfig.SERVICE_HOST);
     }
 
-    /** Tells this cluster from others, even from one that is reached at the same address, as through a tunnel. */
+    /** Distinguishes this cluster from others, even from one that is reached at the same address, as through a tunnel. */
     public String identity() {
         String authority = requireNonNullElse(config.getCaCertData(), "");
         if (authority.isEmpty() && config.getCaCertFile() != null) {
@@ -71,7 +78,7 @@ public record KubeContext(Config config, String namespace) {
                     .list(new ListOptionsBuilder().withLimit(1L).build()));
         } catch (KubernetesClientException e) {
             String message = "cannot use Kubernetes at " + config.getMasterUrl() + ": " + ApiError.message(e);
-            throw ApiError.of(e) == ApiError.PASSING ? new Unavailable(message) : new Refused(message);
+            throw ApiError.isTransient(e) ? new Unavailable(message) : new Refused(message);
         }
     }
 }

@@ -62,7 +62,7 @@ public final class ServedStore implements Remote {
     public static Store own(Map<String, String> env) {
         String set = env.getOrDefault("STOKER_STORE", "");
         return set.startsWith(Store.IN_CLUSTER)
-                ? Store.elsewhere(env, set, origin(() -> KubeContext.find(null, null, null)), null)
+                ? Store.elsewhere(env, set, origin(() -> KubeContext.current(env)), null)
                 : Store.fromEnvironment(env);
     }
 

@@ -1,11 +1,11 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
-import dev.stoker.cli.runs.EmbeddedWorker;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.view.Follower;
+import dev.stoker.worker.EmbeddedWorker;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -41,7 +41,7 @@ public final class CancelCommand implements Callable<Integer> {
             runs.steer(id, force ? Runs.TERMINATE : Runs.CANCEL, null);
             shell.note(force ? "Terminated " + id : "Cancelling " + id);
             Optional<EmbeddedWorker> host = runs instanceof ServerRuns server && !force
-                    ? EmbeddedWorker.ofOrphan(shell, server.temporal(), server.queueOf(id))
+                    ? EmbeddedWorker.ofOrphan(shell.env(), server.temporal(), server.queueOf(id))
                     : Optional.empty();
             try {
                 int followed = wait || host.isPresent()

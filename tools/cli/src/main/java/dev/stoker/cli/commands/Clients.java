@@ -1,6 +1,6 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.CliContext;
+import dev.stoker.cli.context.CliContext;
 import dev.stoker.client.StokerClient;
 import dev.stoker.client.connection.ClusterSelection;
 

@@ -1,10 +1,9 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.Refused;
 import dev.stoker.activities.kubeapi.KubeContext;
-import dev.stoker.activities.kubeapi.Namespaces;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
+import dev.stoker.client.connection.ClusterSelection;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -27,20 +26,21 @@ final class ClusterOptions {
     @Nullable
     String context;
 
+    ClusterSelection selection() {
+        return new ClusterSelection(kubeconfig, context, namespace);
+    }
+
+    /** Whether any of these options was given. */
     boolean given() {
-        return namespace != null || kubeconfig != null || context != null;
+        return selection().isGiven();
     }
 
     @Nullable
     String checkedNamespace() {
-        try {
-            return namespace == null ? null : Namespaces.checked(namespace);
-        } catch (Refused e) {
-            throw Exit.usage(e.getMessage());
-        }
+        return ClusterSelection.checkedNamespace(namespace);
     }
 
-    /** For a run that a worker takes, and puts on the worker's own cluster. */
+    /** A run that a worker takes goes to the worker's own cluster, so the user cannot name another. */
     void refuseOtherCluster() {
         if (kubeconfig != null || context != null) {
             throw Exit.usage(
@@ -48,22 +48,17 @@ final class ClusterOptions {
         }
     }
 
-    Optional<KubeContext> find() {
-        Optional<KubeContext> cluster = KubeContext.find(kubeconfig, context, checkedNamespace());
-        return given() ? Optional.of(cluster.orElseThrow(ClusterOptions::none)) : cluster;
+    /** The cluster, if there is one. Having none is an error only if an option was given. */
+    Optional<KubeContext> find(CliContext cli) {
+        return selection().find(cli.env());
     }
 
-    /** A cluster that the user has named, by an option or by {@code KUBECONFIG}. */
-    Optional<KubeContext> asked(CliContext shell) {
-        return given() || shell.env().containsKey("KUBECONFIG") ? find() : Optional.empty();
+    /** The cluster, only if the user has named it by an option or by {@code KUBECONFIG}. */
+    Optional<KubeContext> asked(CliContext cli) {
+        return selection().findIfNamed(cli.env());
     }
 
-    KubeContext require() {
-        return find().orElseThrow(ClusterOptions::none);
-    }
-
-    private static Exit none() {
-        return new Exit(
-                Exit.TROUBLE, "there is no kubeconfig with a current context; set KUBECONFIG or give --kubeconfig");
+    KubeContext require(CliContext cli) {
+        return selection().require(cli.env());
     }
 }

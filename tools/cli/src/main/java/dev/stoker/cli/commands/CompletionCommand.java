@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
 import dev.stoker.cli.Main;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import java.util.concurrent.Callable;
 import picocli.AutoComplete;
 import picocli.CommandLine;

@@ -1,28 +1,17 @@
 package dev.stoker.cli.commands;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.Refused;
-import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.TemporalConnection;
-import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.activities.kubeapi.KubeContext;
-import dev.stoker.activities.support.ProcessIdentity;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
-import dev.stoker.cli.runs.DevServer;
-import dev.stoker.runners.kubernetes.policy.Policy;
-import dev.stoker.runners.local.ProcessTree;
-import dev.stoker.runners.local.Programs;
+import dev.stoker.activities.store.Store;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
+import dev.stoker.worker.WorkerService;
+import dev.stoker.worker.dev.DevServer;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -30,7 +19,7 @@ import picocli.CommandLine.Option;
 
 @Command(description = "Starts a Temporal server that keeps its state in a file, its Web UI, and a worker.")
 public final class DevCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Option(names = "--port", description = "Temporal's port on 127.0.0.1. The default is 7233.")
     int port = 7233;
@@ -46,58 +35,33 @@ public final class DevCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public DevCommand(CliContext shell) {
-        this.shell = shell;
+    public DevCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() throws IOException {
-        Path program = Programs.find("temporal", shell.env())
-                .orElseThrow(
-                        () -> new Refused(
-                                "stoker dev needs Temporal's 'temporal' command on the PATH; see https://docs.temporal.io/cli"));
-        int ui = requireNonNullElse(uiPort, port + 1000);
-        Stream.of(port, ui).forEach(each -> Ports.checkFree(each, "--port or --ui-port"));
-        Optional<KubeContext> kubernetes = cluster.given() ? cluster.find() : Optional.empty();
-        Path folder = shell.store().create(shell.store().root());
-        Path log = folder.resolve("temporal.log");
-        Path file = requireNonNullElse(database, folder.resolve("temporal.db")).toAbsolutePath();
-        Files.createDirectories(requireNonNull(file.getParent()));
-        ProcessBuilder command = new ProcessBuilder(DevServer.command(program.toString(), port, ui, file))
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile());
-        CompletableFuture<Void> interrupted = shell.interrupts().expect();
-        try (ProcessTree server = new ProcessTree(command, ProcessIdentity.current())) {
-            try (TemporalConnection temporal = connect(server, log)) {
-                shell.print("export TEMPORAL_ADDRESS=127.0.0.1:" + port);
-                shell.note("Web UI: http://127.0.0.1:" + ui + "   Database: " + file);
-                WorkerCommand.serve(
-                        shell,
-                        temporal,
-                        kubernetes,
-                        Policy.fromEnvironment(shell.env(), Policy.DEFAULT),
-                        null,
-                        () -> {},
-                        CompletableFuture.anyOf(interrupted, server.process().onExit()));
-            }
-            server.terminate(Duration.ofSeconds(5));
-            server.process().onExit().join();
-        }
-        if (!interrupted.isDone()) {
-            throw new Refused("Temporal has stopped; see " + log);
-        }
+        String program = DevServer.findProgram(cli.env());
+        int chosenUiPort = requireNonNullElse(uiPort, port + 1000);
+        Ports.checkFree(port, "--port or --ui-port");
+        Ports.checkFree(chosenUiPort, "--port or --ui-port");
+        Optional<KubeContext> kubernetes = cluster.given() ? cluster.find(cli) : Optional.empty();
+        Store store = cli.store();
+        Path folder = store.create(store.root());
+        Path chosenDatabase = requireNonNullElse(database, folder.resolve("temporal.db"));
+
+        DevServer server = new DevServer(program, port, chosenUiPort, chosenDatabase.toAbsolutePath());
+        WorkerService worker = new WorkerService(cli.env(), cli.taskQueue(), kubernetes, null);
+        server.run(
+                worker,
+                folder.resolve("temporal.log"),
+                () -> announce(server),
+                cli.interrupts().expect());
         return Exit.OK;
     }
 
-    private TemporalConnection connect(ProcessTree server, Path log) {
-        for (int tries = 1; ; tries++) {
-            try {
-                return TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofSeconds(1));
-            } catch (Refused | Unavailable e) {
-                if (tries == 60 || !server.process().isAlive()) {
-                    throw new Refused("Temporal did not start; see " + log);
-                }
-            }
-        }
+    private void announce(DevServer server) {
+        cli.print("export TEMPORAL_ADDRESS=" + server.address());
+        cli.note("Web UI: " + server.webUi() + "   Database: " + server.database());
     }
 }

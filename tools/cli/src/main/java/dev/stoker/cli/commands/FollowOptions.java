@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.run.Phase;

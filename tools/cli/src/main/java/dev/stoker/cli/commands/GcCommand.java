@@ -5,12 +5,12 @@ import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
-import dev.stoker.cli.runs.EmbeddedWorker;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.worker.EmbeddedTemporal;
+import dev.stoker.worker.RunnerSelection;
 import dev.stoker.worker.Sweeper;
 import dev.stoker.worker.WorkerSettings;
 import java.util.List;
@@ -55,13 +55,9 @@ public final class GcCommand implements Callable<Integer> {
                     "No Temporal server is set, so this looks only for what this machine's runs without one have left.");
         }
         try (ServerRuns runs = hasServer ? ServerRuns.require(shell, "gc") : new ServerRuns(EmbeddedTemporal.start())) {
-            List<Runner> runners = EmbeddedWorker.runners(
-                    shell,
-                    shell.store(),
-                    runs.temporal(),
-                    hasServer || cluster.given() ? cluster.find() : Optional.empty(),
-                    Policy.OPEN,
-                    true);
+            List<Runner> runners = new RunnerSelection(
+                            hasServer || cluster.given() ? cluster.find(shell) : Optional.empty(), Policy.OPEN, true)
+                    .create(shell.env(), shell.store(), runs.temporal());
             try (Sweeper sweeper = new Sweeper(
                     new Executions(runs.temporal().client()),
                     runners,

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Definitions;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.definitions.Problems;
 import dev.stoker.importer.Importer;
 import dev.stoker.importer.draft.Options;

@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
 import com.google.common.io.Resources;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

@@ -2,8 +2,8 @@ package dev.stoker.cli.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.pack.PythonProject;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.Definitions;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.definitions.Texts;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

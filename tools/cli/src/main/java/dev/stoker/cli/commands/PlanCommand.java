@@ -1,9 +1,9 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.kubeapi.KubeApi;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Definitions;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.view.PlanView;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.load.Loaded;
@@ -65,7 +65,7 @@ public final class PlanCommand implements Callable<Integer> {
         Optional<NodeSize> given = Optional.ofNullable(node).map(NodeSize::parse);
         Plan plan;
         try (KubeApi api = given.isEmpty() && cluster.given()
-                ? new KubeApi(cluster.require().config())
+                ? new KubeApi(cluster.require(shell).config())
                 : null) {
             Map<Map<String, String>, Optional<NodeSize>> measured = new HashMap<>();
             plan = Plan.of(

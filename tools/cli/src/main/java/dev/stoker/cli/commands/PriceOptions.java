@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.support.SettingsFile;
-import dev.stoker.cli.CliContext;
+import dev.stoker.cli.context.CliContext;
 import dev.stoker.client.usage.Prices;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;

@@ -1,10 +1,9 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.executions.Histories;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
-import dev.stoker.cli.runs.EmbeddedWorker;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Definitions;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.RunInput;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.ServerRuns;
@@ -12,6 +11,7 @@ import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.worker.EmbeddedWorker;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
@@ -77,7 +77,7 @@ public final class RerunCommand implements Callable<Integer> {
         }
         String queue = runs instanceof ServerRuns server ? server.queueOf(id) : "";
         Optional<EmbeddedWorker> host = runs instanceof ServerRuns server
-                ? EmbeddedWorker.ofOrphan(shell, server.temporal(), queue)
+                ? EmbeddedWorker.ofOrphan(shell.env(), server.temporal(), queue)
                 : Optional.empty();
         try {
             RunStatus before = runs.status(id);
@@ -134,7 +134,7 @@ public final class RerunCommand implements Callable<Integer> {
         } else if (following.detach) {
             throw Exit.usage("--detach cannot be used with a local run, whose steps run in this process");
         }
-        try (EmbeddedWorker host = EmbeddedWorker.local(shell, runs.temporal())) {
+        try (EmbeddedWorker host = EmbeddedWorker.local(shell.env(), runs.temporal())) {
             runs.rerun(id, new Rerun(step), text, options, host.queue());
             return following.follow(shell, runs, id, true, Follower.Hook.NONE);
         }

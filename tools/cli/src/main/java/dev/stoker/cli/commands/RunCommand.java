@@ -6,11 +6,10 @@ import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.support.Threads;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Definitions;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.Deployments;
-import dev.stoker.cli.runs.EmbeddedWorker;
 import dev.stoker.cli.runs.FolderRuns;
 import dev.stoker.cli.runs.IdClaim;
 import dev.stoker.cli.runs.RunInput;
@@ -18,6 +17,7 @@ import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.worker.EmbeddedTemporal;
+import dev.stoker.worker.EmbeddedWorker;
 import dev.stoker.worker.telemetry.CommandSpan;
 import dev.stoker.workflows.api.RunOptions;
 import java.nio.file.Files;
@@ -85,7 +85,7 @@ public final class RunCommand implements Callable<Integer> {
             } else if (following.detach) {
                 throw Exit.usage("--detach cannot be used with --on local, whose steps run in this process");
             }
-            try (EmbeddedWorker host = EmbeddedWorker.local(shell, runs.temporal())) {
+            try (EmbeddedWorker host = EmbeddedWorker.local(shell.env(), runs.temporal())) {
                 return following.follow(
                         shell, runs, runs.start(submission, id, host.queue()), true, Follower.Hook.NONE);
             }
@@ -104,7 +104,7 @@ public final class RunCommand implements Callable<Integer> {
                 EmbeddedTemporal::start,
                 work -> Threads.named("start").newThread(work).start());
         RunInput submission = fromFile(requireNonNullElse(on, On.local)).traced(span.traceparent());
-        KubeContext kubernetes = submission.isLocal() ? null : cluster.require();
+        KubeContext kubernetes = submission.isLocal() ? null : cluster.require(shell);
         if (kubernetes != null) {
             kubernetes.check();
         }
@@ -113,8 +113,8 @@ public final class RunCommand implements Callable<Integer> {
             shell.note("No Temporal server is set, so this run will not outlive this process.");
             try (ServerRuns runs = new ServerRuns(starting.join());
                     EmbeddedWorker host = kubernetes == null
-                            ? EmbeddedWorker.local(shell, runs.temporal())
-                            : EmbeddedWorker.kubernetes(shell, runs.temporal(), kubernetes)) {
+                            ? EmbeddedWorker.local(shell.env(), runs.temporal())
+                            : EmbeddedWorker.kubernetes(shell.env(), runs.temporal(), kubernetes)) {
                 int code = following.follow(
                         shell, runs, runs.start(submission, id, host.queue()), true, folder.hostedBy(runs));
                 // Others see that the run has ended, and need not wait for the worker to stop.

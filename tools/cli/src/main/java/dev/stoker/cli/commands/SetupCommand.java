@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.kubeapi.KubeApi;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.definitions.schema.Format;
 import dev.stoker.runners.kubernetes.pods.DriverRole;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -46,7 +46,7 @@ public final class SetupCommand implements Callable<Integer> {
             shell.out().print(DriverRole.yaml(objects));
             return Exit.OK;
         }
-        try (KubeApi api = new KubeApi(cluster.require().config())) {
+        try (KubeApi api = new KubeApi(cluster.require(shell).config())) {
             makeNamespace(api, namespace);
             for (HasMetadata object : objects) {
                 api.call(client -> client.resource(object)

@@ -8,8 +8,8 @@ import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.kubeapi.ServedStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.definitions.Texts;
@@ -31,7 +31,9 @@ final class StoreOptions implements AutoCloseable {
         if (store == null) {
             String set = shell.env().getOrDefault("STOKER_STORE", "");
             store = set.startsWith(Store.IN_CLUSTER)
-                    ? new ServedStore(cluster::require, requireNonNullElse(namespaceOfRun, CliContext.namespaceOf(set)))
+                    ? new ServedStore(
+                                    () -> cluster.require(shell),
+                                    requireNonNullElse(namespaceOfRun, CliContext.namespaceOf(set)))
                             .store(shell.env())
                     : set.isEmpty() ? ofChart(shell, namespaceOfRun).orElseGet(shell::store) : shell.store();
         }

@@ -2,8 +2,8 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.kubeapi.KubeApi;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.Runs;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Role;
@@ -66,7 +66,7 @@ public final class UiCommand implements Callable<Integer> {
                 .findFirst()
                 .orElseThrow(() -> Exit.usage(
                         "step '" + step + "' is not running; for one that has ended, use: stoker history " + id));
-        try (KubeApi api = new KubeApi(cluster.require().config())) {
+        try (KubeApi api = new KubeApi(cluster.require(shell).config())) {
             forward(
                     api,
                     () -> api.call(client -> client.pods()

@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.Deployments;
 import dev.stoker.cli.runs.ServerRuns;
 import java.util.concurrent.Callable;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.cli.view.UsageView;
 import dev.stoker.client.usage.Advice;

@@ -1,8 +1,8 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Definitions;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Definitions;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.runs.RunInput;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Problem;

@@ -5,7 +5,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.activities.executions.WorkerLiveness;
-import dev.stoker.cli.CliContext;
+import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Durations;

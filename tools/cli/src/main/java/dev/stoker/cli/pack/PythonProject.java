@@ -1,7 +1,7 @@
 package dev.stoker.cli.pack;
 
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.importer.draft.Zips;
 import dev.stoker.runners.local.Pip;
 import java.io.IOException;

@@ -6,7 +6,7 @@ import com.google.protobuf.util.Timestamps;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.Histories;
 import dev.stoker.activities.executions.TemporalConnection;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Crons;
 import dev.stoker.definitions.load.Loaded;

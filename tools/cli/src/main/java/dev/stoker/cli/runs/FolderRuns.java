@@ -7,7 +7,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;

@@ -1,7 +1,7 @@
 package dev.stoker.cli.runs;
 
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.Definitions;
+import dev.stoker.cli.context.Definitions;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Position;
 import dev.stoker.definitions.Problems;

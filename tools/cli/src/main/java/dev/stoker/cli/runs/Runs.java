@@ -1,8 +1,8 @@
 package dev.stoker.cli.runs;
 
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
 import java.time.Instant;

@@ -7,7 +7,7 @@ import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
-import dev.stoker.cli.Exit;
+import dev.stoker.cli.context.Exit;
 import dev.stoker.client.usage.Prices;
 import dev.stoker.client.usage.UsageRow;
 import dev.stoker.workflows.api.RunStatus;

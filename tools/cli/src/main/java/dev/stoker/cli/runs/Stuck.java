@@ -2,6 +2,7 @@ package dev.stoker.cli.runs;
 
 import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.definitions.Texts;
+import dev.stoker.worker.EmbeddedWorker;
 import java.util.Optional;
 import java.util.Set;
 

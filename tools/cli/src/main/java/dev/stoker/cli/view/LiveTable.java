@@ -2,7 +2,7 @@ package dev.stoker.cli.view;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.cli.CliContext;
+import dev.stoker.cli.context.CliContext;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;

@@ -2,7 +2,7 @@ package dev.stoker.cli.view;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.cli.CliContext;
+import dev.stoker.cli.context.CliContext;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.CliContext;
+import dev.stoker.cli.context.CliContext;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;

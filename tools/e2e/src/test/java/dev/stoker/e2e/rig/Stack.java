@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.activities.executions.TemporalServer;
-import dev.stoker.cli.CliContext;
-import dev.stoker.cli.Interrupts;
 import dev.stoker.cli.Main;
-import dev.stoker.cli.runs.DevServer;
+import dev.stoker.cli.context.CliContext;
+import dev.stoker.cli.context.Interrupts;
 import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Json;
 import dev.stoker.runners.local.ProcessTree;
+import dev.stoker.worker.dev.DevServer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;

@@ -1,4 +1,4 @@
-package dev.stoker.cli;
+package dev.stoker.cli.context;
 
 import java.lang.reflect.Proxy;
 import java.util.concurrent.CompletableFuture;

@@ -1,8 +1,9 @@
-package dev.stoker.cli;
+package dev.stoker.cli.context;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.client.api.StokerException;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;
@@ -48,11 +49,18 @@ public final class Exit extends RuntimeException {
         return run.phase().ended() && run.phase() != Phase.Succeeded ? FAILED : OK;
     }
 
-    static Exit of(Exception failure) {
+    public static Exit of(Exception failure) {
         if (failure instanceof Exit exit) {
             return exit;
         } else if (failure instanceof InvalidDefinition) {
             return new Exit(USAGE, failure.getMessage());
+        } else if (failure instanceof StokerException known) {
+            return new Exit(
+                    switch (known.kind()) {
+                        case NOT_FOUND, CONFLICT, INVALID -> USAGE;
+                        case UNAVAILABLE, REFUSED -> TROUBLE;
+                    },
+                    known.getMessage());
         } else if (failure instanceof BadValue bad) {
             return usage(bad.explained());
         } else if (failure instanceof Refused || failure instanceof Unavailable) {

@@ -1,4 +1,4 @@
-package dev.stoker.cli;
+package dev.stoker.cli.context;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param rows the terminal's height if {@code err} is one, else 0
  */
 public record CliContext(Map<String, String> env, PrintWriter out, PrintWriter err, int rows, Interrupts interrupts) {
-    static CliContext ofProcess() {
+    public static CliContext ofProcess() {
         Map<String, String> env = System.getenv();
         // The launcher sets this, since Java cannot tell whether stderr is a terminal.
         int rows = Integer.getInteger("stoker.rows", 0);
@@ -51,7 +51,7 @@ public record CliContext(Map<String, String> env, PrintWriter out, PrintWriter e
         return !set.startsWith(Store.IN_CLUSTER)
                 ? Store.fromEnvironment(env)
                 : new ServedStore(
-                                () -> KubeContext.find(null, null, null)
+                                () -> KubeContext.current(env)
                                         .orElseThrow(() -> new Refused("STOKER_STORE is " + set
                                                 + ", and there is no kubeconfig with a current context")),
                                 requireNonNullElse(namespaceOfRun, namespaceOf(set)))

@@ -1,4 +1,4 @@
-package dev.stoker.cli;
+package dev.stoker.cli.context;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
