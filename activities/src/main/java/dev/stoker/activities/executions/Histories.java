@@ -47,17 +47,17 @@ public final class Histories {
         public static Input of(Optional<io.temporal.api.common.v1.Payloads> arguments) {
             return new Input(
                     Payloads.converter().fromPayloads(0, arguments, RawValue.class, RawValue.class),
-                    WorkflowInputs.options(
+                    InputDecoder.options(
                             Payloads.converter().fromPayloads(1, arguments, RawValue.class, RawValue.class)));
         }
 
         public String text() {
-            return WorkflowInputs.text(requireNonNull(definition), file(), new Problems());
+            return InputDecoder.text(requireNonNull(definition), file(), new Problems());
         }
 
         public Loaded load(@Nullable String profile, @Nullable String on) {
             Problems problems = new Problems();
-            String text = WorkflowInputs.text(requireNonNull(definition), file(), problems);
+            String text = InputDecoder.text(requireNonNull(definition), file(), problems);
             return Loader.load(
                     new Request(file(), text, Sources.of(options.files(), options.large()), profile, on), problems);
         }

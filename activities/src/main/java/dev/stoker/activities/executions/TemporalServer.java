@@ -104,6 +104,10 @@ public final class TemporalServer {
     }
 
     public static boolean isPassing(StatusRuntimeException failure) {
+        return isTransient(failure);
+    }
+
+    public static boolean isTransient(StatusRuntimeException failure) {
         return !PERMANENT.contains(failure.getStatus().getCode());
     }
 }

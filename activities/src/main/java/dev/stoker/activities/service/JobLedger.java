@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.Removal;
@@ -24,7 +25,7 @@ record JobLedger(Store store, Supplier<String> installation) {
     private Stream<Path> folders() {
         return Stream.concat(
                 Stream.of(folder()),
-                Store.list(requireNonNull(folder().getParent())).stream()
+                Disk.list(requireNonNull(folder().getParent())).stream()
                         .filter(other -> ProcessIdentity.hasEnded(String.valueOf(other.getFileName()))));
     }
 
@@ -43,7 +44,7 @@ record JobLedger(Store store, Supplier<String> installation) {
                 .map(folder -> folder.resolve(file(attempt).getFileName()))
                 .toList()) {
             if (remote != null) {
-                remote.delete(store.root().relativize(file).toString());
+                remote.delete(store.layout().keyOf(file));
             }
             Files.deleteIfExists(file);
         }
@@ -52,8 +53,8 @@ record JobLedger(Store store, Supplier<String> installation) {
     List<Removal> of(String runner) {
         store.mirror().pull(folder());
         return folders()
-                .flatMap(folder -> Store.list(folder).stream())
-                .flatMap(file -> Store.readJson(file, Removal.class).stream())
+                .flatMap(folder -> Disk.list(folder).stream())
+                .flatMap(file -> Disk.readJson(file, Removal.class).stream())
                 .filter(removal -> removal.placement() != null
                         && removal.placement().settings().runnerName().equals(runner))
                 .toList();

@@ -1,7 +1,7 @@
 package dev.stoker.activities.temporal;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.executions.WorkflowInputs;
+import dev.stoker.activities.executions.InputDecoder;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Json;
@@ -34,7 +34,7 @@ record RefusedRunOutline(String name, List<Notify> webhooks, RunOptions options)
         Optional<Yaml.Mapping> file = read(definition);
         RunOptions options;
         try {
-            options = WorkflowInputs.options(given);
+            options = InputDecoder.options(given);
         } catch (Refused e) {
             // They say whose Secrets hold the webhooks' addresses, so without them no webhook is known.
             return new RefusedRunOutline(name(file, null), List.of(), RunOptions.NONE);
@@ -55,7 +55,7 @@ record RefusedRunOutline(String name, List<Notify> webhooks, RunOptions options)
         }
         try {
             Problems problems = new Problems();
-            return YamlReader.read(FILE, WorkflowInputs.text(definition, FILE, problems), problems)
+            return YamlReader.read(FILE, InputDecoder.text(definition, FILE, problems), problems)
                             instanceof Yaml.Mapping root
                     ? Optional.of(root)
                     : Optional.empty();

@@ -7,7 +7,7 @@ import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Histories;
-import dev.stoker.activities.executions.WorkflowInputs;
+import dev.stoker.activities.executions.InputDecoder;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
@@ -75,7 +75,7 @@ public final class RunActivitiesImpl implements RunActivities {
     public RunState load(@Nullable RawValue definition, @Nullable RawValue options, Start start) {
         try {
             RunState state = state(
-                    Payloads.bytes(definition).isPresent() ? definition : null, WorkflowInputs.options(options), start);
+                    Payloads.bytes(definition).isPresent() ? definition : null, InputDecoder.options(options), start);
             if (Payloads.size(state) > Payloads.LIMIT) {
                 throw new Refused(
                         "with its defaults written out and compressed, the pipeline passes the limit of 1.9 MB that Temporal can hold");

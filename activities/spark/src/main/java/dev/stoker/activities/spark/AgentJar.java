@@ -1,6 +1,6 @@
 package dev.stoker.activities.spark;
 
-import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.agent.DriverAgent;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -50,7 +50,7 @@ public final class AgentJar {
         String folder = PACKAGE.replace('.', '/');
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         try (JarOutputStream jar = new JarOutputStream(bytes, manifest)) {
-            for (Path file : Store.list(root.resolve(folder))) {
+            for (Path file : Disk.list(root.resolve(folder))) {
                 jar.putNextEntry(new ZipEntry(folder + "/" + file.getFileName()));
                 Files.copy(file, jar);
             }

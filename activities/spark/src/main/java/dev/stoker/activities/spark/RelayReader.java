@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.primitives.Bytes;
 import dev.stoker.activities.logs.LineSplitter;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.agent.Relay;
 import dev.stoker.workflows.state.AttemptRef;
 import java.io.ByteArrayInputStream;
@@ -41,7 +42,7 @@ public final class RelayReader {
 
     /** How far the attempt's Spark application is, in words, if it has said. */
     public static Optional<String> progress(Store store, AttemptRef attempt) {
-        return Store.readJson(store.progress(attempt), String.class);
+        return Disk.readJson(store.progress(attempt), String.class);
     }
 
     /** {@code stamp} is how many bytes of the line come before its text. */

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.activities.usage.SparkUsage;
 import dev.stoker.agent.Relay;
 import dev.stoker.fixtures.Specs;
@@ -72,6 +73,6 @@ class RelayReaderFuzzTest {
         assertThat(EVENTS).startsWith(Files.exists(events) ? Files.readString(events) : "");
         SparkUsage usage = EventLog.read(events).filter(SparkUsage::complete).orElse(null);
         assertThat(usage == null ? harmed : usage.tasks() == TASKS).isTrue();
-        Store.delete(folder);
+        Disk.deleteTree(folder);
     }
 }

@@ -4,6 +4,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.model.Cache;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -43,7 +44,7 @@ public record ResultCache(Store store) {
         } catch (Refused | Unavailable e) {
             LOG.warn("{} is run without its cache: {}", spec.ref().step(), e.getMessage());
         }
-        return Store.readJson(file, Entry.class)
+        return Disk.readJson(file, Entry.class)
                 .filter(entry -> entry.at().plus(cache.ttl()).isAfter(now))
                 .filter(entry -> entry.location() == null || entry.location().equals(location))
                 .filter(entry -> missing(spec, entry.outputs()).isEmpty())
@@ -84,13 +85,13 @@ public record ResultCache(Store store) {
     public void prune(Instant now) throws IOException {
         store.mirror().pull(store.cache());
         Remote remote = store.mirror().remote();
-        for (Path file : Store.list(store.cache())) {
-            if (Store.readJson(file, Entry.class)
+        for (Path file : Disk.list(store.cache())) {
+            if (Disk.readJson(file, Entry.class)
                     .filter(entry -> entry.expires().isBefore(now))
                     .isPresent()) {
                 Files.deleteIfExists(file);
                 if (remote != null) {
-                    remote.delete(store.root().relativize(file).toString());
+                    remote.delete(store.layout().keyOf(file));
                 }
             }
         }

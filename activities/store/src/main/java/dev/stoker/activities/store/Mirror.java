@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.activities.support.Threads;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -41,7 +42,7 @@ public record Mirror(Store store, @Nullable Remote remote) {
         Map<String, Long> there = new HashMap<>();
         remote.list(prefix(path)).forEach(entry -> there.put(entry.key(), entry.size()));
         for (Remote.Entry own : store.entries(path)) {
-            if (isReplaced(own.key()) || there.getOrDefault(own.key(), -1L) < own.size()) {
+            if (StoreLayout.isRewritten(own.key()) || there.getOrDefault(own.key(), -1L) < own.size()) {
                 remote.put(own.key(), store.root().resolve(own.key()));
             }
         }
@@ -67,7 +68,7 @@ public record Mirror(Store store, @Nullable Remote remote) {
             List<String> keys = remote.list(key(start)).stream()
                     .filter(entry -> store.file(entry.key())
                             .filter(wanted)
-                            .filter(file -> isReplaced(entry.key())
+                            .filter(file -> StoreLayout.isRewritten(entry.key())
                                     || !Files.exists(file)
                                     || file.toFile().length() < entry.size())
                             .isPresent())
@@ -79,7 +80,7 @@ public record Mirror(Store store, @Nullable Remote remote) {
                     .toList()
                     .forEach(CompletableFuture::join);
         } catch (IOException e) {
-            throw Disk.trouble("cannot read the store", e);
+            throw Disk.classify("cannot read the store", e);
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
@@ -102,12 +103,8 @@ public record Mirror(Store store, @Nullable Remote remote) {
                 Files.deleteIfExists(part);
             }
         } catch (IOException e) {
-            throw Disk.trouble("cannot copy " + key + " from the store", e);
+            throw Disk.classify("cannot copy " + key + " from the store", e);
         }
-    }
-
-    private static boolean isReplaced(String key) {
-        return key.endsWith(SavedRuns.FILE) || key.startsWith("cache/") || key.equals(Retention.FILE);
     }
 
     private String prefix(Path path) {

@@ -3,6 +3,7 @@ package dev.stoker.activities.store;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.api.RunStatus;
@@ -48,11 +49,11 @@ public record NamespaceShares(Store store) {
         if (!Disk.isFile(mark)) {
             return false;
         } else if (mark.toFile().length() > 0) {
-            return Store.readJson(mark, RunRef.class).filter(run::equals).isPresent();
+            return Disk.readJson(mark, RunRef.class).filter(run::equals).isPresent();
         }
         // An older worker's mark is empty and vouches only for the key, so the run's folder stands for the rest.
         return Disk.attributes(store.run(run)).isPresent()
-                && Store.readJson(store.run(run).resolve(SavedRuns.FILE), RunStatus.class)
+                && Disk.readJson(store.layout().status(run), RunStatus.class)
                         .flatMap(RunStatus::ref)
                         .map(run::equals)
                         .orElse(true);

@@ -3,6 +3,7 @@ package dev.stoker.activities.store;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.value.Durations;
 import java.io.IOException;
@@ -22,7 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** How long the store keeps things. The setting lies in the store, so that a process without it never prunes sooner. */
 public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
-    static final String FILE = "retention.json";
 
     private static final Duration FOR_EVER = Duration.ofDays(365_000);
     private static final Retention UNSET = new Retention(null, null);
@@ -56,7 +56,7 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
 
     /** Deletes each file that has not changed for as long as its kind is kept. Shipped files have {@link ShippedRetention}. */
     public static void prune(Store store, Optional<Retention> set, Instant now) throws IOException {
-        Path file = store.root().resolve(FILE);
+        Path file = store.layout().retention();
         store.mirror().pull(file);
         Retention stored = stored(file, set);
         Duration logs = set.map(Retention::logs).orElse(requireNonNullElse(stored.logs, LOGS));
@@ -89,8 +89,8 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     }
 
     private static void pruneParts(Path folder, Instant cut) throws IOException {
-        for (Path file : Disk.list(folder)) {
-            if (file.toString().endsWith(".part")) {
+        for (Path file : Disk.listWithPartialFiles(folder)) {
+            if (Disk.isPartial(file)) {
                 pruneFolder(file, cut, false);
             }
         }
@@ -98,11 +98,12 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
 
     /** A damaged file may have said "forever", so the defaults cannot stand in for it. */
     private static Retention stored(Path file, Optional<Retention> set) {
-        Optional<Retention> stored = Store.readJson(file, Retention.class);
+        Optional<Retention> stored = Disk.readJson(file, Retention.class);
         boolean replaced =
                 set.filter(given -> given.logs != null && given.usage != null).isPresent();
         if (stored.isEmpty() && !replaced && Disk.attributes(file).isPresent()) {
-            throw new Refused(FILE + " is damaged; delete it, or set STOKER_RETENTION and STOKER_USAGE_RETENTION");
+            throw new Refused(
+                    file.getFileName() + " is damaged; delete it, or set STOKER_RETENTION and STOKER_USAGE_RETENTION");
         }
         return stored.orElse(UNSET);
     }

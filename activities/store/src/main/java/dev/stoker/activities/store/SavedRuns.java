@@ -4,34 +4,37 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
-/** The last status of each run, which is all there is of one that had no Temporal server. */
+/** The last status of each run. For a run that had no Temporal server, it is the only record. */
 public record SavedRuns(Store store) {
-    public static final String FILE = "status.json";
+    public static final String FILE = StoreLayout.STATUS_FILE;
+
     private static final Comparator<RunStatus> NEWEST_FIRST = Comparator.comparing(
                     (RunStatus run) -> requireNonNullElse(run.startedAt(), Instant.EPOCH))
             .reversed();
 
+    /** Writes to this machine's folder only. */
     public void save(RunStatus status) throws IOException {
         if (status.ref().isPresent()) {
-            store.writeJson(store.run(status.ref().get()).resolve(FILE), status);
+            store.writeJson(store.layout().status(status.ref().get()), status);
         }
     }
 
-    /** Also sends it on, if the store is elsewhere. After {@link Unavailable}, tries go on in the background. */
+    /** Saves it and pushes it to the remote. If this throws {@link Unavailable}, the push is retried in the background. */
     public void publish(RunStatus status) throws IOException {
         save(status);
         if (status.ref().isPresent()) {
-            Path file = store.run(status.ref().get()).resolve(FILE);
+            Path file = store.layout().status(status.ref().get());
             try {
                 store.mirror().push(file);
             } catch (Unavailable e) {
@@ -41,31 +44,38 @@ public record SavedRuns(Store store) {
         }
     }
 
+    /** Reads this one run from this machine's folder. The caller pulls it first. */
+    public Optional<RunStatus> find(RunRef run) {
+        return Disk.readJson(store.layout().status(run), RunStatus.class);
+    }
+
     /** The newest run with this id. */
     public Optional<RunStatus> find(String id) {
-        return read(store.runs(id)).min(NEWEST_FIRST);
+        return readAll(store.runs(id)).stream().min(NEWEST_FIRST);
     }
 
     /** Newest first, without their steps. */
     public List<RunStatus> list() {
-        return Store.list(store.runs()).stream()
-                .flatMap(SavedRuns::readOrWarn)
+        return Disk.list(store.runs()).stream()
+                .flatMap(idFolder -> readAllOrWarn(idFolder).stream())
                 .map(RunStatus::withoutSteps)
                 .sorted(NEWEST_FIRST)
                 .toList();
     }
 
-    /** In a store that several users share, one's folder must not keep the others from their list. */
-    private static Stream<RunStatus> readOrWarn(Path ofOneId) {
+    /** In a store that several users share, one user's unreadable folder must not break the others' lists. */
+    private static List<RunStatus> readAllOrWarn(Path idFolder) {
         try {
-            return read(ofOneId).toList().stream();
+            return readAll(idFolder);
         } catch (Refused | Unavailable e) {
             LoggerFactory.getLogger(SavedRuns.class).warn("the list leaves out a run: {}", e.getMessage());
-            return Stream.empty();
+            return List.of();
         }
     }
 
-    private static Stream<RunStatus> read(Path ofOneId) {
-        return Store.list(ofOneId).stream().flatMap(run -> Store.readJson(run.resolve(FILE), RunStatus.class).stream());
+    private static List<RunStatus> readAll(Path idFolder) {
+        return Disk.list(idFolder).stream()
+                .flatMap(run -> Disk.readJson(StoreLayout.statusIn(run), RunStatus.class).stream())
+                .toList();
     }
 }

@@ -6,6 +6,7 @@ import com.google.common.hash.Hashing;
 import com.google.common.io.MoreFiles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -91,7 +92,7 @@ public record ShippedFiles(Store store) {
         RuntimeException trouble = null;
         try {
             Optional<byte[]> stored = fetch(file.hash())
-                    .flatMap(Disk::bytes)
+                    .flatMap(Disk::readBytes)
                     .filter(content -> Texts.hash(content).equals(file.hash()));
             if (stored.isPresent()) {
                 return stored.get();

@@ -1,5 +1,6 @@
 package dev.stoker.activities.store;
 
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.run.Names;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,8 +32,8 @@ public record ShippedRetention(Store store, String installation) {
         if (store.mirror().remote() != null) {
             return;
         }
-        Path own = store.givenUp().resolve(Names.label(installation) + ".json");
-        if (!Store.isFile(own)) {
+        Path own = store.layout().unneededFiles().resolve(Names.label(installation) + ".json");
+        if (!Disk.isFile(own)) {
             store.writeJson(own, new GivenUp(Map.of()));
         }
         List<Remote.Entry> old = store.entries(store.files()).stream()
@@ -56,9 +57,9 @@ public record ShippedRetention(Store store, String installation) {
     }
 
     private void deleteIfAllAgree(Map<String, Long> unneeded) throws IOException {
-        for (Path note : Store.list(store.givenUp(), ".json")) {
+        for (Path note : Disk.list(store.layout().unneededFiles(), ".json")) {
             Map<String, Long> theirs =
-                    Store.readJson(note, GivenUp.class).map(GivenUp::files).orElse(Map.of());
+                    Disk.readJson(note, GivenUp.class).map(GivenUp::files).orElse(Map.of());
             if (unneeded.entrySet().retainAll(theirs.entrySet())) {
                 LoggerFactory.getLogger(ShippedRetention.class)
                         .info("old shipped files are kept for another Temporal; if that has gone, delete {}", note);

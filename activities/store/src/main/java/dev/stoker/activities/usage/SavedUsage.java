@@ -1,6 +1,7 @@
 package dev.stoker.activities.usage;
 
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
@@ -44,7 +45,7 @@ public record SavedUsage(Store store) {
     public List<PodUsage> of(String pipeline, Instant since) {
         Path folder = store.usage(pipeline);
         store.mirror().pull(folder, file -> file.startsWith(folder));
-        return Store.list(folder).stream()
+        return Disk.list(folder).stream()
                 .filter(run -> run.toFile().lastModified() >= since.toEpochMilli())
                 .flatMap(SavedUsage::read)
                 .filter(pod -> !pod.endedAt().isBefore(since))
@@ -53,6 +54,6 @@ public record SavedUsage(Store store) {
     }
 
     private static Stream<PodUsage> read(Path run) {
-        return Store.list(run).stream().flatMap(file -> Store.readJson(file, PodUsage.class).stream());
+        return Disk.list(run).stream().flatMap(file -> Disk.readJson(file, PodUsage.class).stream());
     }
 }

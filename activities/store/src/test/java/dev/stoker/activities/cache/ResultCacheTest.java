@@ -3,6 +3,7 @@ package dev.stoker.activities.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.fixtures.Specs;
 import dev.stoker.workflows.state.AttemptRef;
@@ -74,7 +75,7 @@ class ResultCacheTest {
     void aResultThatLacksANeededOutputIsNotKept(String name, String given, boolean kept) throws IOException {
         AttemptSpec spec = spec(name, "image: i");
         cache().put(spec, "", Outcome.succeeded(Map.of(given, "1")), NOW);
-        assertThat(Store.list(cache().store().cache())).hasSize(kept ? 1 : 0);
+        assertThat(Disk.list(cache().store().cache())).hasSize(kept ? 1 : 0);
         assertThat(cache().find(spec, "", NOW).isPresent()).isEqualTo(kept);
     }
 

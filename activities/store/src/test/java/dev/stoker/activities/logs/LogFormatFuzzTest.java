@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.fuzz.Fuzzing;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -98,7 +99,7 @@ class LogFormatFuzzTest {
             assertThat(followed.equals(printed) || followed.contains(LogMark.CUT.text()))
                     .isTrue();
         }
-        Store.delete(folder);
+        Disk.deleteTree(folder);
     }
 
     @Property

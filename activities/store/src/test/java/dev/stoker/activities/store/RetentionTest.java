@@ -43,7 +43,7 @@ class RetentionTest {
         Store store = new Store(folder);
         Path log = store.runs().resolve("step.log");
         store.write(log, new byte[1]);
-        store.write(store.root().resolve(Retention.FILE), new byte[0]);
+        store.write(store.layout().retention(), new byte[0]);
         Instant later = Instant.now().plus(Duration.ofDays(100));
 
         assertThatThrownBy(() -> Retention.prune(store, Optional.empty(), later))

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.support.Disk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,7 +40,7 @@ class ShippedRetentionTest {
         Path recent = file("recent", 89);
         file("forgotten", 91);
         ours.prune(() -> Set.of("quarterly"), now);
-        assertThat(Store.list(store.files())).containsExactly(quarterly, recent);
+        assertThat(Disk.list(store.files())).containsExactly(quarterly, recent);
         assertThat(quarterly.toFile().lastModified()).isEqualTo(now.toEpochMilli());
     }
 
@@ -64,11 +65,11 @@ class ShippedRetentionTest {
         Path forgotten = file("forgotten", 91);
 
         ours.prune(Set::of, now);
-        assertThat(Store.list(store.files())).containsExactly(forgotten, needed);
+        assertThat(Disk.list(store.files())).containsExactly(forgotten, needed);
 
         theirs.prune(() -> Set.of("needed"), now);
         ours.prune(Set::of, now);
-        assertThat(Store.list(store.files())).containsExactly(needed);
+        assertThat(Disk.list(store.files())).containsExactly(needed);
     }
 
     @Test

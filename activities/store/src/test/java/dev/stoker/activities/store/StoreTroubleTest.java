@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.support.Disk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -61,8 +62,8 @@ class StoreTroubleTest {
     @Test
     void whatTheDiskCannotGiveIsNotMissing() throws IOException {
         Path loop = Files.createSymbolicLink(folder.resolve("loop"), folder.resolve("loop"));
-        assertThatThrownBy(() -> Store.list(loop)).isInstanceOf(Unavailable.class);
-        assertThatThrownBy(() -> Store.readJson(loop, String.class))
+        assertThatThrownBy(() -> Disk.list(loop)).isInstanceOf(Unavailable.class);
+        assertThatThrownBy(() -> Disk.readJson(loop, String.class))
                 .isInstanceOf(Unavailable.class)
                 .hasMessageContaining(loop.toString());
     }
@@ -71,8 +72,8 @@ class StoreTroubleTest {
     void aStrayFileHasNothingBelowIt() throws IOException {
         Path stray = Files.createFile(folder.resolve(".DS_Store"));
         for (Path path : new Path[] {folder.resolve("missing"), stray}) {
-            assertThat(Store.list(path)).isEmpty();
-            assertThat(Store.readJson(path.resolve("key/status.json"), String.class))
+            assertThat(Disk.list(path)).isEmpty();
+            assertThat(Disk.readJson(path.resolve("key/status.json"), String.class))
                     .isEmpty();
         }
     }

@@ -20,6 +20,10 @@ public final class Failures {
 
     /** Whether it tells of something that could not be reached or read. */
     public static boolean isPassing(Throwable failure) {
+        return isTransient(failure);
+    }
+
+    public static boolean isTransient(Throwable failure) {
         return Throwables.getCausalChain(failure).stream()
                 .anyMatch(cause -> cause instanceof Unavailable
                         || cause instanceof IOException

@@ -12,9 +12,9 @@ import dev.stoker.workflows.api.RunOptions;
 import io.temporal.common.converter.RawValue;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the workflow's two arguments, as any Temporal client may have sent them. */
-public final class WorkflowInputs {
-    private WorkflowInputs() {}
+/** Decodes the workflow's two arguments, in each of the forms in which a Temporal client may have sent them. */
+public final class InputDecoder {
+    private InputDecoder() {}
 
     public static RunOptions options(@Nullable RawValue options) {
         try {
@@ -26,7 +26,7 @@ public final class WorkflowInputs {
         }
     }
 
-    /** YAML bytes, a JSON string that holds YAML, or a JSON object, which is YAML already. */
+    /** The definition may be YAML bytes, a JSON string that holds YAML, or a JSON object, which is YAML already. */
     public static String text(RawValue definition, String file, Problems problems) {
         byte[] bytes = Payloads.bytes(definition).orElseThrow();
         if (Payloads.encoding(definition.getPayload()).startsWith("json/")
