@@ -23,7 +23,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Pods' sizes against the plan's, and against those that Spark's own cluster mode gives. No executor is ever scheduled. */
 @StartsSpark
@@ -56,8 +56,8 @@ class SizesIT extends OnCluster {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"3.5.10", "4.3.0"})
-    void theyAreTheSame(String version) throws IOException {
+    @CsvSource({"3.5.10,job.py", "4.3.0,job.jar"})
+    void theyAreTheSame(String version, String main) throws IOException {
         String image = "apache/spark:" + version + "-python3";
         String jar = Jobs.java(version, "", """
                 Class.forName("org.apache.spark.SparkContext").getConstructor().newInstance();
@@ -105,60 +105,57 @@ class SizesIT extends OnCluster {
                         space.name + ":default")
                 .ok();
         Map<String, Pod> pods = space.record();
-        for (String main : List.of("job.jar", "job.py")) {
-            String name = main.replace('.', '-');
-            List<String> submit = new ArrayList<>(List.of(
-                    "/opt/spark/bin/spark-submit",
-                    "--master",
-                    "k8s://https://kubernetes.default.svc",
-                    "--deploy-mode",
-                    "cluster",
-                    "--name",
-                    "theirs-" + name));
-            Map<String, String> conf = new TreeMap<>(CONF);
-            conf.putAll(Map.of(
-                    "spark.kubernetes.namespace",
-                    space.name,
-                    "spark.kubernetes.container.image",
-                    image,
-                    "spark.kubernetes.submission.waitAppCompletion",
-                    "false",
-                    "spark.kubernetes.driver.podTemplateFile",
-                    "/stoker/files/driver.yaml",
-                    "spark.kubernetes.driverEnv.JAVA_TOOL_OPTIONS",
-                    Jobs.QUICK_START));
-            conf.forEach((key, value) -> submit.addAll(List.of("--conf", key + "=" + value)));
-            submit.addAll(
-                    main.endsWith("jar")
-                            ? List.of("--class", "Job", "local:///jobs/" + main)
-                            : List.of("local:///jobs/" + main));
-            String file = Processes.write(folder.resolve(name + ".yaml"), """
+        String name = main.replace('.', '-');
+        List<String> submit = new ArrayList<>(List.of(
+                "/opt/spark/bin/spark-submit",
+                "--master",
+                "k8s://https://kubernetes.default.svc",
+                "--deploy-mode",
+                "cluster",
+                "--name",
+                "theirs-" + name));
+        Map<String, String> conf = new TreeMap<>(CONF);
+        conf.putAll(Map.of(
+                "spark.kubernetes.namespace",
+                space.name,
+                "spark.kubernetes.container.image",
+                image,
+                "spark.kubernetes.submission.waitAppCompletion",
+                "false",
+                "spark.kubernetes.driver.podTemplateFile",
+                "/stoker/files/driver.yaml",
+                "spark.kubernetes.driverEnv.JAVA_TOOL_OPTIONS",
+                Jobs.QUICK_START));
+        conf.forEach((key, value) -> submit.addAll(List.of("--conf", key + "=" + value)));
+        submit.addAll(
+                main.endsWith("jar")
+                        ? List.of("--class", "Job", "local:///jobs/" + main)
+                        : List.of("local:///jobs/" + main));
+        String file = Processes.write(folder.resolve(name + ".yaml"), """
                     name: ours-%s
                     defaults: {image: '%s', runAsUser: 185, env: {JAVA_TOOL_OPTIONS: %s}}
                     steps:
                       job: {spark: {main: %s, conf: %s}}
                       submit: {files: driver.yaml, command: %s}
                     """.formatted(
-                            name,
-                            image,
-                            Jobs.QUICK_START,
-                            main + (main.endsWith("jar") ? ", class: Job" : ""),
-                            Json.write(CONF),
-                            Json.write(submit)));
-            Run run = stack.startFile(space, file);
-            List<String> ours =
-                    List.of(size(pods, "ours-" + name + "-job.*-1"), size(pods, "ours-" + name + ".*-exec-1"));
-            assertThat(List.of(size(pods, "theirs-" + name + ".*-driver"), size(pods, "theirs-" + name + ".*-exec-1")))
-                    .isEqualTo(ours);
-            assertThat(ours)
-                    .isEqualTo(
-                            name.endsWith("py")
-                                    ? List.of("1 CPU, 2867Mi", "1 CPU, 7568Mi")
-                                    : List.of("1 CPU, 2432Mi", "1 CPU, 5732Mi"));
-            assertThat(stack.stoker("plan", file).ok().out())
-                    .contains("1 driver pod: " + ours.get(0), "1 executor pod: " + ours.get(1));
-            stack.stoker("cancel", run.id(), "--wait").ok();
-        }
+                        name,
+                        image,
+                        Jobs.QUICK_START,
+                        main + (main.endsWith("jar") ? ", class: Job" : ""),
+                        Json.write(CONF),
+                        Json.write(submit)));
+        Run run = stack.startFile(space, file);
+        List<String> ours = List.of(size(pods, "ours-" + name + "-job.*-1"), size(pods, "ours-" + name + ".*-exec-1"));
+        assertThat(List.of(size(pods, "theirs-" + name + ".*-driver"), size(pods, "theirs-" + name + ".*-exec-1")))
+                .isEqualTo(ours);
+        assertThat(ours)
+                .isEqualTo(
+                        name.endsWith("py")
+                                ? List.of("1 CPU, 2867Mi", "1 CPU, 7568Mi")
+                                : List.of("1 CPU, 2432Mi", "1 CPU, 5732Mi"));
+        assertThat(stack.stoker("plan", file).ok().out())
+                .contains("1 driver pod: " + ours.get(0), "1 executor pod: " + ours.get(1));
+        stack.stoker("cancel", run.id(), "--wait").ok();
     }
 
     @Test

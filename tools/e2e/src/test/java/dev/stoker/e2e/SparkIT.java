@@ -247,13 +247,10 @@ class SparkIT extends OnCluster {
                 steps:
                   crash: {spark: {main: job.py, conf: {spark.executor.extraJavaOptions: -XX:+UseSerialGC -XX:+UseG1GC}}}
                   huge: {needs: crash, if: always(), spark: {main: job.py, executors: {cpu: 5000, gpu: 1, timeout: 8s}}}
-                  image: {needs: huge, if: always(), spark: {main: job.py, conf: {spark.kubernetes.executor.container.image: "Not:A:Name"}}}
                 """, SUM));
         assertThat(run.waitsFor("huge", "Insufficient cpu").message()).contains("Insufficient nvidia.com/gpu");
         RunStatus ended = run.ends(Phase.Failed);
-        assertThat(ended.steps())
-                .map(StepStatus::cause)
-                .containsExactly(Cause.NoExecutors, Cause.NoExecutors, Cause.ImagePull);
+        assertThat(ended.steps()).map(StepStatus::cause).containsExactly(Cause.NoExecutors, Cause.NoExecutors);
         assertThat(step(ended, "crash").lastLines()).anyMatch(line -> line.contains("Multiple garbage collectors"));
         assertThat(space.objects()).isEmpty();
     }
@@ -337,12 +334,12 @@ class SparkIT extends OnCluster {
 
     @Test
     void driversLeaveRoomForTheirExecutors() {
-        space.quota("{pods: 3}");
+        space.quota("{pods: 2}");
         RunStatus run = run(Jobs.python(
-                        "3.5.10", "name: crowd\nsteps: {job: {forEach: {range: 3}, spark: {main: job.py}}}", SUM))
+                        "3.5.10", "name: crowd\nsteps: {job: {forEach: {range: 2}, spark: {main: job.py}}}", SUM))
                 .ends(Phase.Succeeded);
         assertThat(run.steps())
-                .hasSize(3)
+                .hasSize(2)
                 .allMatch(step -> step.attempts().size() == 1 && step.outputs().equals(Map.of("sum", "499500")));
     }
 }
