@@ -7,50 +7,53 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Picks the moment to continue as new. Temporal refuses that if an event arrives during the workflow's task, and the
- * worker must then replay the whole history. So a run whose history is long starts nothing more, and waits for a lull.
+ * Picks the moment to continue as new. Temporal refuses that command if an event arrives during the workflow task, and
+ * the worker must then replay the whole history. So a run whose history is long starts nothing more, and waits until its
+ * activities have been quiet for a moment.
  */
 final class ContinueAsNewPolicy {
     enum When {
+        /** The history is still short. */
         NOT_DUE,
-        IN_A_LULL,
+        /** The history is long, but activities are still answering. */
+        ONCE_QUIET,
         NOW
     }
 
-    private static final int HISTORY_EVENTS = 10_000;
-    private static final int HISTORY_BYTES = 16 << 20;
+    private static final int MAX_HISTORY_EVENTS = 10_000;
+    private static final int MAX_HISTORY_BYTES = 16 << 20;
 
-    /** A history this many times as long as it should be waits no more. */
+    /** A run whose history is this many times the limit continues without waiting any longer. */
     private static final double OVERDUE = 1.4;
 
-    private static final Duration LULL = Duration.ofMillis(100);
+    private static final Duration QUIET_PERIOD = Duration.ofMillis(100);
 
-    private final Runnable wake;
+    private final Runnable wakeUp;
     private @Nullable CancellationScope timer;
-    private long heardAt;
+    private long lastAnswerMillis;
 
-    /** {@code wake} has the workflow ask again. */
-    ContinueAsNewPolicy(Runnable wake) {
-        this.wake = wake;
+    /** {@code wakeUp} makes the workflow call {@link #when} again. */
+    ContinueAsNewPolicy(Runnable wakeUp) {
+        this.wakeUp = wakeUp;
     }
 
-    /** Notes that an activity has answered. */
-    void heard() {
-        heardAt = Workflow.currentTimeMillis();
+    void activityAnswered() {
+        lastAnswerMillis = Workflow.currentTimeMillis();
     }
 
-    /** {@code idle} is whether the run has no activity open. */
+    /** {@code idle} is whether the run has no open activity. */
     When when(boolean idle) {
-        double length = length();
-        if (length < 1) {
+        double fullness = historyFullness();
+        if (fullness < 1) {
             return When.NOT_DUE;
         }
-        boolean waits = Workflow.getVersion("continue-in-a-lull", Workflow.DEFAULT_VERSION, 1) == 1;
-        if (waits && !idle && length < OVERDUE && Workflow.currentTimeMillis() - heardAt < LULL.toMillis()) {
+        boolean waitsForQuiet = Workflow.getVersion("continue-in-a-lull", Workflow.DEFAULT_VERSION, 1) == 1;
+        boolean quiet = idle || Workflow.currentTimeMillis() - lastAnswerMillis >= QUIET_PERIOD.toMillis();
+        if (waitsForQuiet && !quiet && fullness < OVERDUE) {
             setTimer();
-            return When.IN_A_LULL;
+            return When.ONCE_QUIET;
         }
-        // Its firing would be one more event.
+        // If the timer fired during this task, that event would make Temporal refuse to continue the workflow.
         if (timer != null) {
             timer.cancel();
         }
@@ -58,22 +61,23 @@ final class ContinueAsNewPolicy {
     }
 
     boolean isDue() {
-        return length() >= 1;
+        return historyFullness() >= 1;
     }
 
-    /** Of the history, as a share of what it should be at most. */
-    private static double length() {
+    /** The history's size as a share of its limit, in events or in bytes, whichever is greater. */
+    private static double historyFullness() {
         WorkflowInfo info = Workflow.getInfo();
         return Math.max(
-                (double) info.getHistoryLength() / HISTORY_EVENTS, (double) info.getHistorySize() / HISTORY_BYTES);
+                (double) info.getHistoryLength() / MAX_HISTORY_EVENTS,
+                (double) info.getHistorySize() / MAX_HISTORY_BYTES);
     }
 
     private void setTimer() {
         if (timer == null) {
             CancellationScope scope = Workflow.newDetachedCancellationScope(
-                    () -> Workflow.newTimer(LULL).handle((fired, cancelled) -> {
+                    () -> Workflow.newTimer(QUIET_PERIOD).handle((fired, cancelled) -> {
                         timer = null;
-                        wake.run();
+                        wakeUp.run();
                         return true;
                     }));
             timer = scope;

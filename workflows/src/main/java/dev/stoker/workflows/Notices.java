@@ -35,7 +35,7 @@ final class Notices {
     }
 
     /** Sends what is due, and gives the time at which something else will be. */
-    Optional<Instant> send(Instant now) {
+    Optional<Instant> sendDue(Instant now) {
         StepRecord run = state.record("");
         if (run.phase.ended()) {
             if (run.phase != Phase.Cancelled && !state.cancelRequested) {
@@ -76,7 +76,7 @@ final class Notices {
     }
 
     /** Tells of a run that never loaded, and waits until that is done. */
-    static void refused(RunStatus status, List<Notify> webhooks) {
+    static void sendRefusal(RunStatus status, List<Notify> webhooks) {
         RunRef run = status.ref().orElseThrow();
         String message = "it was refused before it started: " + Texts.cut(String.valueOf(status.message()), 1_000);
         Notice notice = notice(Notify.FAILURE, run, Phase.Failed, status.cause(), message, status.startedAt());
@@ -118,7 +118,7 @@ final class Notices {
                         .handle((nothing, failure) -> {
                             if (failure != null) {
                                 warn.accept("the webhook in the Secret '" + webhook.secret() + "' was not told of the "
-                                        + notice.event() + ": " + ActivityEffects.reason(failure));
+                                        + notice.event() + ": " + WorkflowFailures.reason(failure));
                             }
                             return true;
                         }))

@@ -1,10 +1,17 @@
 package dev.stoker.workflows;
 
+import dev.stoker.workflows.api.Decision;
+import dev.stoker.workflows.api.Receipt;
+import dev.stoker.workflows.api.RequestId;
+import dev.stoker.workflows.api.RequestRefused;
+import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
 import io.temporal.common.converter.RawValue;
 import io.temporal.workflow.QueryMethod;
 import io.temporal.workflow.SignalMethod;
+import io.temporal.workflow.UpdateMethod;
+import io.temporal.workflow.UpdateValidatorMethod;
 import io.temporal.workflow.WorkflowInterface;
 import io.temporal.workflow.WorkflowMethod;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +23,12 @@ public interface PipelineWorkflow {
     String TASK_QUEUE = "stoker";
     /** The failure type of a run that was refused before anything started. */
     String INVALID = "InvalidDefinition";
+
+    /** The name of both a signal and an update. */
+    String APPROVE = "approve";
+
+    /** The name of both a signal and an update. */
+    String RERUN = "rerun";
 
     /**
      * Runs a pipeline.
@@ -32,7 +45,19 @@ public interface PipelineWorkflow {
 
     @SignalMethod(
             description = "Runs again all that failed, or with {\"step\": \"name\"} that step and what follows it")
-    void rerun(@Nullable RawValue request);
+    void rerun(@Nullable RawValue request, @Nullable RawValue requestId);
+
+    /**
+     * Does what the signal does, but fails with one of the types of {@link RequestRefused} if the run cannot take it.
+     *
+     * @param request a {@link Rerun}, or a step's name
+     * @param requestId an optional {@link RequestId}
+     */
+    @UpdateMethod(name = RERUN, description = "As the signal, but a refusal reaches the caller")
+    Receipt rerunUpdate(@Nullable RawValue request, @Nullable RawValue requestId);
+
+    @UpdateValidatorMethod(updateName = RERUN)
+    void validateRerun(@Nullable RawValue request, @Nullable RawValue requestId);
 
     @SignalMethod(description = "Starts no more attempts; those under way go on")
     void pause();
@@ -41,7 +66,22 @@ public interface PipelineWorkflow {
     void resume();
 
     @SignalMethod(description = "Answers an approval step: {\"step\": \"name\"}, and optionally reject, by and comment")
-    void approve(@Nullable RawValue decision);
+    void approve(@Nullable RawValue decision, @Nullable RawValue requestId);
+
+    /**
+     * Answers a step that is waiting, or fails with one of the types of {@link RequestRefused}. Unlike the signal, it
+     * cannot answer a step in advance.
+     *
+     * @param decision a {@link Decision}, or a step's name
+     * @param requestId an optional {@link RequestId}
+     */
+    @UpdateMethod(
+            name = APPROVE,
+            description = "Answers an approval step that is waiting; a refusal reaches the caller")
+    Receipt approveUpdate(@Nullable RawValue decision, @Nullable RawValue requestId);
+
+    @UpdateValidatorMethod(updateName = APPROVE)
+    void validateApprove(@Nullable RawValue decision, @Nullable RawValue requestId);
 
     @SignalMethod(description = "Sent by Stoker's workers")
     void progress(@Nullable RawValue progress);

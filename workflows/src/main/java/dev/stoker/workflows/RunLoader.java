@@ -7,6 +7,8 @@ import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.state.RunRef;
+import io.temporal.activity.LocalActivityOptions;
+import io.temporal.common.RetryOptions;
 import io.temporal.common.SearchAttributeKey;
 import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ActivityFailure;
@@ -22,48 +24,76 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Gets a run's first state. It waits out passing trouble, and sees that a refusal is heard of. */
+/** Gets a run's first state. It retries while something that it needs is unavailable, and reports a run that is refused. */
 final class RunLoader {
-    private static final Duration PATIENCE = Duration.ofHours(1);
-    private static final int LONGEST_WAIT_SECONDS = 30;
+    private static final Duration RETRY_TIMEOUT = Duration.ofHours(1);
+    private static final int MAX_BACKOFF_SECONDS = 30;
 
-    private String doing = RunStatus.LOADING;
+    /** What the {@code load} activity is given. */
+    private record LoadInput(
+            @Nullable RawValue definition, @Nullable RawValue options, RunActivities.Start start) {}
 
-    /** The run's message until it has loaded. */
-    String doing() {
-        return doing;
+    /** Why a load failed; {@code type} becomes that of the workflow's failure. */
+    private record LoadFailure(String type, String message) {
+        static LoadFailure of(ActivityFailure failure) {
+            if (failure.getCause() instanceof ApplicationFailure cause) {
+                return new LoadFailure(cause.getType(), cause.getOriginalMessage());
+            }
+            return new LoadFailure(Cause.Misconfigured.name(), "the run could not be loaded: " + Texts.reason(failure));
+        }
     }
 
-    /** {@code reruns} are the signals that came with the start, and {@code cancel} completes when one is asked for. */
-    RunState load(@Nullable RawValue definition, @Nullable RawValue options, List<Rerun> reruns, Promise<?> cancel) {
-        RunActivities.Start start = start(reruns);
-        long giveUpAt = Workflow.currentTimeMillis() + PATIENCE.toMillis();
-        for (int seconds = 1; ; seconds = Math.min(seconds * 2, LONGEST_WAIT_SECONDS)) {
-            String type;
-            String message;
+    private final Runnable onFailure;
+    private String message = RunStatus.LOADING;
+
+    /** {@code onFailure} is called after each load that fails, whether or not it will be tried again. */
+    RunLoader(Runnable onFailure) {
+        this.onFailure = onFailure;
+    }
+
+    static RunActivities runActivities() {
+        return Workflow.newLocalActivityStub(
+                RunActivities.class,
+                LocalActivityOptions.newBuilder()
+                        .setStartToCloseTimeout(Duration.ofMinutes(2))
+                        .setDoNotIncludeArgumentsIntoMarker(true)
+                        .setRetryOptions(
+                                RetryOptions.newBuilder().setMaximumAttempts(6).build())
+                        .build());
+    }
+
+    /** The run's message until it has loaded. */
+    String message() {
+        return message;
+    }
+
+    /** {@code reruns} are the signals that came with the start. {@code cancelRequest} completes if the run is cancelled. */
+    RunState load(
+            @Nullable RawValue definition, @Nullable RawValue options, List<Rerun> reruns, Promise<?> cancelRequest) {
+        LoadInput input = new LoadInput(definition, options, start(reruns));
+        long giveUpAt = Workflow.currentTimeMillis() + RETRY_TIMEOUT.toMillis();
+        for (int seconds = 1; ; seconds = Math.min(seconds * 2, MAX_BACKOFF_SECONDS)) {
+            LoadFailure failure;
             try {
-                RunState loaded = PipelineRun.local().load(definition, options, start);
-                name(loaded.setup.run(), loaded.setup.searchable());
+                RunState loaded = runActivities().load(definition, options, input.start());
+                publishIdentity(loaded.setup.run(), loaded.setup.searchable());
                 return loaded;
             } catch (ActivityFailure e) {
-                if (e.getCause() instanceof ApplicationFailure said) {
-                    type = said.getType();
-                    message = said.getOriginalMessage();
-                } else {
-                    type = Cause.Misconfigured.name();
-                    message = "the run could not be loaded: " + Texts.reason(e);
-                }
+                failure = LoadFailure.of(e);
             }
+            onFailure.run();
             if (Workflow.getVersion("patient-loading", Workflow.DEFAULT_VERSION, 1) != 1) {
-                throw PipelineRun.failure(message, type);
-            } else if (!type.equals(RunActivities.UNAVAILABLE)) {
-                throw refuse(definition, options, start, type, message);
-            } else if (Workflow.currentTimeMillis() >= giveUpAt) {
-                String tried = "the run could not be loaded within " + Durations.format(PATIENCE) + ": " + message;
-                throw refuse(definition, options, start, type, tried);
+                throw WorkflowFailures.of(failure.message(), failure.type());
             }
-            doing = "it cannot be loaded yet, and is tried again: " + message;
-            if (Workflow.await(Duration.ofSeconds(seconds), cancel::isCompleted)) {
+            if (!failure.type().equals(RunActivities.UNAVAILABLE)) {
+                throw refuse(input, failure);
+            }
+            if (Workflow.currentTimeMillis() >= giveUpAt) {
+                String gaveUp = "the run could not be loaded within " + Durations.format(RETRY_TIMEOUT) + ": ";
+                throw refuse(input, new LoadFailure(failure.type(), gaveUp + failure.message()));
+            }
+            message = "it cannot be loaded yet, and is tried again: " + failure.message();
+            if (Workflow.await(Duration.ofSeconds(seconds), cancelRequest::isCompleted)) {
                 throw new CanceledFailure("the run was cancelled");
             }
         }
@@ -78,34 +108,38 @@ final class RunLoader {
         return new RunActivities.Start(info.getWorkflowId(), info.getRunId(), time, reruns);
     }
 
-    private static void name(RunRef run, boolean searchable) {
+    /** Lets a list of workflows show which run this is. */
+    private static void publishIdentity(RunRef run, boolean searchable) {
         Workflow.upsertMemo(Map.of(RunRef.MEMO, run));
         if (searchable) {
             Searchable.started(run);
         }
     }
 
-    /** A refused rerun leaves no mark, so that the run which it was to go on from stands as it was. */
-    private ApplicationFailure refuse(
-            @Nullable RawValue definition,
-            @Nullable RawValue options,
-            RunActivities.Start start,
-            String type,
-            String message) {
-        if (start.reruns().isEmpty()) {
-            doing = RunStatus.LOADING;
+    /** A refused rerun is neither recorded nor announced, so that the run which it was to go on from stays as it was. */
+    private ApplicationFailure refuse(LoadInput input, LoadFailure failure) {
+        if (input.start().reruns().isEmpty()) {
+            message = RunStatus.LOADING;
             try {
-                RunActivities.Refusal refusal = PipelineRun.local().refuse(definition, options, start, type, message);
-                name(refusal.status().ref().orElseThrow(), refusal.searchable());
-                if (refusal.searchable()) {
-                    Searchable.ended(refusal.status());
-                }
-                Notices.refused(refusal.status(), refusal.webhooks());
+                recordRefusal(input, failure);
             } catch (ActivityFailure e) {
                 Workflow.getLogger(RunLoader.class)
-                        .warn("the refusal of {} could not be recorded: {}", start.id(), ActivityEffects.reason(e));
+                        .warn(
+                                "the refusal of {} could not be recorded: {}",
+                                input.start().id(),
+                                WorkflowFailures.reason(e));
             }
         }
-        return PipelineRun.failure(message, type);
+        return WorkflowFailures.of(failure.message(), failure.type());
+    }
+
+    private static void recordRefusal(LoadInput input, LoadFailure failure) {
+        RunActivities.Refusal refusal = runActivities()
+                .refuse(input.definition(), input.options(), input.start(), failure.type(), failure.message());
+        publishIdentity(refusal.status().ref().orElseThrow(), refusal.searchable());
+        if (refusal.searchable()) {
+            Searchable.ended(refusal.status());
+        }
+        Notices.sendRefusal(refusal.status(), refusal.webhooks());
     }
 }

@@ -6,19 +6,20 @@ import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.api.Decision;
 import dev.stoker.workflows.api.Progress;
+import dev.stoker.workflows.api.RequestId;
 import dev.stoker.workflows.api.Rerun;
 import io.temporal.common.converter.RawValue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads signals' arguments. Any client can send anything, and a signal stays in the history for good, so each method gives
+ * Reads the arguments of signals and updates. Any client can send anything, and a signal stays in the history for good, so each method gives
  * a value that is whole and small, or throws {@link BadValue}.
  */
 public final class Signals {
-    /** Twice what Temporal takes, so only a packed argument can pass it. */
-    private static final int MOST_BYTES = 4 << 20;
+    /** This is twice what Temporal accepts, so only a compressed argument can exceed it. */
+    private static final int MAX_BYTES = 4 << 20;
 
-    private static final int TEXT_LENGTH = 1_000;
+    private static final int MAX_TEXT_LENGTH = 1_000;
 
     private Signals() {}
 
@@ -29,6 +30,27 @@ public final class Signals {
     public static Decision decision(@Nullable RawValue argument) {
         Decision given = stepOrObject(argument, Decision.class);
         return new Decision(given.step(), given.reject(), cut(given.by()), cut(given.comment()));
+    }
+
+    /** Gives null if the argument is absent. */
+    static @Nullable String requestId(@Nullable RawValue argument) {
+        String id = requestIdIfValid(argument);
+        if (id == null && Payloads.bytes(argument).isPresent()) {
+            throw new BadValue("the second argument must be an object with a 'requestId' of 1 to "
+                    + RequestId.MAX_LENGTH + " characters");
+        }
+        return id;
+    }
+
+    /** Signals have always ignored a second argument, so for them one that is no request id counts as absent. */
+    static @Nullable String requestIdIfValid(@Nullable RawValue argument) {
+        if (argument == null || argument.getPayload().getData().size() > MAX_BYTES) {
+            return null;
+        }
+        return Payloads.lenient(argument, RequestId.class)
+                .map(RequestId::requestId)
+                .filter(id -> !id.isEmpty() && id.length() <= RequestId.MAX_LENGTH)
+                .orElse(null);
     }
 
     /** Unknown fields are let through, since a newer worker may have sent it. */
@@ -42,9 +64,9 @@ public final class Signals {
     }
 
     /** The start of an argument, for a message. */
-    static String shown(@Nullable RawValue argument) {
+    static String excerpt(@Nullable RawValue argument) {
         return Payloads.bytes(argument)
-                .map(bytes -> new String(bytes, 0, Math.min(bytes.length, TEXT_LENGTH), UTF_8).strip())
+                .map(bytes -> new String(bytes, 0, Math.min(bytes.length, MAX_TEXT_LENGTH), UTF_8).strip())
                 .orElse("");
     }
 
@@ -59,12 +81,12 @@ public final class Signals {
     }
 
     private static void checkSize(@Nullable RawValue argument) {
-        if (argument != null && argument.getPayload().getData().size() > MOST_BYTES) {
-            throw new BadValue("it is larger than the limit of " + (MOST_BYTES >> 20) + " MiB");
+        if (argument != null && argument.getPayload().getData().size() > MAX_BYTES) {
+            throw new BadValue("it is larger than the limit of " + (MAX_BYTES >> 20) + " MiB");
         }
     }
 
     private static @Nullable String cut(@Nullable String text) {
-        return text == null ? null : Texts.cut(text, TEXT_LENGTH);
+        return text == null ? null : Texts.cut(text, MAX_TEXT_LENGTH);
     }
 }

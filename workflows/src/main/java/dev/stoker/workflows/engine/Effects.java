@@ -9,7 +9,7 @@ public interface Effects {
     Instant now();
 
     /** Whether the run takes up a change to the engine's decisions. One that has already passed this point without it does not. */
-    boolean takesUp(String change);
+    boolean usesChange(String changeId);
 
     /** Starts or adopts an attempt, which {@code following} more are about to join; answered by {@link Engine#ended}. */
     void run(AttemptSpec spec, int following);

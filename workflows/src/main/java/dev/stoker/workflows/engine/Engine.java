@@ -8,6 +8,7 @@ import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.Decision;
 import dev.stoker.workflows.api.Progress;
+import dev.stoker.workflows.api.RequestRefused;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.state.RunState;
@@ -124,6 +125,11 @@ public final class Engine {
         flow.halt(flow.tree().root, Outcome.failed(Cause.Misconfigured, why));
     }
 
+    /** Throws {@link RequestRefused} if {@link #requestRerun} would have no effect. Changes nothing. */
+    public void checkRerun(Rerun rerun) {
+        RequestChecks.rerun(flow.tree(), rerun);
+    }
+
     public void requestRerun(Rerun rerun) {
         String step = rerun.step();
         StepNode node = step == null ? null : flow.tree().find(step);
@@ -169,7 +175,7 @@ public final class Engine {
             state.warn("a rerun of " + Texts.quote(step) + " was ignored: an earlier rerun replaced it");
         } else if (plan.isEmpty()) {
             state.warn("a rerun was ignored, since no step has failed");
-        } else if (futile.isPresent() && effects.takesUp("no-futile-rerun")) {
+        } else if (futile.isPresent() && effects.usesChange("no-futile-rerun")) {
             state.warn("a rerun of " + Texts.quote(String.valueOf(step)) + " was ignored: " + futile.get());
         } else {
             plan.toStop().forEach(running -> flow.stop(running, Outcome.cancelled("a rerun replaces it")));

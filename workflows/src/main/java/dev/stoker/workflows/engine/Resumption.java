@@ -150,6 +150,7 @@ public final class Resumption {
         state.steps.putAll(last.steps);
         state.removals.putAll(last.removals);
         state.sessions.putAll(last.sessions);
+        state.appliedRequests.addAll(last.appliedRequests);
         Duration deadline = setup.definition().pipeline().deadline();
         Instant started = last.record("").startedAt;
         if (deadline != null && started != null && started.plus(deadline).isBefore(now)) {

@@ -99,7 +99,7 @@ final class Simulation implements Effects {
     }
 
     @Override
-    public boolean takesUp(String change) {
+    public boolean usesChange(String change) {
         return true;
     }
 

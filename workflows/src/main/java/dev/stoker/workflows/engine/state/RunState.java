@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.state.Removal;
 import java.time.Instant;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public final class RunState {
     private static final int WARNINGS = 20;
+    private static final int MAX_APPLIED_REQUESTS = 100;
 
     public final Setup setup;
     /** By full name, such as {@code load[2]/check}. The run's own is under "". */
@@ -33,6 +35,9 @@ public final class RunState {
     /** The events that webhooks have been told of. */
     public final List<String> notified = new ArrayList<>();
 
+    /** The ids of the latest approvals and reruns that came with one, the oldest first. */
+    public final List<String> appliedRequests = new ArrayList<>();
+
     public boolean paused;
     public boolean cancelRequested;
     /** Set once the clean-up is done and the workflow is about to close. */
@@ -41,6 +46,30 @@ public final class RunState {
     @JsonCreator
     public RunState(@JsonProperty("setup") Setup setup) {
         this.setup = setup;
+    }
+
+    /** The record of the run as a whole. */
+    public StepRecord root() {
+        return record("");
+    }
+
+    /** Whether a request with this id has been applied. One with no id never counts as a duplicate. */
+    public boolean hasApplied(@Nullable String requestId) {
+        return requestId != null && appliedRequests.contains(requestId);
+    }
+
+    public void markApplied(@Nullable String requestId) {
+        if (requestId != null) {
+            appliedRequests.add(requestId);
+        }
+        if (appliedRequests.size() > MAX_APPLIED_REQUESTS) {
+            appliedRequests.remove(0);
+        }
+    }
+
+    /** Keeps the webhooks from being told an outcome that they already know. */
+    public void markOutcomeNotified() {
+        notified.addAll(List.of(Notify.SUCCESS, Notify.FAILURE));
     }
 
     public StepRecord record(String name) {
