@@ -10,6 +10,7 @@ import dev.stoker.definitions.run.Names;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.RetryCounts;
+import dev.stoker.definitions.run.RetryDecision;
 import dev.stoker.definitions.run.RetryRules;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
@@ -48,11 +49,11 @@ class RunRulesTest {
     private static List<String> retries(String fields, Outcome outcome, double chance) {
         Task task = Pipelines.task("{script: x, " + fields + "}");
         List<String> retries = new ArrayList<>();
-        for (Optional<RetryRules.Again> again = RetryRules.decide(task, RetryCounts.NOTHING, outcome, chance);
-                again.isPresent();
-                again = RetryRules.decide(task, again.get().spent(), outcome, chance)) {
-            retries.add(Durations.format(again.get().delay())
-                    + again.get().spent().memory().values().stream()
+        for (Optional<RetryDecision> decision = RetryRules.nextAttempt(task, RetryCounts.NONE, outcome, chance);
+                decision.isPresent();
+                decision = RetryRules.nextAttempt(task, decision.get().counts(), outcome, chance)) {
+            retries.add(Durations.format(decision.get().delay())
+                    + decision.get().counts().memory().values().stream()
                             .map(size -> " " + size)
                             .collect(joining()));
         }
@@ -72,11 +73,11 @@ class RunRulesTest {
         assertThat(retries(retry, Outcome.failed(Cause.Evicted, "").withExitCode(9), 0))
                 .containsExactly("0s", "1s");
         assertThat(retries(retry, Outcome.failed(Cause.ImagePull, ""), 0)).isEmpty();
-        assertThat(retries(retry, Outcome.failed(Cause.OutOfMemory, "").withStarved(Role.STEP), 0))
+        assertThat(retries(retry, Outcome.failed(Cause.OutOfMemory, "").withOutOfMemoryRole(Role.STEP), 0))
                 .containsExactly("0s 128Mi", "0s 200Mi", "10s 200Mi", "20s 200Mi", "30s 200Mi");
         assertThat(retries(
                         "retry: {memory: 1g}",
-                        Outcome.failed(Cause.OutOfMemory, "").withStarved(Role.STEP),
+                        Outcome.failed(Cause.OutOfMemory, "").withOutOfMemoryRole(Role.STEP),
                         0))
                 .isEmpty();
     }

@@ -122,7 +122,7 @@ class SparkFieldsTest {
             steps: {a: {spark: {session: s, main: /a.py}}}
             """);
         Task session = new TaskBinder(loaded.definition())
-                .fill(loaded.definition().unit("").sessions().get("s"), RunFacts.SAMPLE);
+                .fill(loaded.definition().file("").sessions().get("s"), RunFacts.SAMPLE);
         assertThat(session.image()).isEqualTo("mine");
         assertThat(session.timeout()).isNull();
         assertThat(SparkSizing.of(session.spark(), Role.DRIVER, Map.of()).memory())

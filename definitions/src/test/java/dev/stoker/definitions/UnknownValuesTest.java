@@ -7,6 +7,7 @@ import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.model.Definition;
+import dev.stoker.definitions.model.PipelineFile;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.Arrays;
@@ -73,7 +74,7 @@ class UnknownValuesTest {
         Definition definition = Pipelines.load(
                         "name: p\nsteps: {a: {command: x}, b: {needs: a, command: [x, '${{ toJson(steps.a.outputs) }}']}}")
                 .definition();
-        assertThat(definition.unit("").reads()).isEqualTo(Map.of("a", List.of(Definition.Unit.ALL_OUTPUTS)));
+        assertThat(definition.file("").reads()).isEqualTo(Map.of("a", List.of(PipelineFile.ALL_OUTPUTS)));
     }
 
     @Test
@@ -81,7 +82,7 @@ class UnknownValuesTest {
         String file = "name: p\nsteps: {a: {spark: {sql: select 1 n}DECLARED},"
                 + " b: {needs: a, command: [x, '${{ toJson(steps.a.outputs) }}']}}";
         String declared = file.replace("DECLARED", ", outputs: [n]");
-        assertThat(Pipelines.load(declared).definition().unit("").reads()).isEmpty();
+        assertThat(Pipelines.load(declared).definition().file("").reads()).isEmpty();
         assertThat(Pipelines.problems(declared)).isEmpty();
         assertThat(Pipelines.problems(file.replace("DECLARED", "")))
                 .singleElement()

@@ -103,7 +103,7 @@ final class Cel {
             if (value instanceof CelUnknownSet) {
                 throw new BadValue("it reads a variable that has no value here");
             }
-            return Values.normal(value);
+            return Values.normalize(value);
         } catch (CelEvaluationException e) {
             for (Throwable cause = e; cause != null; cause = cause.getCause()) {
                 if (cause instanceof BadValue bad) {

@@ -38,7 +38,7 @@ final class Functions {
     /** Those that are the same in every revision. */
     private static final List<Added> UNCHANGED = List.of(
             new Added("fromJson", SimpleType.DYN, ONE, a -> fromJson(a[0])),
-            new Added("toJson", TEXT, ONE, a -> Json.write(Values.normal(a[0]))),
+            new Added("toJson", TEXT, ONE, a -> Json.write(Values.normalize(a[0]))),
             new Added("join", TEXT, List.of(List.class, String.class), a -> join((List<?>) a[0], (String) a[1])),
             new Added(
                     "replace",
@@ -108,7 +108,7 @@ final class Functions {
             return list.stream().map(Functions::fromJson).toList();
         }
         try {
-            return Values.normal(Json.read(json.toString(), Object.class));
+            return Values.normalize(Json.read(json.toString(), Object.class));
         } catch (BadValue e) {
             throw new BadValue("the text given to fromJson " + Texts.cut(e.getMessage(), 200));
         }
@@ -116,7 +116,7 @@ final class Functions {
 
     private static String join(List<?> list, String separator) {
         Values.checkSize((long) list.size() * separator.length());
-        return list.stream().map(value -> Values.text(Values.normal(value))).collect(joining(separator));
+        return list.stream().map(value -> Values.text(Values.normalize(value))).collect(joining(separator));
     }
 
     private static String replace(String text, String old, String replacement) {

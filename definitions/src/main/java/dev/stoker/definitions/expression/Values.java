@@ -28,13 +28,13 @@ public final class Values {
     }
 
     /** Keeps to the types that JSON holds, so that a value is the same after a trip through Temporal. */
-    public static Object normal(@Nullable Object value) {
+    public static Object normalize(@Nullable Object value) {
         if (value instanceof Map<?, ?> map) {
-            Map<String, Object> normal = new LinkedHashMap<>();
-            map.forEach((key, inner) -> normal.put(key.toString(), normal(inner)));
-            return normal;
+            Map<String, Object> normalized = new LinkedHashMap<>();
+            map.forEach((key, inner) -> normalized.put(key.toString(), normalize(inner)));
+            return normalized;
         } else if (value instanceof List<?> list) {
-            return list.stream().map(Values::normal).toList();
+            return list.stream().map(Values::normalize).toList();
         } else if (value instanceof Long || value instanceof Boolean || value instanceof Double) {
             return value;
         } else if (value instanceof Duration duration) {
@@ -61,5 +61,9 @@ public final class Values {
         if (size > Limits.EXPRESSION_SIZE) {
             throw new BadValue("it builds more than the limit of " + (Limits.EXPRESSION_SIZE >> 20) + " MiB of values");
         }
+    }
+
+    public static Object normal(@Nullable Object value) {
+        return normalize(value);
     }
 }

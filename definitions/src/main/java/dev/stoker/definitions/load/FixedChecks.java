@@ -55,7 +55,7 @@ final class FixedChecks {
     private Count file(String path, boolean reached) {
         String key = reached + path;
         if (!counted.containsKey(key)) {
-            Pipeline pipeline = definition.unit(path).pipeline();
+            Pipeline pipeline = definition.file(path).pipeline();
             Count main = section(path, "steps", pipeline.steps(), reached);
             Count last = section(path, "finally", pipeline.finals(), reached);
             steps.outputs(requireNonNull(files.get(path)).mapping("outputs"), reached);

@@ -9,6 +9,7 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.PipelineFile;
 import dev.stoker.definitions.schema.Binder;
 import dev.stoker.definitions.schema.Checker;
 import dev.stoker.definitions.yaml.Decoding;
@@ -32,7 +33,7 @@ public final class Loader {
     private final Request request;
     private final Problems problems;
     private final Checker checker;
-    private final Map<String, Definition.Unit> units = new TreeMap<>();
+    private final Map<String, PipelineFile> units = new TreeMap<>();
     private final Map<String, Yaml.Mapping> roots = new HashMap<>();
     private final Map<String, byte[]> contents = new TreeMap<>();
     private final Map<String, String> hashes = new TreeMap<>();
@@ -83,9 +84,7 @@ public final class Loader {
             for (Yaml.Mapping section : List.of(root.mapping("steps"), root.mapping("finally"))) {
                 section.entries().keySet().forEach(step -> names.check(section.mapping(step)));
             }
-            units.put(
-                    path,
-                    new Definition.Unit(Binder.bind(root.plain(), Pipeline.class), unit.reads(), unit.sessions()));
+            units.put(path, new PipelineFile(Binder.bind(root.plain(), Pipeline.class), unit.reads(), unit.sessions()));
         }
         return root;
     }
@@ -104,7 +103,7 @@ public final class Loader {
         } else if (tried.add(path)) {
             read(path, name).ifPresent(bytes -> unit(path, Decoding.decode(shown(path), bytes, problems)));
         }
-        return Optional.ofNullable(units.get(path)).map(Definition.Unit::pipeline);
+        return Optional.ofNullable(units.get(path)).map(PipelineFile::pipeline);
     }
 
     /** Gives {@code reader} the name and the text of a file that is a part of the definition. */

@@ -5,8 +5,8 @@ import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Template;
-import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.PipelineFile;
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.schema.Schema;
@@ -191,7 +191,7 @@ final class ReferenceChecks {
         /** SQL prints no outputs, and takes each name that is wanted for a column. */
         private void readAll(Use use, String name) {
             if (!fields(name).has("spark", "sql")) {
-                read(name, Definition.Unit.ALL_OUTPUTS);
+                read(name, PipelineFile.ALL_OUTPUTS);
             } else if (fields(name).texts("outputs").isEmpty()) {
                 use.text()
                         .warn(

@@ -4,7 +4,7 @@ import dev.stoker.definitions.schema.Field;
 import dev.stoker.definitions.schema.Format;
 import java.util.List;
 
-/** A webhook that hears of a run. */
+/** A webhook that is notified of a run's events. */
 public record Notify(
         @Field(
                 value = "What it hears of. Without any, `failure` and `deadline`.",
@@ -21,7 +21,11 @@ public record Notify(
     public static final String SUCCESS = "success";
     public static final String DEADLINE = "deadline";
 
-    public boolean hears(String event) {
+    public boolean subscribesTo(String event) {
         return when.isEmpty() ? !event.equals(SUCCESS) : when.contains(event);
+    }
+
+    public boolean hears(String event) {
+        return subscribesTo(event);
     }
 }

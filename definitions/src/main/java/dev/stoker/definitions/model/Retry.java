@@ -1,13 +1,12 @@
 package dev.stoker.definitions.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
-import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.schema.Field;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A step's allowances, one for each class of {@link Cause}. */
+/** A step's retry limits. The job's own failures, disruptions and out-of-memory kills are counted separately. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Retry(
         @Field(value = "Tries in all, for the job's own failures.", fallback = "1", min = 1, shorthand = true)

@@ -23,7 +23,7 @@ public sealed interface SparkTarget {
         /** Its name as the file declares it. */
         String name();
 
-        /** Its key in {@link Definition.Unit#sessions}. */
+        /** Its key in {@link PipelineFile#sessions}. */
         String key();
 
         /** Its name among the steps of its pipeline, such as {@code session:main} or {@code cluster:big}. */

@@ -80,7 +80,7 @@ public record Plan(
         Pipeline pipeline = definition.pipeline();
         List<Planned> steps = new ArrayList<>();
         definition
-                .unit("")
+                .file("")
                 .sessions()
                 .forEach((name, session) ->
                         steps.add(step(Session.fullName(name), session, false, facts.with(params), nodes)));

@@ -1,6 +1,7 @@
 package dev.stoker.definitions.run;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.stoker.definitions.Texts;
 import java.util.List;
 import java.util.Map;
@@ -9,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * How an attempt ended.
  *
- * @param starved whose memory ran out, or may have
+ * @param outOfMemoryRole the role that ran out of memory, or may have
  * @param lastLines the end of a failed attempt's log, unless it may hold a secret
- * @param cached whether an earlier success stood in, so that nothing ran
+ * @param cached whether an earlier success was reused, so that nothing ran
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Outcome(
@@ -19,7 +20,7 @@ public record Outcome(
         @Nullable Cause cause,
         @Nullable String message,
         @Nullable Integer exitCode,
-        @Nullable Role starved,
+        @JsonProperty("starved") @Nullable Role outOfMemoryRole,
         Map<String, String> outputs,
         List<String> lastLines,
         @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean cached) {
@@ -45,14 +46,24 @@ public record Outcome(
     }
 
     public Outcome withExitCode(@Nullable Integer code) {
-        return new Outcome(phase, cause, message, code, starved, outputs, lastLines, cached);
+        return new Outcome(phase, cause, message, code, outOfMemoryRole, outputs, lastLines, cached);
     }
 
-    public Outcome withStarved(Role role) {
+    public Outcome withOutOfMemoryRole(Role role) {
         return new Outcome(phase, cause, message, exitCode, role, outputs, lastLines, cached);
     }
 
     public Outcome withLastLines(List<String> lines) {
-        return new Outcome(phase, cause, message, exitCode, starved, outputs, lines, cached);
+        return new Outcome(phase, cause, message, exitCode, outOfMemoryRole, outputs, lines, cached);
+    }
+
+    /** The released name of {@link #outOfMemoryRole}, which plug-ins link against. */
+    public @Nullable Role starved() {
+        return outOfMemoryRole;
+    }
+
+    /** The released name of {@link #withOutOfMemoryRole}, which plug-ins link against. */
+    public Outcome withStarved(Role role) {
+        return withOutOfMemoryRole(role);
     }
 }

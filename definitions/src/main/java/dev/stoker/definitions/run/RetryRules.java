@@ -15,83 +15,89 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides whether a failed attempt is followed by another. */
 public final class RetryRules {
-    private static final int DEFAULT_GROWTH = 8;
-    private static final Duration HEALTHY = Duration.ofMinutes(10);
+    private static final int DEFAULT_MAX_MEMORY_FACTOR = 8;
+    private static final Duration HEALTHY_RUN_TIME = Duration.ofMinutes(10);
     private static final String RESTART = "a restart";
-
-    /** Another attempt after {@code delay}, for the reason in {@code note}. */
-    public record Again(Duration delay, RetryCounts spent, String note) {}
 
     private RetryRules() {}
 
-    /** The next attempt, if there is one; {@code chance}, from 0 to 1, sets the jitter. */
-    public static Optional<Again> decide(Task task, RetryCounts spent, Outcome outcome, double chance) {
-        Retry retry = task.retry();
-        if (outcome.cause() == null) {
+    /** The next attempt, if there is one; {@code random}, from 0 to 1, sets the jitter. */
+    public static Optional<RetryDecision> nextAttempt(Task task, RetryCounts counts, Outcome outcome, double random) {
+        Cause cause = outcome.cause();
+        if (cause == null) {
             return Optional.empty();
         }
-        return switch (outcome.cause().fault()) {
+        return switch (cause.fault()) {
             case PERMANENT ->
-                task.streaming() && outcome.cause() == Cause.ImagePull ? retry(task, spent, chance) : Optional.empty();
-            case PLATFORM -> resubmit(task, spent);
+                task.streaming() && cause == Cause.ImagePull ? retry(task, counts, random) : Optional.empty();
+            case PLATFORM -> resubmit(task, counts);
             case JOB, RESOURCES ->
-                (outcome.cause() == Cause.ExitCode || outcome.starved() == Role.EXECUTOR)
-                                && outcome.exitCode() != null
-                                && retry.fatalExitCodes().contains(outcome.exitCode())
+                hasFatalExitCode(task, outcome)
                         ? Optional.empty()
-                        : grow(task, spent, outcome.starved()).or(() -> retry(task, spent, chance));
+                        : withMoreMemory(task, counts, outcome.outOfMemoryRole())
+                                .or(() -> retry(task, counts, random));
         };
     }
 
-    /** The first goes at once; the later ones wait, so that a failing node does not use them all in seconds. */
-    private static Optional<Again> resubmit(Task task, RetryCounts spent) {
+    /** After an executor ran out of memory, the exit code is still one that the driver's program chose. */
+    private static boolean hasFatalExitCode(Task task, Outcome outcome) {
+        boolean exitedByItself = outcome.cause() == Cause.ExitCode || outcome.outOfMemoryRole() == Role.EXECUTOR;
+        return exitedByItself
+                && outcome.exitCode() != null
+                && task.retry().fatalExitCodes().contains(outcome.exitCode());
+    }
+
+    /** The first resubmission is immediate. Later ones back off, so that a failing node cannot use them all in seconds. */
+    private static Optional<RetryDecision> resubmit(Task task, RetryCounts counts) {
         Retry retry = task.retry();
-        int used = spent.disruptions();
+        int used = counts.disruptions();
         if (used >= retry.disruptions() && !task.streaming()) {
             return Optional.empty();
         }
-        return Optional.of(new Again(
-                Duration.ofSeconds(used == 0 ? 0 : Math.min(30, 1L << Math.min(used - 1, 5))),
-                new RetryCounts(spent.failures(), used + 1, spent.memory()),
+        long delaySeconds = used == 0 ? 0 : Math.min(30, 1L << Math.min(used - 1, 5));
+        return Optional.of(new RetryDecision(
+                Duration.ofSeconds(delaySeconds),
+                new RetryCounts(counts.failures(), used + 1, counts.memory()),
                 task.streaming() ? RESTART : "resubmission " + (used + 1) + " of " + retry.disruptions()));
     }
 
-    private static Optional<Again> retry(Task task, RetryCounts spent, double chance) {
+    private static Optional<RetryDecision> retry(Task task, RetryCounts counts, double random) {
         Retry retry = task.retry();
-        int failures = spent.failures() + 1;
+        int failures = counts.failures() + 1;
         if (failures >= retry.attempts() && !task.streaming()) {
             return Optional.empty();
         }
         double wait = (double) retry.delay().toMillis() * Math.pow(retry.factor(), Math.min(failures - 1, 64));
         long longest = Math.max(retry.maxDelay().toMillis(), retry.delay().toMillis());
-        return Optional.of(new Again(
-                Duration.ofMillis((long) Math.min((double) longest, wait * (1 + retry.jitter() * chance))),
-                new RetryCounts(failures, spent.disruptions(), spent.memory()),
+        return Optional.of(new RetryDecision(
+                Duration.ofMillis((long) Math.min((double) longest, wait * (1 + retry.jitter() * random))),
+                new RetryCounts(failures, counts.disruptions(), counts.memory()),
                 task.streaming() ? RESTART : "try " + (failures + 1) + " of " + retry.attempts()));
     }
 
     /** Another attempt with more memory for the role that ran out, if the task allows that. */
-    public static Optional<Again> grow(Task task, RetryCounts spent, @Nullable Role starved) {
+    public static Optional<RetryDecision> withMoreMemory(
+            Task task, RetryCounts counts, @Nullable Role outOfMemoryRole) {
         MemoryRetry rule = task.retry().memory();
-        Size first = starved == null ? null : asked(task, starved);
-        if (rule == null || starved == null || first == null) {
+        Size first = outOfMemoryRole == null ? null : requestedMemory(task, outOfMemoryRole);
+        if (rule == null || outOfMemoryRole == null || first == null) {
             return Optional.empty();
         }
-        Size now = spent.memory().getOrDefault(starved, first);
-        Size max = requireNonNullElse(rule.max(), first.times(DEFAULT_GROWTH));
+        Size now = counts.memory().getOrDefault(outOfMemoryRole, first);
+        Size max = requireNonNullElse(rule.max(), first.times(DEFAULT_MAX_MEMORY_FACTOR));
         Size next = rule.factor() * (double) now.bytes() >= (double) max.bytes() ? max : now.times(rule.factor());
         if (next.mebibytes() <= now.mebibytes()) {
             return Optional.empty();
         }
-        Map<Role, Size> memory = new TreeMap<>(spent.memory());
-        memory.put(starved, next);
-        return Optional.of(new Again(
+        Map<Role, Size> memory = new TreeMap<>(counts.memory());
+        memory.put(outOfMemoryRole, next);
+        return Optional.of(new RetryDecision(
                 Duration.ZERO,
-                new RetryCounts(spent.failures(), spent.disruptions(), memory),
-                "another try with " + starved.label() + " memory raised to " + next));
+                new RetryCounts(counts.failures(), counts.disruptions(), memory),
+                "another try with " + outOfMemoryRole.label() + " memory raised to " + next));
     }
 
-    private static @Nullable Size asked(Task task, Role role) {
+    private static @Nullable Size requestedMemory(Task task, Role role) {
         Spark spark = task.spark();
         if (spark == null || role == Role.STEP) {
             return task.resources().memory();
@@ -101,8 +107,21 @@ public final class RetryRules {
                 : SparkSizing.of(spark, role, Map.of()).heap();
     }
 
-    /** A stream that ran for a good while starts its waits afresh. */
-    public static RetryCounts afterRunning(Task task, RetryCounts spent, Duration ran) {
-        return task.streaming() && ran.compareTo(HEALTHY) >= 0 ? new RetryCounts(0, 0, spent.memory()) : spent;
+    /** Resets the counts, and with them the backoff, of a streaming step that ran for long enough to count as healthy. */
+    public static RetryCounts afterRunning(Task task, RetryCounts counts, Duration ran) {
+        return task.streaming() && ran.compareTo(HEALTHY_RUN_TIME) >= 0
+                ? new RetryCounts(0, 0, counts.memory())
+                : counts;
+    }
+
+    /** The former shape of {@link RetryDecision}. */
+    public record Again(Duration delay, RetryCounts spent, String note) {}
+
+    public static Optional<Again> decide(Task task, RetryCounts counts, Outcome outcome, double random) {
+        return nextAttempt(task, counts, outcome, random).map(d -> new Again(d.delay(), d.counts(), d.description()));
+    }
+
+    public static Optional<Again> grow(Task task, RetryCounts counts, @Nullable Role role) {
+        return withMoreMemory(task, counts, role).map(d -> new Again(d.delay(), d.counts(), d.description()));
     }
 }
