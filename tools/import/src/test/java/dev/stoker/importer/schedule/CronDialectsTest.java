@@ -1,4 +1,4 @@
-package dev.stoker.importer;
+package dev.stoker.importer.schedule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package dev.stoker.importer;
+package dev.stoker.importer.operator;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +7,7 @@ import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.draft.PodFields;
 import dev.stoker.importer.draft.SparkConf;
+import dev.stoker.importer.schedule.Schedules;
 import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
 import java.util.HashMap;
@@ -40,7 +41,7 @@ public final class SparkOperator {
     }
 
     /** Several applications with no schedule become steps side by side. */
-    static void convert(Draft draft, List<SourceNode> documents) {
+    public static void convert(Draft draft, List<SourceNode> documents) {
         Map<String, SourceNode> all = new LinkedHashMap<>();
         documents.forEach(document ->
                 all.put(name(document) + (all.containsKey(name(document)) ? "-" + all.size() : ""), document));

@@ -1,4 +1,4 @@
-package dev.stoker.importer;
+package dev.stoker.importer.schedule;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.importer.draft.Draft;

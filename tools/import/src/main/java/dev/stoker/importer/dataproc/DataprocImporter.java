@@ -1,4 +1,4 @@
-package dev.stoker.importer;
+package dev.stoker.importer.dataproc;
 
 import static java.util.stream.Collectors.joining;
 
@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A Dataproc workflow template. */
-final class DataprocImporter {
+public final class DataprocImporter {
     private static final Pattern PATH_PART = Pattern.compile("\\G(?:\\.?(\\w+)|\\['([^']*)']|\\[(\\d{1,6})])");
     private static final List<String> OTHER_JOBS =
             List.of("hadoopJob", "hiveJob", "pigJob", "prestoJob", "trinoJob", "flinkJob");
@@ -31,17 +31,17 @@ final class DataprocImporter {
     private final SourceNode template;
     private final SourceNode cluster;
 
-    DataprocImporter(Draft draft, SourceNode template) {
+    public DataprocImporter(Draft draft, SourceNode template) {
         this.draft = draft;
         this.template = template;
         this.cluster = template.at("placement", "managedCluster", "config");
     }
 
-    static boolean reads(SourceNode document) {
+    public static boolean reads(SourceNode document) {
         return document.has("jobs") && (document.has("placement") || document.mentions("stepId="));
     }
 
-    void convert() {
+    public void convert() {
         draft.named(template.at("id").text(MoreFiles.getNameWithoutExtension(template.source().file)));
         draft.pipeline.set("timeout", template.at("dagTimeout").valueOrNull()).set("failFast", true);
         Map<String, SourceNode> jobs = template.at("jobs").by("stepId");

@@ -1,4 +1,4 @@
-package dev.stoker.importer;
+package dev.stoker.importer.schedule;
 
 import static dev.stoker.definitions.schedule.CronField.DAY;
 import static dev.stoker.definitions.schedule.CronField.WEEKDAY;
