@@ -45,7 +45,15 @@ class RunRulesTest {
                 .hasToString(memory);
     }
 
-    /** The notes and delays of the retries that one outcome, coming again and again, is given. */
+    @ParameterizedTest
+    @CsvSource({"j.jar, DRIVER, 2432Mi", "j.jar, EXECUTOR, 5732Mi", "j.py, DRIVER, 2867Mi", "j.py, EXECUTOR, 7568Mi"})
+    void podsAreSizedFromConfAlone(String main, Role role, String memory) {
+        String conf = "conf: {spark.driver.memory: 2g, spark.executor.memory: 5g, spark.executor.pyspark.memory: 300m,"
+                + " spark.memory.offHeap.enabled: true, spark.memory.offHeap.size: 100m}";
+        podsAreSizedBySparksSums(main, role, conf, memory);
+    }
+
+    /** The description and delay of each retry that follows when every attempt has this outcome. */
     private static List<String> retries(String fields, Outcome outcome, double chance) {
         Task task = Pipelines.task("{script: x, " + fields + "}");
         List<String> retries = new ArrayList<>();
