@@ -31,6 +31,7 @@ import dev.stoker.cli.commands.ValidateCommand;
 import dev.stoker.cli.commands.WorkerCommand;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
+import dev.stoker.cli.logging.Logging;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;
 import java.util.LinkedHashMap;
