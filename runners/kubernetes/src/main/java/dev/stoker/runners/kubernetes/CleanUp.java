@@ -1,13 +1,9 @@
 package dev.stoker.runners.kubernetes;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.Kinds;
-import dev.stoker.runners.kubernetes.api.PodCache;
-import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.AttemptRef;
@@ -19,166 +15,129 @@ import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
+import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
-/** Stops pods, saves their logs and deletes objects, in that order. */
-record CleanUp(NamespaceContext site) {
-    private static final Duration LOGS = Duration.ofSeconds(30);
-    private static final Duration RECORDS = Duration.ofMinutes(2);
-    private static final Duration DELETION = Duration.ofSeconds(15);
+/** Removes from one namespace what an attempt or a run has made. Each removal may be repeated. */
+final class CleanUp {
+    private static final int CLAIM_POLLS = 20;
+    private static final Duration CLAIM_POLL_INTERVAL = Duration.ofMillis(100);
 
-    CompletableFuture<Void> attempt(Removal removal) {
-        AttemptRef ref = removal.ref();
-        site.claim(ref, null);
-        Map<String, String> labels = site.labels().of(ref);
-        Pod pod = site.find(ref.name()).filter(site.labels()::owns).orElse(null);
-        Instant keepUntil = removal.keepUntil();
-        boolean kept = pod != null && keepUntil != null && Pods.hasEnded(pod);
-        if (kept) {
-            keep(requireNonNull(pod), requireNonNull(keepUntil));
-        }
-        CompletableFuture<?> first = pod == null
-                ? CompletableFuture.completedFuture(true)
-                : kept ? logs(pod, LOGS).thenComposeAsync(saved -> records(pod), site.pool()) : pod(pod);
-        if (pod != null && Labels.has(pod, Role.STEP)) {
-            return first.thenAccept(done -> {});
-        }
-        // Deleting the driver takes its executors too, so their logs are followed from before that.
-        return first.thenComposeAsync(done -> all(site.list(site.labels().of(ref, Role.EXECUTOR))), site.pool())
-                .thenRunAsync(
-                        () -> Kinds.others(site.api(), site.namespace(), labels)
-                                .forEach(object -> Kinds.delete(site.api(), object)),
-                        site.pool());
+    private final KubeApi api;
+    private final Labels labels;
+    private final PodLookup lookup;
+    private final PodRecords records;
+    private final PodRemover remover;
+    private final ScheduledExecutorService scheduler;
+
+    CleanUp(
+            Labels labels,
+            PodLookup lookup,
+            PodRecords records,
+            ScheduledExecutorService scheduler,
+            InstantSource clock) {
+        this.api = lookup.api();
+        this.labels = labels;
+        this.lookup = lookup;
+        this.records = records;
+        this.remover = new PodRemover(api, records, scheduler, clock);
+        this.scheduler = scheduler;
     }
 
-    CompletableFuture<Void> run(RunRef run, @Nullable Instant keepWorkspaceUntil) {
-        Map<String, String> labels = site.labels().of(run);
-        site.runs().add(run);
-        List<Pod> pods = site.list(labels);
+    /** Removes the attempt's pod, unless it is to be kept, and then a Spark job's executors and other objects. */
+    CompletableFuture<Void> removeAttempt(Removal removal) {
+        AttemptRef attempt = removal.ref();
+        records.claim(attempt, null);
+        Pod pod = lookup.find(attempt.name()).filter(labels::owns).orElse(null);
+        if (pod == null) {
+            return CompletableFuture.completedFuture(attempt).thenComposeAsync(this::removeSparkObjects, scheduler);
+        }
+        CompletableFuture<Void> podDone = keepOrRemove(pod, removal.keepUntil());
+        if (Labels.has(pod, Role.STEP)) {
+            return podDone;
+        }
+        return podDone.thenComposeAsync(done -> removeSparkObjects(attempt), scheduler);
+    }
+
+    /** Removes all of a run but its kept pods, and its workspace if a time is given for that. */
+    CompletableFuture<Void> removeRun(RunRef run, @Nullable Instant keepWorkspaceUntil) {
+        records.runs().add(run);
+        List<Pod> pods = lookup.list(labels.of(run));
         List<Pod> unwanted =
                 pods.stream().filter(pod -> Labels.keptUntil(pod) == null).toList();
-        return all(unwanted)
-                .thenRunAsync(() -> others(labels, keepWorkspaceUntil, unwanted.size() == pods.size()), site.pool());
-    }
-
-    private void others(Map<String, String> labels, @Nullable Instant keepWorkspaceUntil, boolean noPodIsKept) {
-        for (HasMetadata object : Kinds.others(site.api(), site.namespace(), labels)) {
-            if (object instanceof PersistentVolumeClaim && keepWorkspaceUntil != null) {
-                keep(object, keepWorkspaceUntil);
-                continue;
-            }
-            Kinds.delete(site.api(), object);
-            // A controller lets a claim go a moment later, or not until a kept pod that mounts it has gone.
-            for (int i = 0;
-                    i < 20
-                            && noPodIsKept
-                            && object instanceof PersistentVolumeClaim
-                            && site.api().call(client -> client.resource(object).get()) != null;
-                    i++) {
-                Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100));
-            }
-        }
-    }
-
-    private CompletableFuture<Void> all(List<Pod> pods) {
-        return CompletableFuture.allOf(pods.stream().map(this::pod).toArray(CompletableFuture[]::new));
+        boolean keepsPods = unwanted.size() < pods.size();
+        return removePods(unwanted).thenRunAsync(() -> deleteRunObjects(run, keepWorkspaceUntil, keepsPods), scheduler);
     }
 
     /**
-     * A pod that a sweep has found, of which it has only the metadata. One with a record has been saved, or else has taken
-     * the name of one that was.
+     * Removes a pod that a sweep has listed. If the store has its usage already, nothing is saved: either it was saved
+     * before, or it has taken the name of a pod that was, and must not overwrite that pod's files.
      */
-    CompletableFuture<Void> leftover(ObjectMeta found) {
-        return site.find(found.getName())
-                .filter(pod -> pod.getMetadata().getUid().equals(found.getUid()))
-                .map(pod -> site.meter().hasRecord(pod) ? discard(pod) : pod(pod))
-                .orElseGet(() -> CompletableFuture.completedFuture(null));
-    }
-
-    private CompletableFuture<Void> discard(Pod pod) {
-        delete(pod, Pods.hasEnded(pod) ? 0 : requireNonNullElse(pod.getSpec().getTerminationGracePeriodSeconds(), 30L));
-        return site.pods().await(pod, still -> false, DELETION).thenAccept(gone -> {});
-    }
-
-    /** Completes when the pod is gone, or its node has had long enough to stop it. */
-    CompletableFuture<Void> pod(Pod pod) {
-        if (!site.isGenuine(pod)) {
-            LoggerFactory.getLogger(CleanUp.class)
-                    .info(
-                            "nothing is saved of {}/{}, since the store knows no attempt there that its name and labels fit",
-                            site.namespace(),
-                            pod.getMetadata().getName());
-            return discard(pod);
+    CompletableFuture<Void> removeLeftover(ObjectMeta listed) {
+        Pod pod = lookup.find(listed.getName()).orElse(null);
+        if (pod == null || !pod.getMetadata().getUid().equals(listed.getUid())) {
+            return CompletableFuture.completedFuture(null);
         }
-        PodCache cache = site.pods();
-        String name = pod.getMetadata().getName();
-        CompletableFuture<Boolean> stopped = Pods.hasEnded(pod) ? CompletableFuture.completedFuture(true) : stop(pod);
-        return stopped.thenComposeAsync(
-                        inTime -> {
-                            Pod latest = cache.latest(pod);
-                            Pod last = site.isGenuine(latest) ? latest : pod;
-                            Stream<Pod> withExecutors = Stream.concat(
-                                    Stream.of(last),
-                                    cache.executorsOf(name).stream().filter(site::isGenuine));
-                            return CompletableFuture.allOf(withExecutors
-                                            .map(each -> Pods.hasEnded(each)
-                                                    ? logs(each, inTime ? LOGS : Duration.ZERO)
-                                                    : follow(each))
-                                            .toArray(CompletableFuture[]::new))
-                                    .thenComposeAsync(saved -> records(last), site.pool())
-                                    .thenApply(saved -> inTime && Pods.hasEnded(last) && Pods.hasRunningSidecar(last));
-                        },
-                        site.pool())
-                .thenComposeAsync(
-                        sidecar -> {
-                            delete(pod, sidecar ? 2L : 0L);
-                            site.logs().release(pod);
-                            return sidecar
-                                    ? cache.await(pod, still -> false, DELETION)
-                                    : CompletableFuture.completedFuture(true);
-                        },
-                        site.pool())
-                .thenAccept(done -> {});
+        return records.isSaved(pod) ? remover.discard(pod) : remover.remove(pod);
     }
 
-    private CompletableFuture<?> records(Pod pod) {
-        return site.keepRecords(pod).completeOnTimeout(null, RECORDS.toMillis(), TimeUnit.MILLISECONDS);
+    /** See {@link PodRemover#remove}. */
+    CompletableFuture<Void> removePod(Pod pod) {
+        return remover.remove(pod);
     }
 
-    private CompletableFuture<Boolean> stop(Pod pod) {
-        // An executor whose driver has ended has nothing to finish.
-        Long grace =
-                Labels.has(pod, Role.EXECUTOR) ? Long.valueOf(2) : pod.getSpec().getTerminationGracePeriodSeconds();
-        var unused = site.logs().save(pod);
-        delete(pod, requireNonNullElse(grace, 30L));
-        Instant deadline =
-                Pods.deletionDeadline(pod).orElseGet(() -> Instant.now().plusSeconds(requireNonNullElse(grace, 30L)));
-        return site.pods()
-                .await(pod, Pods::hasEnded, Duration.between(Instant.now(), deadline.plus(Diagnosis.LOST_AFTER)));
+    private CompletableFuture<Void> keepOrRemove(Pod pod, @Nullable Instant keepUntil) {
+        if (keepUntil == null || !Pods.hasEnded(pod)) {
+            return remover.remove(pod);
+        }
+        markKept(pod, keepUntil);
+        return remover.save(pod);
     }
 
-    private CompletableFuture<Boolean> follow(Pod pod) {
-        var unused = site.logs().save(pod);
-        return CompletableFuture.completedFuture(true);
+    private CompletableFuture<Void> removeSparkObjects(AttemptRef attempt) {
+        return removePods(lookup.list(labels.of(attempt, Role.EXECUTOR)))
+                .thenRunAsync(
+                        () -> otherObjects(labels.of(attempt)).forEach(object -> Kinds.delete(api, object)), scheduler);
     }
 
-    private CompletableFuture<Boolean> logs(Pod pod, Duration patience) {
-        return site.logs().save(pod).completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS);
+    private CompletableFuture<Void> removePods(List<Pod> pods) {
+        return CompletableFuture.allOf(pods.stream().map(remover::remove).toArray(CompletableFuture[]::new));
     }
 
-    private void delete(Pod pod, long graceSeconds) {
-        site.api()
-                .call(client ->
-                        client.resource(pod).withGracePeriod(graceSeconds).delete());
+    private void deleteRunObjects(RunRef run, @Nullable Instant keepWorkspaceUntil, boolean keepsPods) {
+        for (HasMetadata object : otherObjects(labels.of(run))) {
+            boolean isWorkspace = object instanceof PersistentVolumeClaim;
+            if (isWorkspace && keepWorkspaceUntil != null) {
+                markKept(object, keepWorkspaceUntil);
+                continue;
+            }
+            Kinds.delete(api, object);
+            // A kept pod that mounts the claim holds it until that pod goes, so waiting would not help.
+            if (isWorkspace && !keepsPods) {
+                awaitClaimGone(object);
+            }
+        }
     }
 
-    private void keep(HasMetadata object, Instant until) {
-        Kinds.patchMetadata(site.api(), object, Map.of("annotations", Map.of(Labels.KEEP_UNTIL, until.toString())));
+    /** A deleted claim stays until a controller has removed its finalizer, which takes a moment. */
+    private void awaitClaimGone(HasMetadata claim) {
+        for (int poll = 0; poll < CLAIM_POLLS; poll++) {
+            if (api.call(client -> client.resource(claim).get()) == null) {
+                return;
+            }
+            Uninterruptibles.sleepUninterruptibly(CLAIM_POLL_INTERVAL);
+        }
+    }
+
+    private List<HasMetadata> otherObjects(Map<String, String> selector) {
+        return Kinds.others(api, lookup.namespace(), selector);
+    }
+
+    private void markKept(HasMetadata object, Instant until) {
+        Kinds.patchMetadata(api, object, Map.of("annotations", Map.of(Labels.KEEP_UNTIL, until.toString())));
     }
 }

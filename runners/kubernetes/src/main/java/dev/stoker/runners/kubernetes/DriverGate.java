@@ -13,48 +13,54 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Keeps drivers from taking the room that their executors need. One driver may be without executors, and one more for
- * each that has some: those will end and free room for a driver and an executor. With room to spare the number that
- * start together therefore doubles each time. It counts pods, so it holds across runs and workers.
+ * Keeps Spark drivers from filling a namespace so that none can get an executor.
+ *
+ * <p>One driver may be starting, which means that it has no running executor yet. One more may be starting for each
+ * driver that has executors, since that one will end and free room for a driver and an executor. With room to spare, the
+ * number that start together therefore doubles each time. The gate counts pods, so it holds across runs and workers.
  */
 final class DriverGate {
-    /** A driver that has asked for no executor in this time may never ask, and one whose executors are stuck must not block all. */
-    private static final Duration SLOW = Duration.ofSeconds(60);
+    /**
+     * A driver that has asked for no executor in this time may never ask, and stops counting. If all the starting drivers
+     * are this old, one more is admitted, so that a driver whose executors are stuck does not block all others.
+     */
+    private static final Duration SLOW_START = Duration.ofSeconds(60);
 
     private final PodCache pods;
-    /** Drivers that were let in and whose pods are being made. */
-    private final Set<String> entering = new HashSet<>();
-    /** Drivers whose executors a quota refuses, which no pod shows. */
-    private final Set<String> refused = ConcurrentHashMap.newKeySet();
+    /** Drivers that were admitted and whose pods are being created. */
+    private final Set<String> admitted = new HashSet<>();
+    /** Drivers whose executors a quota refuses, so that no pod shows that they have asked. */
+    private final Set<String> executorsRefused = ConcurrentHashMap.newKeySet();
 
     DriverGate(PodCache pods) {
         this.pods = pods;
     }
 
-    /** If true, call {@link #entered} once the pod is made or could not be. */
-    synchronized boolean enter(String driver, Instant now) {
+    /** If true, the caller must call {@link #release} once it has created the pod, or failed to. */
+    synchronized boolean tryAdmit(String driver, Instant now) {
         List<Pod> drivers = drivers();
         List<Pod> starting =
                 drivers.stream().filter(pod -> isStarting(pod, now)).toList();
-        long serving = drivers.stream().filter(this::hasExecutors).count();
-        boolean allSlow = entering.isEmpty() && starting.stream().allMatch(pod -> isOld(pod, now));
-        return starting.size() + entering.size() < serving + (allSlow ? 2 : 1) && entering.add(driver);
+        long working = drivers.stream().filter(this::hasExecutors).count();
+        boolean allSlow = admitted.isEmpty() && starting.stream().allMatch(pod -> isSlow(pod, now));
+        long mayStart = working + (allSlow ? 2 : 1);
+        return starting.size() + admitted.size() < mayStart && admitted.add(driver);
     }
 
-    synchronized void entered(String driver) {
-        entering.remove(driver);
+    synchronized void release(String driver) {
+        admitted.remove(driver);
     }
 
-    void refused(String driver, boolean isRefused) {
-        if (isRefused) {
-            refused.add(driver);
+    void setExecutorsRefused(String driver, boolean refused) {
+        if (refused) {
+            executorsRefused.add(driver);
         } else {
-            refused.remove(driver);
+            executorsRefused.remove(driver);
         }
     }
 
-    /** Whether some application is at work, so that room will come free. */
-    boolean roomIsComing() {
+    /** Whether some driver has a running executor, so that room will come free when it ends. */
+    boolean hasWorkingDriver() {
         return drivers().stream().anyMatch(this::hasExecutors);
     }
 
@@ -69,17 +75,20 @@ final class DriverGate {
     }
 
     private boolean isStarting(Pod driver, Instant now) {
+        if (hasExecutors(driver) || driver.isMarkedForDeletion()) {
+            return false;
+        }
         String name = driver.getMetadata().getName();
         List<Pod> executors = pods.executorsOf(name);
-        boolean asks = refused.contains(name) || executors.stream().anyMatch(pod -> !Pods.hasEnded(pod));
-        return !hasExecutors(driver)
-                && !driver.isMarkedForDeletion()
-                && (asks || (executors.isEmpty() && !isOld(driver, now)));
+        boolean waitsForExecutors =
+                executorsRefused.contains(name) || executors.stream().anyMatch(pod -> !Pods.hasEnded(pod));
+        boolean mayStillAsk = executors.isEmpty() && !isSlow(driver, now);
+        return waitsForExecutors || mayStillAsk;
     }
 
-    private static boolean isOld(Pod driver, Instant now) {
+    private static boolean isSlow(Pod driver, Instant now) {
         return Pods.time(driver.getMetadata().getCreationTimestamp())
-                .filter(made -> made.plus(SLOW).isBefore(now))
+                .filter(created -> created.plus(SLOW_START).isBefore(now))
                 .isPresent();
     }
 }

@@ -25,7 +25,7 @@ public final class DriverRights {
 
     private final KubeApi api;
     private final String namespace;
-    private final Map<String, Boolean> able = CacheBuilder.newBuilder()
+    private final Map<String, Boolean> recentlyVerified = CacheBuilder.newBuilder()
             .expireAfterWrite(Duration.ofSeconds(10))
             .<String, Boolean>build()
             .asMap();
@@ -35,16 +35,20 @@ public final class DriverRights {
         this.namespace = namespace;
     }
 
-    /** The account that was asked for; or else Stoker's own, or the namespace's default if only that has the rights. */
-    String account(@Nullable String asked) {
-        String account = requireNonNullElse(asked, DriverRole.ACCOUNT);
-        if (missing(account).isEmpty()) {
+    /**
+     * The account that the step names. If it names none: Stoker's own, or the namespace's default if only that has the
+     * rights. Throws {@link Refused} if the account lacks them.
+     */
+    String account(@Nullable String requested) {
+        String account = requireNonNullElse(requested, DriverRole.ACCOUNT);
+        if (missingVerbs(account).isEmpty()) {
             return account;
-        } else if (asked == null && missing("default").isEmpty()) {
+        } else if (requested == null && missingVerbs("default").isEmpty()) {
             return "default";
         }
+        // An API server that has just started denies everything until it has loaded its RBAC rules.
         api.requireReady();
-        List<String> verbs = missing(account);
+        List<String> verbs = missingVerbs(account);
         if (verbs.isEmpty()) {
             return account;
         }
@@ -53,28 +57,29 @@ public final class DriverRights {
                 + "', which it needs to make executors; run: " + DriverRole.command(namespace, account));
     }
 
-    private List<String> missing(String account) {
-        if (able.containsKey(account)) {
+    private List<String> missingVerbs(String account) {
+        if (recentlyVerified.containsKey(account)) {
             return List.of();
         }
         List<String> verbs = DriverRole.NEEDED.stream()
-                .filter(verb -> !allowed(account, verb))
+                .filter(verb -> !mayDoToPods(account, verb))
                 .toList();
         if (verbs.isEmpty()) {
-            able.put(account, true);
+            recentlyVerified.put(account, true);
         }
         return verbs;
     }
 
-    /** Whether the service account of that name in the namespace {@code home} may do this. */
-    public static boolean allows(KubeApi api, String home, String account, ResourceAttributes action) {
+    /** Whether the service account may carry out the action. */
+    public static boolean allows(KubeApi api, String accountNamespace, String account, ResourceAttributes action) {
         LocalSubjectAccessReview review = new LocalSubjectAccessReviewBuilder()
                 .withNewMetadata()
                 .withNamespace(action.getNamespace())
                 .endMetadata()
                 .withNewSpec()
-                .withUser("system:serviceaccount:" + home + ":" + account)
-                .withGroups("system:serviceaccounts", "system:serviceaccounts:" + home, "system:authenticated")
+                .withUser("system:serviceaccount:" + accountNamespace + ":" + account)
+                .withGroups(
+                        "system:serviceaccounts", "system:serviceaccounts:" + accountNamespace, "system:authenticated")
                 .withResourceAttributes(action)
                 .endSpec()
                 .build();
@@ -87,7 +92,7 @@ public final class DriverRights {
                 .getAllowed();
     }
 
-    private boolean allowed(String account, String verb) {
+    private boolean mayDoToPods(String account, String verb) {
         try {
             return allows(
                     api,

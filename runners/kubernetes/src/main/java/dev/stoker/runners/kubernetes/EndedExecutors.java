@@ -26,7 +26,7 @@ final class EndedExecutors {
                     if (site.pods().get(name).isEmpty()) {
                         executors.remove(name);
                     } else if (removing.add(name)) {
-                        Threads.whenDone(new CleanUp(site).pod(pod), (done, failure) -> removing.remove(name));
+                        Threads.whenDone(site.cleanUp().removePod(pod), (done, failure) -> removing.remove(name));
                     }
                 });
     }

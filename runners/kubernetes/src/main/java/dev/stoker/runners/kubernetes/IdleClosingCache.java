@@ -14,72 +14,72 @@ import java.util.function.Predicate;
 
 /** Opens something for each name when it is asked for, and closes it once it has been idle for a while. */
 final class IdleClosingCache<T> {
-    private final class Held {
+    private final class Entry {
         final T value;
         final AtomicInteger jobs = new AtomicInteger();
         volatile Instant usedAt = clock.instant();
 
-        Held(T value) {
+        Entry(T value) {
             this.value = value;
         }
     }
 
     private final Function<String, T> open;
-    private final Predicate<T> busy;
+    private final Predicate<T> isBusy;
     private final Consumer<T> close;
     private final InstantSource clock;
-    private final Map<String, Held> held = new ConcurrentHashMap<>();
+    private final Map<String, Entry> entries = new ConcurrentHashMap<>();
 
-    IdleClosingCache(Function<String, T> open, Predicate<T> busy, Consumer<T> close, InstantSource clock) {
+    IdleClosingCache(Function<String, T> open, Predicate<T> isBusy, Consumer<T> close, InstantSource clock) {
         this.open = open;
-        this.busy = busy;
+        this.isBusy = isBusy;
         this.close = close;
         this.clock = clock;
     }
 
-    /** For a caller that soon makes it busy. */
+    /** Opens the value if need be. It stays open only if the caller makes it busy within the idle timeout. */
     T get(String name) {
         return use(name).value;
     }
 
-    /** Keeps it open until the job has ended. */
+    /** Keeps the value open until the job has ended. */
     <R> CompletableFuture<R> during(String name, Function<T, CompletableFuture<R>> job) {
-        Held one = use(name);
-        one.jobs.incrementAndGet();
-        return CompletableFuture.completedFuture(one.value).thenCompose(job).whenComplete((result, failure) -> {
-            one.usedAt = clock.instant();
-            one.jobs.decrementAndGet();
+        Entry entry = use(name);
+        entry.jobs.incrementAndGet();
+        return CompletableFuture.completedFuture(entry.value).thenCompose(job).whenComplete((result, failure) -> {
+            entry.usedAt = clock.instant();
+            entry.jobs.decrementAndGet();
         });
     }
 
-    /** Neither opens it nor counts as a use. */
+    /** The value if it is open. This does not count as a use. */
     Optional<T> peek(String name) {
-        return Optional.ofNullable(held.get(name)).map(one -> one.value);
+        return Optional.ofNullable(entries.get(name)).map(entry -> entry.value);
     }
 
-    private Held use(String name) {
-        return held.compute(name, (key, known) -> {
-            Held one = known != null ? known : new Held(open.apply(name));
-            one.usedAt = clock.instant();
-            return one;
+    private Entry use(String name) {
+        return entries.compute(name, (key, known) -> {
+            Entry entry = known != null ? known : new Entry(open.apply(name));
+            entry.usedAt = clock.instant();
+            return entry;
         });
     }
 
-    void closeIdle(Duration idle) {
-        for (String name : held.keySet()) {
-            held.computeIfPresent(name, (key, one) -> {
-                if (one.jobs.get() > 0 || busy.test(one.value)) {
-                    one.usedAt = clock.instant();
-                } else if (one.usedAt.plus(idle).isBefore(clock.instant())) {
-                    close.accept(one.value);
+    void closeIdle(Duration idleTimeout) {
+        for (String name : entries.keySet()) {
+            entries.computeIfPresent(name, (key, entry) -> {
+                if (entry.jobs.get() > 0 || isBusy.test(entry.value)) {
+                    entry.usedAt = clock.instant();
+                } else if (entry.usedAt.plus(idleTimeout).isBefore(clock.instant())) {
+                    close.accept(entry.value);
                     return null;
                 }
-                return one;
+                return entry;
             });
         }
     }
 
     void closeAll() {
-        held.values().forEach(one -> close.accept(one.value));
+        entries.values().forEach(entry -> close.accept(entry.value));
     }
 }

@@ -3,13 +3,13 @@ package dev.stoker.runners.kubernetes;
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.store.NamespaceShares;
+import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.workflows.state.RunRef;
 import java.util.Collections;
 import java.util.Set;
 import org.slf4j.LoggerFactory;
 
-/** The runs that really ran in a namespace, by the word of Temporal or of the store, and never of a pod. */
+/** The runs that really ran in a namespace, according to Temporal or the store. A pod's labels are no evidence. */
 final class KnownRuns {
     private final NamespaceShares shares;
     private final Set<RunRef> known = Collections.newSetFromMap(CacheBuilder.newBuilder()
@@ -26,7 +26,7 @@ final class KnownRuns {
     }
 
     /** Throws {@link Unavailable} if the store cannot say just now. */
-    boolean include(RunRef run) {
+    boolean contains(RunRef run) {
         try {
             if (!known.contains(run) && shares.has(run)) {
                 known.add(run);

@@ -8,10 +8,10 @@ import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Watch;
+import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.kubeapi.Namespaces;
-import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.support.Threads;
@@ -57,6 +57,7 @@ public final class KubernetesRunner implements Runner {
     /** A finished step's clean-up waits this long, so as not to slow the making of the next step's pod. */
     private static final Duration NEXT_POD_FIRST = Duration.ofMillis(100);
 
+    private final InstantSource clock = InstantSource.system();
     private final KubeApi api;
     private final String home;
     private final Supplier<String> installation;
@@ -137,7 +138,8 @@ public final class KubernetesRunner implements Runner {
                     NamespaceContext site =
                             sites.get(requireNonNull(spec.ref().run().namespace()));
                     swept.add(site.namespace());
-                    return site.claim(spec.ref(), spec.role());
+                    site.records().claim(spec.ref(), spec.role());
+                    return site;
                 },
                 pool,
                 stop);
@@ -150,12 +152,13 @@ public final class KubernetesRunner implements Runner {
         long pause = removal.ended() != null && removal.pool() == null ? NEXT_POD_FIRST.toMillis() : 0;
         return CompletableFuture.runAsync(
                         () -> {}, CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS, pool))
-                .thenCompose(due -> cleanUp(removal.ref().run().namespace(), cleanUp -> cleanUp.attempt(removal)));
+                .thenCompose(
+                        due -> cleanUp(removal.ref().run().namespace(), cleanUp -> cleanUp.removeAttempt(removal)));
     }
 
     @Override
     public CompletableFuture<Void> close(RunRef run, @Nullable Instant keepWorkspaceUntil) {
-        return cleanUp(run.namespace(), cleanUp -> cleanUp.run(run, keepWorkspaceUntil));
+        return cleanUp(run.namespace(), cleanUp -> cleanUp.removeRun(run, keepWorkspaceUntil));
     }
 
     @Override
@@ -203,7 +206,7 @@ public final class KubernetesRunner implements Runner {
 
     private CompletableFuture<Void> delete(CleanUp cleanUp, HasMetadata object) {
         return object instanceof Pod
-                ? cleanUp.leftover(object.getMetadata())
+                ? cleanUp.removeLeftover(object.getMetadata())
                 : CompletableFuture.runAsync(() -> Kinds.delete(api, object), pool);
     }
 
@@ -213,7 +216,7 @@ public final class KubernetesRunner implements Runner {
                 .thenComposeAsync(
                         name -> sites.during(name, site -> {
                             swept.add(name);
-                            return work.apply(new CleanUp(site));
+                            return work.apply(site.cleanUp());
                         }),
                         pool)
                 .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
@@ -225,9 +228,11 @@ public final class KubernetesRunner implements Runner {
 
     private NamespaceContext open(String namespace) {
         Labels labels = new Labels(installation.get());
-        NamespaceWatch watch = new NamespaceWatch(api, namespace, labels.ofInstallation(), pool, RELIST);
-        PodMeter meter = new PodMeter(api, namespace, labels.ofInstallation(), watch.pods, store);
+        NamespaceWatch watch = new NamespaceWatch(api, namespace, labels.ofInstallation(), pool, clock);
+        PodMeter meter = new PodMeter(api, namespace, labels.ofInstallation(), watch.pods(), store, clock);
         meter.start(meters);
+        PodLookup lookup = new PodLookup(api, namespace, watch.pods());
+        PodRecords records = new PodRecords(watch.pods(), new KnownRuns(new NamespaceShares(store)), logs, meter);
         NamespaceContext site = new NamespaceContext(
                 namespace,
                 api,
@@ -237,17 +242,20 @@ public final class KubernetesRunner implements Runner {
                 logs,
                 uploads,
                 meter,
-                new DriverGate(watch.pods),
+                new DriverGate(watch.pods()),
                 new DriverRights(api, namespace),
                 new AtomicBoolean(),
-                new KnownRuns(new NamespaceShares(store)),
+                lookup,
+                records,
+                new CleanUp(labels, lookup, records, pool, clock),
                 pool);
         // A pod that something else deletes gets no clean-up. The pause lets the end of its log arrive.
-        watch.pods.whenGone(pod -> Threads.later(pool, Duration.ofSeconds(1), () -> {
-            if (labels.owns(pod) && watch.pods.isClaimed(pod) && !meter.hasRecord(pod)) {
-                var unused = site.keepRecords(pod);
-            }
-        }));
+        watch.pods()
+                .whenGone(pod -> Threads.later(pool, Duration.ofSeconds(1), () -> {
+                    if (labels.owns(pod) && watch.pods().isClaimed(pod) && !records.isSaved(pod)) {
+                        var unused = records.save(pod);
+                    }
+                }));
         return site;
     }
 

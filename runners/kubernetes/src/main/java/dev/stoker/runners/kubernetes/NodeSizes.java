@@ -23,53 +23,73 @@ import java.util.Optional;
 
 /** What the cluster's nodes have for executors: their allocatable CPU and memory, less what DaemonSets ask for. */
 public record NodeSizes(KubeApi api) implements Plan.Nodes {
-    /** The least of each among the nodes with these labels, so that the result fits on all. */
+    /** The least CPU and the least memory among the nodes with these labels, so that the result fits on each of them. */
     @Override
     public Optional<NodeSize> matching(Map<String, String> labels) {
-        List<Node> nodes = new ArrayList<>();
-        Kinds.<Node>inPages(api, client -> client.nodes().withLabels(labels), node -> {
-            // These two are most of a node's size.
-            node.getMetadata().setManagedFields(null);
-            node.getStatus().setImages(List.of());
-            nodes.add(node);
-        });
+        List<Node> nodes = listNodes(labels);
         List<DaemonSet> daemons = new ArrayList<>();
         Kinds.<DaemonSet>inPages(api, client -> client.apps().daemonSets().inAnyNamespace(), daemons::add);
         // Tainted nodes, such as the control plane's, count only if the labels pick no others.
         boolean allTainted = nodes.stream().allMatch(NodeSizes::isTainted);
         return nodes.stream()
                 .filter(node -> allTainted || !isTainted(node))
-                .filter(node -> !Boolean.TRUE.equals(node.getSpec().getUnschedulable())
-                        && node.getStatus().getAllocatable().containsKey("memory"))
-                .map(node -> new NodeSize(
-                        new Cpu(free(node, daemons, "cpu").movePointRight(3).longValue()),
-                        Size.ofMebibytes(free(node, daemons, "memory").longValue() >> 20)))
+                .filter(NodeSizes::isSchedulable)
+                .map(node -> freeSize(node, daemons))
                 .filter(size -> size.cpu().millis() > 0 && size.memory().bytes() > 0)
-                .reduce((one, other) -> new NodeSize(
-                        new Cpu(Math.min(one.cpu().millis(), other.cpu().millis())),
-                        new Size(Math.min(one.memory().bytes(), other.memory().bytes()))));
+                .reduce(NodeSizes::leastOfEach);
     }
 
-    /** The attempt with its executors' node known, if it needs that. */
+    private List<Node> listNodes(Map<String, String> labels) {
+        List<Node> nodes = new ArrayList<>();
+        Kinds.<Node>inPages(api, client -> client.nodes().withLabels(labels), node -> {
+            // These two fields take most of a node's memory, and a cluster can have thousands of nodes.
+            node.getMetadata().setManagedFields(null);
+            node.getStatus().setImages(List.of());
+            nodes.add(node);
+        });
+        return nodes;
+    }
+
+    /** Adds the size of the executors' node to an attempt that sizes them by {@code perNode}. */
     AttemptSpec fill(AttemptSpec spec) {
         if (!spec.task().needsNode()) {
             return spec;
         }
         String advice = "; give the size in spark.executors.node";
+        Map<String, String> labels = spec.task().executorNodes();
         try {
-            AttemptSpec filled = spec.withTask(spec.task()
-                    .onNode(matching(spec.task().executorNodes())
-                            .orElseThrow(() -> new Refused("perNode needs a node to measure, and none has the labels "
-                                    + spec.task().executorNodes() + advice))));
+            NodeSize size = matching(labels)
+                    .orElseThrow(() ->
+                            new Refused("perNode needs a node to measure, and none has the labels " + labels + advice));
+            AttemptSpec filled = spec.withTask(spec.task().onNode(size));
+            // This throws if the executors do not fit on the node.
             filled.sizing(Role.EXECUTOR);
             return filled;
         } catch (BadValue e) {
             throw new Refused(e.explained());
         } catch (KubernetesClientException e) {
-            throw e.getCode() == 403
-                    ? new Refused("perNode needs the worker to list nodes and DaemonSets, which it may not" + advice)
-                    : e;
+            if (e.getCode() == 403) {
+                throw new Refused("perNode needs the worker to list nodes and DaemonSets, which it may not" + advice);
+            }
+            throw e;
         }
+    }
+
+    private static boolean isSchedulable(Node node) {
+        return !Boolean.TRUE.equals(node.getSpec().getUnschedulable())
+                && node.getStatus().getAllocatable().containsKey("memory");
+    }
+
+    private static NodeSize freeSize(Node node, List<DaemonSet> daemons) {
+        long millicores = free(node, daemons, "cpu").movePointRight(3).longValue();
+        long mebibytes = free(node, daemons, "memory").longValue() >> 20;
+        return new NodeSize(new Cpu(millicores), Size.ofMebibytes(mebibytes));
+    }
+
+    private static NodeSize leastOfEach(NodeSize one, NodeSize other) {
+        return new NodeSize(
+                new Cpu(Math.min(one.cpu().millis(), other.cpu().millis())),
+                new Size(Math.min(one.memory().bytes(), other.memory().bytes())));
     }
 
     private static boolean isTainted(Node node) {

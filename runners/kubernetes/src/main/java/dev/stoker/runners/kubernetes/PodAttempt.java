@@ -216,13 +216,13 @@ final class PodAttempt implements Watch {
     private void observe(NamespaceContext at, Pod current) {
         at.logs().follow(current, !spec.wanted().isEmpty());
         executors.values().forEach(executor -> at.logs().follow(executor, false));
-        Optional<String> blind = at.watch().blindness();
+        Optional<String> blind = at.watch().listFailure();
         if (blind.isPresent()) {
             hold(WaitTimeouts.outage(Pods.isRunning(current), blind.get()));
             return;
         }
         Stream.concat(Stream.of(current), executors.values().stream())
-                .forEach(each -> at.uploads().serve(spec, each, this::wake));
+                .forEach(each -> at.uploads().startIfDue(spec, each, this::wake));
         ended.prune(at, executors);
         if (spec.role() == Role.DRIVER && !owned) {
             new PodSubmitter(at, spec, observer).own(current);
@@ -235,11 +235,11 @@ final class PodAttempt implements Watch {
                 finding = probe.refusal(() -> measured(at), current).orElse(finding);
                 wakeIn(ExecutorProbe.PERIOD);
             }
-            at.gate().refused(name, finding instanceof Finding.Waiting);
+            at.gate().setExecutorsRefused(name, finding instanceof Finding.Waiting);
         }
         if (finding instanceof Finding.Waiting waiting) {
             hold(
-                    waiting.cause() == Cause.NoExecutors && at.gate().roomIsComing()
+                    waiting.cause() == Cause.NoExecutors && at.gate().hasWorkingDriver()
                             ? patience.whileOthersRun(waiting)
                             : waiting);
         } else {
@@ -358,7 +358,7 @@ final class PodAttempt implements Watch {
         unlisten = () -> {};
         // After continue-as-new, the next watch on this worker can begin before this one is released.
         if (site != null && !site.pods().isListenedTo(name)) {
-            site.gate().refused(name, false);
+            site.gate().setExecutorsRefused(name, false);
             if (endSeenAt == null) {
                 Stream.concat(Stream.ofNullable(pod), executors.values().stream())
                         .forEach(site.logs()::release);

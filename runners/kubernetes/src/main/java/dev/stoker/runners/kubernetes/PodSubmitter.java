@@ -40,7 +40,7 @@ final class PodSubmitter {
 
     /** The attempt's pod, if an earlier try made it. A stranger's pod of that name is refused. */
     Optional<Pod> existing() {
-        Optional<Pod> found = site.find(spec.ref().name());
+        Optional<Pod> found = site.lookup().find(spec.ref().name());
         if (found.isPresent()
                 && !found.get()
                         .getMetadata()
@@ -56,7 +56,7 @@ final class PodSubmitter {
     boolean wasMadeBefore() {
         return observer.submittedBefore()
                 || observer.takenOverAt()
-                        .filter(since -> site.watch().started.include(spec.ref().name(), since))
+                        .filter(since -> site.watch().hasStarted(spec.ref().name(), since))
                         .isPresent();
     }
 
@@ -84,7 +84,7 @@ final class PodSubmitter {
                         spark.executor(),
                         spark.conf(),
                         spec.sizing(Role.EXECUTOR).memory());
-        if (!site.gate().enter(spec.ref().name(), Instant.now())) {
+        if (!site.gate().tryAdmit(spec.ref().name(), Instant.now())) {
             return Optional.empty();
         }
         try {
@@ -94,7 +94,7 @@ final class PodSubmitter {
             spark.supports().forEach(this::make);
             return Optional.of(makePod(spark.driver()));
         } finally {
-            site.gate().entered(spec.ref().name());
+            site.gate().release(spec.ref().name());
         }
     }
 

@@ -3,6 +3,7 @@ package dev.stoker.runners.kubernetes;
 import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Texts;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.io.IOException;
@@ -18,23 +19,24 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Where a sweep looks: the worker's own namespace, its policy's, and each other that something has run in. */
+/** Where a sweep looks: the worker's own namespace, its policy's, and each other one that a run has used. */
 final class SweptNamespaces {
     private static final Logger LOG = LoggerFactory.getLogger(SweptNamespaces.class);
 
     private final KubeApi api;
     private final String home;
-    private final Set<String> given;
+    private final Set<String> configured;
     private final Store store;
     private final Supplier<String> installation;
     private final Set<String> visited = ConcurrentHashMap.newKeySet();
     private final Set<String> forbidden = ConcurrentHashMap.newKeySet();
 
-    SweptNamespaces(KubeApi api, String home, List<String> ofPolicy, Store store, Supplier<String> installation) {
+    SweptNamespaces(
+            KubeApi api, String home, List<String> policyNamespaces, Store store, Supplier<String> installation) {
         this.api = api;
         this.home = home;
-        this.given = new TreeSet<>(ofPolicy);
-        this.given.add(home);
+        this.configured = new TreeSet<>(policyNamespaces);
+        this.configured.add(home);
         this.store = store;
         this.installation = installation;
     }
@@ -42,23 +44,26 @@ final class SweptNamespaces {
     void add(String namespace) {
         try {
             if (!namespace.equals(home) && visited.add(namespace)) {
-                store.write(marks().resolve(namespace), new byte[0]);
+                store.write(markerFolder().resolve(namespace), new byte[0]);
             }
         } catch (IOException e) {
             LOG.warn("after a restart, {} will not be swept: {}", namespace, Texts.reason(e));
         }
     }
 
-    /** A namespace that has gone takes this worker's rights with it, and must not end the sweep of the others. */
-    <T> List<T> search(Function<String, List<T>> inOne) {
-        Set<String> all = new TreeSet<>(given);
+    /**
+     * Searches each namespace. A deleted one answers 403, since its RoleBindings went with it, so a 403 is thrown only if
+     * every namespace gives one.
+     */
+    <T> List<T> search(Function<String, List<T>> searchOne) {
+        Set<String> all = new TreeSet<>(configured);
         all.addAll(visited);
-        Store.list(marks()).forEach(mark -> all.add(String.valueOf(mark.getFileName())));
+        Disk.list(markerFolder()).forEach(marker -> all.add(String.valueOf(marker.getFileName())));
         List<T> found = new ArrayList<>();
         int refusals = 0;
         for (String namespace : all) {
             try {
-                List<T> here = inOne.apply(namespace);
+                List<T> here = searchOne.apply(namespace);
                 found.addAll(here);
                 forbidden.remove(namespace);
                 if (here.isEmpty()) {
@@ -77,21 +82,21 @@ final class SweptNamespaces {
 
     private boolean forgetIfDeleted(String namespace) {
         try {
-            // Not by Api.call, which would ask three times where a worker may not read namespaces.
-            if (given.contains(namespace)
+            // This bypasses KubeApi.call, which would make three requests where a worker may not read namespaces.
+            if (configured.contains(namespace)
                     || api.client().namespaces().withName(namespace).get() != null) {
                 return false;
             }
             visited.remove(namespace);
             forbidden.remove(namespace);
-            Files.deleteIfExists(marks().resolve(namespace));
+            Files.deleteIfExists(markerFolder().resolve(namespace));
             return true;
         } catch (KubernetesClientException | IOException e) {
             return false;
         }
     }
 
-    private Path marks() {
+    private Path markerFolder() {
         return store.namespaces(installation.get());
     }
 }

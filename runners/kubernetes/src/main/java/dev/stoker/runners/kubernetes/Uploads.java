@@ -34,35 +34,53 @@ import org.slf4j.LoggerFactory;
 
 /** Uploads {@link LargeFiles} to the pods that wait for them. An upload that is cut short starts again from its first file. */
 final class Uploads implements AutoCloseable {
-    /** What no other try can mend. Any other failure may be the node's, which the pod's own diagnosis will show. */
-    private static final Pattern HOPELESS = Pattern.compile("(?i)forbidden|\\b403\\b|exit code 12[67]|no space left");
+    /** Failures that a retry cannot fix. Any other may be the node's, which the pod's own diagnosis will show. */
+    private static final Pattern PERMANENT_FAILURE =
+            Pattern.compile("(?i)forbidden|\\b403\\b|exit code 12[67]|no space left");
 
-    /** How many uploads one run can have going, which is half of the threads. */
+    /** A run's uploads share this many sequential lanes, so that one run takes at most half of the threads. */
     private static final int LANES = 32;
+
+    private static final Duration RETRY_DELAY = Duration.ofSeconds(2);
+
+    /**
+     * Writes $2 bytes of its input to the file $1, and then marks that as done. The temporary name has the shell's process
+     * ID, which keeps two workers' uploads apart. If the file is done already, it only consumes the input.
+     */
+    private static final String RECEIVE_SCRIPT = "[ -e \"$1.done\" ] && exec head -c \"$2\" >/dev/null; "
+            + "head -c \"$2\" >\"$1.$$\" && [ \"$(wc -c <\"$1.$$\")\" -eq \"$2\" ] "
+            + "&& mv \"$1.$$\" \"$1\" && : >\"$1.done\"";
 
     private final KubeApi api;
     private final ShippedFiles files;
-    private final ScheduledExecutorService threads = Threads.scheduler("uploads", 2 * LANES);
-    /** A lane lasts as long as an upload holds it. */
+    private final ScheduledExecutorService scheduler;
+    /** The values are weak, so a lane is dropped once no upload uses it. */
     private final Map<String, Executor> lanes =
             CacheBuilder.newBuilder().weakValues().<String, Executor>build().asMap();
 
-    private final Map<String, CompletableFuture<Void>> byPod = CacheBuilder.newBuilder()
+    private final Map<String, CompletableFuture<Void>> uploadsByUid = CacheBuilder.newBuilder()
             .maximumSize(10_000)
             .<String, CompletableFuture<Void>>build()
             .asMap();
 
     Uploads(KubeApi api, Store store) {
+        this(api, store, Threads.scheduler("uploads", 2 * LANES));
+    }
+
+    /** Closing this shuts the scheduler down. */
+    Uploads(KubeApi api, Store store, ScheduledExecutorService scheduler) {
+        this.scheduler = scheduler;
         this.api = api;
         this.files = new ShippedFiles(store);
     }
 
-    /** Starts the pod's upload if it is due, and calls {@code failed} if that fails. The next call then throws why. */
-    void serve(AttemptSpec spec, Pod pod, Runnable failed) {
-        if (!waits(pod)) {
+    /** Starts the pod's upload if it is due, and calls {@code onFailure} if that fails. The next call then throws why. */
+    void startIfDue(AttemptSpec spec, Pod pod, Runnable onFailure) {
+        if (!waitsForUpload(pod)) {
             return;
         }
-        CompletableFuture<Void> upload = byPod.computeIfAbsent(pod.getMetadata().getUid(), absent -> upload(spec, pod));
+        CompletableFuture<Void> upload =
+                uploadsByUid.computeIfAbsent(pod.getMetadata().getUid(), absent -> upload(spec, pod));
         try {
             upload.getNow(null);
         } catch (CompletionException e) {
@@ -70,12 +88,12 @@ final class Uploads implements AutoCloseable {
         }
         Threads.whenDone(upload, (done, failure) -> {
             if (failure != null) {
-                failed.run();
+                onFailure.run();
             }
         });
     }
 
-    private static boolean waits(@Nullable Pod pod) {
+    private static boolean waitsForUpload(@Nullable Pod pod) {
         return pod != null
                 && !pod.isMarkedForDeletion()
                 && Pods.status(pod).getInitContainerStatuses().stream()
@@ -88,29 +106,30 @@ final class Uploads implements AutoCloseable {
     private CompletableFuture<Void> upload(AttemptSpec spec, Pod pod) {
         String lane = spec.ref().run().key() + "/"
                 + Math.floorMod(pod.getMetadata().getUid().hashCode(), LANES);
-        Executor inTurn = lanes.computeIfAbsent(lane, absent -> MoreExecutors.newSequentialExecutor(threads));
+        Executor executor = lanes.computeIfAbsent(lane, absent -> MoreExecutors.newSequentialExecutor(scheduler));
         CompletableFuture<Void> done = new CompletableFuture<>();
-        keepTrying(spec, pod, inTurn, done);
+        uploadWithRetries(spec, pod, executor, done);
         return done;
     }
 
-    private void keepTrying(AttemptSpec spec, Pod pod, Executor lane, CompletableFuture<Void> done) {
+    private void uploadWithRetries(AttemptSpec spec, Pod pod, Executor lane, CompletableFuture<Void> done) {
         Threads.whenDone(CompletableFuture.supplyAsync(() -> tryOnce(spec, pod), lane), (sent, failure) -> {
             if (failure != null) {
                 done.completeExceptionally(failure);
             } else if (Boolean.TRUE.equals(sent)) {
                 done.complete(null);
             } else {
-                Threads.later(threads, Duration.ofSeconds(2), () -> keepTrying(spec, pod, lane, done));
+                Threads.later(scheduler, RETRY_DELAY, () -> uploadWithRetries(spec, pod, lane, done));
             }
         });
     }
 
+    /** Returns false if the upload should be tried again. */
     private boolean tryOnce(AttemptSpec spec, Pod pod) {
         try {
-            if (waits(api.call(client -> client.resource(pod).get()))) {
-                for (AttemptSpec.ShippedFile file :
-                        LargeFiles.of(spec, Labels.has(pod, Role.EXECUTOR) ? Role.EXECUTOR : spec.role())) {
+            if (waitsForUpload(api.call(client -> client.resource(pod).get()))) {
+                Role role = Labels.has(pod, Role.EXECUTOR) ? Role.EXECUTOR : spec.role();
+                for (AttemptSpec.ShippedFile file : LargeFiles.of(spec, role)) {
                     send(
                             pod,
                             files.require(file.path(), file.hash()),
@@ -120,7 +139,7 @@ final class Uploads implements AutoCloseable {
             return true;
         } catch (IOException | KubernetesClientException | Unavailable e) {
             if (!(e instanceof Unavailable)
-                    && HOPELESS.matcher(e + " " + Texts.reason(e)).find()
+                    && PERMANENT_FAILURE.matcher(e + " " + Texts.reason(e)).find()
                     && api.isReady()) {
                 throw new Refused(
                         Texts.reason(e) + "; the worker needs the right to pods/exec, and the image needs sh");
@@ -134,26 +153,15 @@ final class Uploads implements AutoCloseable {
         }
     }
 
-    /** A name of its own keeps two workers' uploads apart. */
     private void send(Pod pod, Path file, String target) throws IOException {
-        String script =
-                "[ -e \"$1.done\" ] && exec head -c \"$2\" >/dev/null; head -c \"$2\" >\"$1.$$\" && [ \"$(wc -c <\"$1.$$\")\" -eq \"$2\" ] && mv \"$1.$$\" \"$1\" && : >\"$1.done\"";
+        String[] command = {"sh", "-c", RECEIVE_SCRIPT, "upload", target, String.valueOf(Files.size(file))};
         try (InputStream in = Files.newInputStream(file)) {
-            new Exec(api, pod, LargeFiles.CONTAINER)
-                    .run(
-                            in,
-                            OutputStream.nullOutputStream(),
-                            "sh",
-                            "-c",
-                            script,
-                            "upload",
-                            target,
-                            String.valueOf(Files.size(file)));
+            new Exec(api, pod, LargeFiles.CONTAINER).run(in, OutputStream.nullOutputStream(), command);
         }
     }
 
     @Override
     public void close() {
-        threads.shutdownNow();
+        scheduler.shutdownNow();
     }
 }

@@ -2,7 +2,7 @@ package dev.stoker.runners.kubernetes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.store.NamespaceShares;
+import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.PodCache;
@@ -85,14 +85,14 @@ class ForgedLabelsTest {
         shares.add(OURS.run());
         KnownRuns runs = new KnownRuns(shares);
 
-        assertThat(runs.include(OURS.run())).isTrue();
+        assertThat(runs.contains(OURS.run())).isTrue();
         assertThat(List.of(
                         THEIRS.run(),
                         new RunRef("r", "aaaa", "p", "kubernetes", "elsewhere"),
                         new RunRef("r", "aaaa", "q", "kubernetes", "jobs"),
                         new RunRef("s", "aaaa", "p", "kubernetes", "jobs"),
                         new RunRef("r", "../jobs/aaaa", "p", "kubernetes", "jobs")))
-                .noneMatch(runs::include);
+                .noneMatch(runs::contains);
     }
 
     @Test

@@ -26,12 +26,14 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 /**
- * Runs a command in a container, as {@code kubectl exec} does. The client's own way fails when input is written faster than
- * the network takes it, and has no means to wait.
+ * Runs a command in a container, as {@code kubectl exec} does. fabric8's own exec has no back-pressure, and fails
+ * when input is written faster than the network takes it.
  */
 public record Exec(KubeApi api, Pod pod, String container) {
-    private static final Duration PATIENCE = Duration.ofMinutes(30);
-    private static final int PIECE = 32 << 10;
+    private static final Duration COMMAND_TIMEOUT = Duration.ofMinutes(30);
+    private static final int CHUNK_BYTES = 32 << 10;
+    private static final int STDOUT_CHANNEL = 1;
+    private static final int STATUS_CHANNEL = 3;
 
     /** Throws unless it exits 0. The command cannot see the end of its input, so it must know how much to read. */
     public void run(InputStream input, OutputStream output, String... command) throws IOException {
@@ -45,10 +47,10 @@ public record Exec(KubeApi api, Pod pod, String container) {
                     .uri(uri(command))
                     .buildAsync(channels)
                     .get(1, TimeUnit.MINUTES);
-            send(input, socket, channels.ended);
+            send(input, socket, channels.exitStatus);
             Status status = api.client()
                     .getKubernetesSerialization()
-                    .unmarshal(channels.ended.get(PATIENCE.toSeconds(), TimeUnit.SECONDS), Status.class);
+                    .unmarshal(channels.exitStatus.get(COMMAND_TIMEOUT.toSeconds(), TimeUnit.SECONDS), Status.class);
             if (!"Success".equals(status.getStatus())) {
                 throw new IOException(String.valueOf(status.getMessage()).replace("exit code: ", "exit code ") + ": "
                         + channels.errors.toString(UTF_8).strip());
@@ -65,7 +67,7 @@ public record Exec(KubeApi api, Pod pod, String container) {
             throw new InterruptedIOException();
         } finally {
             // After its status, the server closes the connection itself.
-            if (socket != null && !channels.ended.isDone()) {
+            if (socket != null && !channels.exitStatus.isDone()) {
                 socket.sendClose(1000, "");
             }
         }
@@ -86,29 +88,34 @@ public record Exec(KubeApi api, Pod pod, String container) {
     }
 
     /** Each message starts with its channel, and that of the input is 0. */
-    private static void send(InputStream input, WebSocket socket, CompletableFuture<?> ended) throws IOException {
-        byte[] message = new byte[1 + PIECE];
-        for (int length = input.readNBytes(message, 1, PIECE);
-                length > 0 && !ended.isDone();
-                length = input.readNBytes(message, 1, PIECE)) {
-            if (!socket.send(ByteBuffer.wrap(message, 0, 1 + length)) && !ended.isDone()) {
+    private static void send(InputStream input, WebSocket socket, CompletableFuture<?> exitStatus) throws IOException {
+        byte[] message = new byte[1 + CHUNK_BYTES];
+        int length = input.readNBytes(message, 1, CHUNK_BYTES);
+        while (length > 0 && !exitStatus.isDone()) {
+            if (!socket.send(ByteBuffer.wrap(message, 0, 1 + length)) && !exitStatus.isDone()) {
                 throw new IOException("the connection was closed");
             }
-            long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
-            for (long pause = 50_000;
-                    socket.queueSize() > 0 && !ended.isDone();
-                    pause = Math.min(2 * pause, 20_000_000)) {
-                if (System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted()) {
-                    throw new IOException("the command takes no more input");
-                }
-                LockSupport.parkNanos(pause);
+            awaitSent(socket, exitStatus);
+            length = input.readNBytes(message, 1, CHUNK_BYTES);
+        }
+    }
+
+    /** The socket has no callback for an empty queue, so this polls, at intervals that grow from 50 µs to 20 ms. */
+    private static void awaitSent(WebSocket socket, CompletableFuture<?> exitStatus) throws IOException {
+        long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
+        long pauseNanos = 50_000;
+        while (socket.queueSize() > 0 && !exitStatus.isDone()) {
+            if (System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted()) {
+                throw new IOException("the command takes no more input");
             }
+            LockSupport.parkNanos(pauseNanos);
+            pauseNanos = Math.min(2 * pauseNanos, 20_000_000);
         }
     }
 
     private static final class Channels implements WebSocket.Listener {
         /** The command's status, as JSON. */
-        final CompletableFuture<String> ended = new CompletableFuture<>();
+        final CompletableFuture<String> exitStatus = new CompletableFuture<>();
 
         final ByteArrayOutputStream errors = new ByteArrayOutputStream();
         private final OutputStream output;
@@ -123,25 +130,27 @@ public record Exec(KubeApi api, Pod pod, String container) {
             byte[] bytes = new byte[message.remaining()];
             message.get(bytes);
             try {
-                if (channel == 3 && bytes.length > 0) {
-                    ended.complete(new String(bytes, UTF_8));
+                if (channel == STATUS_CHANNEL && bytes.length > 0) {
+                    exitStatus.complete(new String(bytes, UTF_8));
+                } else if (channel == STDOUT_CHANNEL) {
+                    output.write(bytes);
                 } else {
-                    (channel == 1 ? output : errors).write(bytes);
+                    errors.write(bytes);
                 }
             } catch (IOException e) {
-                ended.completeExceptionally(e);
+                exitStatus.completeExceptionally(e);
             }
             socket.request();
         }
 
         @Override
         public void onClose(WebSocket socket, int code, String reason) {
-            ended.completeExceptionally(new IOException("the connection was closed"));
+            exitStatus.completeExceptionally(new IOException("the connection was closed"));
         }
 
         @Override
         public void onError(WebSocket socket, Throwable error) {
-            ended.completeExceptionally(error);
+            exitStatus.completeExceptionally(error);
         }
     }
 }

@@ -58,7 +58,7 @@ public final class Kinds {
         return found;
     }
 
-    /** Without the record of who set each field, which is most of a pod's size. */
+    /** Drops each pod's managedFields, which take most of its memory. */
     static void eachPod(KubeApi api, String namespace, Map<String, String> labels, Consumer<Pod> each) {
         inPages(api, client -> client.pods().inNamespace(namespace).withLabels(labels), pod -> {
             pod.getMetadata().setManagedFields(null);
@@ -95,7 +95,7 @@ public final class Kinds {
                 api, Pod::new, client -> client.pods().inNamespace(namespace).withLabels(labels));
     }
 
-    /** With nothing but their metadata, since a ConfigMap or a Secret can hold a megabyte. */
+    /** The objects other than pods. Only their metadata is read, since a ConfigMap or a Secret can hold a megabyte. */
     public static List<HasMetadata> others(KubeApi api, String namespace, Map<String, String> labels) {
         List<HasMetadata> found = new ArrayList<>(ifAllowed(() -> metadata(
                 api,
@@ -138,7 +138,7 @@ public final class Kinds {
         return object;
     }
 
-    /** A kind that the cluster lacks, or that this worker has no rights to, is one that it made none of. */
+    /** If the cluster lacks a kind, or this worker has no rights to it, the worker cannot have made any of it. */
     private static List<HasMetadata> ifAllowed(Supplier<List<HasMetadata>> list) {
         try {
             return list.get();

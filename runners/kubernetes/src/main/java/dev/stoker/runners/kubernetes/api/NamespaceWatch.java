@@ -9,6 +9,8 @@ import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.informers.ResourceEventHandler;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -27,40 +29,51 @@ public final class NamespaceWatch implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(NamespaceWatch.class);
     private static final String BY_POD = "pod";
 
-    public final PodCache pods = new PodCache();
-    public final StartedPods started;
+    /** A watch can go silent without closing, so after this long with no event the pods are listed to check on it. */
+    static final Duration RELIST_PERIOD = Duration.ofSeconds(15);
 
+    private final PodCache pods = new PodCache();
+    private final StartedPods startedPods;
     private final KubeApi api;
     private final String namespace;
     private final Map<String, String> selector;
-    private final Future<?> lists;
+    private final Future<?> checks;
     private volatile SharedIndexInformer<Pod> podInformer;
     private volatile SharedIndexInformer<Event> eventInformer;
-    private volatile boolean heard;
-    private volatile @Nullable String refusal;
-    private int silences;
+    private volatile boolean watchDelivered;
+    private volatile @Nullable String listFailure;
+    private int silentPeriods;
     private boolean closed;
 
-    /** Throws if the pods cannot be listed. {@code relist} bounds how long a watch that has gone silent can hide a change. */
+    /** Throws if the pods cannot be listed. */
     public NamespaceWatch(
             KubeApi api,
             String namespace,
             Map<String, String> selector,
-            ScheduledExecutorService pool,
-            Duration relist) {
+            ScheduledExecutorService scheduler,
+            InstantSource clock) {
         this.api = api;
         this.namespace = namespace;
         this.selector = selector;
-        this.started = new StartedPods(api, namespace);
-        list();
+        this.startedPods = new StartedPods(api, namespace, clock);
+        relist();
         this.podInformer = informOnPods();
         this.eventInformer = informOnEvents();
-        this.lists = Threads.every(pool, relist, this::check);
+        this.checks = Threads.every(scheduler, RELIST_PERIOD, this::checkWatch);
+    }
+
+    public PodCache pods() {
+        return pods;
+    }
+
+    /** Whether a pod of that name has started, by Events that were listed after {@code since}. Throws during an outage. */
+    public boolean hasStarted(String pod, Instant since) {
+        return startedPods.contains(pod, since);
     }
 
     /** Why nothing is known of the pods just now, if the server no longer lets them be listed. */
-    public Optional<String> blindness() {
-        return Optional.ofNullable(refusal);
+    public Optional<String> listFailure() {
+        return Optional.ofNullable(listFailure);
     }
 
     /** The warnings about a pod that have arrived so far. */
@@ -88,26 +101,28 @@ public final class NamespaceWatch implements AutoCloseable {
         }
     }
 
-    private void check() {
+    void checkWatch() {
         try {
-            // A watch that was heard from is alive. A list of many pods costs more, and so is made less often.
-            silences = heard ? 0 : silences + 1;
-            if (pods.isListenedTo()
-                    && silences > 0
-                    && silences % (1 + pods.all().size() / Kinds.PAGE) == 0
-                    && list()
-                    && !heard) {
+            silentPeriods = watchDelivered ? 0 : silentPeriods + 1;
+            // The flag is read again after the list, since the watch may have delivered the same change meanwhile.
+            if (isRelistDue() && relist() && !watchDelivered) {
                 LOG.warn("the watch on {} has missed changes, and is started again", namespace);
                 restart();
             }
-            heard = false;
+            watchDelivered = false;
         } catch (KubernetesClientException e) {
             LOG.warn("cannot list the pods in {}: {}", namespace, ApiError.message(e));
             if (ApiError.of(e) == ApiError.PERMANENT) {
-                refusal = "the worker can no longer see its pod: " + ApiError.message(e);
-                pods.all().forEach(pod -> pods.touch(pod.getMetadata().getName()));
+                listFailure = "the worker can no longer see its pod: " + ApiError.message(e);
+                pods.all().forEach(pod -> pods.renotify(pod.getMetadata().getName()));
             }
         }
+    }
+
+    /** A list of many pods costs more, so each page of pods adds one period between lists. */
+    private boolean isRelistDue() {
+        long periodsPerList = 1 + pods.all().size() / Kinds.PAGE;
+        return pods.isListenedTo() && silentPeriods > 0 && silentPeriods % periodsPerList == 0;
     }
 
     private synchronized void restart() {
@@ -118,21 +133,21 @@ public final class NamespaceWatch implements AutoCloseable {
         }
     }
 
-    /** Returns whether it found news. Only a pod that was known before the list began can be missing from it. */
-    private boolean list() {
+    /** Returns whether the cache changed. Only a pod that was cached before the list began can be taken as deleted. */
+    private boolean relist() {
         List<Pod> before = pods.all();
         Set<String> present = new HashSet<>();
-        AtomicBoolean news = new AtomicBoolean();
+        AtomicBoolean changed = new AtomicBoolean();
         Kinds.eachPod(api, namespace, selector, pod -> {
             present.add(pod.getMetadata().getUid());
-            news.compareAndSet(false, pods.offer(pod));
+            changed.compareAndSet(false, pods.offer(pod));
         });
         List<Pod> missing = before.stream()
                 .filter(pod -> !present.contains(pod.getMetadata().getUid()))
                 .toList();
-        refusal = null;
+        listFailure = null;
         missing.forEach(pods::remove);
-        return news.get() || !missing.isEmpty();
+        return changed.get() || !missing.isEmpty();
     }
 
     private SharedIndexInformer<Pod> informOnPods() {
@@ -144,8 +159,8 @@ public final class NamespaceWatch implements AutoCloseable {
                         .withLimit(Kinds.PAGE)
                         .runnableInformer(0),
                 (pod, gone) -> {
-                    heard = true;
-                    refusal = null;
+                    watchDelivered = true;
+                    listFailure = null;
                     if (gone) {
                         pods.remove(pod);
                     } else {
@@ -167,10 +182,12 @@ public final class NamespaceWatch implements AutoCloseable {
                         event ->
                                 List.of(String.valueOf(event.getInvolvedObject().getUid()))));
         return start(
-                informer, (event, gone) -> pods.touch(event.getInvolvedObject().getName()));
+                informer,
+                (event, gone) -> pods.renotify(event.getInvolvedObject().getName()));
     }
 
     private static <T> SharedIndexInformer<T> start(SharedIndexInformer<T> informer, BiConsumer<T, Boolean> handler) {
+        // An informer stops for good at its first failure, unless this handler asks for a retry.
         informer.exceptionHandler((started, failure) -> true).addEventHandler(new ResourceEventHandler<T>() {
             @Override
             public void onAdd(T object) {
@@ -199,7 +216,7 @@ public final class NamespaceWatch implements AutoCloseable {
     @Override
     public synchronized void close() {
         closed = true;
-        lists.cancel(false);
+        checks.cancel(false);
         stopInformers();
     }
 }

@@ -7,6 +7,7 @@ import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.AttemptRef;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -17,15 +18,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The newest known state of each pod, from a watch, from lists and from single reads, in whatever order those come. */
 public final class PodCache {
-    /** Told of a change. It must not block. */
+    /** Called for each change, with the cache's lock held. It must not block. */
     public interface Listener {
         void changed(Pod pod, boolean gone);
     }
@@ -35,7 +34,8 @@ public final class PodCache {
     private final Map<String, Set<String>> executors = new HashMap<>();
 
     private final Map<String, Set<Listener>> listeners = new HashMap<>();
-    private final Set<String> deleted = Collections.newSetFromMap(CacheBuilder.newBuilder()
+    /** A list or a read can return a pod after the watch has reported its deletion. */
+    private final Set<String> deletedUids = Collections.newSetFromMap(CacheBuilder.newBuilder()
             .maximumSize(20_000)
             .expireAfterWrite(Duration.ofMinutes(5))
             .<String, Boolean>build()
@@ -45,11 +45,12 @@ public final class PodCache {
 
     private Consumer<Pod> goneListener = pod -> {};
 
-    /** From now on the attempt's pods come with its true marks, whatever has been done to their labels. */
+    /** From now on the attempt's pods come with its true labels, whatever has been done to their labels. */
     public synchronized void claim(AttemptRef attempt, @Nullable Role role) {
         claims.add(attempt, role);
-        for (Pod pod : Stream.concat(get(attempt.name()).stream(), executorsOf(attempt.name()).stream())
-                .toList()) {
+        List<Pod> affected = new ArrayList<>(executorsOf(attempt.name()));
+        get(attempt.name()).ifPresent(affected::add);
+        for (Pod pod : affected) {
             unindex(pod);
             claims.restore(pod);
             index(pod);
@@ -57,48 +58,46 @@ public final class PodCache {
     }
 
     public boolean isClaimed(Pod pod) {
-        return claims.include(pod);
+        return claims.contains(pod);
     }
 
-    /** The same for a pod that was read from the server. */
-    public Pod restored(Pod pod) {
+    /** Restores the true labels of a claimed pod that was read from the server. */
+    public Pod withTrueLabels(Pod pod) {
         claims.restore(pod);
         return pod;
     }
 
-    /** Returns whether it was news. */
+    /** Stores the pod unless it is known to be deleted or the cache has that version or a later one. Returns whether it did. */
     public synchronized boolean offer(Pod pod) {
         String name = pod.getMetadata().getName();
-        Pod known = pods.get(name);
+        Pod cached = pods.get(name);
         claims.restore(pod);
-        if (deleted.contains(pod.getMetadata().getUid()) || (known != null && version(known) >= version(pod))) {
+        if (deletedUids.contains(pod.getMetadata().getUid()) || (cached != null && version(cached) >= version(pod))) {
             return false;
         }
         pod.getMetadata().setManagedFields(null);
-        keepDeletionStart(known, pod);
+        keepDeletionStart(cached, pod);
         pods.put(name, pod);
-        unindex(known);
+        unindex(cached);
         index(pod);
-        tell(pod, false);
+        notifyListeners(pod, false);
         return true;
     }
 
     public synchronized void remove(Pod last) {
         String name = last.getMetadata().getName();
-        Pod known = pods.get(name);
-        if (!deleted.add(last.getMetadata().getUid())
-                || (known != null
-                        && !known.getMetadata()
-                                .getUid()
-                                .equals(last.getMetadata().getUid()))) {
+        Pod cached = pods.get(name);
+        boolean alreadyRemoved = !deletedUids.add(last.getMetadata().getUid());
+        boolean nameReused = cached != null && !haveSameUid(cached, last);
+        if (alreadyRemoved || nameReused) {
             return;
         }
         pods.remove(name);
-        keepDeletionStart(known, last);
+        keepDeletionStart(cached, last);
         claims.restore(last);
-        unindex(known);
-        Pod newest = known != null && version(known) > version(last) ? known : last;
-        tell(newest, true);
+        unindex(cached);
+        Pod newest = cached != null && version(cached) > version(last) ? cached : last;
+        notifyListeners(newest, true);
         goneListener.accept(newest);
     }
 
@@ -122,12 +121,12 @@ public final class PodCache {
         return Optional.ofNullable(pods.get(name));
     }
 
-    /** The newest state of this very pod, as long as it is there. */
+    /** The cached pod of that name, or else the one that is given. */
     public Pod latest(Pod pod) {
         return get(pod.getMetadata().getName()).orElse(pod);
     }
 
-    /** Told of each pod that has gone, whoever deleted it. It must not block. */
+    /** Sets the one listener for each pod that has gone, whoever deleted it. It must not block. */
     public synchronized void whenGone(Consumer<Pod> listener) {
         goneListener = listener;
     }
@@ -143,13 +142,13 @@ public final class PodCache {
                 .toList();
     }
 
-    /** Listens to a pod and, if it is a driver, to its executors. Returns the way to stop. */
+    /** Listens to a pod and, if it is a driver, to its executors. Running the result removes the listener. */
     public synchronized Runnable listen(String name, Listener listener) {
         listeners.computeIfAbsent(name, absent -> new LinkedHashSet<>()).add(listener);
-        return () -> unlisten(name, listener);
+        return () -> removeListener(name, listener);
     }
 
-    private synchronized void unlisten(String name, Listener listener) {
+    private synchronized void removeListener(String name, Listener listener) {
         listeners.computeIfPresent(name, (key, all) -> all.remove(listener) && all.isEmpty() ? null : all);
     }
 
@@ -157,48 +156,52 @@ public final class PodCache {
         return listeners.containsKey(name);
     }
 
-    /** While it is, a watch that has gone silent is noticed. */
+    /** Whether any pod has a listener. Only then does {@link NamespaceWatch} check that its watch is alive. */
     public synchronized boolean isListenedTo() {
         return !listeners.isEmpty();
     }
 
-    /** Tells a pod's listeners to look again, as when an Event about it came. */
-    synchronized void touch(String name) {
-        get(name).ifPresent(pod -> tell(pod, false));
+    /** Notifies a pod's listeners though it has not changed, as when an Event about it has arrived. */
+    synchronized void renotify(String name) {
+        get(name).ifPresent(pod -> notifyListeners(pod, false));
     }
 
-    /** Completes with true when the pod is gone or meets the condition, or with false after {@code patience}. */
-    public synchronized CompletableFuture<Boolean> await(Pod pod, Predicate<Pod> condition, Duration patience) {
+    /** Completes with true when the pod is gone or meets the condition. A caller that completes it first ends the wait. */
+    public synchronized CompletableFuture<Boolean> await(Pod pod, Predicate<Pod> condition) {
         String name = pod.getMetadata().getName();
         offer(pod);
         CompletableFuture<Boolean> met = new CompletableFuture<>();
-        Runnable stop = listen(name, (changed, gone) -> {
+        Runnable unsubscribe = listen(name, (changed, gone) -> {
             if (changed.getMetadata().getName().equals(name) && (gone || condition.test(changed))) {
                 met.complete(true);
             }
         });
-        Threads.whenDone(met, (result, never) -> stop.run());
+        Threads.whenDone(met, (result, never) -> unsubscribe.run());
         if (get(name).map(condition::test).orElse(true)) {
             met.complete(true);
         }
-        return met.completeOnTimeout(false, Math.max(0, patience.toMillis()), TimeUnit.MILLISECONDS);
+        return met;
     }
 
-    private void tell(Pod pod, boolean gone) {
-        Stream.concat(Stream.of(pod.getMetadata().getName()), Labels.driverOf(pod).stream())
-                .flatMap(name -> listeners.getOrDefault(name, Set.of()).stream())
-                .toList()
-                .forEach(listener -> listener.changed(pod, gone));
+    private void notifyListeners(Pod pod, boolean gone) {
+        // This is a copy, since a listener may remove itself when it is called.
+        List<Listener> interested =
+                new ArrayList<>(listeners.getOrDefault(pod.getMetadata().getName(), Set.of()));
+        Labels.driverOf(pod).ifPresent(driver -> interested.addAll(listeners.getOrDefault(driver, Set.of())));
+        interested.forEach(listener -> listener.changed(pod, gone));
     }
 
-    /** The kubelet's last delete moves the time to now, which would hide that it began before the container ended. */
-    private static void keepDeletionStart(@Nullable Pod known, Pod next) {
-        if (known != null
-                && known.isMarkedForDeletion()
-                && known.getMetadata().getUid().equals(next.getMetadata().getUid())) {
-            next.getMetadata().setDeletionTimestamp(known.getMetadata().getDeletionTimestamp());
-            next.getMetadata().setDeletionGracePeriodSeconds(known.getMetadata().getDeletionGracePeriodSeconds());
+    /** The kubelet's final delete resets the deletion time, which would hide that the deletion began before the container ended. */
+    private static void keepDeletionStart(@Nullable Pod cached, Pod next) {
+        if (cached != null && cached.isMarkedForDeletion() && haveSameUid(cached, next)) {
+            next.getMetadata().setDeletionTimestamp(cached.getMetadata().getDeletionTimestamp());
+            next.getMetadata()
+                    .setDeletionGracePeriodSeconds(cached.getMetadata().getDeletionGracePeriodSeconds());
         }
+    }
+
+    private static boolean haveSameUid(Pod one, Pod other) {
+        return one.getMetadata().getUid().equals(other.getMetadata().getUid());
     }
 
     private static long version(Pod pod) {

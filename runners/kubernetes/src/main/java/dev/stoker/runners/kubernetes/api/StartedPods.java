@@ -4,6 +4,7 @@ import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.activities.kubeapi.KubeApi;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -11,26 +12,28 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Tells which of a namespace's pods have started, from their Events, which outlast them. The server reads every Event for
- * any question about them, so all who ask share one list.
+ * Tells which of a namespace's pods have started, from their Events, which outlast them. The server scans every Event
+ * whatever the field selector, so all callers share one list.
  */
-public final class StartedPods {
+final class StartedPods {
     private static final Logger LOG = LoggerFactory.getLogger(StartedPods.class);
 
     private final KubeApi api;
     private final String namespace;
+    private final InstantSource clock;
     private Set<String> names = Set.of();
     private Instant listedAt = Instant.MIN;
 
-    StartedPods(KubeApi api, String namespace) {
+    StartedPods(KubeApi api, String namespace, InstantSource clock) {
+        this.clock = clock;
         this.api = api;
         this.namespace = namespace;
     }
 
     /** Answers from a list that began after {@code since}. Throws if the server cannot be asked just now. */
-    public synchronized boolean include(String pod, Instant since) {
+    synchronized boolean contains(String pod, Instant since) {
         if (!listedAt.isAfter(since)) {
-            Instant now = Instant.now();
+            Instant now = clock.instant();
             names = list();
             listedAt = now;
         }

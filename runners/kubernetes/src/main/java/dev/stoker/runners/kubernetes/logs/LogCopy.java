@@ -155,7 +155,7 @@ final class LogCopy {
             return;
         }
         try {
-            Instant now = Instant.now();
+            Instant now = logs.clock.instant();
             event.happen(now);
             LogReads going = reads;
             if (going == null || over) {

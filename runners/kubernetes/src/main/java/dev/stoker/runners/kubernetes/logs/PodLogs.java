@@ -30,7 +30,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
-import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -56,7 +56,8 @@ public final class PodLogs implements AutoCloseable {
     private static final Duration AGAIN = Duration.ofSeconds(10);
 
     final KubeApi api;
-    final ScheduledExecutorService pool = Threads.scheduler("logs", 2);
+    final ScheduledExecutorService pool;
+    final InstantSource clock;
 
     private final Store store;
     private final Map<String, LogCopy> copies = new ConcurrentHashMap<>();
@@ -72,6 +73,13 @@ public final class PodLogs implements AutoCloseable {
     private @Nullable FileChannel locks;
 
     public PodLogs(KubeApi api, Store store) {
+        this(api, store, Threads.scheduler("logs", 2), InstantSource.system());
+    }
+
+    /** Closing this shuts the scheduler down. */
+    public PodLogs(KubeApi api, Store store, ScheduledExecutorService pool, InstantSource clock) {
+        this.pool = pool;
+        this.clock = clock;
         this.api = api;
         this.store = store;
         Threads.repeat(pool, PUSH_PERIOD, () -> {
@@ -233,7 +241,7 @@ public final class PodLogs implements AutoCloseable {
     /** Fetches what another worker has sent on of a pod that did not start just now. */
     void adopt(Pod pod) {
         if (Pods.startedAt(pod)
-                .filter(at -> at.plusSeconds(5).isBefore(Instant.now()))
+                .filter(at -> at.plusSeconds(5).isBefore(clock.instant()))
                 .isPresent()) {
             try {
                 store.mirror().pull(file(pod));
