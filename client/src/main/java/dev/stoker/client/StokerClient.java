@@ -2,10 +2,12 @@ package dev.stoker.client;
 
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
+import dev.stoker.client.api.Caller;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.client.connection.ClusterSelection;
 import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.connection.TemporalAccess;
+import dev.stoker.client.pipelines.Pipelines;
 import dev.stoker.workflows.PipelineWorkflow;
 import java.time.Clock;
 import java.util.HashMap;
@@ -35,6 +37,11 @@ public final class StokerClient implements AutoCloseable {
 
     public static Builder builder() {
         return new Builder();
+    }
+
+    /** Deploys, lists and backfills pipelines. */
+    public Pipelines pipelines(Caller caller) {
+        return new Pipelines(backend, caller);
     }
 
     /** The connections, for tools that check or maintain an installation. */

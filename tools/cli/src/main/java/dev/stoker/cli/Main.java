@@ -32,7 +32,9 @@ import dev.stoker.cli.commands.WorkerCommand;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.logging.Logging;
+import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.definitions.InvalidDefinition;
+import dev.stoker.definitions.Problem;
 import dev.stoker.definitions.Texts;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -61,58 +63,67 @@ public final class Main {
         System.exit(execute(CliContext.ofProcess(), args));
     }
 
-    public static int execute(CliContext shell, String... args) {
+    public static int execute(CliContext cli, String... args) {
         // Reading every command's options takes longer than some commands do.
         CommandLine line =
-                commandLine(shell, name -> args.length == 0 || !COMMANDS.containsKey(args[0]) || name.equals(args[0]));
-        line.setOut(shell.out()).setErr(shell.err()).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
+                commandLine(cli, name -> args.length == 0 || !COMMANDS.containsKey(args[0]) || name.equals(args[0]));
+        line.setOut(cli.out()).setErr(cli.err()).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
         line.setParameterExceptionHandler((wrong, given) -> {
-            shell.note("stoker: " + wrong.getMessage());
+            cli.note("stoker: " + wrong.getMessage());
             if (COMMANDS.containsKey(given[0])) {
-                CommandLine.UnmatchedArgumentException.printSuggestions(wrong, shell.err());
+                CommandLine.UnmatchedArgumentException.printSuggestions(wrong, cli.err());
             } else {
-                shell.note(Texts.suggest(given[0], COMMANDS.keySet()));
+                cli.note(Texts.suggest(given[0], COMMANDS.keySet()));
             }
-            shell.note("See '" + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+            cli.note("See '" + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
             return Exit.USAGE;
         });
         line.setExecutionExceptionHandler((failure, command, parsed) -> report(
-                shell, failure, parsed.hasSubcommand() && parsed.subcommand().hasMatchedOption("--json")));
+                cli, failure, parsed.hasSubcommand() && parsed.subcommand().hasMatchedOption("--json")));
         try {
             if (args.length == 0) {
-                line.usage(shell.err());
+                line.usage(cli.err());
                 return Exit.USAGE;
             }
             return line.execute(args);
         } finally {
-            shell.out().flush();
-            shell.err().flush();
+            cli.out().flush();
+            cli.err().flush();
         }
     }
 
-    public static CommandLine commandLine(CliContext shell, Predicate<String> wanted) {
+    public static CommandLine commandLine(CliContext cli, Predicate<String> wanted) {
         CommandLine line = new CommandLine(new Main());
         COMMANDS.forEach((name, command) -> {
             if (wanted.test(name)) {
-                line.addSubcommand(name, command.apply(shell));
+                line.addSubcommand(name, command.apply(cli));
             }
         });
         return line;
     }
 
-    private static int report(CliContext shell, Exception failure, boolean json) {
-        if (shell.env().containsKey("STOKER_DEBUG")) {
-            failure.printStackTrace(shell.err());
+    private static int report(CliContext cli, Exception failure, boolean json) {
+        if (cli.env().containsKey("STOKER_DEBUG")) {
+            failure.printStackTrace(cli.err());
         }
         Exit exit = Exit.of(failure);
-        shell.note((failure instanceof InvalidDefinition ? "" : "stoker: ") + exit.getMessage());
+        List<Problem> problems = problemsOf(failure);
+        // A definition's problems start with their own file and line.
+        cli.note(problems.isEmpty() ? "stoker: " + exit.getMessage() : String.valueOf(exit.getMessage()));
         if (json) {
-            shell.json(
-                    failure instanceof InvalidDefinition invalid
-                            ? new ValidateCommand.Report(false, invalid.problems())
-                            : Map.of("error", String.valueOf(exit.getMessage())));
+            cli.json(
+                    problems.isEmpty()
+                            ? Map.of("error", String.valueOf(exit.getMessage()))
+                            : new ValidateCommand.Report(false, problems));
         }
         return exit.code();
+    }
+
+    private static List<Problem> problemsOf(Exception failure) {
+        if (failure instanceof InvalidDefinition invalid) {
+            return invalid.problems();
+        }
+        return failure instanceof InvalidRequestException invalid ? invalid.problems() : List.of();
     }
 
     private static Map<String, Function<CliContext, Object>> commands() {
@@ -145,7 +156,7 @@ public final class Main {
         all.put("setup", SetupCommand::new);
         all.put("doctor", DoctorCommand::new);
         all.put("gc", GcCommand::new);
-        all.put("completion", CompletionCommand::new);
+        all.put("completion", cli -> new CompletionCommand(cli, () -> commandLine(cli, name -> true)));
         return all;
     }
 

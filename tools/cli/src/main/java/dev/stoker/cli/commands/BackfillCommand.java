@@ -2,15 +2,14 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Deployments;
-import dev.stoker.cli.runs.ServerRuns;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.pipelines.BackfillRequest;
+import dev.stoker.client.pipelines.RangeBound;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.model.Pipeline;
-import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
-import java.time.ZoneId;
 import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +20,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Runs a deployed pipeline for each of its scheduled times in a range, one after another.")
 public final class BackfillCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "NAME", description = "The pipeline.")
     String name;
@@ -49,54 +48,38 @@ public final class BackfillCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Prints the ids as one JSON object.")
     boolean json;
 
-    public BackfillCommand(CliContext shell) {
-        this.shell = shell;
+    public BackfillCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
-        try (ServerRuns runs = ServerRuns.require(shell, "backfill")) {
-            Deployments deployments = new Deployments(runs.temporal());
-            Deployments.Deployed stored = deployments.get(name);
-            Pipeline pipeline =
-                    stored.load(stored.options().profile(), null).definition().pipeline();
-            if (pipeline.schedule() == null) {
-                throw Exit.usage(
-                        "'" + name
-                                + "' has no schedule to take times from; deploy it with schedule: {cron: \"@daily\", paused: true}");
-            }
-            Instant first = time("--from", from, pipeline.zone(), false);
-            Instant last = time("--to", to, pipeline.zone(), true);
-            List<Instant> times = last.isBefore(first) ? List.of() : deployments.times(name, first, last);
-            if (times.isEmpty()) {
-                throw Exit.usage(
-                        last.isBefore(first) ? "--to is before --from" : "the schedule has no time in that range");
-            }
-            if (!dryRun) {
-                deployments.backfill(name, times, parallel);
-                shell.note("Temporal will start " + times.size() + " runs" + (parallel ? "." : ", one after another."));
-            }
-            List<String> ids = times.stream().map(time -> name + "-" + time).toList();
-            if (json) {
-                shell.json(Map.of("runs", ids));
-            } else {
-                ids.forEach(shell::print);
-            }
+        BackfillRequest request =
+                new BackfillRequest(name, parseBound("--from", from), parseBound("--to", to), parallel, dryRun);
+        List<String> ids;
+        try (StokerClient client = Clients.open(cli)) {
+            ids = client.pipelines(Caller.ofProcess()).backfill(request);
+        }
+        if (!dryRun) {
+            cli.note("Temporal will start " + ids.size() + " runs" + (parallel ? "." : ", one after another."));
+        }
+        if (json) {
+            cli.json(Map.of("runs", ids));
+        } else {
+            ids.forEach(cli::print);
         }
         return Exit.OK;
     }
 
-    private static Instant time(String option, String text, ZoneId zone, boolean endOfDay) {
+    private static RangeBound parseBound(String option, String text) {
         try {
             if (!text.contains("T")) {
-                LocalDate day = LocalDate.parse(text);
-                return endOfDay
-                        ? day.plusDays(1).atStartOfDay(zone).toInstant().minusMillis(1)
-                        : day.atStartOfDay(zone).toInstant();
+                return new RangeBound.OnDay(LocalDate.parse(text));
             }
-            return text.matches(".*T.*[Z+-].*")
-                    ? OffsetDateTime.parse(text).toInstant()
-                    : LocalDateTime.parse(text).atZone(zone).toInstant();
+            boolean hasOffset = text.matches(".*T.*[Z+-].*");
+            return hasOffset
+                    ? new RangeBound.AtInstant(OffsetDateTime.parse(text).toInstant())
+                    : new RangeBound.AtLocalTime(LocalDateTime.parse(text));
         } catch (DateTimeParseException e) {
             throw Exit.usage(option + " takes a date or a time, such as 2026-01-31 or 2026-01-31T02:30, not "
                     + Texts.quote(text));

@@ -1,14 +1,12 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
-import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Deployments;
-import dev.stoker.cli.runs.RunInput;
-import dev.stoker.cli.runs.ServerRuns;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.pipelines.DeployRequest;
+import dev.stoker.client.pipelines.DeployedPipeline;
 import dev.stoker.definitions.load.Loaded;
-import dev.stoker.definitions.model.Pipeline;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -17,7 +15,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Stores a pipeline and its files in Temporal under its name, and starts its schedule.")
 public final class DeployCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "FILE", description = "The definition.")
     String file;
@@ -31,29 +29,33 @@ public final class DeployCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public DeployCommand(CliContext shell) {
-        this.shell = shell;
+    public DeployCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
         cluster.refuseOtherCluster();
-        Loaded loaded = Definitions.load(file, params.profile, on.name());
-        loaded.warnings().forEach(warning -> shell.note(warning.render()));
-        Map<String, Object> values = params.values();
-        Pipeline pipeline = loaded.definition().pipeline();
-        // Nobody is there to give a scheduled run what it lacks.
-        if (pipeline.schedule() != null) {
-            Definitions.checkParams(loaded, values);
-        } else {
-            loaded.knownParams(values, Definitions.facts(loaded));
-        }
-        RunInput submission = RunInput.of(shell.store(), loaded, values, cluster.checkedNamespace());
-        try (ServerRuns runs = ServerRuns.require(shell, "deploy")) {
-            Deployments.Summary stored = new Deployments(runs.temporal()).put(submission, shell.taskQueue());
-            shell.print("Deployed " + stored.name()
-                    + (stored.paused() ? ", paused" : stored.next() == null ? "" : "; next run at " + stored.next()));
+        // The file is loaded here so that its warnings are shown even if the deploy then fails.
+        Loaded loaded = new DefinitionArgument(file).load(params.profile, on.name());
+        loaded.warnings().forEach(warning -> cli.note(warning.render()));
+        DeployRequest request = DeployRequest.of((profile, runner) -> loaded)
+                .withProfile(params.profile)
+                .withOn(on.name())
+                .withParams(params.values())
+                .withNamespace(cluster.namespace);
+        try (StokerClient client = Clients.open(cli)) {
+            cli.print(describe(
+                    client.pipelines(Caller.ofProcess()).deploy(request).pipeline()));
         }
         return Exit.OK;
+    }
+
+    private static String describe(DeployedPipeline pipeline) {
+        String deployed = "Deployed " + pipeline.name();
+        if (pipeline.paused()) {
+            return deployed + ", paused";
+        }
+        return pipeline.next() == null ? deployed : deployed + "; next run at " + pipeline.next();
     }
 }

@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
 public final class DoctorCommand implements Callable<Integer> {
     record Report(boolean ok, List<Check> checks) {}
 
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Option(names = "--json", description = "Prints one JSON object.")
     boolean json;
@@ -27,24 +27,24 @@ public final class DoctorCommand implements Callable<Integer> {
     @Mixin
     StoreOptions stores;
 
-    public DoctorCommand(CliContext shell) {
-        this.shell = shell;
+    public DoctorCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
-        List<Check> checks = new ArrayList<>(TemporalChecks.of(shell));
-        checks.addAll(KubernetesChecks.of(stores.cluster.asked(shell)));
+        List<Check> checks = new ArrayList<>(TemporalChecks.of(cli));
+        checks.addAll(KubernetesChecks.of(stores.cluster.asked(cli)));
         try (StoreOptions open = stores) {
-            checks.add(StoreCheck.of(() -> open.open(shell, null)));
+            checks.add(StoreCheck.of(() -> open.open(cli, null)));
         }
         Report report = new Report(checks.stream().noneMatch(check -> check.state() == Check.State.failed), checks);
         if (json) {
-            shell.json(report);
+            cli.json(report);
         } else {
             for (Check check : checks) {
-                shell.print(String.format(Locale.ROOT, "%-8s %-14s %s", check.state(), check.name(), check.detail()));
-                Stream.ofNullable(check.fix()).forEach(fix -> shell.print(" ".repeat(24) + "fix: " + fix));
+                cli.print(String.format(Locale.ROOT, "%-8s %-14s %s", check.state(), check.name(), check.detail()));
+                Stream.ofNullable(check.fix()).forEach(fix -> cli.print(" ".repeat(24) + "fix: " + fix));
             }
         }
         return report.ok() ? Exit.OK : Exit.TROUBLE;

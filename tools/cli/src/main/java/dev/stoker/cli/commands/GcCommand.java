@@ -29,7 +29,7 @@ public final class GcCommand implements Callable<Integer> {
 
     record Report(boolean dryRun, List<Removed> removed) {}
 
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Option(names = "--dry-run", description = "Only lists it.")
     boolean dryRun;
@@ -43,25 +43,25 @@ public final class GcCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public GcCommand(CliContext shell) {
-        this.shell = shell;
+    public GcCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
-        boolean hasServer = TemporalServer.configured(shell.env()).isPresent();
+        boolean hasServer = TemporalServer.configured(cli.env()).isPresent();
         if (!hasServer) {
-            shell.note(
+            cli.note(
                     "No Temporal server is set, so this looks only for what this machine's runs without one have left.");
         }
-        try (ServerRuns runs = hasServer ? ServerRuns.require(shell, "gc") : new ServerRuns(EmbeddedTemporal.start())) {
+        try (ServerRuns runs = hasServer ? ServerRuns.require(cli, "gc") : new ServerRuns(EmbeddedTemporal.start())) {
             List<Runner> runners = new RunnerSelection(
-                            hasServer || cluster.given() ? cluster.find(shell) : Optional.empty(), Policy.OPEN, true)
-                    .create(shell.env(), shell.store(), runs.temporal());
+                            hasServer || cluster.given() ? cluster.find(cli) : Optional.empty(), Policy.OPEN, true)
+                    .create(cli.env(), cli.store(), runs.temporal());
             try (Sweeper sweeper = new Sweeper(
                     new Executions(runs.temporal().client()),
                     runners,
-                    new WorkerSettings(shell.store(), Optional.empty(), Telemetry.NONE, List.of(), false))) {
+                    new WorkerSettings(cli.store(), Optional.empty(), Telemetry.NONE, List.of(), false))) {
                 List<Leftover> found = runners.stream()
                         .flatMap(runner -> sweeper.find(runner, kept).stream())
                         .toList();
@@ -81,17 +81,17 @@ public final class GcCommand implements Callable<Integer> {
 
     private void print(List<Leftover> found) {
         if (json) {
-            shell.json(new Report(
+            cli.json(new Report(
                     dryRun,
                     found.stream()
                             .map(leftover ->
                                     new Removed(leftover.what(), leftover.run().id()))
                             .toList()));
         } else if (found.isEmpty()) {
-            shell.note("Nothing to remove.");
+            cli.note("Nothing to remove.");
         } else {
-            found.forEach(leftover -> shell.print((dryRun ? "would remove " : "removed ") + leftover.what()
-                    + ", left by " + leftover.run().id()));
+            found.forEach(leftover -> cli.print((dryRun ? "would remove " : "removed ") + leftover.what() + ", left by "
+                    + leftover.run().id()));
         }
     }
 }

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.cli.context.CliContext;
-import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.context.Exit;
+import dev.stoker.client.definition.DefinitionFiles;
 import dev.stoker.definitions.Problems;
 import dev.stoker.importer.Importer;
 import dev.stoker.importer.draft.Options;
@@ -25,7 +25,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Writes a pipeline from a Dataproc template, a SparkApplication, a Kedro project, or a Kubeflow, Databricks or Argo job.")
 public final class ImportCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "FILE|DIR", description = "The file, or a Kedro project's folder.")
     String source;
@@ -61,8 +61,8 @@ public final class ImportCommand implements Callable<Integer> {
     @Option(names = "--force", description = "Replaces files that exist.")
     boolean force;
 
-    public ImportCommand(CliContext shell) {
-        this.shell = shell;
+    public ImportCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
@@ -71,18 +71,18 @@ public final class ImportCommand implements Callable<Integer> {
             throw Exit.usage("--map needs text before its =");
         }
         Path target = requireNonNullElse(output, Path.of("pipeline.yaml"));
-        Options options = new Options(target, locations, name, partial, keepDataproc, shell.env());
+        Options options = new Options(target, locations, name, partial, keepDataproc, cli.env());
         Importer.Result result = Files.isDirectory(Path.of(source))
-                ? Importer.ofFolder(Path.of(source), options, Definitions.beside(target))
+                ? Importer.ofFolder(Path.of(source), options, DefinitionFiles.beside(target))
                 : Importer.ofFile(
-                        source, Definitions.text(source, new Problems()), options, Definitions.beside(target));
-        result.warnings().forEach(warning -> shell.note(warning.render()));
+                        source, DefinitionFiles.text(source, new Problems()), options, DefinitionFiles.beside(target));
+        result.warnings().forEach(warning -> cli.note(warning.render()));
         if (strict && !result.warnings().isEmpty()) {
             throw Exit.usage("nothing was written, since --strict allows no warning");
         } else if (output == null && !result.files().isEmpty()) {
             throw Exit.usage("this pipeline needs more files beside it, so give --output FILE");
         } else if (output == null) {
-            shell.out().print(result.text());
+            cli.out().print(result.text());
             return Exit.OK;
         }
         Map<Path, byte[]> files =
@@ -97,9 +97,9 @@ public final class ImportCommand implements Callable<Integer> {
         }
         Files.createDirectories(requireNonNull(target.toAbsolutePath().getParent()));
         for (Map.Entry<Path, byte[]> file : files.entrySet()) {
-            shell.print(Files.write(file.getKey(), file.getValue()).toString());
+            cli.print(Files.write(file.getKey(), file.getValue()).toString());
         }
-        shell.note("Imported " + result.format() + ".");
+        cli.note("Imported " + result.format() + ".");
         return Exit.OK;
     }
 }

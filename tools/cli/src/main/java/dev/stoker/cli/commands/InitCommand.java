@@ -17,13 +17,13 @@ import picocli.CommandLine.Parameters;
 public final class InitCommand implements Callable<Integer> {
     private static final List<String> FILES = List.of("pipeline.yaml", "job.py");
 
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "DIR", arity = "0..1", description = "Where to write them. The default is this folder.")
     Path folder = Path.of("");
 
-    public InitCommand(CliContext shell) {
-        this.shell = shell;
+    public InitCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
@@ -37,13 +37,13 @@ public final class InitCommand implements Callable<Integer> {
                 });
         Files.createDirectories(folder.toAbsolutePath());
         for (String name : FILES) {
-            shell.print(Files.write(
+            cli.print(Files.write(
                             folder.resolve(name),
                             Resources.toByteArray(Resources.getResource("dev/stoker/cli/starter/" + name)),
                             StandardOpenOption.CREATE_NEW)
                     .toString());
         }
-        shell.note("To run it: stoker run " + folder.resolve(FILES.get(0)));
+        cli.note("To run it: stoker run " + folder.resolve(FILES.get(0)));
         return Exit.OK;
     }
 }

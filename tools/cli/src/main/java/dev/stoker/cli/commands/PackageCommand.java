@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
         description =
                 "Packs a PySpark project into main.py, jobs.zip and libs.zip. The same input gives the same bytes.")
 public final class PackageCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "DIR", description = "The project: main.py, its modules and requirements.txt.")
     Path folder;
@@ -30,18 +30,18 @@ public final class PackageCommand implements Callable<Integer> {
     @Nullable
     Path output;
 
-    public PackageCommand(CliContext shell) {
-        this.shell = shell;
+    public PackageCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() throws IOException {
         Path target = requireNonNullElse(output, folder.resolve("dist"));
-        new PythonProject(folder.toAbsolutePath().normalize(), shell.env())
+        new PythonProject(folder.toAbsolutePath().normalize(), cli.env())
                 .pack(target.toAbsolutePath().normalize())
-                .forEach(warning -> shell.note("warning: " + warning));
+                .forEach(warning -> cli.note("warning: " + warning));
         Stream.of("main.py", "jobs.zip", "libs.zip")
-                .forEach(name -> shell.print(target.resolve(name).toString()));
+                .forEach(name -> cli.print(target.resolve(name).toString()));
         return Exit.OK;
     }
 }

@@ -1,7 +1,7 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.context.Exit;
+import dev.stoker.client.definition.DefinitionFiles;
 import dev.stoker.definitions.Texts;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -27,7 +27,7 @@ final class ParamOptions {
     String profile;
 
     Map<String, Object> values() {
-        Map<String, Object> values = new LinkedHashMap<>(file == null ? Map.of() : Definitions.params(file));
+        Map<String, Object> values = new LinkedHashMap<>(file == null ? Map.of() : DefinitionFiles.params(file));
         for (String pair : pairs) {
             int equals = pair.indexOf('=');
             if (equals < 1) {

@@ -28,7 +28,7 @@ public final class PlanCommand implements Callable<Integer> {
         dot
     }
 
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "FILE", description = "The definition.")
     String file;
@@ -53,19 +53,19 @@ public final class PlanCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public PlanCommand(CliContext shell) {
-        this.shell = shell;
+    public PlanCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
         Loaded loaded = Definitions.load(file, params.profile, null);
-        loaded.warnings().forEach(warning -> shell.note(warning.render()));
+        loaded.warnings().forEach(warning -> cli.note(warning.render()));
         RunFacts facts = Definitions.facts(loaded);
         Optional<NodeSize> given = Optional.ofNullable(node).map(NodeSize::parse);
         Plan plan;
         try (KubeApi api = given.isEmpty() && cluster.given()
-                ? new KubeApi(cluster.require(shell).config())
+                ? new KubeApi(cluster.require(cli).config())
                 : null) {
             Map<Map<String, String>, Optional<NodeSize>> measured = new HashMap<>();
             plan = Plan.of(
@@ -75,9 +75,9 @@ public final class PlanCommand implements Callable<Integer> {
                     labels -> api == null ? given : measured.computeIfAbsent(labels, new NodeSizes(api)::matching));
         }
         if (json) {
-            shell.json(plan);
+            cli.json(plan);
         } else {
-            shell.print(
+            cli.print(
                     switch (format) {
                         case text -> PlanView.text(plan);
                         case mermaid -> PlanView.mermaid(plan);

@@ -8,15 +8,15 @@ import picocli.CommandLine.Command;
 
 @Command(description = "Prints the JSON Schema of a pipeline file, for editors.")
 public final class SchemaCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
-    public SchemaCommand(CliContext shell) {
-        this.shell = shell;
+    public SchemaCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
-        shell.json(JsonSchema.ofPipeline());
+        cli.json(JsonSchema.ofPipeline());
         return Exit.OK;
     }
 }

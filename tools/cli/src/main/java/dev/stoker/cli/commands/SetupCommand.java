@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 
 @Command(description = "Prints, or makes, the service account and Role that Spark drivers need.")
 public final class SetupCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Option(
             names = "--service-account",
@@ -30,8 +30,8 @@ public final class SetupCommand implements Callable<Integer> {
     @Mixin
     ClusterOptions cluster;
 
-    public SetupCommand(CliContext shell) {
-        this.shell = shell;
+    public SetupCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
@@ -43,17 +43,17 @@ public final class SetupCommand implements Callable<Integer> {
         Format.OBJECT.check(account);
         List<HasMetadata> objects = DriverRole.objects(namespace, account);
         if (!apply) {
-            shell.out().print(DriverRole.yaml(objects));
+            cli.out().print(DriverRole.yaml(objects));
             return Exit.OK;
         }
-        try (KubeApi api = new KubeApi(cluster.require(shell).config())) {
+        try (KubeApi api = new KubeApi(cluster.require(cli).config())) {
             makeNamespace(api, namespace);
             for (HasMetadata object : objects) {
                 api.call(client -> client.resource(object)
                         .fieldManager("stoker")
                         .forceConflicts()
                         .serverSideApply());
-                shell.print(object.getKind() + " " + namespace + "/"
+                cli.print(object.getKind() + " " + namespace + "/"
                         + object.getMetadata().getName() + " applied");
             }
         }
@@ -69,7 +69,7 @@ public final class SetupCommand implements Callable<Integer> {
                                 .endMetadata()
                                 .build())
                         .create());
-                shell.print("Namespace " + name + " created");
+                cli.print("Namespace " + name + " created");
             }
         } catch (KubernetesClientException e) {
             // A namespace's own administrator may have no rights to the object itself.

@@ -2,29 +2,29 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Deployments;
-import dev.stoker.cli.runs.ServerRuns;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
 @Command(description = "Removes a deployed pipeline and its schedule. Its runs go on.")
 public final class UndeployCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "NAME", description = "The pipeline.")
     String name;
 
-    public UndeployCommand(CliContext shell) {
-        this.shell = shell;
+    public UndeployCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
-        try (ServerRuns runs = ServerRuns.require(shell, "undeploy")) {
-            new Deployments(runs.temporal()).delete(name);
+        try (StokerClient client = Clients.open(cli)) {
+            client.pipelines(Caller.ofProcess()).undeploy(name);
         }
-        shell.print("Undeployed " + name);
+        cli.print("Undeployed " + name);
         return Exit.OK;
     }
 }

@@ -1,12 +1,13 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
-import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.RunInput;
+import dev.stoker.client.definition.ParamChecks;
+import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Problem;
 import dev.stoker.definitions.load.Loaded;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +23,7 @@ public final class ValidateCommand implements Callable<Integer> {
     /** What {@code --json} prints. */
     public record Report(boolean valid, List<Problem> problems) {}
 
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "FILE", arity = "1..*", description = "The definitions.")
     List<String> files;
@@ -40,8 +41,8 @@ public final class ValidateCommand implements Callable<Integer> {
     @Mixin
     ParamOptions params;
 
-    public ValidateCommand(CliContext shell) {
-        this.shell = shell;
+    public ValidateCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
@@ -51,14 +52,14 @@ public final class ValidateCommand implements Callable<Integer> {
             List<Problem> problems = check(file);
             all.addAll(problems);
             if (!json) {
-                problems.forEach(problem -> shell.note(problem.render()));
+                problems.forEach(problem -> cli.note(problem.render()));
                 if (passes(problems)) {
-                    shell.print(file + ": ok");
+                    cli.print(file + ": ok");
                 }
             }
         }
         if (json) {
-            shell.json(new Report(passes(all), all));
+            cli.json(new Report(passes(all), all));
         }
         return passes(all) ? Exit.OK : Exit.USAGE;
     }
@@ -69,9 +70,9 @@ public final class ValidateCommand implements Callable<Integer> {
 
     private List<Problem> check(String file) {
         try {
-            Loaded loaded = Definitions.load(file, params.profile, On.name(on));
+            Loaded loaded = new DefinitionArgument(file).load(params.profile, On.name(on));
             Map<String, Object> given = params.values();
-            loaded.knownParams(given, Definitions.facts(loaded));
+            ParamChecks.checkGiven(loaded, given, Instant.now());
             RunInput.checked(loaded, given, null);
             return loaded.warnings();
         } catch (InvalidDefinition e) {

@@ -1,20 +1,13 @@
 package dev.stoker.cli.context;
 
-import dev.stoker.activities.Refused;
-import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubeapi.ApiError;
+import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.api.StokerException;
-import dev.stoker.definitions.BadValue;
-import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.api.RunStatus;
-import io.fabric8.kubernetes.client.KubernetesClientException;
-import io.grpc.StatusRuntimeException;
-import io.temporal.failure.TemporalException;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Ends a command with a message and an exit code. */
@@ -49,33 +42,24 @@ public final class Exit extends RuntimeException {
         return run.phase().ended() && run.phase() != Phase.Succeeded ? FAILED : OK;
     }
 
+    /** What a failure means for the command. One that no request or outage explains is reported as a bug. */
     public static Exit of(Exception failure) {
         if (failure instanceof Exit exit) {
             return exit;
-        } else if (failure instanceof InvalidDefinition) {
-            return new Exit(USAGE, failure.getMessage());
-        } else if (failure instanceof StokerException known) {
-            return new Exit(
-                    switch (known.kind()) {
-                        case NOT_FOUND, CONFLICT, INVALID -> USAGE;
-                        case UNAVAILABLE, REFUSED -> TROUBLE;
-                    },
-                    known.getMessage());
-        } else if (failure instanceof BadValue bad) {
-            return usage(bad.explained());
-        } else if (failure instanceof Refused || failure instanceof Unavailable) {
-            return new Exit(TROUBLE, failure.getMessage());
-        } else if (failure instanceof KubernetesClientException refused) {
-            return new Exit(TROUBLE, "Kubernetes: " + ApiError.message(refused));
-        } else if (failure instanceof StatusRuntimeException || failure instanceof TemporalException) {
-            return new Exit(TROUBLE, "Temporal: " + Texts.reason(failure));
         }
-        boolean files = failure instanceof IOException || failure instanceof UncheckedIOException;
-        return new Exit(
-                TROUBLE,
-                files
-                        ? Texts.reason(failure)
-                        : "unexpected fault: " + Texts.reason(failure) + " (set STOKER_DEBUG=1 for its stack)");
+        Optional<RuntimeException> ofKubernetes = ApiError.translate(failure);
+        StokerException known = ClientErrors.translate(ofKubernetes.isPresent() ? ofKubernetes.get() : failure)
+                .orElse(null);
+        if (known == null) {
+            return new Exit(
+                    TROUBLE, "unexpected fault: " + Texts.reason(failure) + " (set STOKER_DEBUG=1 for its stack)");
+        }
+        int code =
+                switch (known.kind()) {
+                    case NOT_FOUND, CONFLICT, INVALID -> USAGE;
+                    case UNAVAILABLE, REFUSED -> TROUBLE;
+                };
+        return new Exit(code, known.getMessage());
     }
 
     public int code() {

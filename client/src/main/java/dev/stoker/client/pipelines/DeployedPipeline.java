@@ -1,0 +1,12 @@
+package dev.stoker.client.pipelines;
+
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A deployed pipeline, as it is listed. The components' names are those of {@code stoker list --deployed --json}.
+ *
+ * @param next its next scheduled time, or null if it has no schedule. A paused pipeline does not run at that time.
+ */
+public record DeployedPipeline(
+        String name, boolean paused, @Nullable Instant next) {}
