@@ -11,15 +11,12 @@ import dev.stoker.workflows.PipelineWorkflow;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.client.WorkflowClient;
-import io.temporal.client.schedules.Schedule;
 import io.temporal.client.schedules.ScheduleActionStartWorkflow;
 import io.temporal.client.schedules.ScheduleClient;
 import io.temporal.client.schedules.ScheduleClientOptions;
 import io.temporal.client.schedules.ScheduleDescription;
 import io.temporal.client.schedules.ScheduleException;
 import io.temporal.client.schedules.ScheduleListActionStartWorkflow;
-import io.temporal.client.schedules.ScheduleOptions;
-import io.temporal.client.schedules.ScheduleUpdate;
 import io.temporal.common.converter.DataConverterException;
 import io.temporal.common.converter.EncodedValues;
 import io.temporal.common.converter.RawValue;
@@ -32,8 +29,10 @@ import org.jspecify.annotations.Nullable;
 /** The Schedules that are Stoker's. Those of other applications in the same Temporal namespace are left alone. */
 final class PipelineSchedules {
     private final ScheduleClient schedules;
+    private final ScheduleWriter writer;
 
     PipelineSchedules(WorkflowClient client) {
+        this.writer = new ScheduleWriter(client);
         this.schedules = ScheduleClient.newInstance(
                 client.getWorkflowServiceStubs(),
                 ScheduleClientOptions.newBuilder()
@@ -45,20 +44,18 @@ final class PipelineSchedules {
 
     DeployedPipeline put(RunInput input, String taskQueue) {
         String name = input.pipeline().name();
-        Schedule schedule = ScheduleMapping.of(input, taskQueue);
         try {
             if (find(name).isEmpty()) {
-                schedules.createSchedule(
-                        name, schedule, ScheduleOptions.newBuilder().build());
+                writer.create(input, taskQueue);
             } else {
-                schedules.getHandle(name).update(current -> new ScheduleUpdate(schedule));
+                writer.update(input, taskQueue);
             }
-        } catch (ScheduleException | StatusRuntimeException e) {
-            Status status = Status.fromThrowable(e);
-            if (status.getCode() == Status.Code.INVALID_ARGUMENT) {
-                throw new InvalidRequestException("Temporal refused the schedule: " + status.getDescription());
+        } catch (StatusRuntimeException e) {
+            if (e.getStatus().getCode() == Status.Code.INVALID_ARGUMENT) {
+                throw new InvalidRequestException(
+                        "Temporal refused the schedule: " + e.getStatus().getDescription());
             }
-            throw unwrap(e);
+            throw e;
         }
         ScheduleDescription stored = require(name);
         boolean paused = stored.getSchedule().getState().isPaused();
@@ -127,7 +124,7 @@ final class PipelineSchedules {
     }
 
     /** A {@link ScheduleException} says only "Schedule exception", while its cause has the server's reason. */
-    private static RuntimeException unwrap(RuntimeException failure) {
+    private static RuntimeException unwrap(ScheduleException failure) {
         return failure.getCause() instanceof StatusRuntimeException cause ? cause : failure;
     }
 

@@ -1,0 +1,110 @@
+package dev.stoker.client.pipelines;
+
+import com.google.protobuf.util.Durations;
+import dev.stoker.activities.executions.Executions;
+import dev.stoker.client.definition.RunInput;
+import dev.stoker.definitions.load.Crons;
+import dev.stoker.workflows.Payloads;
+import dev.stoker.workflows.PipelineWorkflow;
+import io.temporal.api.enums.v1.ScheduleOverlapPolicy;
+import io.temporal.api.schedule.v1.Schedule;
+import io.temporal.api.schedule.v1.ScheduleSpec;
+import io.temporal.api.workflow.v1.NewWorkflowExecutionInfo;
+import io.temporal.api.workflowservice.v1.CreateScheduleRequest;
+import io.temporal.api.workflowservice.v1.UpdateScheduleRequest;
+import io.temporal.client.WorkflowClient;
+import java.time.Duration;
+import java.time.ZoneId;
+import java.util.Optional;
+import java.util.UUID;
+
+/**
+ * Writes a pipeline as a Temporal Schedule. One with no {@code schedule} gets a Schedule that never fires.
+ *
+ * <p>This goes straight to Temporal's service, so that every version of Stoker stores the same Schedule for one pipeline.
+ * {@code ScheduleClient} cannot leave a field out: it adds three timeouts of zero, an empty header and an interval's phase.
+ */
+final class ScheduleWriter {
+    /** Temporal takes a window of zero to mean a year, and allows none shorter than this. */
+    private static final long MIN_CATCH_UP_SECONDS = 10;
+
+    private final Executions temporal;
+
+    ScheduleWriter(WorkflowClient client) {
+        this.temporal = new Executions(client);
+    }
+
+    void create(RunInput input, String taskQueue) {
+        temporal.service()
+                .createSchedule(CreateScheduleRequest.newBuilder()
+                        .setNamespace(temporal.namespace())
+                        .setScheduleId(input.pipeline().name())
+                        .setSchedule(schedule(input, taskQueue))
+                        .setIdentity(temporal.client().getOptions().getIdentity())
+                        .setRequestId(UUID.randomUUID().toString())
+                        .build());
+    }
+
+    void update(RunInput input, String taskQueue) {
+        temporal.service()
+                .updateSchedule(UpdateScheduleRequest.newBuilder()
+                        .setNamespace(temporal.namespace())
+                        .setScheduleId(input.pipeline().name())
+                        .setSchedule(schedule(input, taskQueue))
+                        .setIdentity(temporal.client().getOptions().getIdentity())
+                        .setRequestId(UUID.randomUUID().toString())
+                        .build());
+    }
+
+    private static Schedule schedule(RunInput input, String taskQueue) {
+        Schedule.Builder schedule = Schedule.newBuilder();
+        schedule.getActionBuilder().setStartWorkflow(workflowStart(input, taskQueue));
+        var declared = input.pipeline().schedule();
+        if (declared == null) {
+            return schedule.setSpec(ScheduleSpec.getDefaultInstance()).build();
+        }
+        long catchUpSeconds = Math.max(MIN_CATCH_UP_SECONDS, declared.catchUp().toSeconds());
+        schedule.setSpec(spec(declared.cron(), declared.timeZone()));
+        schedule.getPoliciesBuilder()
+                .setOverlapPolicy(overlap(declared.overlap()))
+                .setCatchupWindow(Durations.fromSeconds(catchUpSeconds));
+        schedule.getStateBuilder().setPaused(declared.paused());
+        return schedule.build();
+    }
+
+    private static NewWorkflowExecutionInfo workflowStart(RunInput input, String taskQueue) {
+        NewWorkflowExecutionInfo.Builder start = NewWorkflowExecutionInfo.newBuilder()
+                .setWorkflowId(input.pipeline().name())
+                .setInput(Payloads.converter()
+                        .toPayloads(input.text(), input.options())
+                        .orElseThrow());
+        start.getWorkflowTypeBuilder().setName(PipelineWorkflow.TYPE);
+        start.getTaskQueueBuilder().setName(taskQueue);
+        start.getUserMetadataBuilder()
+                .setSummary(Payloads.raw(input.summary()).getPayload())
+                .setDetails(Payloads.raw(input.details()).getPayload());
+        return start.build();
+    }
+
+    private static ScheduleSpec spec(String cron, ZoneId zone) {
+        ScheduleSpec.Builder spec = ScheduleSpec.newBuilder().setTimezoneName(zone.getId());
+        Optional<Duration> period = Crons.period(cron);
+        if (period.isPresent()) {
+            spec.addIntervalBuilder()
+                    .setInterval(Durations.fromSeconds(period.get().toSeconds()));
+        } else {
+            spec.addAllCronString(Crons.forTemporal(cron));
+        }
+        return spec.build();
+    }
+
+    private static ScheduleOverlapPolicy overlap(String name) {
+        return switch (name) {
+            case "bufferOne" -> ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_BUFFER_ONE;
+            case "bufferAll" -> ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL;
+            case "cancel" -> ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_CANCEL_OTHER;
+            case "allow" -> ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL;
+            default -> ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_SKIP;
+        };
+    }
+}
