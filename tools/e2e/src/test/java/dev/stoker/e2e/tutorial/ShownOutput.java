@@ -12,7 +12,7 @@ record ShownOutput(String text) {
     private static final String VARYING_DATE = "2026-03-\\d\\d(T[\\d:]+Z)?";
 
     private static final String ANY_DATE = "\\d{4}-\\d\\d-\\d\\d(T[\\d:]+Z)?";
-    private static final String ANY_DURATION = "(\\d+m ?)?\\d+(\\.\\d+)?s";
+    private static final String ANY_DURATION = "(\\d+m|(\\d+m)?\\d+(\\.\\d+)?s)";
     private static final Pattern TOKEN =
             Pattern.compile(String.join("|", VARYING_DATE, "\\d+\\.\\d+s\\b", Pattern.quote(OMITTED), " +", "."));
 
