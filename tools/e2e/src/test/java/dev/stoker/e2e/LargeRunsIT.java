@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.executions.Executions;
-import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.HistoryReplay;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.runs.RunInput;
@@ -78,7 +78,7 @@ class LargeRunsIT {
             assertThat(new Executions(stack.runs.temporal().client()).list(""))
                     .hasSizeGreaterThan(1)
                     .allMatch(info -> info.getHistoryLength() < 20_000)
-                    .allMatch(info -> new Histories(stack.runs.temporal().client())
+                    .allMatch(info -> new HistoryReplay(stack.runs.temporal().client())
                             .state(run.id(), info.getExecution().getRunId())
                             .isPresent());
             assertThat(stack.stoker("rerun", run.id(), "--step", "s7", "--json")
