@@ -2,6 +2,7 @@ package dev.stoker.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
@@ -10,7 +11,10 @@ import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -42,6 +46,33 @@ class S3StoreIT {
 
             stack.env.put("AWS_SECRET_ACCESS_KEY", "wrong");
             assertThat(stack.stoker("logs", run.id()).exits(3).err()).contains("cannot read the store", "403");
+        }
+    }
+
+    /** Each mebibyte differs from the others, so that parts in the wrong order would show. */
+    @Test
+    void aLargeFileArrivesWholeInParts() throws IOException {
+        Path buckets = Processes.folder("buckets");
+        try (ProcessTree server = S3Server.asStoreOf(stack, buckets)) {
+            stack.env.put("XDG_CACHE_HOME", Processes.folder("worker").toString());
+            Store store = Store.fromEnvironment(stack.env);
+            Path file = store.create(store.events()).resolve("large");
+            byte[] mebibyte = new byte[1 << 20];
+            try (OutputStream out = Files.newOutputStream(file)) {
+                for (int i = 0; i < 129; i++) {
+                    Arrays.fill(mebibyte, (byte) i);
+                    out.write(mebibyte);
+                }
+            }
+
+            store.mirror().push(file);
+
+            String key = "team/v1/" + store.root().relativize(file);
+            assertThat(Files.mismatch(file, buckets.resolve("logs").resolve(key)))
+                    .isEqualTo(-1);
+            assertThat(S3Server.entityTag(stack.env.get("AWS_ENDPOINT_URL"), "logs", key))
+                    .as("the tag of an upload in nine parts")
+                    .contains("-9");
         }
     }
 }

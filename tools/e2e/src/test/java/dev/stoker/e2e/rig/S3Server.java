@@ -43,17 +43,27 @@ public final class S3Server {
 
     /** Makes a bucket that holds one text. */
     public static void fill(String endpoint, String bucket, String key, String text) {
-        try (S3Client s3 = S3Client.builder()
+        try (S3Client s3 = client(endpoint)) {
+            s3.createBucket(request -> request.bucket(bucket));
+            s3.putObject(request -> request.bucket(bucket).key(key), RequestBody.fromString(text));
+        }
+    }
+
+    public static String entityTag(String endpoint, String bucket, String key) {
+        try (S3Client s3 = client(endpoint)) {
+            return s3.headObject(request -> request.bucket(bucket).key(key)).eTag();
+        }
+    }
+
+    private static S3Client client(String endpoint) {
+        return S3Client.builder()
                 .httpClient(UrlConnectionHttpClient.create())
                 .endpointOverride(URI.create(endpoint))
                 .forcePathStyle(true)
                 .region(Region.US_EAST_1)
                 .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
                 .credentialsProvider(StaticCredentialsProvider.create(AwsBasicCredentials.create(ID, KEY)))
-                .build()) {
-            s3.createBucket(request -> request.bucket(bucket));
-            s3.putObject(request -> request.bucket(bucket).key(key), RequestBody.fromString(text));
-        }
+                .build();
     }
 
     /** The arguments of {@code java}. Hadoop needs an empty {@code folder}, since a real one cannot hold its folder markers. */
