@@ -1,79 +1,67 @@
 package dev.stoker.runners.kubernetes;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.stoker.activities.Refused;
 import dev.stoker.activities.kubeapi.ApiError;
-import dev.stoker.definitions.run.Cause;
 import dev.stoker.runners.kubernetes.diagnosis.ExecutorHealth;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
-import dev.stoker.runners.kubernetes.diagnosis.Pods;
-import dev.stoker.workflows.state.AttemptSpec;
+import dev.stoker.runners.kubernetes.lifecycle.Lifecycle;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.Collection;
+import java.time.InstantSource;
 import java.util.Optional;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
-/** A driver with no executor pod may not have asked yet, or may be refused. Only asking as it does can tell. */
+/**
+ * Tells a driver that has not yet asked for executors from one whose requests are refused. Neither has an executor pod,
+ * so this makes the same request as a dry run.
+ */
 final class ExecutorProbe {
-    static final Duration PERIOD = Duration.ofSeconds(10);
+    private final SizedSpec spec;
+    private final DriverSubmitter submitter;
+    private final InstantSource clock;
+    private Instant nextProbeAt = Instant.EPOCH;
+    private Optional<Finding.Waiting> refusal = Optional.empty();
 
-    private final AttemptSpec spec;
-    private final WaitTimeouts patience;
-    private Instant nextAt = Instant.EPOCH;
-    private Finding.@Nullable Waiting refusal;
-
-    ExecutorProbe(AttemptSpec spec, WaitTimeouts patience) {
+    ExecutorProbe(SizedSpec spec, DriverSubmitter submitter, InstantSource clock) {
         this.spec = spec;
-        this.patience = patience;
+        this.submitter = submitter;
+        this.clock = clock;
     }
 
-    /** One that has let its executors go is done with them, unless it scales and may want more. */
-    boolean mayWantExecutors(Collection<Pod> executors) {
-        boolean served = executors.stream()
-                .anyMatch(executor -> Pods.terminated(executor)
-                        .filter(end -> end.getExitCode() == 0)
-                        .isPresent());
-        return executors.stream().noneMatch(Pods::isRunning) && (!served || scales());
-    }
-
-    /** What keeps the driver from making an executor, as last found. It asks at most once a period. */
-    Optional<Finding> refusal(Supplier<Optional<PodSubmitter>> submission, Pod driver) {
-        if (!Instant.now().isBefore(nextAt)) {
-            nextAt = Instant.now().plus(PERIOD);
-            try {
-                submission.get().ifPresent(sized -> sized.tryExecutor(driver));
-                refusal = null;
-            } catch (KubernetesClientException e) {
-                refusal = waiting(e);
-            }
+    /** What keeps the driver from creating an executor, as last found. It asks at most once a period. */
+    Optional<Finding.Waiting> refusal(Pod driver) {
+        Instant now = clock.instant();
+        if (!now.isBefore(nextProbeAt)) {
+            nextProbeAt = now.plus(Lifecycle.EXECUTOR_PROBE_PERIOD);
+            refusal = probe(driver);
         }
-        return Optional.ofNullable(refusal);
+        return refusal;
     }
 
-    private Finding.@Nullable Waiting waiting(KubernetesClientException failure) {
-        String message = ApiError.message(failure);
-        return switch (ApiError.of(failure)) {
-            case PASSING, EXISTS -> refusal;
-            case QUOTA ->
-                scales()
-                        ? patience.whileOthersRun(ExecutorHealth.starved(spec, message))
-                        : ExecutorHealth.starved(spec, message);
-            case POD_SECURITY, PERMANENT ->
-                new Finding.Waiting(
-                        true,
-                        Cause.NoExecutors,
-                        "the cluster refuses its executors: " + message,
-                        Duration.ZERO,
-                        null,
-                        "correct spark.executors");
-        };
+    private Optional<Finding.Waiting> probe(Pod driver) {
+        try {
+            if (measureNodes()) {
+                submitter.dryRunExecutor(spec.get(), driver);
+            }
+            return Optional.empty();
+        } catch (KubernetesClientException e) {
+            String message = ApiError.message(e);
+            return switch (ApiError.of(e)) {
+                // These say nothing about executors, so the last answer stands.
+                case PASSING, EXISTS -> refusal;
+                case QUOTA -> Optional.of(ExecutorHealth.overQuota(spec.get(), message));
+                case POD_SECURITY, PERMANENT -> Optional.of(ExecutorHealth.refused(message));
+            };
+        }
     }
 
-    private boolean scales() {
-        return requireNonNull(spec.task().spark()).executors().max() != null;
+    /** False for an adopted job whose nodes cannot be measured just now, since its executors' size is then unknown. */
+    private boolean measureNodes() {
+        try {
+            spec.measureNodes();
+            return true;
+        } catch (Refused e) {
+            return false;
+        }
     }
 }

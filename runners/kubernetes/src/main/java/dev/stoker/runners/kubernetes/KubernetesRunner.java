@@ -15,10 +15,10 @@ import dev.stoker.activities.kubeapi.Namespaces;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.runners.kubernetes.api.Deadlines;
 import dev.stoker.runners.kubernetes.api.Kinds;
-import dev.stoker.runners.kubernetes.api.NamespaceWatch;
+import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
-import dev.stoker.runners.kubernetes.logs.PodLogs;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.pods.Mounts;
 import dev.stoker.runners.kubernetes.policy.Policy;
@@ -34,14 +34,11 @@ import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.InstantSource;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -49,43 +46,45 @@ import org.jspecify.annotations.Nullable;
 
 /** The runner for a cluster. Its pods outlive the worker, and any worker can adopt them. */
 public final class KubernetesRunner implements Runner {
-    private static final Duration RELIST = Duration.ofSeconds(15);
-
     /** How long a namespace is watched and metered after its last attempt or clean-up here. */
-    private static final Duration IDLE = Duration.ofMinutes(2);
+    private static final Duration NAMESPACE_IDLE_TIMEOUT = Duration.ofMinutes(2);
 
-    /** A finished step's clean-up waits this long, so as not to slow the making of the next step's pod. */
-    private static final Duration NEXT_POD_FIRST = Duration.ofMillis(100);
+    private static final Duration IDLE_CHECK_PERIOD = Duration.ofSeconds(15);
 
-    private final InstantSource clock = InstantSource.system();
+    /** A finished step's clean-up waits this long, so as not to slow the creation of the next step's pod. */
+    private static final Duration CLEAN_UP_DELAY = Duration.ofMillis(100);
+
+    private final RunnerServices services;
     private final KubeApi api;
-    private final String home;
-    private final Supplier<String> installation;
-    private final Store store;
+    private final ScheduledExecutorService pool;
+    private final String defaultNamespace;
     private final Policy policy;
-    private final PodLogs logs;
-    private final Uploads uploads;
-    private final ScheduledExecutorService pool = Threads.scheduler("kubernetes", 16);
-    /** Apart from the pool, which a metrics server that hangs would fill. */
-    private final ScheduledExecutorService meters = Threads.scheduler("meters", 2);
-
+    private final Supplier<String> installation;
     private final SweptNamespaces swept;
-    private final IdleClosingCache<NamespaceContext> sites = new IdleClosingCache<>(
-            this::open, site -> site.pods().isListenedTo(), NamespaceContext::close, InstantSource.system());
+    private final IdleClosingCache<NamespaceContext> namespaces;
 
-    /** {@code home} is the namespace of runs that name none. */
-    public KubernetesRunner(KubeApi api, String home, Store store, Policy policy, Supplier<String> installation) {
+    /** {@code defaultNamespace} is the namespace of runs that name none. */
+    public KubernetesRunner(
+            KubeApi api, String defaultNamespace, Store store, Policy policy, Supplier<String> installation) {
+        this(Namespaces.checked(defaultNamespace), policy, installation, RunnerServices.start(api, store));
+    }
+
+    KubernetesRunner(String defaultNamespace, Policy policy, Supplier<String> installation, RunnerServices services) {
+        this.services = services;
+        this.api = services.api();
+        this.pool = services.pool();
+        this.defaultNamespace = defaultNamespace;
         this.policy = policy;
-        this.api = api;
-        this.home = Namespaces.checked(home);
         this.installation = installation;
-        this.store = store;
-        this.logs = new PodLogs(api, store);
-        this.uploads = new Uploads(api, store);
-        List<String> named =
+        List<String> namedByPolicy =
                 policy.namespaces().stream().filter(Namespaces::isName).toList();
-        this.swept = new SweptNamespaces(api, home, named, store, installation);
-        Threads.repeat(pool, RELIST, () -> sites.closeIdle(IDLE));
+        this.swept = new SweptNamespaces(api, defaultNamespace, namedByPolicy, services.store(), installation);
+        this.namespaces = new IdleClosingCache<>(
+                name -> new NamespaceContext(services, name, new Labels(installation.get()), policy),
+                context -> context.pods().isListenedTo(),
+                NamespaceContext::close,
+                services.clock());
+        Threads.repeat(pool, IDLE_CHECK_PERIOD, () -> namespaces.closeIdle(NAMESPACE_IDLE_TIMEOUT));
     }
 
     @Override
@@ -95,7 +94,7 @@ public final class KubernetesRunner implements Runner {
 
     @Override
     public String namespace(@Nullable String asked) {
-        return policy.checkNamespace(asked == null ? home : Namespaces.checked(asked));
+        return policy.checkNamespace(asked == null ? defaultNamespace : Namespaces.checked(asked));
     }
 
     @Override
@@ -128,30 +127,35 @@ public final class KubernetesRunner implements Runner {
 
     @Override
     public Watch run(AttemptSpec spec, Observer observer) {
-        // If this stop fails, the workflow's own removal, which is retried, still does the work.
-        Runnable stop = () -> Threads.whenDone(remove(Removal.of(spec.ref())), (done, failure) -> {});
-        PodAttempt attempt = new PodAttempt(
-                spec,
-                observer,
-                () -> {
-                    new NamespaceShares(store).add(spec.ref().run());
-                    NamespaceContext site =
-                            sites.get(requireNonNull(spec.ref().run().namespace()));
-                    swept.add(site.namespace());
-                    site.records().claim(spec.ref(), spec.role());
-                    return site;
-                },
-                pool,
-                stop);
-        attempt.wake();
+        PodAttempt attempt =
+                new PodAttempt(spec, observer, onChange -> connect(spec, observer, onChange), pool, services.clock());
+        attempt.enqueue();
         return attempt;
+    }
+
+    private AttemptOperations connect(AttemptSpec spec, Observer observer, Runnable onChange) {
+        RunRef run = spec.ref().run();
+        String namespace = requireNonNull(run.namespace());
+        new NamespaceShares(services.store()).add(run);
+        NamespaceContext context = namespaces.get(namespace);
+        swept.add(namespace);
+        return context.connect(spec, observer, onChange, () -> stop(spec.ref()));
+    }
+
+    /**
+     * The workflow's own removal may have come before the pod existed, or gone to another worker, so a cancelled attempt
+     * asks too. Two removals of one pod join into one. If this one fails, the workflow's is retried.
+     */
+    private void stop(AttemptRef attempt) {
+        var unused = remove(Removal.of(attempt));
     }
 
     @Override
     public CompletableFuture<Void> remove(Removal removal) {
-        long pause = removal.ended() != null && removal.pool() == null ? NEXT_POD_FIRST.toMillis() : 0;
-        return CompletableFuture.runAsync(
-                        () -> {}, CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS, pool))
+        // An attempt that is still running, or that holds a slot in a pool, keeps others waiting.
+        boolean canWait = removal.ended() != null && removal.pool() == null;
+        Duration delay = canWait ? CLEAN_UP_DELAY : Duration.ZERO;
+        return Deadlines.completeAfter(new CompletableFuture<>(), true, delay, pool)
                 .thenCompose(
                         due -> cleanUp(removal.ref().run().namespace(), cleanUp -> cleanUp.removeAttempt(removal)));
     }
@@ -180,21 +184,19 @@ public final class KubernetesRunner implements Runner {
         return swept.search(this::leftoversIn);
     }
 
-    /** A Temporal inside a process also answers for those inside processes of this machine that have ended. */
+    /** An embedded Temporal also sweeps for the embedded ones of this machine whose processes have ended. */
     private List<Leftover> leftoversIn(String namespace) {
         String own = installation.get();
         boolean embedded = ProcessIdentity.isOfThisMachine(own);
         Map<String, String> selector =
                 embedded ? Map.of(Labels.MANAGED_BY, "stoker") : new Labels(own).ofInstallation();
-        List<? extends HasMetadata> pods = sites.peek(namespace)
-                .filter(site -> !embedded && site.pods().isListenedTo())
-                .<List<? extends HasMetadata>>map(site -> site.pods().all())
-                .orElseGet(() -> Kinds.podMetadata(api, namespace, selector));
+        // The cache has only this installation's pods, and is checked for staleness only while something listens.
+        PodCache cache = namespaces.peek(namespace).map(NamespaceContext::pods).orElse(null);
+        List<? extends HasMetadata> pods = cache != null && !embedded && cache.isListenedTo()
+                ? cache.all()
+                : Kinds.podMetadata(api, namespace, selector);
         return Stream.concat(pods.stream(), Kinds.others(api, namespace, selector).stream())
-                .filter(object -> {
-                    String maker = object.getMetadata().getLabels().getOrDefault(Labels.INSTALLATION, "");
-                    return (maker.equals(own) || ProcessIdentity.hasEnded(maker)) && new Labels(maker).owns(object);
-                })
+                .filter(object -> maySweep(own, object))
                 .map(object -> new Leftover(
                         Labels.runOf(object),
                         object.getKind() + " " + namespace + "/"
@@ -202,6 +204,12 @@ public final class KubernetesRunner implements Runner {
                         Labels.keptUntil(object),
                         () -> cleanUp(namespace, cleanUp -> delete(cleanUp, object))))
                 .toList();
+    }
+
+    private static boolean maySweep(String ownInstallation, HasMetadata object) {
+        String creator = object.getMetadata().getLabels().getOrDefault(Labels.INSTALLATION, "");
+        return (creator.equals(ownInstallation) || ProcessIdentity.hasEnded(creator))
+                && new Labels(creator).owns(object);
     }
 
     private CompletableFuture<Void> delete(CleanUp cleanUp, HasMetadata object) {
@@ -214,58 +222,28 @@ public final class KubernetesRunner implements Runner {
             @Nullable String namespace, Function<CleanUp, CompletableFuture<Void>> work) {
         return CompletableFuture.completedFuture(requireNonNull(namespace))
                 .thenComposeAsync(
-                        name -> sites.during(name, site -> {
+                        name -> namespaces.during(name, context -> {
                             swept.add(name);
-                            return work.apply(site.cleanUp());
+                            return work.apply(context.cleanUp());
                         }),
                         pool)
-                .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
-                        failure.getCause() instanceof KubernetesClientException e
-                                        && ApiError.of(e) == ApiError.PERMANENT
-                                ? new Refused(ApiError.message(e))
-                                : failure));
+                .exceptionallyCompose(failure -> CompletableFuture.failedFuture(refusedIfPermanent(failure)));
     }
 
-    private NamespaceContext open(String namespace) {
-        Labels labels = new Labels(installation.get());
-        NamespaceWatch watch = new NamespaceWatch(api, namespace, labels.ofInstallation(), pool, clock);
-        PodMeter meter = new PodMeter(api, namespace, labels.ofInstallation(), watch.pods(), store, clock);
-        meter.start(meters);
-        PodLookup lookup = new PodLookup(api, namespace, watch.pods());
-        PodRecords records = new PodRecords(watch.pods(), new KnownRuns(new NamespaceShares(store)), logs, meter);
-        NamespaceContext site = new NamespaceContext(
-                namespace,
-                api,
-                labels,
-                policy,
-                watch,
-                logs,
-                uploads,
-                meter,
-                new DriverGate(watch.pods()),
-                new DriverRights(api, namespace),
-                new AtomicBoolean(),
-                lookup,
-                records,
-                new CleanUp(labels, lookup, records, pool, clock),
-                pool);
-        // A pod that something else deletes gets no clean-up. The pause lets the end of its log arrive.
-        watch.pods()
-                .whenGone(pod -> Threads.later(pool, Duration.ofSeconds(1), () -> {
-                    if (labels.owns(pod) && watch.pods().isClaimed(pod) && !records.isSaved(pod)) {
-                        var unused = records.save(pod);
-                    }
-                }));
-        return site;
+    private static Throwable refusedIfPermanent(Throwable failure) {
+        if (failure.getCause() instanceof KubernetesClientException e && ApiError.of(e) == ApiError.PERMANENT) {
+            return new Refused(ApiError.message(e));
+        }
+        return failure;
     }
 
     @Override
     public void close() {
         pool.shutdownNow();
-        meters.shutdownNow();
-        sites.closeAll();
-        logs.close();
-        uploads.close();
+        services.meters().shutdownNow();
+        namespaces.closeAll();
+        services.logs().close();
+        services.uploads().close();
         api.close();
     }
 }

@@ -1,33 +1,91 @@
 package dev.stoker.runners.kubernetes;
 
+import dev.stoker.activities.Observer;
+import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
 import dev.stoker.runners.kubernetes.api.PodCache;
-import dev.stoker.runners.kubernetes.logs.PodLogs;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.policy.Policy;
-import java.util.concurrent.ScheduledExecutorService;
+import dev.stoker.workflows.state.AttemptSpec;
+import io.fabric8.kubernetes.api.model.Pod;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 
-/** What the runner's parts share for one namespace. */
-record NamespaceContext(
-        String namespace,
-        KubeApi api,
-        Labels labels,
-        Policy policy,
-        NamespaceWatch watch,
-        PodLogs logs,
-        Uploads uploads,
-        PodMeter meter,
-        DriverGate gate,
-        DriverRights rights,
-        AtomicBoolean restricted,
-        PodLookup lookup,
-        PodRecords records,
-        CleanUp cleanUp,
-        ScheduledExecutorService pool) {
+/** Opens the services of one namespace, and gives each part of an attempt the ones that it needs. */
+final class NamespaceContext {
+    /** How long the end of a deleted pod's log has to arrive. */
+    private static final Duration LOG_END_DELAY = Duration.ofSeconds(1);
+
+    private final RunnerServices services;
+    private final Labels labels;
+    private final Policy policy;
+    private final NamespaceWatch watch;
+    private final PodMeter meter;
+    private final PodLookup lookup;
+    private final PodRecords records;
+    private final CleanUp cleanUp;
+    private final DriverGate gate;
+    private final DriverRights rights;
+    private final AtomicBoolean restricted = new AtomicBoolean();
+
+    /** Throws if the namespace's pods cannot be listed. */
+    NamespaceContext(RunnerServices services, String namespace, Labels labels, Policy policy) {
+        KubeApi api = services.api();
+        this.services = services;
+        this.labels = labels;
+        this.policy = policy;
+        this.watch = new NamespaceWatch(api, namespace, labels.ofInstallation(), services.pool(), services.clock());
+        PodCache pods = watch.pods();
+        this.meter = new PodMeter(api, namespace, labels.ofInstallation(), pods, services.store(), services.clock());
+        this.lookup = new PodLookup(api, namespace, pods);
+        this.records =
+                new PodRecords(pods, new KnownRuns(new NamespaceShares(services.store())), services.logs(), meter);
+        this.cleanUp = new CleanUp(labels, lookup, records, services.pool(), services.clock());
+        this.gate = new DriverGate(pods);
+        this.rights = new DriverRights(api, namespace);
+        meter.start(services.meters());
+        pods.whenGone(pod -> Threads.later(services.pool(), LOG_END_DELAY, () -> saveRecordsOfDeleted(pod)));
+    }
+
     PodCache pods() {
         return watch.pods();
+    }
+
+    CleanUp cleanUp() {
+        return cleanUp;
+    }
+
+    /** Claims the attempt's pods and listens to them. {@code onChange} is called whenever there is more to observe. */
+    AttemptOperations connect(AttemptSpec attempt, Observer observer, Runnable onChange, Runnable stop) {
+        SizedSpec spec = new SizedSpec(attempt, new NodeSizes(services.api()));
+        PodTracker tracker = new PodTracker(pods(), attempt.ref().name());
+        PodFinder finder = new PodFinder(spec, observer, labels, watch, lookup);
+
+        ObjectCreator creator = new ObjectCreator(services.api(), pods(), labels, finder, observer);
+        DriverSubmitter drivers = new DriverSubmitter(policy, creator, rights, gate, services.clock());
+        PodSubmitter submitter = new PodSubmitter(spec, policy, creator, drivers, restricted);
+
+        ExecutorProbe probe = new ExecutorProbe(spec, drivers, services.clock());
+        EndedExecutors endedExecutors = new EndedExecutors(tracker, cleanUp::removePod);
+        DriverMonitor driverMonitor = new DriverMonitor(spec, drivers, gate, probe, endedExecutors);
+        Consumer<Pod> upload = pod -> services.uploads().startIfDue(spec.get(), pod, onChange);
+        PodMonitor monitor = new PodMonitor(spec, tracker, watch, services.logs(), upload, driverMonitor);
+
+        OutcomeCollector outcomes = new OutcomeCollector(spec, watch, services.logs(), services.pool(), onChange);
+
+        records.claim(attempt.ref(), attempt.role());
+        tracker.listen(onChange);
+        return new AttemptOperations(tracker, finder, submitter, monitor, outcomes, stop);
+    }
+
+    /** A pod that something else has deleted gets no clean-up, which would otherwise save these. */
+    private void saveRecordsOfDeleted(Pod pod) {
+        if (labels.owns(pod) && pods().isClaimed(pod) && !records.isSaved(pod)) {
+            var unused = records.save(pod);
+        }
     }
 
     void close() {

@@ -31,7 +31,7 @@ class AdviceOnPodsTest {
         Finding finding =
                 Diagnosis.of(new PodSnapshot(Specs.of(step), pod, false, about -> List.of(), List.of(executors)));
         return String.valueOf(
-                (finding instanceof Finding.Failed failed ? failed.outcome() : ((Finding.Waiting) finding).givenUp())
+                (finding instanceof Finding.Failed failed ? failed.outcome() : ((Finding.Waiting) finding).timedOut())
                         .message());
     }
 

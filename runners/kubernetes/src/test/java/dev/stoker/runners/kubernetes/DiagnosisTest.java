@@ -45,7 +45,7 @@ class DiagnosisTest {
             return failed.outcome().cause() + " " + failed.outcome().exitCode();
         }
         return finding instanceof Finding.Waiting waiting
-                ? "waits " + waiting.cause() + " " + Durations.format(waiting.patience())
+                ? "waits " + waiting.cause() + " " + Durations.format(waiting.timeout())
                 : finding.getClass().getSimpleName();
     }
 
@@ -67,7 +67,7 @@ class DiagnosisTest {
             gone    | EXIT(0 Completed 11), TARGET(True EvictionByEvictionAPI)   |         | Evicted 0
             deleted | EXIT(143 Error 11), TARGET(True PreemptionByScheduler)     |         | Preempted 143
             there   | EXIT(0 Completed 20), TARGET(False PreemptionByScheduler)  |         | Exited
-            there   | RUNNING, TARGET(True PreemptionByScheduler)                |         | Going
+            there   | RUNNING, TARGET(True PreemptionByScheduler)                |         | Running
             there   | EXIT(0 Completed 09), TARGET(True TerminationByKubelet)    |         | Evicted 0
             there   | phase: Succeeded, EXIT(0 Completed 20)                     | Evicted | Evicted 0
             there   | phase: Succeeded, EXIT(0 Completed 20)                     | Killing | Evicted 0
@@ -102,7 +102,7 @@ class DiagnosisTest {
             EXIT(1 Error 20)     | EXIT(1 Error 21)                        | ExitCode 1
             EXIT(11 Error 20)    | EXIT(1 Error 11)                        | NoExecutors 11
             EXIT(11 Error 20)    | phase: Failed, reason: Evicted          | Evicted 11
-            RUNNING              | RUNNING                                 | Going
+            RUNNING              | RUNNING                                 | Running
             RUNNING              | phase: Pending                          | waits NoExecutors 10m
             RUNNING              | WAIT(ErrImagePull)                      | waits ImagePull 1m30s
             """)

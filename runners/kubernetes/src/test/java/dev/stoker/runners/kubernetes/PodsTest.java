@@ -43,6 +43,9 @@ class PodsTest {
                         + COMMON + "}");
         SparkObjects spark = new SparkObjects(new PodFactory(new Labels("here"), spec, true), "stoker-driver");
         assertGolden(
-                "spark.yaml", spark.driver(), spark.executor(), spark.supports().get(2));
+                "spark.yaml",
+                spark.driver(),
+                spark.executor(),
+                spark.prerequisites().get(2));
     }
 }

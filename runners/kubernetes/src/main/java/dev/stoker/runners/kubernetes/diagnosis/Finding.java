@@ -8,37 +8,53 @@ import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** What a diagnosis says. */
+/** What a diagnosis says of an attempt's pods. */
 public sealed interface Finding {
-    /** The reason of a wait that is only a pod's ordinary start, and so no news. */
+    /** The reason of a wait that is only a pod's ordinary start, and so is not reported. */
     String STARTING = "its pod has not started";
 
-    /** It runs, and nothing is wrong. */
-    record Going() implements Finding {}
+    /** The container runs, and nothing is wrong. */
+    record Running() implements Finding {}
 
     /**
-     * It waits for something, and fails with {@code cause} if that lasts longer than {@code patience}.
+     * The attempt waits for something, and fails with {@code cause} if that lasts longer than {@code timeout}.
      *
-     * @param since when the wait began, where the pod says
-     * @param advice what to do if it fails
+     * @param started whether the step's container is running meanwhile
+     * @param since when the wait began, or null if it counts from when it is first seen
+     * @param advice what the user can do if the wait times out
      */
     record Waiting(
             boolean started,
             Cause cause,
             String reason,
-            Duration patience,
+            Duration timeout,
             @Nullable Instant since,
             String advice) implements Finding {
-        public Outcome givenUp() {
-            return Outcome.failed(
-                    cause,
-                    reason + (patience.isZero() ? "" : " (for " + Durations.format(patience) + ")") + "; " + advice);
+        public static Waiting beforeStart(Cause cause, String reason, Duration timeout, String advice) {
+            return new Waiting(false, cause, reason, timeout, null, advice);
+        }
+
+        public static Waiting afterStart(Cause cause, String reason, Duration timeout, String advice) {
+            return new Waiting(true, cause, reason, timeout, null, advice);
+        }
+
+        public Waiting countedFrom(@Nullable Instant began) {
+            return new Waiting(started, cause, reason, timeout, began, advice);
+        }
+
+        public boolean isOrdinaryStart() {
+            return reason.equals(STARTING);
+        }
+
+        public Outcome timedOut() {
+            String duration = timeout.isZero() ? "" : " (for " + Durations.format(timeout) + ")";
+            return Outcome.failed(cause, reason + duration + "; " + advice);
         }
     }
 
-    /** The container exited 0 with nothing stopping it. */
-    record Exited(String outputs) implements Finding {}
+    /** The container exited 0 with nothing stopping it. Its termination message holds the step's outputs. */
+    record Exited(String terminationMessage) implements Finding {}
 
-    /** It failed; {@code culprit} is the pod whose log tells most. */
+    /** The attempt failed. {@code culprit} is the pod whose log best explains why. */
     record Failed(Outcome outcome, Pod culprit) implements Finding {}
 }

@@ -7,12 +7,16 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * All that is known of an attempt's pods.
+ * All that is known of an attempt's pods at one moment.
  *
- * @param pod its last known state
- * @param gone whether the pod has been removed
- * @param events Events about a pod
- * @param executors a driver's executors, those that have ended too
+ * @param pod the last known state of the step's or the driver's pod
+ * @param gone whether that pod has been removed from the API server
+ * @param events gives the Events about any of these pods
+ * @param executors a driver's executors, including those that have ended
  */
 public record PodSnapshot(
-        AttemptSpec spec, Pod pod, boolean gone, Function<Pod, List<Event>> events, List<Pod> executors) {}
+        AttemptSpec spec, Pod pod, boolean gone, Function<Pod, List<Event>> events, List<Pod> executors) {
+    List<Event> eventsAbout(Pod subject) {
+        return events.apply(subject);
+    }
+}

@@ -6,10 +6,12 @@ import dev.stoker.definitions.Limits;
 import dev.stoker.runners.kubernetes.pods.Containers;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerState;
+import io.fabric8.kubernetes.api.model.ContainerStateRunning;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodCondition;
+import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import io.fabric8.kubernetes.api.model.Quantity;
 import java.math.BigDecimal;
@@ -36,15 +38,21 @@ public final class Pods {
         return state(pod).map(ContainerState::getTerminated);
     }
 
-    /** When its container began to run. A container that could not start has the start of time there. */
+    public static boolean exitedZero(Pod pod) {
+        return terminated(pod).filter(end -> end.getExitCode() == 0).isPresent();
+    }
+
+    public static boolean exitedNonZero(Pod pod) {
+        return terminated(pod).filter(end -> end.getExitCode() != 0).isPresent();
+    }
+
+    /** When its container began to run. For a container that could not start, the kubelet gives the epoch. */
     public static Optional<Instant> startedAt(Pod pod) {
         return state(pod)
-                .flatMap(state -> time(
-                        state.getRunning() != null
-                                ? state.getRunning().getStartedAt()
-                                : state.getTerminated() != null
-                                        ? state.getTerminated().getStartedAt()
-                                        : null))
+                .map(ContainerState::getRunning)
+                .map(ContainerStateRunning::getStartedAt)
+                .or(() -> terminated(pod).map(ContainerStateTerminated::getStartedAt))
+                .map(Instant::parse)
                 .filter(Instant.EPOCH::isBefore);
     }
 
@@ -63,10 +71,9 @@ public final class Pods {
     }
 
     public static boolean hasRunningSidecar(Pod pod) {
-        return !isFinal(pod)
-                && pod.getSpec().getContainers().size()
-                                + pod.getSpec().getInitContainers().size()
-                        > 1;
+        PodSpec spec = pod.getSpec();
+        int containers = spec.getContainers().size() + spec.getInitContainers().size();
+        return !isFinal(pod) && containers > 1;
     }
 
     static Optional<PodCondition> condition(Pod pod, String type, String value) {
@@ -92,7 +99,7 @@ public final class Pods {
         return Math.min(Limits.OUTPUT_FILE_BYTES, (12 << 10) / containers - 1);
     }
 
-    /** In cores or in bytes. A limit stands for a request that is not given. */
+    /** What a container requests, in cores or in bytes. Kubernetes takes the limit where no request is given. */
     public static Optional<BigDecimal> request(Container container, String resource) {
         return Optional.ofNullable(container.getResources())
                 .map(resources -> resources

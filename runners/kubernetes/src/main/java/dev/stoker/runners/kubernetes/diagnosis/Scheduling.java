@@ -15,8 +15,11 @@ import java.util.stream.Stream;
  * Why a pod has no node, and what to do about it. The scheduler gives its reasons only as text, so that text is always
  * shown, and words that are not known here draw no guess.
  */
-record Scheduling(String meaning, String said, String remedy, boolean lacksRoom) {
-    /** A node is turned down for its first fault, so one that fails a check listed earlier here came closer to taking the pod. */
+record Scheduling(String summary, String schedulerMessage, String remedy, boolean lacksRoom) {
+    /**
+     * The scheduler reports only the first check that each node fails. These are in the reverse of its order, so the first
+     * that is found belongs to the node that came closest to taking the pod.
+     */
     private enum Obstacle {
         CLAIM(
                 "(?i)persistent ?volume|pvc\\(s\\)|VolumeBinding|volume (zone|node affinity|count)|free storage|available disk",
@@ -36,19 +39,19 @@ record Scheduling(String meaning, String said, String remedy, boolean lacksRoom)
         CORDON("were unschedulable|no nodes available", "no node takes pods", "uncordon or add a node"),
         GATE("scheduling gates", "its pod is held at a scheduling gate", "see to the controller that lifts the gate");
 
-        private final Pattern words;
-        private final String meaning;
+        private final Pattern pattern;
+        private final String summary;
         private final String remedy;
 
-        Obstacle(String words, String meaning, String remedy) {
-            this.words = Pattern.compile(words);
-            this.meaning = meaning;
+        Obstacle(String regex, String summary, String remedy) {
+            this.pattern = Pattern.compile(regex);
+            this.summary = summary;
             this.remedy = remedy;
         }
     }
 
     String reason() {
-        return said.isEmpty() ? meaning : meaning + ": " + said;
+        return schedulerMessage.isEmpty() ? summary : summary + ": " + schedulerMessage;
     }
 
     /** Empty if the pod has a node, or the cluster's own scheduler has yet to look at it. */
@@ -56,30 +59,28 @@ record Scheduling(String meaning, String said, String remedy, boolean lacksRoom)
         return Pods.condition(pod, "PodScheduled", "False")
                 .map(condition ->
                         Pods.text(condition.getMessage()).replaceFirst("(?s)\\.? (no new claims|preemption:).*", ""))
-                .map(said -> explained(spec, pod, said))
-                .or(() -> ignored(pod));
+                .map(schedulerMessage -> explain(spec, pod, schedulerMessage))
+                .or(() -> ofAbsentScheduler(pod));
     }
 
-    private static Scheduling explained(AttemptSpec spec, Pod pod, String said) {
-        // A claim's or a taint's own name could pass for one of the scheduler's words.
-        String words = said.replaceAll("\"(?!VolumeBinding\")[^\" ]*\"|\\{[^}]*}", "");
+    private static Scheduling explain(AttemptSpec spec, Pod pod, String schedulerMessage) {
+        // Names of claims and taints are left out, because one could be mistaken for the scheduler's own words.
+        String words = schedulerMessage.replaceAll("\"(?!VolumeBinding\")[^\" ]*\"|\\{[^}]*}", "");
         List<Obstacle> found = Stream.of(Obstacle.values())
-                .filter(obstacle -> obstacle.words.matcher(words).find())
+                .filter(obstacle -> obstacle.pattern.matcher(words).find())
                 .toList();
         if (found.isEmpty()) {
-            return new Scheduling("its pod cannot be scheduled", said, "mend what the scheduler names", false);
+            return new Scheduling(
+                    "its pod cannot be scheduled", schedulerMessage, "mend what the scheduler names", false);
         }
         Obstacle first = found.get(0);
-        return new Scheduling(
-                first.meaning,
-                said,
-                first == Obstacle.CLAIM
-                        ? claims(spec, pod)
-                        : found.stream().map(obstacle -> obstacle.remedy).collect(joining(", ")),
-                first == Obstacle.ROOM);
+        String remedy = first == Obstacle.CLAIM
+                ? claimRemedy(spec, pod)
+                : found.stream().map(obstacle -> obstacle.remedy).collect(joining(", "));
+        return new Scheduling(first.summary, schedulerMessage, remedy, first == Obstacle.ROOM);
     }
 
-    private static String claims(AttemptSpec spec, Pod pod) {
+    private static String claimRemedy(AttemptSpec spec, Pod pod) {
         List<String> claims = pod.getSpec().getVolumes().stream()
                 .filter(volume -> volume.getPersistentVolumeClaim() != null || volume.getEphemeral() != null)
                 .map(volume -> volume.getEphemeral() != null
@@ -99,16 +100,14 @@ record Scheduling(String meaning, String said, String remedy, boolean lacksRoom)
                 + " as " + workspace.accessMode() + ", " + see;
     }
 
-    /** A scheduler that is not there writes nothing on the pod. */
-    private static Optional<Scheduling> ignored(Pod pod) {
+    /** A scheduler that is not running writes nothing on the pod, so only the pod's schedulerName can point to it. */
+    private static Optional<Scheduling> ofAbsentScheduler(Pod pod) {
         String scheduler = Pods.text(pod.getSpec().getSchedulerName());
-        return Pods.text(pod.getSpec().getNodeName()).isEmpty()
-                        && !List.of("", "default-scheduler").contains(scheduler)
-                ? Optional.of(new Scheduling(
-                        "the scheduler '" + scheduler + "' has not placed its pod",
-                        "",
-                        "check schedulerName and that this scheduler runs",
-                        false))
-                : Optional.empty();
+        boolean hasNode = !Pods.text(pod.getSpec().getNodeName()).isEmpty();
+        if (hasNode || scheduler.isEmpty() || scheduler.equals("default-scheduler")) {
+            return Optional.empty();
+        }
+        String summary = "the scheduler '" + scheduler + "' has not placed its pod";
+        return Optional.of(new Scheduling(summary, "", "check schedulerName and that this scheduler runs", false));
     }
 }

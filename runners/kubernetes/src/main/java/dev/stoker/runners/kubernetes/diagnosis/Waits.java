@@ -8,79 +8,100 @@ import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import java.time.Duration;
 import java.util.Comparator;
-import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Says what a pod whose container has not started is waiting for, and for how long that is worth it. */
+/** Says what a pod whose container has not started is waiting for, and how long that may take. */
 final class Waits {
-    /** Long enough for the kubelet's third pull. */
-    private static final Duration PULL = Duration.ofSeconds(90);
-    /** A Secret that a controller makes can come just after the pod. */
-    private static final Duration MISSING = Duration.ofSeconds(30);
+    /** This is long enough for the kubelet's third try at a pull. */
+    private static final Duration PULL_TIMEOUT = Duration.ofSeconds(90);
 
-    private static final Pattern ABSENT_SOURCE =
+    /** A Secret that a controller makes can come just after the pod, so a missing one is waited for briefly. */
+    private static final Duration MISSING_SOURCE_TIMEOUT = Duration.ofSeconds(30);
+
+    private static final int LONGEST_MESSAGE = 400;
+
+    private static final Set<String> SETUP_FAILURES =
+            Set.of("FailedMount", "FailedAttachVolume", "FailedCreatePodSandBox");
+    private static final Pattern MISSING_SOURCE =
             Pattern.compile("(secret|configmap|persistentvolumeclaim) \"[^\"]+\" not found|references non-existent");
 
     private Waits() {}
 
-    static Finding.Waiting of(PodSnapshot seen, Pod pod) {
-        PodStatus status = Pods.status(pod);
-        for (ContainerStatus container : Stream.concat(
-                        status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
-                .toList()) {
-            ContainerStateWaiting waiting =
-                    container.getState() == null ? null : container.getState().getWaiting();
-            String message = waiting == null ? "" : Texts.cut(Pods.text(waiting.getMessage()), 400);
-            String pull = "cannot pull the image " + container.getImage() + ": " + message;
-            String pullAdvice = "check its name and imagePullSecrets";
-            Finding.Waiting found =
-                    switch (waiting == null ? "" : Pods.text(waiting.getReason())) {
-                        case "InvalidImageName", "ErrImageNeverPull" ->
-                            new Finding.Waiting(false, Cause.ImagePull, pull, Duration.ZERO, null, pullAdvice);
-                        case "ErrImagePull", "ImagePullBackOff", "ImageInspectError", "RegistryUnavailable" ->
-                            new Finding.Waiting(false, Cause.ImagePull, pull, PULL, null, pullAdvice);
-                        case "CreateContainerConfigError", "CreateContainerError" ->
-                            misconfigured("its container cannot be made: " + message);
-                        default -> null;
-                    };
-            if (found != null) {
-                return found;
-            }
-        }
-        Optional<Scheduling> unscheduled = Scheduling.of(seen.spec(), pod);
-        Optional<String> trouble = unscheduled
-                .map(Scheduling::said)
-                .or(() -> seen.events().apply(pod).stream()
-                        .filter(event -> List.of("FailedMount", "FailedAttachVolume", "FailedCreatePodSandBox")
-                                .contains(Pods.text(event.getReason())))
-                        .max(Comparator.comparing(event -> Pods.text(event.getLastTimestamp())))
-                        .map(event -> Pods.text(event.getMessage())));
-        if (trouble.filter(text -> ABSENT_SOURCE.matcher(text).find() && isStillAbsent(pod, unscheduled.isPresent()))
-                .isPresent()) {
-            return misconfigured("a volume cannot be mounted: " + trouble.get());
-        }
-        return new Finding.Waiting(
-                false,
-                Cause.Unschedulable,
-                unscheduled
-                        .map(Scheduling::reason)
-                        .or(() -> trouble.map(why -> "its pod cannot start: " + why))
-                        .orElse(Finding.STARTING),
-                seen.spec().task().pendingTimeout(),
-                Pods.time(pod.getMetadata().getCreationTimestamp()).orElse(null),
-                unscheduled.map(Scheduling::remedy).orElse("see the pod's Events") + ", or raise pendingTimeout");
+    static Finding.Waiting of(PodSnapshot snapshot, Pod pod) {
+        return ofContainers(pod)
+                .or(() -> Scheduling.of(snapshot.spec(), pod).map(why -> unscheduled(snapshot, pod, why)))
+                .orElseGet(() -> starting(snapshot, pod));
     }
 
-    /** An Event stays after its cause has gone. A pod that has its sandbox has mounted its volumes. */
-    private static boolean isStillAbsent(Pod pod, boolean unscheduled) {
-        return unscheduled
-                || Pods.condition(pod, "PodReadyToStartContainers", "True").isEmpty();
+    private static Optional<Finding.Waiting> ofContainers(Pod pod) {
+        PodStatus status = Pods.status(pod);
+        return Stream.concat(status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
+                .flatMap(container -> ofContainer(container).stream())
+                .findFirst();
+    }
+
+    private static Optional<Finding.Waiting> ofContainer(ContainerStatus container) {
+        ContainerStateWaiting waiting =
+                container.getState() == null ? null : container.getState().getWaiting();
+        if (waiting == null) {
+            return Optional.empty();
+        }
+        String message = Texts.cut(Pods.text(waiting.getMessage()), LONGEST_MESSAGE);
+        return switch (Pods.text(waiting.getReason())) {
+            case "InvalidImageName", "ErrImageNeverPull" -> Optional.of(pull(container, message, Duration.ZERO));
+            case "ErrImagePull", "ImagePullBackOff", "ImageInspectError", "RegistryUnavailable" ->
+                Optional.of(pull(container, message, PULL_TIMEOUT));
+            case "CreateContainerConfigError", "CreateContainerError" ->
+                Optional.of(misconfigured("its container cannot be made: " + message));
+            default -> Optional.empty();
+        };
+    }
+
+    private static Finding.Waiting unscheduled(PodSnapshot snapshot, Pod pod, Scheduling why) {
+        if (MISSING_SOURCE.matcher(why.schedulerMessage()).find()) {
+            return missingVolume(why.schedulerMessage());
+        }
+        return pending(snapshot, pod, why.reason(), why.remedy());
+    }
+
+    private static Finding.Waiting starting(PodSnapshot snapshot, Pod pod) {
+        Optional<String> failure = snapshot.eventsAbout(pod).stream()
+                .filter(event -> SETUP_FAILURES.contains(Pods.text(event.getReason())))
+                .max(Comparator.comparing(event -> Pods.text(event.getLastTimestamp())))
+                .map(event -> Pods.text(event.getMessage()));
+        // An Event stays after its cause has gone. A pod that has its sandbox has mounted its volumes.
+        boolean mounted =
+                Pods.condition(pod, "PodReadyToStartContainers", "True").isPresent();
+        if (failure.isPresent()
+                && !mounted
+                && MISSING_SOURCE.matcher(failure.get()).find()) {
+            return missingVolume(failure.get());
+        }
+        String reason = failure.map(why -> "its pod cannot start: " + why).orElse(Finding.STARTING);
+        return pending(snapshot, pod, reason, "see the pod's Events");
+    }
+
+    /** The wait counts from the pod's creation, so that a change of worker does not restart it. */
+    private static Finding.Waiting pending(PodSnapshot snapshot, Pod pod, String reason, String remedy) {
+        Duration timeout = snapshot.spec().task().pendingTimeout();
+        return Finding.Waiting.beforeStart(Cause.Unschedulable, reason, timeout, remedy + ", or raise pendingTimeout")
+                .countedFrom(Pods.time(pod.getMetadata().getCreationTimestamp()).orElse(null));
+    }
+
+    private static Finding.Waiting pull(ContainerStatus container, String message, Duration timeout) {
+        String reason = "cannot pull the image " + container.getImage() + ": " + message;
+        return Finding.Waiting.beforeStart(Cause.ImagePull, reason, timeout, "check its name and imagePullSecrets");
+    }
+
+    private static Finding.Waiting missingVolume(String message) {
+        return misconfigured("a volume cannot be mounted: " + message);
     }
 
     private static Finding.Waiting misconfigured(String reason) {
-        return new Finding.Waiting(
-                false, Cause.Misconfigured, reason, MISSING, null, "create what is missing, or correct the step");
+        return Finding.Waiting.beforeStart(
+                Cause.Misconfigured, reason, MISSING_SOURCE_TIMEOUT, "create what is missing, or correct the step");
     }
 }

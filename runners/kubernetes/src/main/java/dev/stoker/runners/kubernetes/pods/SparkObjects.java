@@ -57,7 +57,7 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
     public static final String ISTIO_API = "networking.istio.io/v1beta1";
 
     /** What must exist before the driver does. Each has the driver's name. */
-    public List<HasMetadata> supports() {
+    public List<HasMetadata> prerequisites() {
         VirtualService route = spark().virtualService();
         return Stream.<HasMetadata>concat(
                         Stream.of(configMap(), secret(), service()),
