@@ -30,7 +30,7 @@ final class SearchAttributeSetup {
             } catch (StatusRuntimeException e) {
                 if (e.getStatus().getCode() != Status.Code.ALREADY_EXISTS) {
                     String message = "cannot register the search attribute " + name + ": " + Texts.reason(e);
-                    if (TemporalServer.isPassing(e)) {
+                    if (TemporalServer.isTransient(e)) {
                         throw new Unavailable(message);
                     }
                     throw new Refused(message + "; have an administrator add " + String.join(", ", Searchable.names())

@@ -2,7 +2,7 @@ package dev.stoker.worker;
 
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.kubeapi.ServedStore;
-import dev.stoker.activities.store.Retention;
+import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.temporal.NoticeActivitiesImpl;
 import dev.stoker.definitions.BadValue;

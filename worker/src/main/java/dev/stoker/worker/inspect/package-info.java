@@ -1,4 +1,4 @@
-/** Ways of looking into a run that need a runner's code: its pods' logs, and Spark's own UIs. */
+/** Views of a run that need a runner's code: its plan, its pods' logs, and Spark's own UIs. */
 @NullMarked
 package dev.stoker.worker.inspect;
 

@@ -1,22 +1,17 @@
 package dev.stoker.cli.commands;
 
 import dev.stoker.activities.Leftover;
-import dev.stoker.activities.Runner;
-import dev.stoker.activities.Telemetry;
-import dev.stoker.activities.executions.Executions;
-import dev.stoker.activities.executions.TemporalServer;
+import dev.stoker.activities.executions.TemporalConnection;
+import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.ServerRuns;
-import dev.stoker.runners.kubernetes.policy.Policy;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.connection.Backend;
 import dev.stoker.worker.EmbeddedTemporal;
-import dev.stoker.worker.RunnerSelection;
-import dev.stoker.worker.Sweeper;
-import dev.stoker.worker.WorkerSettings;
+import dev.stoker.worker.admin.GarbageCollector;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -49,34 +44,30 @@ public final class GcCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        boolean hasServer = TemporalServer.configured(cli.env()).isPresent();
-        if (!hasServer) {
+        try (StokerClient client = Clients.open(cli)) {
+            Backend backend = client.backend();
+            if (backend.temporal().isConfigured()) {
+                collect(backend, backend.temporal().require("gc"), cluster.find(cli));
+                return Exit.OK;
+            }
             cli.note(
                     "No Temporal server is set, so this looks only for what this machine's runs without one have left.");
-        }
-        try (ServerRuns runs = hasServer ? ServerRuns.require(cli, "gc") : new ServerRuns(EmbeddedTemporal.start())) {
-            List<Runner> runners = new RunnerSelection(
-                            hasServer || cluster.given() ? cluster.find(cli) : Optional.empty(), Policy.OPEN, true)
-                    .create(cli.env(), cli.store(), runs.temporal());
-            try (Sweeper sweeper = new Sweeper(
-                    new Executions(runs.temporal().client()),
-                    runners,
-                    new WorkerSettings(cli.store(), Optional.empty(), Telemetry.NONE, List.of(), false))) {
-                List<Leftover> found = runners.stream()
-                        .flatMap(runner -> sweeper.find(runner, kept).stream())
-                        .toList();
-                if (!dryRun) {
-                    found.stream()
-                            .map(leftover -> leftover.removal().get())
-                            .toList()
-                            .forEach(CompletableFuture::join);
-                }
-                print(found);
-            } finally {
-                runners.forEach(Runner::close);
+            try (TemporalConnection embedded = EmbeddedTemporal.start()) {
+                collect(backend, embedded, cluster.given() ? cluster.find(cli) : Optional.empty());
             }
         }
         return Exit.OK;
+    }
+
+    private void collect(Backend backend, TemporalConnection temporal, Optional<KubeContext> kubernetes) {
+        try (GarbageCollector collector =
+                new GarbageCollector(cli.env(), temporal, backend.stores().configured(), kubernetes)) {
+            List<Leftover> found = collector.find(kept);
+            if (!dryRun) {
+                collector.remove(found);
+            }
+            print(found);
+        }
     }
 
     private void print(List<Leftover> found) {

@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.pack.PythonProject;
+import dev.stoker.importer.pack.PythonProject;
+import dev.stoker.runners.local.Pip;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -37,11 +38,15 @@ public final class PackageCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Path target = requireNonNullElse(output, folder.resolve("dist"));
-        new PythonProject(folder.toAbsolutePath().normalize(), cli.env())
-                .pack(target.toAbsolutePath().normalize())
-                .forEach(warning -> cli.note("warning: " + warning));
-        Stream.of("main.py", "jobs.zip", "libs.zip")
-                .forEach(name -> cli.print(target.resolve(name).toString()));
+        PythonProject project = new PythonProject(
+                folder.toAbsolutePath().normalize(),
+                (workingFolder, libraries, arguments) -> Pip.install(cli.env(), workingFolder, libraries, arguments));
+        for (String warning : project.pack(target.toAbsolutePath().normalize())) {
+            cli.note("warning: " + warning);
+        }
+        for (String name : List.of("main.py", "jobs.zip", "libs.zip")) {
+            cli.print(target.resolve(name).toString());
+        }
         return Exit.OK;
     }
 }

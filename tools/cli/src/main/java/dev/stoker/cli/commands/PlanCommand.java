@@ -1,17 +1,14 @@
 package dev.stoker.cli.commands;
 
-import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.cli.context.CliContext;
-import dev.stoker.cli.context.Definitions;
 import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.view.PlanView;
-import dev.stoker.definitions.expression.RunFacts;
+import dev.stoker.client.definition.ParamChecks;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.plan.Plan;
 import dev.stoker.definitions.value.NodeSize;
-import dev.stoker.runners.kubernetes.NodeSizes;
-import java.util.HashMap;
-import java.util.Map;
+import dev.stoker.worker.inspect.Planner;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -59,21 +56,12 @@ public final class PlanCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Loaded loaded = Definitions.load(file, params.profile, null);
+        Loaded loaded = new DefinitionArgument(file).load(params.profile, null);
         loaded.warnings().forEach(warning -> cli.note(warning.render()));
-        RunFacts facts = Definitions.facts(loaded);
-        Optional<NodeSize> given = Optional.ofNullable(node).map(NodeSize::parse);
-        Plan plan;
-        try (KubeApi api = given.isEmpty() && cluster.given()
-                ? new KubeApi(cluster.require(cli).config())
-                : null) {
-            Map<Map<String, String>, Optional<NodeSize>> measured = new HashMap<>();
-            plan = Plan.of(
-                    loaded.definition(),
-                    loaded.knownParams(params.values(), facts),
-                    facts,
-                    labels -> api == null ? given : measured.computeIfAbsent(labels, new NodeSizes(api)::matching));
-        }
+        Optional<NodeSize> size = Optional.ofNullable(node).map(NodeSize::parse);
+        Planner planner = new Planner(loaded, params.values(), ParamChecks.facts(loaded, Instant.now()));
+        Plan plan =
+                size.isEmpty() && cluster.given() ? planner.forCluster(cluster.require(cli)) : planner.forNode(size);
         if (json) {
             cli.json(plan);
         } else {

@@ -1,4 +1,4 @@
-package dev.stoker.cli.doctor;
+package dev.stoker.worker.doctor;
 
 import org.jspecify.annotations.Nullable;
 

@@ -1,9 +1,9 @@
-package dev.stoker.cli.pack;
+package dev.stoker.importer.pack;
 
-import dev.stoker.activities.store.Store;
-import dev.stoker.cli.context.Exit;
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import dev.stoker.definitions.BadValue;
 import dev.stoker.importer.draft.Zips;
-import dev.stoker.runners.local.Pip;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
@@ -11,13 +11,17 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
-import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /** A folder with main.py, modules beside it or in {@code src}, and perhaps requirements.txt. */
-public record PythonProject(Path folder, Map<String, String> env) {
+public record PythonProject(Path folder, Installer installer) {
+    /** Runs {@code pip install} with these arguments in a working folder, and puts the packages in {@code target}. */
+    public interface Installer {
+        void install(Path workingFolder, Path target, List<String> arguments) throws IOException;
+    }
+
     private static final Set<String> NOT_CODE =
             Set.of("main.py", "setup.py", "conftest.py", "test", "tests", "dist", "build", "docs", "venv");
 
@@ -25,16 +29,16 @@ public record PythonProject(Path folder, Map<String, String> env) {
     public List<String> pack(Path output) throws IOException {
         Path code = Files.isRegularFile(folder.resolve("src/main.py")) ? folder.resolve("src") : folder;
         if (!Files.isRegularFile(code.resolve("main.py"))) {
-            throw Exit.usage(folder + " has no main.py, nor src/main.py");
+            throw new BadValue(folder + " has no main.py, nor src/main.py");
         } else if (output.equals(code)) {
-            throw Exit.usage("the output folder cannot be the project's own");
+            throw new BadValue("the output folder cannot be the project's own");
         }
         NavigableMap<String, Path> jobs = Zips.files(code, top -> !top.equals(output) && isCode(top));
         Path libraries = Files.createTempDirectory("stoker-libs");
         try {
             install(libraries);
             NavigableMap<String, Path> libs = Zips.files(libraries, top -> !top.endsWith("bin"));
-            // These record where and how pip ran.
+            // These files record where and how pip ran, so they would make the archive differ between machines.
             libs.keySet()
                     .removeIf(name -> name.matches(".*\\.dist-info/(RECORD|INSTALLER|REQUESTED|direct_url\\.json)"));
             Files.createDirectories(output);
@@ -49,7 +53,7 @@ public record PythonProject(Path folder, Map<String, String> env) {
                             + "' has native code, which Python cannot load from a zip; install it in the image")
                     .toList();
         } finally {
-            Store.delete(libraries);
+            delete(libraries);
         }
     }
 
@@ -72,11 +76,15 @@ public record PythonProject(Path folder, Map<String, String> env) {
         if (!Files.exists(requirements)) {
             return;
         }
-        Pip.install(env, folder, target, List.of("--requirement", requirements.toString()));
-        for (Path installed : Store.list(target)) {
+        installer.install(folder, target, List.of("--requirement", requirements.toString()));
+        for (Path installed : MoreFiles.listFiles(target)) {
             if (String.valueOf(installed.getFileName()).matches("(pyspark|py4j)(-.*)?")) {
-                Store.delete(installed);
+                delete(installed);
             }
         }
+    }
+
+    private static void delete(Path path) throws IOException {
+        MoreFiles.deleteRecursively(path, RecursiveDeleteOption.ALLOW_INSECURE);
     }
 }

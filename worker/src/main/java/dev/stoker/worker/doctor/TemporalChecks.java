@@ -1,55 +1,59 @@
-package dev.stoker.cli.doctor;
+package dev.stoker.worker.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.activities.executions.WorkerLiveness;
-import dev.stoker.cli.context.CliContext;
-import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Durations;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.enums.v1.TaskQueueType;
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** Whether Temporal answers, and a worker takes its tasks. */
-public final class TemporalChecks {
+final class TemporalChecks {
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
+
     private TemporalChecks() {}
 
-    public static List<Check> of(CliContext shell) {
+    static List<Check> of(Map<String, String> env, String taskQueue) {
         String fix =
                 "check TEMPORAL_ADDRESS, TEMPORAL_NAMESPACE and the TLS settings or API key; or start a server with stoker dev";
         try {
-            TemporalServer server = TemporalServer.configured(shell.env()).orElse(null);
+            TemporalServer server = TemporalServer.configured(env).orElse(null);
             if (server == null) {
                 return List.of(Check.warning(
                         "temporal",
                         "no server is set, so a run ends with its process",
                         "set TEMPORAL_ADDRESS, or start a server with stoker dev"));
             }
-            try (ServerRuns runs = ServerRuns.connect(server)) {
-                Executions executions = new Executions(runs.temporal().client());
+            try (TemporalConnection temporal = server.connect(CONNECT_TIMEOUT)) {
+                Executions executions = new Executions(temporal.client());
                 return List.of(
                         Check.ok("temporal", server.address() + ", namespace " + executions.namespace()),
-                        pollers(executions, shell.taskQueue()));
+                        pollers(executions, taskQueue));
             }
         } catch (Refused | Unavailable | StatusRuntimeException e) {
+            // The message's own advice is cut off, since the fix repeats it.
             return List.of(
                     Check.failed("temporal", Texts.reason(e).replaceFirst("; check TEMPORAL_ADDRESS.*", ""), fix));
         }
     }
 
     private static Check pollers(Executions executions, String queue) {
-        long least = Stream.of(TaskQueueType.TASK_QUEUE_TYPE_WORKFLOW, TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
+        long workers = Stream.of(TaskQueueType.TASK_QUEUE_TYPE_WORKFLOW, TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
                 .mapToLong(type -> WorkerLiveness.pollers(executions, queue, type))
                 .min()
                 .orElseThrow();
-        return least > 0
+        return workers > 0
                 ? Check.ok(
                         "workers",
-                        least + " polled the queue '" + queue + "' in the last "
+                        workers + " polled the queue '" + queue + "' in the last "
                                 + Durations.format(WorkerLiveness.RECENT_POLL))
                 : Check.failed(
                         "workers",

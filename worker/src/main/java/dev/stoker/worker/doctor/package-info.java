@@ -1,5 +1,5 @@
 /** The checks of {@code stoker doctor}. */
 @NullMarked
-package dev.stoker.cli.doctor;
+package dev.stoker.worker.doctor;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dev.stoker.cli.doctor;
+package dev.stoker.worker.doctor;
 
 import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.activities.kubeapi.KubeApi;
@@ -19,12 +19,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Whether steps can run in a namespace. */
-public final class KubernetesChecks {
+final class KubernetesChecks {
     /** The verbs that a worker uses, by resource as {@code kubectl auth can-i} names it. */
-    private static final Map<String, String> WORKER = Map.of(
+    private static final Map<String, String> WORKER_VERBS = Map.of(
             "pods", "create get list watch patch delete",
             "pods/log", "get",
             "pods/exec", "create get",
@@ -34,6 +36,9 @@ public final class KubernetesChecks {
             "secrets", "create get list patch delete",
             "persistentvolumeclaims", "create get list patch delete");
 
+    private static final Pattern NEEDED_BY_STEPS =
+            Pattern.compile("(count/|requests\\.|limits\\.)?(pods|cpu|memory|services|configmaps|secrets)");
+
     private final KubeApi api;
     private final String namespace;
 
@@ -42,7 +47,7 @@ public final class KubernetesChecks {
         this.namespace = namespace;
     }
 
-    public static List<Check> of(Optional<KubeContext> found) {
+    static List<Check> of(Optional<KubeContext> found) {
         KubeContext cluster = found.orElse(null);
         if (cluster == null) {
             return List.of(Check.warning(
@@ -55,11 +60,11 @@ public final class KubernetesChecks {
                     Check.ok(
                             "kubernetes",
                             version + " at " + cluster.config().getMasterUrl() + ", namespace " + cluster.namespace()),
-                    tried("namespace", checks::namespace),
-                    tried("worker rights", checks::workerRights),
-                    tried("driver rights", checks::driverRights),
-                    tried("quota", checks::quota),
-                    tried("metrics", checks::metrics));
+                    checkIfAllowed("namespace", checks::namespace),
+                    checkIfAllowed("worker rights", checks::workerRights),
+                    checkIfAllowed("driver rights", checks::driverRights),
+                    checkIfAllowed("quota", checks::quota),
+                    checkIfAllowed("metrics", checks::metrics));
         } catch (KubernetesClientException e) {
             return List.of(Check.failed(
                     "kubernetes",
@@ -68,7 +73,7 @@ public final class KubernetesChecks {
         }
     }
 
-    private static Check tried(String name, Function<String, Check> check) {
+    private static Check checkIfAllowed(String name, Function<String, Check> check) {
         try {
             return check.apply(name);
         } catch (KubernetesClientException e) {
@@ -98,35 +103,35 @@ public final class KubernetesChecks {
                         "kubectl label --overwrite namespace " + namespace + " " + label + "=baseline");
     }
 
-    /** Those of the chart's worker if it serves the namespace, and else the caller's, whom a worker started here would act as. */
+    /** If the chart serves the namespace, its worker is checked. Otherwise the caller is, since a worker started here acts as them. */
     private Check workerRights(String name) {
         StoreAccess chart = StoreAccess.find(api, namespace).orElse(null);
-        String who = chart == null
-                ? "this user"
-                : "the service account " + chart.workerNamespace() + "/" + chart.workerAccount();
-        List<String> missing = new TreeMap<>(WORKER)
-                .entrySet().stream()
-                        .flatMap(rule -> Stream.of(rule.getValue().split(" "))
-                                .filter(verb -> !(chart == null
-                                        ? callerMay(action(verb, rule.getKey()))
-                                        : may(
-                                                chart.workerNamespace(),
-                                                chart.workerAccount(),
-                                                action(verb, rule.getKey()))))
-                                .map(verb -> verb + " " + rule.getKey()))
-                        .toList();
+        String who = "this user";
+        Predicate<ResourceAttributes> allowed = this::callerMay;
+        if (chart != null) {
+            who = "the service account " + chart.workerNamespace() + "/" + chart.workerAccount();
+            allowed = action -> accountMay(chart.workerNamespace(), chart.workerAccount(), action);
+        }
+        List<String> missing = new ArrayList<>();
+        for (Map.Entry<String, String> rule : new TreeMap<>(WORKER_VERBS).entrySet()) {
+            for (String verb : rule.getValue().split(" ")) {
+                if (!allowed.test(action(verb, rule.getKey()))) {
+                    missing.add(verb + " " + rule.getKey());
+                }
+            }
+        }
         return missing.isEmpty()
                 ? Check.ok(name, who + " has all that a worker needs")
                 : Check.failed(
                         name,
-                        who + " may not " + String.join(", ", missing),
+                        who + " accountMay not " + String.join(", ", missing),
                         "add the namespace to the chart's jobNamespaces, or grant these in a Role");
     }
 
     private Check driverRights(String name) {
         return Stream.of(DriverRole.ACCOUNT, "default")
-                .filter(account ->
-                        DriverRole.NEEDED.stream().allMatch(verb -> may(namespace, account, action(verb, "pods"))))
+                .filter(account -> DriverRole.NEEDED.stream()
+                        .allMatch(verb -> accountMay(namespace, account, action(verb, "pods"))))
                 .findFirst()
                 .map(account -> Check.ok(name, "the service account " + account + " can make executors"))
                 .orElseGet(() -> Check.warning(
@@ -138,26 +143,29 @@ public final class KubernetesChecks {
     private Check quota(String name) {
         List<ResourceQuota> quotas = api.call(
                 client -> client.resourceQuotas().inNamespace(namespace).list().getItems());
-        List<String> full = new ArrayList<>();
+        List<String> exhausted = new ArrayList<>();
         List<String> all = new ArrayList<>();
-        quotas.stream()
-                .filter(quota -> quota.getStatus() != null)
-                .forEach(quota -> quota.getStatus().getHard().forEach((resource, hard) -> {
-                    Quantity used = quota.getStatus().getUsed().getOrDefault(resource, new Quantity("0"));
-                    String line = resource + " " + used + " of " + hard;
-                    all.add(line);
-                    if (used.compareTo(hard) >= 0
-                            && resource.matches(
-                                    "(count/|requests\\.|limits\\.)?(pods|cpu|memory|services|configmaps|secrets)")) {
-                        full.add(line + " in " + quota.getMetadata().getName());
-                    }
-                }));
-        return full.isEmpty()
-                ? Check.ok(name, all.isEmpty() ? "there is none" : String.join(", ", all))
-                : Check.warning(
-                        name,
-                        "steps will wait, since it is used up: " + String.join(", ", full),
-                        "raise the ResourceQuota, or free room with stoker gc --namespace " + namespace);
+        for (ResourceQuota quota : quotas) {
+            if (quota.getStatus() == null) {
+                continue;
+            }
+            quota.getStatus().getHard().forEach((resource, hard) -> {
+                Quantity used = quota.getStatus().getUsed().getOrDefault(resource, new Quantity("0"));
+                String line = resource + " " + used + " of " + hard;
+                all.add(line);
+                if (used.compareTo(hard) >= 0
+                        && NEEDED_BY_STEPS.matcher(resource).matches()) {
+                    exhausted.add(line + " in " + quota.getMetadata().getName());
+                }
+            });
+        }
+        if (!exhausted.isEmpty()) {
+            return Check.warning(
+                    name,
+                    "steps will wait, since it is used up: " + String.join(", ", exhausted),
+                    "raise the ResourceQuota, or free room with stoker gc --namespace " + namespace);
+        }
+        return Check.ok(name, all.isEmpty() ? "there is none" : String.join(", ", all));
     }
 
     private Check metrics(String name) {
@@ -195,7 +203,7 @@ public final class KubernetesChecks {
                 .getAllowed();
     }
 
-    private boolean may(String home, String account, ResourceAttributes action) {
-        return DriverRights.allows(api, home, account, action);
+    private boolean accountMay(String accountNamespace, String account, ResourceAttributes action) {
+        return DriverRights.allows(api, accountNamespace, account, action);
     }
 }

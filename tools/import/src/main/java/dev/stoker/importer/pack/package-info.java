@@ -1,5 +1,5 @@
 /** Packs a PySpark project for spark-submit. */
 @NullMarked
-package dev.stoker.cli.pack;
+package dev.stoker.importer.pack;
 
 import org.jspecify.annotations.NullMarked;

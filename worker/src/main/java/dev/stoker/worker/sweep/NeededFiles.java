@@ -1,9 +1,10 @@
-package dev.stoker.worker;
+package dev.stoker.worker.sweep;
 
 import com.google.protobuf.ByteString;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
-import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.HistoryReplay;
+import dev.stoker.activities.executions.WorkflowInput;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
@@ -27,7 +28,7 @@ final class NeededFiles {
     private static final String OPEN = "WorkflowType = '" + PipelineWorkflow.TYPE + "' AND ExecutionStatus = 'Running'";
 
     private final Executions executions;
-    /** An execution's files never change, and its input can be 2 MB. */
+    /** Kept from one call to the next, since an execution's files never change and its input can be 2 MB. */
     private Map<WorkflowExecution, Set<String>> ofOpenRuns = Map.of();
 
     NeededFiles(Executions executions) {
@@ -38,11 +39,11 @@ final class NeededFiles {
     Set<String> hashes() {
         Set<String> hashes = ofSchedules();
         Map<WorkflowExecution, Set<String>> open = new HashMap<>();
-        executions
-                .list(OPEN)
-                .map(WorkflowExecutionInfo::getExecution)
-                .forEach(run ->
-                        open.put(run, Optional.ofNullable(ofOpenRuns.get(run)).orElseGet(() -> ofRun(run))));
+        for (WorkflowExecution run :
+                executions.list(OPEN).map(WorkflowExecutionInfo::getExecution).toList()) {
+            Set<String> known = ofOpenRuns.get(run);
+            open.put(run, known != null ? known : ofRun(run));
+        }
         ofOpenRuns = open;
         open.values().forEach(hashes::addAll);
         return hashes;
@@ -59,7 +60,7 @@ final class NeededFiles {
                             .setNextPageToken(next)
                             .build());
             for (ScheduleListEntry schedule : page.getSchedulesList()) {
-                // A new schedule is listed before its type is.
+                // Temporal lists a new schedule with no workflow type at first, so such an entry may be a pipeline.
                 String type = schedule.getInfo().getWorkflowType().getName();
                 if (type.isEmpty() || type.equals(PipelineWorkflow.TYPE)) {
                     hashes.addAll(ofSchedule(schedule.getScheduleId()));
@@ -81,11 +82,11 @@ final class NeededFiles {
                 .getAction()
                 .getStartWorkflow();
         return start.getWorkflowType().getName().equals(PipelineWorkflow.TYPE)
-                ? of(Histories.Input.of(Optional.of(start.getInput())).options())
+                ? of(WorkflowInput.of(Optional.of(start.getInput())).options())
                 : Set.of();
     }
 
-    /** A continued run starts with its state, and a new one with its files. A rerun has neither, and is replayed. */
+    /** A continued run's input holds its state, and a new run's holds its files. A rerun's has neither, so it is replayed. */
     private Set<String> ofRun(WorkflowExecution run) {
         var arguments = Optional.of(executions
                 .service()
@@ -100,11 +101,11 @@ final class NeededFiles {
                 .getInput());
         RunState state = Payloads.converter().fromPayloads(2, arguments, RunState.class, RunState.class);
         if (state == null) {
-            Histories.Input input = Histories.Input.of(arguments);
+            WorkflowInput input = WorkflowInput.of(arguments);
             if (Payloads.bytes(input.definition()).isPresent()) {
                 return of(input.options());
             }
-            state = new Histories(executions.client())
+            state = new HistoryReplay(executions.client())
                     .state(run.getWorkflowId(), run.getRunId())
                     .orElseThrow(
                             () -> new Unavailable("the run " + Texts.quote(run.getWorkflowId()) + " has not loaded"));

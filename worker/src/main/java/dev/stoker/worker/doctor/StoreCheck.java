@@ -1,4 +1,4 @@
-package dev.stoker.cli.doctor;
+package dev.stoker.worker.doctor;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
@@ -15,12 +15,14 @@ import java.util.UUID;
 import java.util.function.Supplier;
 
 /** Whether the store can be read, and written if it is this machine's to write. */
-public final class StoreCheck {
+final class StoreCheck {
+    private static final long MIN_FREE_BYTES = 100 << 20;
+
     private StoreCheck() {}
 
-    public static Check of(Supplier<Store> opening) {
+    static Check of(Supplier<Store> opener) {
         try {
-            Store store = opening.get();
+            Store store = opener.get();
             Remote remote = store.mirror().remote();
             String key = "doctor-" + UUID.randomUUID();
             Path probe = store.root().resolve(key);
@@ -37,7 +39,7 @@ public final class StoreCheck {
                 Files.delete(probe);
             }
             long free = Files.getFileStore(store.root()).getUsableSpace();
-            return free > 100 << 20
+            return free > MIN_FREE_BYTES
                     ? Check.ok("store", store + " can be written")
                     : Check.warning(
                             "store",
