@@ -30,6 +30,12 @@
       <groupId>dev.stoker</groupId>
       <artifactId>stoker-fuzz</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.temporal</groupId>
+      <artifactId>temporal-testing</artifactId>
+      <version>${temporal.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <profiles>

@@ -34,7 +34,8 @@ public final class Payloads {
     private static final int UNPACKED_LIMIT = 96 << 20;
     private static final String GZIP = "binary/gzip";
     private static final DataConverter PLAIN = DefaultDataConverter.newDefaultInstance()
-            .withPayloadConverterOverrides(new JacksonJsonPayloadConverter(Json.mapper()));
+            .withPayloadConverterOverrides(new JacksonJsonPayloadConverter(Json.mapper()))
+            .withFailureConverter(new RefusalConverter());
     private static final DataConverter CONVERTER = new CodecDataConverter(PLAIN, List.of(new Packing()));
 
     private Payloads() {}

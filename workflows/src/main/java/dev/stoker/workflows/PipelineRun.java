@@ -102,7 +102,7 @@ public final class PipelineRun implements PipelineWorkflow {
 
     @Override
     public Receipt rerunUpdate(@Nullable RawValue request, @Nullable RawValue requestId) {
-        return updates.handle(UpdateRequest.rerun(request, requestId));
+        return updates.handle(() -> UpdateRequest.rerun(request, requestId));
     }
 
     @Override
@@ -117,7 +117,7 @@ public final class PipelineRun implements PipelineWorkflow {
 
     @Override
     public Receipt approveUpdate(@Nullable RawValue decision, @Nullable RawValue requestId) {
-        return updates.handle(UpdateRequest.approval(decision, requestId));
+        return updates.handle(() -> UpdateRequest.approval(decision, requestId));
     }
 
     @Override

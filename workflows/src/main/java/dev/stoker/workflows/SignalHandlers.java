@@ -39,8 +39,9 @@ final class SignalHandlers {
     void rerun(@Nullable RawValue argument, @Nullable RawValue requestId) {
         Rerun rerun;
         try {
-            rerun = Signals.rerun(argument);
-            addOnce(requestId, requestOf(rerun));
+            Rerun valid = Signals.rerun(argument);
+            addOnce(requestId, engine -> engine.requestRerun(valid));
+            rerun = valid;
         } catch (BadValue e) {
             events.add(engine -> ignore(PipelineWorkflow.RERUN, e.explained()));
             // If the signal came with the start, the run must be refused rather than started afresh. A step that
@@ -50,10 +51,6 @@ final class SignalHandlers {
         if (state == null) {
             rerunsBeforeLoad.add(rerun);
         }
-    }
-
-    private static Consumer<Engine> requestOf(Rerun rerun) {
-        return engine -> engine.requestRerun(rerun);
     }
 
     void approve(@Nullable RawValue argument, @Nullable RawValue requestId) {

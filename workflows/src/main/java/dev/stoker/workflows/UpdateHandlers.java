@@ -9,11 +9,11 @@ import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.Engine;
 import dev.stoker.workflows.engine.RequestChecks;
 import dev.stoker.workflows.engine.state.RunState;
-import io.temporal.failure.ApplicationFailure;
 import io.temporal.workflow.CompletablePromise;
 import io.temporal.workflow.Workflow;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,8 +51,7 @@ final class UpdateHandlers {
     /** Refuses the updates that waited for the load, and all that come until it succeeds. */
     void loadFailed(RunStatus status) {
         notLoaded = status;
-        unanswered.forEach(
-                (answer, request) -> answer.completeExceptionally(WorkflowFailures.of(refusalOf(request, status))));
+        unanswered.forEach((answer, request) -> answer.completeExceptionally(refusalOf(request, status)));
         Workflow.await(unanswered::isEmpty);
     }
 
@@ -74,16 +73,25 @@ final class UpdateHandlers {
     /** Refuses only what is certain. While the run is loading or has events to take in, the handler decides. */
     void validate(UpdateRequest request) {
         if (notLoaded != null) {
-            throw WorkflowFailures.of(refusalOf(request, notLoaded));
+            throw refusalOf(request, notLoaded);
         }
         if (run != null && (closing || events.isEmpty())) {
             check(request, run);
         }
     }
 
-    Receipt handle(UpdateRequest request) {
+    /** In a handler any exception but one of Temporal's would fail the workflow task, so a refusal is converted here. */
+    Receipt handle(Supplier<UpdateRequest> request) {
+        try {
+            return awaitAnswer(request.get());
+        } catch (RequestRefused refusal) {
+            throw WorkflowFailures.of(refusal);
+        }
+    }
+
+    private Receipt awaitAnswer(UpdateRequest request) {
         if (notLoaded != null) {
-            throw WorkflowFailures.of(refusalOf(request, notLoaded));
+            throw refusalOf(request, notLoaded);
         }
         if (closing) {
             // The clean-up can take long, so the caller is answered now. No step can change in the meantime, and the
@@ -108,7 +116,7 @@ final class UpdateHandlers {
         engine.settle();
         try {
             answer.complete(accept(request, () -> request.apply(engine)));
-        } catch (ApplicationFailure refusal) {
+        } catch (RequestRefused refusal) {
             answer.completeExceptionally(refusal);
         }
     }
@@ -127,11 +135,7 @@ final class UpdateHandlers {
         if (run.state().hasApplied(request.id())) {
             return new Receipt(request.step(), true);
         }
-        try {
-            return new Receipt(request.check(run.engine()), false);
-        } catch (RequestRefused refusal) {
-            throw WorkflowFailures.of(refusal);
-        }
+        return new Receipt(request.check(run.engine()), false);
     }
 
     private static RequestRefused refusalOf(UpdateRequest request, RunStatus notLoaded) {

@@ -42,7 +42,7 @@ sealed interface UpdateRequest {
         try {
             return reader.get();
         } catch (BadValue e) {
-            throw WorkflowFailures.of(new RequestRefused(Reason.INVALID, e.explained()));
+            throw new RequestRefused(Reason.INVALID, e.explained());
         }
     }
 

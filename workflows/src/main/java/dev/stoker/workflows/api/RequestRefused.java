@@ -39,7 +39,7 @@ public final class RequestRefused extends RuntimeException {
     private final Reason reason;
 
     public RequestRefused(Reason reason, String message) {
-        super(message, null, false, false);
+        super(message);
         this.reason = reason;
     }
 

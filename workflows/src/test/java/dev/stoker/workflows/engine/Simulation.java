@@ -28,7 +28,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** A world for the engine, in which a test decides what ends when, and how. */
-final class Simulation implements Effects {
+public final class Simulation implements Effects {
     final Map<String, AttemptSpec> running = new LinkedHashMap<>();
     final Map<String, Removal> removing = new LinkedHashMap<>();
     final Map<String, Removal> stopping = new LinkedHashMap<>();
@@ -69,7 +69,7 @@ final class Simulation implements Effects {
         return run;
     }
 
-    static Setup setup(String yaml, Map<String, String> files, String source) {
+    public static Setup setup(String yaml, Map<String, String> files, String source) {
         return setup(yaml, files, source, "local");
     }
 
