@@ -3,11 +3,16 @@ package dev.stoker.client;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.client.api.Caller;
+import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.client.connection.ClusterSelection;
 import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.connection.TemporalAccess;
+import dev.stoker.client.logs.RunLogs;
 import dev.stoker.client.pipelines.Pipelines;
+import dev.stoker.client.records.RunRecords;
+import dev.stoker.client.runs.Runs;
+import dev.stoker.client.usage.UsageReports;
 import dev.stoker.workflows.PipelineWorkflow;
 import java.time.Clock;
 import java.util.HashMap;
@@ -39,9 +44,34 @@ public final class StokerClient implements AutoCloseable {
         return new Builder();
     }
 
+    /** Starts, follows and controls runs. */
+    public Runs runs(Caller caller) {
+        return new Runs(backend, caller);
+    }
+
+    /** Reads and follows the logs of runs. */
+    public RunLogs logs(Caller caller) {
+        return new RunLogs(backend, caller);
+    }
+
+    /** Finds what runs have left in the store, for reports. */
+    public RunRecords records(Caller caller) {
+        return new RunRecords(backend, caller);
+    }
+
+    /** Sums up what runs asked for and used. */
+    public UsageReports usage(Caller caller) {
+        return new UsageReports(backend, caller);
+    }
+
     /** Deploys, lists and backfills pipelines. */
     public Pipelines pipelines(Caller caller) {
         return new Pipelines(backend, caller);
+    }
+
+    /** Without a server, only the runs that processes on this machine host can be seen and controlled. */
+    public boolean hasTemporalServer() {
+        return ClientErrors.call(backend.temporal()::isConfigured);
     }
 
     /** The connections, for tools that check or maintain an installation. */

@@ -6,6 +6,7 @@ import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Texts;
+import dev.stoker.workflows.api.RequestRefused;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.failure.TemporalException;
@@ -38,6 +39,8 @@ public final class ClientErrors {
     public static Optional<StokerException> translate(Exception failure) {
         if (failure instanceof StokerException known) {
             return Optional.of(known);
+        } else if (failure instanceof RequestRefused refused) {
+            return Optional.of(of(refused));
         } else if (failure instanceof InvalidDefinition invalid) {
             return Optional.of(new InvalidRequestException(invalid));
         } else if (failure instanceof BadValue bad) {
@@ -54,9 +57,17 @@ public final class ClientErrors {
         return Optional.empty();
     }
 
+    public static StokerException of(RequestRefused refused) {
+        return switch (refused.reason()) {
+            case NOT_FOUND -> new NotFoundException(refused.getMessage());
+            case CONFLICT -> new ConflictException(refused.getMessage());
+            case INVALID -> new InvalidRequestException(refused.getMessage());
+        };
+    }
+
     private static StokerException ofTemporal(Exception failure) {
         String message = "Temporal: " + Texts.reason(failure);
-        return TemporalServer.isPassing(Status.fromThrowable(failure).asRuntimeException())
+        return TemporalServer.isTransient(Status.fromThrowable(failure).asRuntimeException())
                 ? new UnavailableException(message, failure)
                 : new RefusedException(message, failure);
     }

@@ -60,6 +60,11 @@ public final class Pipelines {
         return ClientErrors.call(() -> schedules("export").definition(name));
     }
 
+    /** The definition together with its files. */
+    public DefinitionExport export(String name) {
+        return new DefinitionExport(name, definition(name), backend.stores());
+    }
+
     /** The times at which a pipeline's schedule fires, from {@code first} to {@code last} inclusive, paused or not. */
     public List<Instant> scheduledTimes(String name, Instant first, Instant last) {
         return ClientErrors.call(() -> {

@@ -6,15 +6,18 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SparkUsage;
 import dev.stoker.definitions.run.Role;
+import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.AttemptRef;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +43,28 @@ public record UsageRow(
         @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Double> instanceHours,
         @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable SparkUsage spark,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<UsageRow> parts) {
+
+    /** A row for each of the run's steps, in the run's order. That of a step with no record has no figures. */
+    public static List<UsageRow> ofSteps(RunStatus run, List<PodUsage> pods, @Nullable Prices prices) {
+        Map<String, List<PodUsage>> byName =
+                pods.stream().collect(Collectors.groupingBy(pod -> pod.attempt().step()));
+        return run.parts().stream()
+                .map(step -> ofStep(step.name(), byName.getOrDefault(step.name(), List.of()), prices))
+                .toList();
+    }
+
+    /** Groups pods by step, in the order of their first pods. A fan-out's items count as one step. */
+    static Map<String, List<PodUsage>> byStep(List<PodUsage> pods) {
+        return pods.stream()
+                .collect(Collectors.groupingBy(
+                        pod -> pod.attempt().step().replaceAll("\\[\\d+]", ""),
+                        LinkedHashMap::new,
+                        Collectors.toList()));
+    }
+
+    static long countRuns(List<PodUsage> pods) {
+        return pods.stream().map(pod -> pod.attempt().run().key()).distinct().count();
+    }
 
     /** A step, with a part for each pod of each attempt. */
     public static UsageRow ofStep(String name, List<PodUsage> pods, @Nullable Prices prices) {

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.context.Definitions;
-import dev.stoker.cli.runs.RunInput;
+import dev.stoker.client.definition.DefinitionSource;
+import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
@@ -206,7 +206,8 @@ class ScaleBench extends Bench {
     void manyRuns() {
         RunInput run = RunInput.of(
                 Store.fromEnvironment(stack.env),
-                Definitions.load(stack.file(new Work(1, 1).yaml(node.podFields())), null, "kubernetes"),
+                DefinitionSource.file(Path.of(stack.file(new Work(1, 1).yaml(node.podFields()))))
+                        .load(null, "kubernetes"),
                 Map.of(),
                 space.name);
         Runnable burst = () -> IntStream.range(0, 500)

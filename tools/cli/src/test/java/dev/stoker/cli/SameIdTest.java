@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.FolderRuns;
-import dev.stoker.cli.runs.IdClaim;
+import dev.stoker.client.api.ConflictException;
+import dev.stoker.client.runsource.FolderRuns;
+import dev.stoker.client.runsource.IdClaim;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -64,7 +65,7 @@ class SameIdTest {
         FolderRuns runs = new FolderRuns(new Store(folder));
         IdClaim one = runs.claim("one");
         runs.claim("other").release();
-        assertThatThrownBy(() -> runs.claim("one")).isInstanceOf(Exit.class);
+        assertThatThrownBy(() -> runs.claim("one")).isInstanceOf(ConflictException.class);
         one.release();
         runs.claim("one").release();
     }

@@ -3,7 +3,7 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
-import dev.stoker.cli.runs.Runs;
+import dev.stoker.client.runsource.RunControl;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
@@ -238,7 +238,7 @@ class ContainersIT extends OnCluster {
         List<Run> runs = IntStream.range(0, 6)
                 .mapToObj(i -> {
                     Run run = start("name: race\nsteps: {a: {forEach: {range: 3}, script: sleep 600}}");
-                    stack.runs.steer(run.id(), Runs.CANCEL, null);
+                    stack.runs.send(run.id(), RunControl.CANCEL);
                     return run;
                 })
                 .toList();

@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.executions.Executions;
-import dev.stoker.cli.runs.Deployments;
 import dev.stoker.definitions.load.Crons;
 import dev.stoker.definitions.schedule.Cron;
 import dev.stoker.definitions.schedule.CronField;
@@ -73,8 +72,9 @@ class CronIT {
         String file = stack.file(
                 "name: %s\nschedule: {cron: '%s', paused: true}\nsteps: {a: {script: x}}".formatted(name, cron));
         assertThat(stack.stoker("deploy", file, "--on", "local").ok().err()).contains(warning);
-        List<Instant> times = new Deployments(stack.runs.temporal())
-                .times(name, Instant.parse("2027-02-01T00:00:00Z"), Instant.parse("2027-02-14T23:59:00Z"));
+        List<Instant> times = stack.client
+                .pipelines(Stack.CALLER)
+                .scheduledTimes(name, Instant.parse("2027-02-01T00:00:00Z"), Instant.parse("2027-02-14T23:59:00Z"));
         stack.stoker("undeploy", name).ok();
         assertThat(times.stream().map(time -> time.toString().substring(8, 10)).collect(joining(" ")))
                 .isEqualTo(days);

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.HistoryReplay;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.context.Definitions;
-import dev.stoker.cli.runs.RunInput;
+import dev.stoker.client.definition.DefinitionSource;
+import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.InstantRunner;
 import dev.stoker.e2e.rig.Processes;
@@ -21,6 +21,7 @@ import io.temporal.api.history.v1.HistoryEvent;
 import io.temporal.worker.WorkerFactory;
 import io.temporal.workflow.WorkflowInterface;
 import io.temporal.workflow.WorkflowMethod;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -49,7 +50,8 @@ class LargeRunsIT {
                 stack.runs.start(
                         RunInput.of(
                                 Store.fromEnvironment(stack.env),
-                                Definitions.load(stack.file("name: large\n" + yaml), null, "local"),
+                                DefinitionSource.file(Path.of(stack.file("name: large\n" + yaml)))
+                                        .load(null, "local"),
                                 Map.of(),
                                 null),
                         null,

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stoker.activities.store.Store;
-import dev.stoker.cli.runs.Runs;
+import dev.stoker.client.api.RunSummary;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
@@ -59,7 +59,7 @@ class SchedulesIT extends OnCluster {
                 "a scheduled run",
                 () -> stack.runs
                         .list()
-                        .map(Runs.Summary::id)
+                        .map(RunSummary::id)
                         .filter(each -> each.startsWith(space.name))
                         .findFirst());
         stack.stoker("undeploy", space.name).ok();

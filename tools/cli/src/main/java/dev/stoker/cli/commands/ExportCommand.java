@@ -1,26 +1,12 @@
 package dev.stoker.cli.commands;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.io.ByteSource;
-import com.google.common.io.MoreFiles;
-import dev.stoker.activities.store.ShippedFiles;
-import dev.stoker.activities.store.Store;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Deployments;
-import dev.stoker.cli.runs.ServerRuns;
-import dev.stoker.definitions.model.Locations;
-import dev.stoker.definitions.run.Names;
-import java.io.IOException;
-import java.nio.file.Files;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.pipelines.Pipelines;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -28,7 +14,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Prints a deployed pipeline's definition, as it was written.")
 public final class ExportCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "NAME", description = "The pipeline.")
     String name;
@@ -40,49 +26,20 @@ public final class ExportCommand implements Callable<Integer> {
     @Nullable
     Path output;
 
-    public ExportCommand(CliContext shell) {
-        this.shell = shell;
+    public ExportCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
-    public Integer call() throws IOException {
-        try (ServerRuns runs = ServerRuns.require(shell, "export")) {
-            Deployments.Deployed stored = new Deployments(runs.temporal()).get(name);
+    public Integer call() {
+        try (StokerClient client = Clients.open(cli)) {
+            Pipelines pipelines = client.pipelines(Caller.ofProcess());
             if (output == null) {
-                shell.out().print(stored.text());
+                cli.out().print(pipelines.definition(name).text());
             } else {
-                write(stored, output.toAbsolutePath().normalize());
+                pipelines.export(name).writeTo(output, file -> cli.print(file.toString()));
             }
         }
         return Exit.OK;
-    }
-
-    /** A definition that ships files from above its folder is put deep enough for them to stay inside. */
-    private void write(Deployments.Deployed stored, Path root) throws IOException {
-        if (!Store.list(root).isEmpty()) {
-            throw Exit.usage(root + " is not empty");
-        }
-        Map<String, ByteSource> files = new LinkedHashMap<>();
-        files.put(Names.slug(name, 60) + ".yaml", ByteSource.wrap(stored.text().getBytes(UTF_8)));
-        stored.options()
-                .files()
-                .forEach((path, content) -> files.put(Locations.resolve("", path), ByteSource.wrap(content)));
-        stored.options()
-                .large()
-                .forEach((path, hash) -> files.put(
-                        Locations.resolve("", path),
-                        MoreFiles.asByteSource(new ShippedFiles(shell.store()).require(path, hash))));
-        long depth = files.keySet().stream()
-                .mapToLong(
-                        path -> Stream.of(path.split("/")).filter(".."::equals).count())
-                .max()
-                .orElse(0);
-        Path folder = root.resolve("pipeline/".repeat((int) depth));
-        for (Map.Entry<String, ByteSource> file : files.entrySet()) {
-            Path path = folder.resolve(file.getKey()).normalize();
-            Files.createDirectories(requireNonNull(path.getParent()));
-            file.getValue().copyTo(MoreFiles.asByteSink(path, StandardOpenOption.CREATE_NEW));
-            shell.print(path.toString());
-        }
     }
 }

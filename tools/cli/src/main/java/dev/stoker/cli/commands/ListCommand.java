@@ -2,15 +2,15 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Deployments;
-import dev.stoker.cli.runs.Runs;
-import dev.stoker.cli.runs.ServerRuns;
 import dev.stoker.cli.view.RunView;
 import dev.stoker.cli.view.Table;
-import dev.stoker.definitions.Texts;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.api.RunSummary;
+import dev.stoker.client.pipelines.DeployedPipeline;
+import dev.stoker.client.runs.RunQuery;
 import dev.stoker.definitions.run.Phase;
 import java.time.Instant;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -20,7 +20,7 @@ import picocli.CommandLine.Option;
 
 @Command(description = "Lists runs, the newest first.")
 public final class ListCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Option(names = "--pipeline", paramLabel = "NAME", description = "Only this pipeline's runs.")
     @Nullable
@@ -39,8 +39,8 @@ public final class ListCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Prints one JSON object.")
     boolean json;
 
-    public ListCommand(CliContext shell) {
-        this.shell = shell;
+    public ListCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
@@ -48,56 +48,49 @@ public final class ListCommand implements Callable<Integer> {
         if (limit < 1) {
             throw Exit.usage("--limit must be at least 1");
         }
-        if (deployed) {
-            pipelines();
-        } else {
-            runs();
+        try (StokerClient client = Clients.open(cli)) {
+            if (deployed) {
+                printPipelines(client.pipelines(Caller.ofProcess()).list());
+            } else {
+                printRuns(client.runs(Caller.ofProcess()).list(new RunQuery(pipeline, phase, limit)));
+            }
         }
         return Exit.OK;
     }
 
-    private void runs() {
-        try (Runs runs = Runs.open(shell)) {
-            List<Runs.Summary> found = runs.list()
-                    .filter(run -> (pipeline == null || pipeline.equals(run.pipeline()))
-                            && (phase == null || phase == run.phase()))
-                    .limit(limit)
-                    .map(run -> run.phase().ended()
-                            ? run
-                            : runs.stuck(run.id()).map(run::stuckBecause).orElse(run))
-                    .sorted(Comparator.comparing(Runs.Summary::startedAt).reversed())
-                    .toList();
-            Table table = new Table("ID", "PIPELINE", "PHASE", "STARTED", "TOOK");
-            found.forEach(run -> table.row(
-                    run.id(),
-                    run.pipeline(),
-                    run.phase().name(),
-                    RunView.time(run.startedAt()),
-                    RunView.took(run.startedAt(), run.endedAt(), Instant.now())));
-            print("runs", found, table);
-            // Beside the table, whose columns scripts read.
-            found.stream()
-                    .filter(run -> !json && run.stuck() != null)
-                    .forEach(run -> shell.note(Texts.printable(run.id() + " is stuck: " + run.stuck())));
-        }
-    }
-
-    private void pipelines() {
-        try (ServerRuns runs = ServerRuns.require(shell, "a list of deployed pipelines")) {
-            List<Deployments.Summary> found = new Deployments(runs.temporal()).list();
-            Table table = new Table("NAME", "NEXT RUN");
-            found.forEach(each -> table.row(
-                    each.name(),
-                    each.paused() ? "paused" : each.next() == null ? "not scheduled" : RunView.time(each.next())));
-            print("pipelines", found, table);
-        }
-    }
-
-    private void print(String name, List<?> found, Table table) {
+    private void printRuns(List<RunSummary> runs) {
         if (json) {
-            shell.json(Map.of(name, found));
-        } else {
-            table.lines().forEach(shell::print);
+            cli.json(Map.of("runs", runs));
+            return;
         }
+        Table table = new Table("ID", "PIPELINE", "PHASE", "STARTED", "TOOK");
+        for (RunSummary run : runs) {
+            String took = RunView.took(run.startedAt(), run.endedAt(), Instant.now());
+            table.row(run.id(), run.pipeline(), run.phase().name(), RunView.time(run.startedAt()), took);
+        }
+        table.lines().forEach(cli::print);
+        // These go to stderr rather than into the table, because scripts read its columns.
+        for (RunSummary run : runs) {
+            if (run.stuck() != null) {
+                cli.note(run.id() + " is stuck: " + run.stuck());
+            }
+        }
+    }
+
+    private void printPipelines(List<DeployedPipeline> pipelines) {
+        if (json) {
+            cli.json(Map.of("pipelines", pipelines));
+            return;
+        }
+        Table table = new Table("NAME", "NEXT RUN");
+        pipelines.forEach(each -> table.row(each.name(), nextRun(each)));
+        table.lines().forEach(cli::print);
+    }
+
+    private static String nextRun(DeployedPipeline pipeline) {
+        if (pipeline.paused()) {
+            return "paused";
+        }
+        return pipeline.next() == null ? "not scheduled" : RunView.time(pipeline.next());
     }
 }

@@ -17,8 +17,8 @@ final class PriceOptions {
     String file;
 
     @Nullable
-    Prices read(CliContext shell) {
-        String name = file != null ? file : shell.env().get("STOKER_PRICES");
+    Prices read(CliContext cli) {
+        String name = file != null ? file : cli.env().get("STOKER_PRICES");
         return name == null || name.isEmpty() ? null : SettingsFile.read(Path.of(name), Prices.class);
     }
 }

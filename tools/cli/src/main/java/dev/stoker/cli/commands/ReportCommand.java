@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
 import dev.stoker.cli.report.ReportPage;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.records.RunRecord;
 import dev.stoker.client.usage.Prices;
 import dev.stoker.definitions.run.Names;
 import java.io.IOException;
@@ -20,7 +23,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Writes a run's graph, timeline, usage and failures as one HTML page that needs nothing else.")
 public final class ReportCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
@@ -36,22 +39,24 @@ public final class ReportCommand implements Callable<Integer> {
     PriceOptions priceList;
 
     @Mixin
-    StoreOptions stores;
+    ClusterOptions cluster;
 
-    public ReportCommand(CliContext shell) {
-        this.shell = shell;
+    public ReportCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() throws IOException {
-        Prices prices = priceList.read(shell);
-        try (StoreOptions open = stores) {
-            String page = new ReportPage(open.find(shell, id), prices, Instant.now()).html();
+        Prices prices = priceList.read(cli);
+        try (StokerClient client = Clients.open(cli, cluster.selection())) {
+            RunRecord run = client.records(Caller.ofProcess()).find(id);
+            String page = new ReportPage(run, prices, Instant.now()).html();
             if ("-".equals(output)) {
-                shell.out().print(page);
+                cli.out().print(page);
             } else {
-                shell.print(Files.writeString(Path.of(requireNonNullElse(output, Names.label(id) + ".html")), page)
-                        .toString());
+                Path file = Path.of(requireNonNullElse(output, Names.label(id) + ".html"));
+                Files.writeString(file, page);
+                cli.print(file.toString());
             }
         }
         return Exit.OK;

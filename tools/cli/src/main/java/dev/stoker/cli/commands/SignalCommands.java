@@ -2,41 +2,37 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Runs;
-import dev.stoker.workflows.api.Decision;
-import dev.stoker.workflows.api.StepStatus;
-import java.util.List;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.runs.ApprovalRequest;
+import dev.stoker.client.runs.Runs;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The commands that only send a signal to an open run. */
+/** The commands that send one request to an open run, and do not follow it. */
 public final class SignalCommands {
     private SignalCommands() {}
 
     abstract static class Signal implements Callable<Integer> {
-        final CliContext shell;
+        final CliContext cli;
 
         @Parameters(index = "0", paramLabel = "ID", description = "The run.")
         String id;
 
-        Signal(CliContext shell) {
-            this.shell = shell;
+        Signal(CliContext cli) {
+            this.cli = cli;
         }
 
-        /** Returns what to tell the user. */
+        /** Returns the message for the user. */
         abstract String send(Runs runs);
 
         @Override
         public Integer call() {
-            try (Runs runs = Runs.open(shell)) {
-                if (!runs.isOpen(id)) {
-                    throw Exit.usage(
-                            id + " has already ended: " + runs.status(id).phase());
-                }
-                shell.note(send(runs));
+            try (StokerClient client = Clients.open(cli)) {
+                cli.note(send(client.runs(Caller.ofProcess())));
                 return Exit.OK;
             }
         }
@@ -44,26 +40,26 @@ public final class SignalCommands {
 
     @Command(description = "Starts no more attempts of a run. Those under way go on.")
     public static final class Pause extends Signal {
-        public Pause(CliContext shell) {
-            super(shell);
+        public Pause(CliContext cli) {
+            super(cli);
         }
 
         @Override
         String send(Runs runs) {
-            runs.steer(id, "pause", null);
+            runs.pause(id);
             return "Paused " + id;
         }
     }
 
     @Command(description = "Ends a pause.")
     public static final class Resume extends Signal {
-        public Resume(CliContext shell) {
-            super(shell);
+        public Resume(CliContext cli) {
+            super(cli);
         }
 
         @Override
         String send(Runs runs) {
-            runs.steer(id, "resume", null);
+            runs.resume(id);
             return "Resumed " + id;
         }
     }
@@ -81,25 +77,14 @@ public final class SignalCommands {
         @Nullable
         String comment;
 
-        public Approve(CliContext shell) {
-            super(shell);
+        public Approve(CliContext cli) {
+            super(cli);
         }
 
         @Override
         String send(Runs runs) {
-            List<String> waiting = runs.status(id).steps().stream()
-                    .filter(StepStatus::awaitsApproval)
-                    .map(StepStatus::name)
-                    .toList();
-            String chosen = step == null && waiting.size() == 1 ? waiting.get(0) : step;
-            if (chosen == null || !waiting.contains(chosen)) {
-                throw Exit.usage(
-                        waiting.isEmpty()
-                                ? "no step of " + id + " waits for approval"
-                                : "name a step that waits for approval: " + String.join(", ", waiting));
-            }
-            runs.steer(id, "approve", new Decision(chosen, reject, System.getProperty("user.name"), comment));
-            return (reject ? "Rejected " : "Approved ") + chosen;
+            String answered = runs.answer(new ApprovalRequest(id, step, reject, comment));
+            return (reject ? "Rejected " : "Approved ") + answered;
         }
     }
 }

@@ -2,10 +2,12 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Runs;
-import dev.stoker.cli.runs.SavedRun;
-import dev.stoker.cli.view.Follower;
+import dev.stoker.cli.view.FollowView;
 import dev.stoker.cli.view.RunView;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.records.RunRecords;
+import dev.stoker.client.runs.Runs;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -13,7 +15,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Shows a run and its steps.")
 public final class StatusCommand implements Callable<Integer> {
-    private final CliContext shell;
+    private final CliContext cli;
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
@@ -26,17 +28,19 @@ public final class StatusCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Prints the run as one JSON object.")
     boolean json;
 
-    public StatusCommand(CliContext shell) {
-        this.shell = shell;
+    public StatusCommand(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
     public Integer call() {
-        try (Runs runs = Runs.open(shell)) {
+        try (StokerClient client = Clients.open(cli)) {
+            Runs runs = client.runs(Caller.ofProcess());
+            RunRecords records = client.records(Caller.ofProcess());
             if (watch) {
-                return new Follower(shell, runs, id).printing(false, json).follow(false, Follower.Hook.NONE);
+                return new FollowView(cli, records, json).follow(runs.attach(id));
             }
-            RunView.print(shell, SavedRun.find(runs, shell.store(), id).status(), json);
+            RunView.print(cli, records.of(runs.status(id)), json);
             return Exit.OK;
         }
     }

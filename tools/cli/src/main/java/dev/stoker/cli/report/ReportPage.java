@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.cli.runs.SavedRun;
 import dev.stoker.cli.view.RunView;
 import dev.stoker.cli.view.UsageView;
+import dev.stoker.client.records.RunRecord;
 import dev.stoker.client.usage.Prices;
 import dev.stoker.client.usage.UsageRow;
 import dev.stoker.definitions.Texts;
@@ -31,7 +31,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The page, with what went wrong first. */
-public record ReportPage(SavedRun saved, @Nullable Prices prices, Instant now) {
+public record ReportPage(RunRecord saved, @Nullable Prices prices, Instant now) {
     private static final int MOST_FAILURES = 50;
 
     public String html() {
@@ -88,7 +88,7 @@ public record ReportPage(SavedRun saved, @Nullable Prices prices, Instant now) {
                 .sorted(Comparator.comparing(step -> step.phase() != Phase.Failed))
                 .toList();
         List<StepStatus> shown = troubled.stream().limit(MOST_FAILURES).toList();
-        saved.pullLogs(shown::contains);
+        saved.fetchLogs(shown::contains);
         if (!shown.isEmpty()) {
             page.add("<h2>Failures</h2>");
         }
@@ -105,8 +105,7 @@ public record ReportPage(SavedRun saved, @Nullable Prices prices, Instant now) {
                     stillFailed ? step.cause() : requireNonNull(last).cause(),
                     stillFailed ? step.message() : requireNonNull(last).message(),
                     last == null ? "" : "attempt " + last.number() + (stillFailed ? "" : ", then " + step.phase()));
-            List<String> lines =
-                    last == null ? step.lastLines() : RunView.lastLines(run, step, last.number(), saved.store());
+            List<String> lines = last == null ? step.lastLines() : saved.lastLines(step, last.number());
             if (!lines.isEmpty()) {
                 page.add("<pre>%s</pre>", String.join("\n", lines));
             }
@@ -173,7 +172,7 @@ public record ReportPage(SavedRun saved, @Nullable Prices prices, Instant now) {
         page.add(
                 "<h2>Used against requested</h2><table id=usage><tr><th>Step<th colspan=2>CPU time<th colspan=2>Peak memory<th class=number>%s",
                 prices == null ? "" : "Cost, " + prices.currency());
-        for (UsageRow step : saved.usage(prices)) {
+        for (UsageRow step : UsageRow.ofSteps(saved.status(), saved.pods(), prices)) {
             for (UsageRow pod : step.parts()) {
                 page.add(
                         "<tr><td>%s <span class=dim>%s</span>",

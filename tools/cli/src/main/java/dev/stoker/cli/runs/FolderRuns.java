@@ -2,28 +2,22 @@ package dev.stoker.cli.runs;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stoker.activities.Refused;
-import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.view.Follower;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Runs that have no Temporal server. The process that holds one keeps its status in the store, and takes orders from
@@ -108,34 +102,6 @@ public final class FolderRuns implements Runs {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-    }
-
-    /** For the process that holds a run: publishes its status, and passes on the orders that others have left. */
-    public Follower.Hook hostedBy(Runs embedded) {
-        AtomicReference<RunStatus> published = new AtomicReference<>();
-        return run -> {
-            if (run.ref().isEmpty()) {
-                return;
-            }
-            try {
-                RunStatus before = published.get();
-                if (before == null) {
-                    store.writeJson(folder(run).resolve(HOST), ProcessIdentity.current());
-                }
-                if (!run.equals(before)) {
-                    saved.save(run);
-                    published.set(run);
-                }
-                for (Path file : Store.list(folder(run).resolve(ORDERS))) {
-                    Optional<Order> order = Store.readJson(file, Order.class)
-                            .filter(unused -> !run.phase().ended());
-                    Files.delete(file);
-                    order.ifPresent(given -> embedded.steer(run.id(), given.order(), given.argument()));
-                }
-            } catch (IOException | Exit | Refused | Unavailable e) {
-                LoggerFactory.getLogger(FolderRuns.class).debug("cannot publish the status: {}", Texts.reason(e));
-            }
-        };
     }
 
     private Path folder(RunStatus run) {

@@ -21,12 +21,12 @@ final class LiveTable implements ProgressView {
     private static final List<Phase> URGENCY =
             List.of(Phase.Running, Phase.Failed, Phase.Pending, Phase.Cancelled, Phase.Skipped, Phase.Succeeded);
 
-    private final CliContext shell;
+    private final CliContext cli;
     private @Nullable RunStatus latest;
     private int drawn;
 
-    LiveTable(CliContext shell) {
-        this.shell = shell;
+    LiveTable(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
@@ -37,7 +37,7 @@ final class LiveTable implements ProgressView {
     @Override
     public void show() {
         RunStatus run = requireNonNull(latest);
-        int room = Math.max(1, shell.rows() - 6);
+        int room = Math.max(1, cli.rows() - 6);
         List<StepStatus> shown = run.parts().stream()
                 .sorted(Comparator.comparingInt(step -> run.parts().size() > room ? URGENCY.indexOf(step.phase()) : 0))
                 .limit(room)
@@ -66,13 +66,13 @@ final class LiveTable implements ProgressView {
         StringBuilder frame = new StringBuilder(erase()).append(ESCAPE).append("?7l");
         lines.forEach(line ->
                 frame.append(coloured(Texts.printable(line).replace('\n', ' '))).append('\n'));
-        shell.err().print(frame.append(ESCAPE).append("?7h"));
-        shell.err().flush();
+        cli.err().print(frame.append(ESCAPE).append("?7h"));
+        cli.err().flush();
         drawn = lines.size();
     }
 
     private String coloured(String line) {
-        return shell.env().containsKey("NO_COLOR")
+        return cli.env().containsKey("NO_COLOR")
                 ? line
                 : line.replaceFirst("  Succeeded", "  " + ESCAPE + "32mSucceeded" + ESCAPE + "m")
                         .replaceFirst("  Failed", "  " + ESCAPE + "31mFailed" + ESCAPE + "m")
@@ -84,10 +84,10 @@ final class LiveTable implements ProgressView {
     }
 
     @Override
-    public void makeWay(Instant time) {
+    public void beforeOtherOutput(Instant time) {
         if (drawn > 0) {
-            shell.err().print(erase());
-            shell.err().flush();
+            cli.err().print(erase());
+            cli.err().flush();
             drawn = 0;
         }
     }

@@ -20,16 +20,16 @@ import org.jspecify.annotations.Nullable;
 final class PlainLines implements ProgressView {
     private record Line(Instant time, String text) {}
 
-    private final CliContext shell;
+    private final CliContext cli;
     private final Map<String, String> said = new HashMap<>();
     private final List<Line> waiting = new ArrayList<>();
 
-    PlainLines(CliContext shell) {
-        this.shell = shell;
+    PlainLines(CliContext cli) {
+        this.cli = cli;
     }
 
     @Override
-    public void passOver(RunStatus earlier) {
+    public void skipEventsOf(RunStatus earlier) {
         update(earlier);
         for (StepStatus step : earlier.parts()) {
             step.attempts().stream()
@@ -101,15 +101,15 @@ final class PlainLines implements ProgressView {
     }
 
     @Override
-    public void makeWay(Instant time) {
+    public void beforeOtherOutput(Instant time) {
         while (!waiting.isEmpty() && !waiting.get(0).time().isAfter(time)) {
-            shell.out().flush();
-            shell.note(waiting.remove(0).text());
+            cli.out().flush();
+            cli.note(waiting.remove(0).text());
         }
     }
 
     @Override
     public void show() {
-        makeWay(Instant.MAX);
+        beforeOtherOutput(Instant.MAX);
     }
 }

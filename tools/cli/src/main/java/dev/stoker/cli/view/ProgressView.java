@@ -6,12 +6,12 @@ import java.time.Instant;
 /** Shows on stderr how a run is going. */
 interface ProgressView {
     /** Takes note of a status whose events are not to be told. */
-    default void passOver(RunStatus earlier) {}
+    default void skipEventsOf(RunStatus earlier) {}
 
     void update(RunStatus run);
 
     /** Gets ready for other output, about something that happened at {@code time}. */
-    void makeWay(Instant time);
+    void beforeOtherOutput(Instant time);
 
     /** Shows the rest of the last update. */
     void show();

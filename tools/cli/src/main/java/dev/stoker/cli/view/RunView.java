@@ -3,17 +3,14 @@ package dev.stoker.cli.view;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.stoker.activities.logs.LastLines;
-import dev.stoker.activities.store.Store;
 import dev.stoker.cli.context.CliContext;
+import dev.stoker.client.records.RunRecord;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;
-import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptStatus;
 import java.time.Duration;
 import java.time.Instant;
@@ -38,22 +35,23 @@ public final class RunView {
 
     private RunView() {}
 
-    public static void print(CliContext shell, RunStatus run, boolean json) {
+    public static void print(CliContext cli, RunRecord record, boolean json) {
         if (json) {
-            shell.json(run);
+            cli.json(record.status());
         } else {
-            shell.print(String.join("\n", lines(run, shell.store(run.namespace()), Instant.now())));
+            cli.print(String.join("\n", lines(record, Instant.now())));
         }
     }
 
-    static List<String> lines(RunStatus run, Store store, Instant now) {
+    static List<String> lines(RunRecord record, Instant now) {
+        RunStatus run = record.status();
         List<String> lines = new ArrayList<>(List.of(header(run, now)));
         Stream.ofNullable(run.message()).forEach(lines::add);
         Stream.ofNullable(run.stuck()).forEach(why -> lines.add("stuck: " + why));
         run.warnings().forEach(warning -> lines.add("warning: " + warning));
         if (!run.steps().isEmpty()) {
             lines.add("");
-            lines.addAll(steps(run, store, now).lines());
+            lines.addAll(steps(record, now).lines());
         }
         if (run.steps().size() > ALL_ROWS) {
             lines.add(counts(run) + "; --json lists them all");
@@ -72,7 +70,8 @@ public final class RunView {
         return lines;
     }
 
-    private static Table steps(RunStatus run, Store store, Instant now) {
+    private static Table steps(RunRecord record, Instant now) {
+        RunStatus run = record.status();
         Table table = new Table("STEP", "PHASE", "TOOK", run.namespace() == null ? "" : "POD", "");
         int tails = 0;
         boolean large = run.steps().size() > ALL_ROWS;
@@ -112,13 +111,11 @@ public final class RunView {
                         note(attempt.cause(), attempt.message())));
             }
             if (step.phase() == Phase.Failed && tails++ < TAILS) {
-                lastLines(
-                                run,
+                record.lastLines(
                                 step,
                                 attempts.isEmpty()
                                         ? 0
-                                        : attempts.get(attempts.size() - 1).number(),
-                                store)
+                                        : attempts.get(attempts.size() - 1).number())
                         .forEach(line -> table.row("    | " + line));
             }
         }
@@ -133,17 +130,6 @@ public final class RunView {
         }
         String family = large ? "" : note.isEmpty() ? step.name() : step.name().replaceAll("\\[\\d+]", "[]");
         return List.of(family, step.phase(), note);
-    }
-
-    /** Those of a step that sees Secrets are kept out of Temporal, and are read from the store. */
-    public static List<String> lastLines(RunStatus run, StepStatus step, int attempt, Store store) {
-        if (!step.lastLines().isEmpty() || run.ref().isEmpty()) {
-            return step.lastLines();
-        }
-        AttemptRef last = new AttemptRef(run.ref().get(), step.name(), attempt);
-        return Stream.of(Role.STEP, Role.DRIVER)
-                .flatMap(role -> LastLines.of(store.log(last, role.label())).stream())
-                .toList();
     }
 
     static String header(RunStatus run, Instant now) {

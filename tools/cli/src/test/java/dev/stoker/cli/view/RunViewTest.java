@@ -3,6 +3,7 @@ package dev.stoker.cli.view;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.store.Store;
+import dev.stoker.client.records.RunRecord;
 import dev.stoker.definitions.Json;
 import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Path;
@@ -29,7 +30,7 @@ class RunViewTest {
                 .toList();
         RunStatus run = Json.read(Json.write(Map.of("id", "r", "phase", "Failed", "steps", steps)), RunStatus.class);
 
-        assertThat(RunView.lines(run, new Store(folder), Instant.EPOCH))
+        assertThat(RunView.lines(new RunRecord(run, new Store(folder)), Instant.EPOCH))
                 .hasSizeLessThan(15)
                 .contains("and 894 more like 'each[0]', up to 'each[899]'")
                 .anyMatch(line -> line.startsWith("each[700]") && line.endsWith("code 2"));

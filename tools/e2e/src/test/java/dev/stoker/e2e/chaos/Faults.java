@@ -1,5 +1,6 @@
 package dev.stoker.e2e.chaos;
 
+import dev.stoker.client.runsource.RunControl;
 import dev.stoker.definitions.Texts;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
@@ -99,7 +100,7 @@ final class Faults {
         }
         String id = candidates.get(random.nextInt(candidates.size()));
         stoppedRuns.add(id);
-        stack.runs.steer(id, order, null);
+        stack.runs.send(id, RunControl.ofWireName(order).orElseThrow());
         return true;
     }
 

@@ -3,7 +3,7 @@ package dev.stoker.e2e.chaos;
 import static org.awaitility.Awaitility.await;
 
 import dev.stoker.activities.executions.Executions;
-import dev.stoker.cli.runs.Runs;
+import dev.stoker.client.runsource.RunControl;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
@@ -36,7 +36,7 @@ record Reactions(Stack stack, Space space) {
                                 .count()
                         == 5);
         Duration cancel = time(
-                () -> stack.runs.steer(run.id(), Runs.CANCEL, null),
+                () -> stack.runs.send(run.id(), RunControl.CANCEL),
                 () -> space.pods().stream().allMatch(Pod::isMarkedForDeletion));
         run.ends(Phase.Cancelled);
         Stack.kill(second);

@@ -2,7 +2,7 @@ package dev.stoker.e2e.rig;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.HistoryReplay;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Phase;
@@ -87,7 +87,8 @@ public record Run(Stack stack, Space space, String id) {
     /** Checks that the history replays. With -Dhistories=DIR it is saved there too, for the unit tests to replay. */
     public void replays(String name) {
         WorkflowExecutionHistory history = stack.runs.temporal().client().fetchHistory(id);
-        assertThat(Histories.replay(stack.runs.temporal().client(), history)).isPresent();
+        assertThat(new HistoryReplay(stack.runs.temporal().client()).replay(history))
+                .isPresent();
         if (System.getProperty("histories") != null) {
             SavedHistories.write(history, Path.of(System.getProperty("histories"), name + ".json"));
             if (history.getLastEvent().hasWorkflowExecutionCanceledEventAttributes()) {

@@ -3,11 +3,14 @@ package dev.stoker.e2e.rig;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.cli.Main;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Interrupts;
-import dev.stoker.cli.runs.ServerRuns;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.runsource.TemporalRuns;
 import dev.stoker.definitions.Json;
 import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.worker.dev.DevServer;
@@ -30,9 +33,12 @@ import java.util.stream.Stream;
 public final class Stack implements AutoCloseable {
     private static Stack shared;
 
+    public static final Caller CALLER = new Caller("e2e");
+
     public final Path folder = Processes.folder("stack");
     public final Map<String, String> env = new HashMap<>(System.getenv());
-    public final ServerRuns runs;
+    public final StokerClient client;
+    public final TemporalRuns runs;
 
     private final int port = Processes.freePort();
     private final List<ProcessTree> workers = new CopyOnWriteArrayList<>();
@@ -46,7 +52,9 @@ public final class Stack implements AutoCloseable {
         env.put("STOKER_STORE", folder.resolve("store").toString());
         env.put("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
         startTemporalUntilItListens();
-        runs = new ServerRuns(TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofMinutes(2)));
+        TemporalConnection temporal = TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofMinutes(2));
+        client = StokerClient.builder().environment(env).temporal(temporal).build();
+        runs = new TemporalRuns(temporal, CALLER, client.backend());
     }
 
     /** The one for tests that leave Temporal and the worker alone. */
@@ -197,7 +205,8 @@ public final class Stack implements AutoCloseable {
     @Override
     public void close() {
         workers.forEach(Stack::kill);
-        runs.close();
+        client.close();
+        runs.temporal().close();
         killTemporal();
     }
 }

@@ -4,7 +4,7 @@ import static dev.stoker.e2e.upgrade.Upgrade.GATE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stoker.cli.runs.Runs;
+import dev.stoker.client.api.RunSummary;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
@@ -261,7 +261,7 @@ record Legacy(Upgrade upgrade) {
                             .list()
                             .filter(run -> run.id().startsWith("scheduled-")
                                     && run.startedAt().isAfter(upgraded))
-                            .map(Runs.Summary::id)
+                            .map(RunSummary::id)
                             .findFirst());
             stack().stoker("undeploy", "scheduled").ok();
             assertThat(output(upgrade.run(id).ends(Phase.Succeeded), "a", "seen"))

@@ -1,0 +1,84 @@
+package dev.stoker.client.runs;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stoker.client.definition.DefinitionSource;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What to run again. Each setter changes this request and returns it, and null means the default. */
+public final class RerunRequest {
+    final String id;
+
+    @Nullable
+    String step;
+
+    @Nullable
+    DefinitionSource definition;
+
+    @Nullable
+    Map<String, Object> params;
+
+    @Nullable
+    String profile;
+
+    @Nullable
+    String traceparent;
+
+    @Nullable
+    WorkerHost host;
+
+    private RerunRequest(String id) {
+        this.id = id;
+    }
+
+    /** All of the run that failed or was cancelled. */
+    public static RerunRequest ofRun(String id) {
+        return new RerunRequest(id);
+    }
+
+    /** This step or item and what follows it, instead. */
+    public RerunRequest step(@Nullable String name) {
+        step = name;
+        return this;
+    }
+
+    /** A corrected definition, for a closed run. */
+    public RerunRequest definition(@Nullable DefinitionSource corrected) {
+        definition = corrected;
+        return this;
+    }
+
+    /** Parameters to change, for a closed run. The others keep their values. */
+    public RerunRequest params(Map<String, ?> changed) {
+        params = new LinkedHashMap<>(changed);
+        return this;
+    }
+
+    /** Another profile, for a closed run. */
+    public RerunRequest profile(@Nullable String name) {
+        profile = name;
+        return this;
+    }
+
+    /** The W3C trace context that the rerun of a closed run goes below. */
+    public RerunRequest traceparent(@Nullable String context) {
+        traceparent = context;
+        return this;
+    }
+
+    /** Needed for a run whose steps ran inside a process that is no longer there to run them. */
+    public RerunRequest host(WorkerHost workers) {
+        host = workers;
+        return this;
+    }
+
+    boolean changesInput() {
+        return definition != null || params != null || profile != null;
+    }
+
+    Map<String, Object> changedParams() {
+        return requireNonNullElse(params, Map.of());
+    }
+}

@@ -1,0 +1,40 @@
+package dev.stoker.client.runsource;
+
+import dev.stoker.activities.executions.WorkerLiveness;
+import dev.stoker.definitions.Texts;
+import java.util.Optional;
+import java.util.Set;
+
+/** Says what keeps an open run from going on. */
+final class StuckReason {
+    private static final Set<String> CLEAN_UP_ACTIVITIES = Set.of("RemoveAttempt", "CloseRun");
+
+    /** This many attempts take about ten seconds, and a failure that passes within them is not worth reporting. */
+    private static final int UNREPORTED_ATTEMPTS = 5;
+
+    private StuckReason() {}
+
+    static Optional<String> of(WorkerLiveness liveness, boolean hasNoWorker) {
+        if (hasNoWorker) {
+            return Optional.of(noWorker(liveness.queue()));
+        }
+        return liveness.run().getPendingActivitiesList().stream()
+                .filter(activity ->
+                        CLEAN_UP_ACTIVITIES.contains(activity.getActivityType().getName()))
+                .filter(activity -> activity.getAttempt() > UNREPORTED_ATTEMPTS)
+                .filter(activity -> activity.getLastFailure().hasApplicationFailureInfo())
+                .findFirst()
+                .map(activity -> "a clean-up keeps failing, and is tried again: "
+                        + Texts.cut(activity.getLastFailure().getMessage(), 400));
+    }
+
+    private static String noWorker(String queue) {
+        if (WorkerLiveness.isOrphaned(queue)) {
+            return "the process that ran its steps has ended; take it up with stoker rerun, or end it with stoker cancel";
+        }
+        if (TemporalRuns.isPrivateQueue(queue)) {
+            return "the stoker run that runs its steps does not answer; if that has ended, end the run with stoker cancel --force";
+        }
+        return "no worker is taking tasks from the queue '" + queue + "'; start one with stoker worker";
+    }
+}
