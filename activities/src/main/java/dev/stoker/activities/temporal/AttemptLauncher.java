@@ -6,70 +6,80 @@ import dev.stoker.activities.Watch;
 import dev.stoker.activities.step.FailureBudget;
 import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.activities.support.TimeSource;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.time.Duration;
-import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 
-/** Hands an attempt to its runner, and again while that is unavailable. Whatever the runner does, the attempt ends. */
+/** Hands an attempt to its runner, and retries while the runner is unavailable. Whatever the runner does, the attempt ends. */
 final class AttemptLauncher {
-    private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
-    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(5);
+    private static final Duration INITIAL_BACKOFF = Duration.ofMillis(250);
+    private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);
 
     private final Runner runner;
     private final AttemptSpec spec;
     private final AttemptObserver observer;
-    private final OpenActivities.Open activity;
+    private final OpenActivity activity;
     private final ScheduledExecutorService threads;
-    private final FailureBudget setbacks;
-    private @Nullable String excuse;
+    private final TimeSource time;
+    private final FailureBudget failures;
+    private @Nullable String lastFailure;
 
     AttemptLauncher(
             Runner runner,
             AttemptSpec spec,
             AttemptObserver observer,
-            OpenActivities.Open activity,
-            ScheduledExecutorService threads) {
+            OpenActivity activity,
+            ScheduledExecutorService threads,
+            TimeSource time) {
         this.runner = runner;
         this.spec = spec;
         this.observer = observer;
         this.activity = activity;
         this.threads = threads;
-        this.setbacks = new FailureBudget(spec.task().pendingTimeout());
+        this.time = time;
+        this.failures = new FailureBudget(spec.task().pendingTimeout());
     }
 
     void start() {
+        // This ends the wait for a pool, and replaces whatever an earlier try reported.
         observer.progress(false, null);
-        start(FIRST_PAUSE);
+        launch(INITIAL_BACKOFF);
     }
 
-    private void start(Duration pause) {
+    private void launch(Duration backoff) {
         try {
             Watch watch = runner.run(spec, observer);
-            observer.withdraw(excuse);
-            Threads.whenDone(activity.cancelled, (nothing, never) -> cancel(watch));
-            Threads.whenDone(activity.lost, (nothing, never) -> watch.release());
+            if (lastFailure != null) {
+                observer.endWait(lastFailure);
+            }
+            Threads.whenDone(activity.cancelled, () -> cancel(watch));
+            Threads.whenDone(activity.lost, watch::release);
         } catch (RuntimeException | Error e) {
-            setbacks.after(e, observer.submittedBefore(), Instant.now()).ifPresentOrElse(observer::ended, () -> {
-                excuse = Failures.reason(e);
-                observer.progress(false, excuse);
-                Threads.later(threads, pause, () -> again(pause));
-            });
+            Optional<Outcome> outcome = failures.after(e, observer.submittedBefore(), time.now());
+            if (outcome.isPresent()) {
+                observer.ended(outcome.get());
+                return;
+            }
+            lastFailure = Failures.reason(e);
+            observer.progress(false, lastFailure);
+            Threads.later(threads, backoff, () -> retry(backoff));
         }
     }
 
-    private void again(Duration paused) {
+    private void retry(Duration lastBackoff) {
         if (activity.cancelled.isDone()) {
             observer.ended(Outcome.cancelled("it was stopped while its runner was unavailable"));
         } else if (!activity.lost.isDone()) {
-            start(Comparators.min(LONGEST_PAUSE, paused.multipliedBy(2)));
+            launch(Comparators.min(MAX_BACKOFF, lastBackoff.multipliedBy(2)));
         }
     }
 
-    /** The removal that follows an attempt's end stops what the watch could not. */
+    /** If the watch cannot stop the attempt, ending it makes the workflow order a removal, which does. */
     private void cancel(Watch watch) {
         try {
             watch.cancel();

@@ -8,9 +8,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 
-/** Something that heartbeats carry and that is read from the store. They carry the last reading if the store stalls or fails. */
+/** A heartbeat detail that is read from the store. If the store stalls or fails, heartbeats go on with the last value. */
 final class HeartbeatDetail {
-    private static final int PATIENCE_MILLIS = 250;
+    private static final int READ_TIMEOUT_MILLIS = 250;
 
     private final Supplier<Optional<?>> source;
     private final Executor readers;
@@ -26,13 +26,14 @@ final class HeartbeatDetail {
         return last;
     }
 
-    /** Completes when there is a new reading, or soon in any case. A stalled reading is not joined by another. */
+    /** Completes when there is a new reading, or soon in any case. While one read is stalled, no other is started. */
     synchronized CompletableFuture<?> refresh() {
         if (!reading.isDone()) {
             return CompletableFuture.completedFuture(false);
         }
         reading = CompletableFuture.runAsync(this::read, readers);
-        return reading.handle((done, failure) -> true).completeOnTimeout(false, PATIENCE_MILLIS, TimeUnit.MILLISECONDS);
+        return reading.handle((done, failure) -> true)
+                .completeOnTimeout(false, READ_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     private void read() {

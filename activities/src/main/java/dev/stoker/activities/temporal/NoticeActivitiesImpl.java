@@ -20,19 +20,18 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** Posts notices to the hosts that the operator allows. A URL is a secret, so no message has more of it than its host. */
 public final class NoticeActivitiesImpl implements NoticeActivities {
     public static final String HOSTS = "STOKER_NOTIFY_HOSTS";
-    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
     private final Runners runners;
     private final List<String> hosts;
-    /** It follows no redirect, which could lead anywhere. */
+    /** It follows no redirect, because one could lead to a host that is not allowed. */
     private final Supplier<HttpClient> http = Suppliers.memoize(() -> HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(PATIENCE)
+            .connectTimeout(TIMEOUT)
             .build());
 
     /** Each of {@code hosts} is a name, {@code *.} and a domain, or either with a port. */
@@ -44,13 +43,13 @@ public final class NoticeActivitiesImpl implements NoticeActivities {
     @Override
     public void send(RunRef run, Notify webhook, Notice notice) {
         try {
-            post(allowed(runners.named(run.on()).secret(run, webhook.secret(), webhook.key())), notice);
+            post(requireAllowed(runners.named(run.on()).secret(run, webhook.secret(), webhook.key())), notice);
         } catch (Refused e) {
             throw ApplicationFailure.newNonRetryableFailure(e.getMessage(), "Refused");
         }
     }
 
-    private URI allowed(String url) {
+    private URI requireAllowed(String url) {
         URI address;
         try {
             address = new URI(url.strip());
@@ -63,20 +62,21 @@ public final class NoticeActivitiesImpl implements NoticeActivities {
             throw new Refused("its value is not an http or https URL");
         }
         String host = address.getHost().toLowerCase(Locale.ROOT);
-        int port =
-                address.getPort() >= 0 ? address.getPort() : address.getScheme().equals("https") ? 443 : 80;
-        if (hosts.stream()
-                .noneMatch(rule -> Stream.of(host, host + ":" + port)
-                        .anyMatch(name ->
-                                rule.startsWith("*.") ? name.endsWith(rule.substring(1)) : name.equals(rule)))) {
+        int defaultPort = address.getScheme().equals("https") ? 443 : 80;
+        int port = address.getPort() >= 0 ? address.getPort() : defaultPort;
+        if (hosts.stream().noneMatch(rule -> matches(rule, host) || matches(rule, host + ":" + port))) {
             throw new Refused("the host " + host + " is not among the worker's " + HOSTS);
         }
         return address;
     }
 
+    private static boolean matches(String rule, String host) {
+        return rule.startsWith("*.") ? host.endsWith(rule.substring(1)) : host.equals(rule);
+    }
+
     private void post(URI address, Notice notice) {
         HttpRequest request = HttpRequest.newBuilder(address)
-                .timeout(PATIENCE)
+                .timeout(TIMEOUT)
                 .header("Content-Type", "application/json")
                 .header(
                         "Idempotency-Key",

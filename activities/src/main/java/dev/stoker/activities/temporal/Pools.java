@@ -7,15 +7,15 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
 import dev.stoker.activities.Observer;
-import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.activities.support.TimeSource;
 import dev.stoker.activities.temporal.SlotHolders.Holder;
 import dev.stoker.activities.temporal.Slots.Slot;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Removal;
-import io.temporal.client.WorkflowClient;
+import dev.stoker.workflows.state.RunRef;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -33,83 +33,90 @@ import org.slf4j.LoggerFactory;
 /** Limits attempts across runs: each waits here for one of its pool's {@link Slots}. */
 final class Pools implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Pools.class);
-    private static final Duration POLL = Duration.ofSeconds(1);
-    private static final int HOLDERS_NAMED = 3;
+    private static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
+    private static final int MAX_HOLDERS_NAMED = 3;
 
-    /** Of a run's waiters for one pool. Each change of holder is an event in its history for each waiter that is told. */
-    private static final int WAITERS_TOLD = 5;
+    /** How many of a run's waiters for one pool name its holders. For each, every change of holder is an event in the history. */
+    private static final int MAX_WAITERS_NOTIFIED = 5;
 
     private record Waiter(AttemptSpec spec, Observer observer, CompletableFuture<Boolean> granted) {
         String pool() {
             return requireNonNull(spec.task().pool());
         }
 
-        List<String> slots() {
+        List<String> slotIds() {
             return Slots.ids(pool(), requireNonNull(spec.poolSize()));
         }
 
-        void waits(String detail) {
+        void reportWaiting(String detail) {
             observer.progress(false, "waiting for a slot in the pool '" + pool() + "'" + detail);
         }
     }
 
-    private final ScheduledExecutorService thread = Threads.scheduler("pools", 1);
-    /** In order of arrival. */
-    private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
+    private record RunAndPool(RunRef run, String pool) {}
 
-    private final AtomicBoolean due = new AtomicBoolean();
+    private final ScheduledExecutorService thread;
     private final Slots slots;
     private final SlotHolders holders;
 
-    Pools(WorkflowClient client, Runners runners) {
-        Executions executions = new Executions(client);
-        this.slots = new Slots(executions);
-        this.holders = new SlotHolders(executions, runners, thread);
-        Threads.repeat(thread, POLL, this::serve);
+    /** In order of arrival. */
+    private final Queue<Waiter> waiters = new ConcurrentLinkedQueue<>();
+
+    private final AtomicBoolean reconcileQueued = new AtomicBoolean();
+
+    Pools(Slots slots, RunLookup runs, Runners runners, TimeSource time) {
+        this.thread = time.scheduler("pools", 1);
+        this.slots = slots;
+        this.holders = new SlotHolders(slots, runs, runners, time, thread);
+        Threads.repeat(thread, POLL_INTERVAL, this::reconcile);
     }
 
     /** Completes with true when the attempt holds a slot, at once if it needs none. Completing it gives up the wait. */
     CompletableFuture<Boolean> acquire(AttemptSpec spec, Observer observer) {
-        // One that was started has its slot still, or lost it by ending and has only its result to give.
+        // An attempt that was submitted either holds its slot still, or has ended and only has its result to report.
         if (spec.task().pool() == null || observer.submittedBefore()) {
             return CompletableFuture.completedFuture(true);
         }
         Waiter waiter = new Waiter(spec, observer, new CompletableFuture<>());
-        waiter.waits("");
+        waiter.reportWaiting("");
         waiters.add(waiter);
-        serveSoon();
+        reconcileSoon();
         return waiter.granted();
     }
 
     void release(Removal removal) {
         String pool = removal.pool();
-        if (pool != null) {
-            Slots.ids(pool, requireNonNullElse(removal.poolSize(), 0))
-                    .forEach(id -> slots.find(id)
-                            .filter(slot -> slot.holder().equals(removal.ref()))
-                            .ifPresent(slot -> slots.free(slot, "released")));
-            serveSoon();
+        if (pool == null) {
+            return;
+        }
+        for (String id : Slots.ids(pool, requireNonNullElse(removal.poolSize(), 0))) {
+            slots.find(id)
+                    .filter(slot -> slot.holder().equals(removal.ref()))
+                    .ifPresent(slot -> slots.free(slot, "released"));
+        }
+        reconcileSoon();
+    }
+
+    private void reconcileSoon() {
+        if (reconcileQueued.compareAndSet(false, true)) {
+            Threads.later(thread, Duration.ZERO, this::reconcile);
         }
     }
 
-    private void serveSoon() {
-        if (due.compareAndSet(false, true)) {
-            Threads.later(thread, Duration.ZERO, this::serve);
-        }
-    }
-
-    private void serve() {
-        due.set(false);
+    private void reconcile() {
+        reconcileQueued.set(false);
         waiters.removeIf(waiter -> waiter.granted().isDone());
-        Map<String, Optional<Holder>> seen = new HashMap<>();
-        Multiset<List<Object>> told = HashMultiset.create();
+        HolderCache cache = new HolderCache();
+        Multiset<RunAndPool> stillWaiting = HashMultiset.create();
         try {
             for (Waiter waiter : waiters) {
-                if (!serve(waiter, seen)
-                        && told.add(List.of(waiter.spec().ref().run(), waiter.pool()), 1) < WAITERS_TOLD) {
-                    waiter.waits(heldBy(waiter.slots().stream()
-                            .flatMap(id -> seen.computeIfAbsent(id, holders::of).stream())
-                            .toList()));
+                if (tryGrant(waiter, cache)) {
+                    continue;
+                }
+                RunAndPool group = new RunAndPool(waiter.spec().ref().run(), waiter.pool());
+                stillWaiting.add(group);
+                if (stillWaiting.count(group) <= MAX_WAITERS_NOTIFIED) {
+                    waiter.reportWaiting(heldBy(cache.holdersOf(waiter.slotIds())));
                 }
             }
         } catch (RuntimeException e) {
@@ -117,21 +124,19 @@ final class Pools implements AutoCloseable {
         }
     }
 
-    /** Whether its wait is over. */
-    private boolean serve(Waiter waiter, Map<String, Optional<Holder>> seen) {
-        AttemptRef ref = waiter.spec().ref();
-        List<String> ids = waiter.slots();
-        if (ids.stream()
-                .flatMap(id -> seen.computeIfAbsent(id, holders::of).stream())
-                .anyMatch(holder -> holder.attempt().equals(ref))) {
+    /** Returns whether the wait is over. */
+    private boolean tryGrant(Waiter waiter, HolderCache cache) {
+        AttemptRef attempt = waiter.spec().ref();
+        List<String> ids = waiter.slotIds();
+        // An earlier try of the activity may have taken a slot before its worker died.
+        if (cache.holdersOf(ids).stream().anyMatch(holder -> holder.attempt().equals(attempt))) {
             waiter.granted().complete(true);
             return true;
         }
         for (String id : ids) {
-            if (seen.computeIfAbsent(id, holders::of).isEmpty()
-                    && waiter.observer().isCurrent()) {
-                seen.remove(id);
-                Optional<Slot> taken = slots.take(id, ref);
+            if (cache.holderOf(id).isEmpty() && waiter.observer().isCurrent()) {
+                cache.invalidate(id);
+                Optional<Slot> taken = slots.take(id, attempt);
                 if (taken.isPresent()) {
                     if (!waiter.granted().complete(true)) {
                         slots.free(taken.get(), "no longer wanted");
@@ -143,19 +148,39 @@ final class Pools implements AutoCloseable {
         return false;
     }
 
-    /** Those with no worker come first, since they are the ones to see to. */
+    /** Holders with no worker come first, because a person may have to act on those. */
     private static String heldBy(List<Holder> all) {
+        if (all.isEmpty()) {
+            return "";
+        }
         String named = all.stream()
-                .sorted(Comparator.comparing(holder -> !holder.deserted()))
-                .limit(HOLDERS_NAMED)
-                .map(Holder::shown)
+                .sorted(Comparator.comparing(Holder::hasWorker))
+                .limit(MAX_HOLDERS_NAMED)
+                .map(Holder::description)
                 .collect(joining(", "));
-        int more = all.size() - HOLDERS_NAMED;
-        return all.isEmpty() ? "" : ", held by " + named + (more > 0 ? " and " + more + " more" : "");
+        int more = all.size() - MAX_HOLDERS_NAMED;
+        return ", held by " + named + (more > 0 ? " and " + more + " more" : "");
     }
 
     @Override
     public void close() {
         thread.shutdownNow();
+    }
+
+    /** Lasts for one pass over the waiters, so that Temporal is asked about each slot once and not once for each waiter. */
+    private final class HolderCache {
+        private final Map<String, Optional<Holder>> bySlot = new HashMap<>();
+
+        Optional<Holder> holderOf(String id) {
+            return bySlot.computeIfAbsent(id, holders::of);
+        }
+
+        List<Holder> holdersOf(List<String> ids) {
+            return ids.stream().flatMap(id -> holderOf(id).stream()).toList();
+        }
+
+        void invalidate(String id) {
+            bySlot.remove(id);
+        }
     }
 }

@@ -23,7 +23,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What can still be told of a run from input that was refused.
+ * What can still be read from the input of a run that was refused, for its status and its webhooks.
  *
  * @param name the pipeline's, or "" if it cannot be read
  */
@@ -36,17 +36,19 @@ record RefusedRunOutline(String name, List<Notify> webhooks, RunOptions options)
         try {
             options = InputDecoder.options(given);
         } catch (Refused e) {
-            // They say whose Secrets hold the webhooks' addresses, so without them no webhook is known.
+            // The options name the namespace whose Secrets hold the webhooks' URLs, so no webhook can be called.
             return new RefusedRunOutline(name(file, null), List.of(), RunOptions.NONE);
         }
         return new RefusedRunOutline(
                 name(file, options.profile()),
-                alone(file, "notify", options.profile()).map(Pipeline::webhooks).orElse(List.of()),
+                loadField(file, "notify", options.profile())
+                        .map(Pipeline::webhooks)
+                        .orElse(List.of()),
                 options);
     }
 
     private static String name(Optional<Yaml.Mapping> file, @Nullable String profile) {
-        return alone(file, "name", profile).map(Pipeline::name).orElse("");
+        return loadField(file, "name", profile).map(Pipeline::name).orElse("");
     }
 
     private static Optional<Yaml.Mapping> read(@Nullable RawValue definition) {
@@ -55,17 +57,15 @@ record RefusedRunOutline(String name, List<Notify> webhooks, RunOptions options)
         }
         try {
             Problems problems = new Problems();
-            return YamlReader.read(FILE, InputDecoder.text(definition, FILE, problems), problems)
-                            instanceof Yaml.Mapping root
-                    ? Optional.of(root)
-                    : Optional.empty();
+            Yaml root = YamlReader.read(FILE, InputDecoder.text(definition, FILE, problems), problems);
+            return root instanceof Yaml.Mapping mapping ? Optional.of(mapping) : Optional.empty();
         } catch (InvalidDefinition | BadValue e) {
             return Optional.empty();
         }
     }
 
-    /** One field in a pipeline that is otherwise sound, so that it is checked as it would have been in its own. */
-    private static Optional<Pipeline> alone(Optional<Yaml.Mapping> file, String field, @Nullable String profile) {
+    /** Loads one field within a minimal valid pipeline, so that it gets its usual checks whatever else is wrong in the file. */
+    private static Optional<Pipeline> loadField(Optional<Yaml.Mapping> file, String field, @Nullable String profile) {
         Yaml value = file.map(root -> profile != null && root.has("profiles", profile, field)
                         ? root.get("profiles", profile, field)
                         : root.get(field))

@@ -6,8 +6,10 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.HistoryReplay;
 import dev.stoker.activities.executions.InputDecoder;
+import dev.stoker.activities.executions.InputReader;
+import dev.stoker.activities.executions.WorkflowInput;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
@@ -40,13 +42,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Makes a run's first state from its input, and for a rerun from the execution before it. */
 public final class RunActivitiesImpl implements RunActivities {
-    private static final Set<Status.Code> PASSING = Set.of(
+    private static final Set<Status.Code> TRANSIENT = Set.of(
             Status.Code.UNAVAILABLE,
             Status.Code.DEADLINE_EXCEEDED,
             Status.Code.RESOURCE_EXHAUSTED,
@@ -55,7 +58,8 @@ public final class RunActivitiesImpl implements RunActivities {
             Status.Code.INTERNAL);
 
     private final Runners runners;
-    private final Histories histories;
+    private final HistoryReplay replay;
+    private final InputReader inputs;
     private final SavedRuns saved;
     private final ShippedFiles files;
     private final Telemetry telemetry;
@@ -66,7 +70,8 @@ public final class RunActivitiesImpl implements RunActivities {
         this.telemetry = telemetry;
         this.searchable = searchable;
         this.runners = runners;
-        this.histories = new Histories(client);
+        this.replay = new HistoryReplay(client);
+        this.inputs = new InputReader(client);
         this.saved = new SavedRuns(store);
         this.files = new ShippedFiles(store);
     }
@@ -74,8 +79,8 @@ public final class RunActivitiesImpl implements RunActivities {
     @Override
     public RunState load(@Nullable RawValue definition, @Nullable RawValue options, Start start) {
         try {
-            RunState state = state(
-                    Payloads.bytes(definition).isPresent() ? definition : null, InputDecoder.options(options), start);
+            RawValue given = Payloads.bytes(definition).isPresent() ? definition : null;
+            RunState state = initialState(given, InputDecoder.options(options), start);
             if (Payloads.size(state) > Payloads.LIMIT) {
                 throw new Refused(
                         "with its defaults written out and compressed, the pipeline passes the limit of 1.9 MB that Temporal can hold");
@@ -86,31 +91,25 @@ public final class RunActivitiesImpl implements RunActivities {
         } catch (Unavailable e) {
             throw unavailable(e.getMessage());
         } catch (StatusRuntimeException e) {
-            throw e.getStatus().getCode() == Status.Code.NOT_FOUND
-                    ? ApplicationFailure.newNonRetryableFailure(
-                            "Temporal no longer has the execution that the rerun was to go on from",
-                            PipelineWorkflow.INVALID)
-                    : PASSING.contains(e.getStatus().getCode()) ? unavailable("Temporal: " + Texts.reason(e)) : e;
+            Status.Code code = e.getStatus().getCode();
+            if (code == Status.Code.NOT_FOUND) {
+                throw ApplicationFailure.newNonRetryableFailure(
+                        "Temporal no longer has the execution that the rerun was to go on from",
+                        PipelineWorkflow.INVALID);
+            }
+            throw TRANSIENT.contains(code) ? unavailable("Temporal: " + Texts.reason(e)) : e;
         }
     }
 
-    /** The workflow tries again itself, so that it can say why it waits, and can be cancelled meanwhile. */
-    private static ApplicationFailure unavailable(String why) {
-        return ApplicationFailure.newNonRetryableFailure(why, UNAVAILABLE);
+    /** The workflow does the retrying, so that it can show why it waits and can be cancelled meanwhile. */
+    private static ApplicationFailure unavailable(String reason) {
+        return ApplicationFailure.newNonRetryableFailure(reason, UNAVAILABLE);
     }
 
-    private RunState state(@Nullable RawValue definition, RunOptions options, Start start) {
-        String from = options.resumeFrom();
-        RunState last = start.reruns().isEmpty()
-                ? null
-                : (from == null
-                                ? histories
-                                        .before(start.id(), start.execution())
-                                        .map(Histories.Past::state)
-                                : histories.state(start.id(), from))
-                        .orElse(null);
-        if (last != null) {
-            return resumed(last, definition, options, start);
+    private RunState initialState(@Nullable RawValue definition, RunOptions options, Start start) {
+        Optional<RunState> last = stateToResume(options, start);
+        if (last.isPresent()) {
+            return resumed(last.get(), definition, options, start);
         } else if (definition == null) {
             throw new Refused(
                     start.reruns().isEmpty()
@@ -118,7 +117,7 @@ public final class RunActivitiesImpl implements RunActivities {
                             : "there is no earlier run with the id " + Texts.quote(start.id()) + " to rerun");
         }
         String on = requireNonNullElse(options.on(), RunOptions.KUBERNETES);
-        Loaded loaded = new Histories.Input(definition, options).load(options.profile(), on);
+        Loaded loaded = new WorkflowInput(definition, options).load(options.profile(), on);
         Runner runner = runner(on);
         RunRef run = new RunRef(
                 start.id(),
@@ -126,43 +125,47 @@ public final class RunActivitiesImpl implements RunActivities {
                 loaded.definition().pipeline().name(),
                 runner.name(),
                 runner.namespace(options.namespace()));
-        return new RunState(setup(
-                loaded,
-                run,
-                options.params(),
-                start.time(),
-                start.execution(),
-                telemetry.trace(options.traceparent(), start.execution())));
+        Trace trace = telemetry.trace(options.traceparent(), start.execution());
+        return new RunState(setup(loaded, run, options.params(), start.time(), start.execution(), trace));
+    }
+
+    /** Empty unless this execution is a rerun, and an earlier one got as far as loading. */
+    private Optional<RunState> stateToResume(RunOptions options, Start start) {
+        if (start.reruns().isEmpty()) {
+            return Optional.empty();
+        }
+        String execution = options.resumeFrom();
+        if (execution != null) {
+            return replay.state(start.id(), execution);
+        }
+        return replay.before(start.id(), start.execution()).map(HistoryReplay.Replayed::state);
     }
 
     private RunState resumed(RunState last, @Nullable RawValue definition, RunOptions options, Start start) {
-        Setup old = last.setup;
-        RunRef run = old.run();
-        if (!run.on().equals(requireNonNullElse(options.on(), run.on()))
-                || (options.namespace() != null
-                        && run.namespace() != null
-                        && !options.namespace().equals(run.namespace()))) {
+        Setup previous = last.setup;
+        RunRef run = previous.run();
+        boolean changesRunner = options.on() != null && !options.on().equals(run.on());
+        boolean changesNamespace = options.namespace() != null
+                && run.namespace() != null
+                && !options.namespace().equals(run.namespace());
+        if (changesRunner || changesNamespace) {
             throw new Refused(
                     "a rerun stays on the runner and in the namespace of its run; start a new run to change those");
         }
         Runner runner = runner(run.on());
-        Histories.Input input = definition != null
-                ? new Histories.Input(definition, options)
-                : histories.input(start.id(), old.source());
-        Loaded loaded = input.load(options.profile() != null ? options.profile() : old.profile(), run.on());
-        Map<String, Object> given = old.givenWith(loaded.definition(), options.params());
-        Setup setup = setup(
-                loaded,
-                run,
-                given,
-                old.time(),
-                definition != null ? start.execution() : old.source(),
-                telemetry.trace(options.traceparent(), start.execution()));
-        boolean hasWorkspace = old.definition().workspace().isPresent() && runner.hasWorkspace(run);
+        WorkflowInput input = definition != null
+                ? new WorkflowInput(definition, options)
+                : inputs.read(start.id(), previous.source());
+        Loaded loaded = input.load(options.profile() != null ? options.profile() : previous.profile(), run.on());
+        Map<String, Object> given = previous.givenWith(loaded.definition(), options.params());
+        String source = definition != null ? start.execution() : previous.source();
+        Trace trace = telemetry.trace(options.traceparent(), start.execution());
+        Setup setup = setup(loaded, run, given, previous.time(), source, trace);
+        boolean hasWorkspace = previous.definition().workspace().isPresent() && runner.hasWorkspace(run);
         return Resumption.of(last, setup, start.reruns(), loaded.contents(), hasWorkspace, Instant.now());
     }
 
-    /** The lack of a runner is the worker's fault, and not the definition's. */
+    /** A missing runner has its own failure type, because the worker is at fault and not the definition. */
     private Runner runner(String name) {
         try {
             return runners.named(name);
@@ -216,7 +219,7 @@ public final class RunActivitiesImpl implements RunActivities {
         try {
             saved.publish(status);
         } catch (IOException | Refused | Unavailable e) {
-            // The store may be why the run was refused, and the webhooks must hear of that.
+            // The store may be why the run was refused, and the webhooks must still be called.
             LoggerFactory.getLogger(RunActivitiesImpl.class)
                     .warn("cannot save the refusal of {} in the store: {}", start.id(), Texts.reason(e));
         }

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
+import dev.stoker.activities.guard.GuardedRunner;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.state.AttemptRef;
@@ -27,13 +28,18 @@ public record Runners(List<Runner> all) {
         return all.stream()
                 .filter(runner -> runner.name().equals(name))
                 .findFirst()
-                .orElseThrow(() -> new Refused(
-                        name.equals(RunOptions.KUBERNETES)
-                                ? "the worker has no Kubernetes cluster: start it with a kubeconfig (for stoker dev, with --namespace), or use --on local"
-                                : name.equals(RunOptions.LOCAL)
-                                        ? "the worker's policy refuses it, by the rule 'localSteps': steps may not run in the worker's own process tree"
-                                        : "the worker cannot run steps on " + Texts.quote(name)
-                                                + ", for lack of its plug-in; it has: "
-                                                + all.stream().map(Runner::name).collect(joining(", "))));
+                .orElseThrow(() -> new Refused(whyMissing(name)));
+    }
+
+    private String whyMissing(String name) {
+        return switch (name) {
+            case RunOptions.KUBERNETES ->
+                "the worker has no Kubernetes cluster: start it with a kubeconfig (for stoker dev, with --namespace), or use --on local";
+            case RunOptions.LOCAL ->
+                "the worker's policy refuses it, by the rule 'localSteps': steps may not run in the worker's own process tree";
+            default ->
+                "the worker cannot run steps on " + Texts.quote(name) + ", for lack of its plug-in; it has: "
+                        + all.stream().map(Runner::name).collect(joining(", "));
+        };
     }
 }

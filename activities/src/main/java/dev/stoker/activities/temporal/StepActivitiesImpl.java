@@ -4,12 +4,12 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.cache.ResultCache;
-import dev.stoker.activities.executions.Histories;
 import dev.stoker.activities.spark.RelayReader;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.activities.support.TimeSource;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
@@ -17,9 +17,9 @@ import dev.stoker.workflows.StepActivities;
 import dev.stoker.workflows.api.StageProgress;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
+import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
-import io.temporal.activity.Activity;
 import io.temporal.client.WorkflowClient;
 import java.time.Duration;
 import java.time.Instant;
@@ -28,6 +28,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,35 +37,49 @@ import org.slf4j.LoggerFactory;
 public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(StepActivitiesImpl.class);
 
-    /** How long after an attempt's removal its runner may take to tell how it ended. */
-    private static final Duration LAST_WORD = Duration.ofMinutes(2);
+    /** How long after an attempt's removal its runner may take to report how it ended. */
+    private static final Duration OUTCOME_TIMEOUT = Duration.ofMinutes(2);
 
     private final Runners runners;
     private final Store store;
     private final Telemetry telemetry;
+    private final TimeSource time;
     private final OpenActivities activities;
-    private final Histories histories;
+    private final TemporalAccess.InputFiles inputFiles;
     private final Pools pools;
     private final TimedCache cache;
-    private final ShippedFiles files;
     private final Runnable onLoss;
-    private final Map<AttemptRef, OpenActivities.Open> watched = new ConcurrentHashMap<>();
-    private final ScheduledExecutorService background = Threads.scheduler("steps", 4);
-    private final CleanUps cleanUps = new CleanUps(background);
+    private final ScheduledExecutorService background;
+    private final CleanUpRetries cleanUps;
     private final UnreportedOutcomes unreported = new UnreportedOutcomes();
+
+    /** The RunAttempt activities that are open on this worker. */
+    private final Map<AttemptRef, OpenActivity> running = new ConcurrentHashMap<>();
 
     /** {@code onLoss} is called when an attempt is taken from this worker, which may mean that its run was terminated. */
     public StepActivitiesImpl(
             WorkflowClient client, Runners runners, Store store, Telemetry telemetry, Runnable onLoss) {
-        this.telemetry = telemetry;
+        this(TemporalAccess.of(client), TimeSource.SYSTEM, runners, store, telemetry, onLoss);
+    }
+
+    StepActivitiesImpl(
+            TemporalAccess temporal,
+            TimeSource time,
+            Runners runners,
+            Store store,
+            Telemetry telemetry,
+            Runnable onLoss) {
         this.runners = runners;
         this.store = store;
-        this.activities = new OpenActivities(client);
-        this.histories = new Histories(client);
-        this.pools = new Pools(client, runners);
-        this.cache = new TimedCache(new ResultCache(store), TimedCache.PATIENCE);
-        this.files = new ShippedFiles(store);
+        this.telemetry = telemetry;
+        this.time = time;
         this.onLoss = onLoss;
+        this.activities = new OpenActivities(temporal.activities(), time);
+        this.inputFiles = temporal.files();
+        this.pools = new Pools(temporal.slots(), temporal.runs(), runners, time);
+        this.cache = new TimedCache(new ResultCache(store), time);
+        this.background = time.scheduler("steps", 4);
+        this.cleanUps = new CleanUpRetries(background);
     }
 
     @Override
@@ -75,115 +90,66 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
         } catch (Refused e) {
             return Outcome.failed(Cause.Misconfigured, e.getMessage());
         }
-        // An earlier try of this activity may have made a pod, which a result from the cache would leave behind.
-        Optional<Outcome> known = unreported
-                .find(spec.ref())
-                .or(() -> spec.mayBeCached()
-                                && Activity.getExecutionContext().getInfo().getAttempt() == 1
-                        ? cache.find(spec, runner)
-                        : Optional.empty());
+        Optional<Outcome> known = unreported.find(spec.ref()).or(() -> findCached(spec, runner));
         if (known.isPresent()) {
             return known.get();
         }
-        OpenActivities.Open activity = activities.takeOver();
+        RunningAttempt attempt = new RunningAttempt(spec, runner, activities.keepOpen());
         try {
-            begin(spec, runner, activity);
+            attempt.start();
         } catch (RuntimeException | Error e) {
-            // Temporal would otherwise try it again for ever.
+            // If this were thrown, Temporal would retry the activity for ever.
             LOG.error("cannot run {}", spec.ref().name(), e);
-            ended(
-                    spec,
-                    runner,
-                    activity,
-                    Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + Failures.reason(e)));
+            attempt.ended(Outcome.failed(Cause.Misconfigured, "Stoker could not run it: " + Failures.reason(e)));
         }
         return Outcome.cancelled("ignored, since the activity completes later");
     }
 
-    private void begin(AttemptSpec spec, Runner runner, OpenActivities.Open activity) {
-        AttemptObserver observer = new AttemptObserver(
-                spec,
-                activities,
-                activity,
-                file -> files.read(file, () -> histories.file(spec, file)),
-                outcome -> ended(spec, runner, activity, outcome),
-                telemetry);
-        if (spec.role() == Role.DRIVER) {
-            activity.report(() -> RelayReader.progress(store, spec.ref())
-                    .map(text -> new StageProgress(spec.ref().step(), text)));
-        }
-        watched.put(spec.ref(), activity);
-        CompletableFuture<Boolean> slot = pools.acquire(spec, observer);
-        Threads.whenDone(activity.cancelled, (nothing, never) -> slot.complete(false));
-        Threads.whenDone(activity.lost, (nothing, never) -> {
-            watched.remove(spec.ref(), activity);
-            slot.cancel(false);
-            onLoss.run();
-        });
-        Threads.whenDone(slot, (granted, dropped) -> {
-            if (Boolean.TRUE.equals(granted)) {
-                new AttemptLauncher(runner, spec, observer, activity, background).start();
-            } else if (dropped == null) {
-                activity.complete(Outcome.cancelled("it was stopped while it waited for its pool"));
-            }
-        });
+    /** Only a first try uses the cache. An earlier try may have made a pod, which a cached result would leave behind. */
+    private Optional<Outcome> findCached(AttemptSpec spec, Runner runner) {
+        return spec.mayBeCached() && activities.currentTryNumber() == 1 ? cache.find(spec, runner) : Optional.empty();
     }
 
-    private void ended(AttemptSpec spec, Runner runner, OpenActivities.Open activity, Outcome outcome) {
-        AttemptRef ref = spec.ref();
-        unreported.keep(ref, outcome);
-        Threads.whenDone(activity.accepted, (nothing, never) -> unreported.forget(ref));
-        watched.remove(ref, activity);
-        LOG.info(
-                "{} {} attempt {}: {}{}",
-                ref.run().id(),
-                ref.step(),
-                ref.number(),
-                outcome.phase(),
-                outcome.cause() == null ? "" : " (" + outcome.cause() + ")");
-        Threads.whenDone(cache.put(spec, runner, outcome), (cached, never) -> activity.complete(outcome));
-    }
-
+    /**
+     * The workflow stops an attempt by ordering this removal and cancelling its RunAttempt activity. The removal needs no
+     * watch, so it stops the attempt even if that activity's worker has died, and Temporal retries it if this one dies.
+     * Both routes complete {@link OpenActivity#cancelled}, so the watch is cancelled once, by whichever comes first.
+     */
     @Override
     public @Nullable String removeAttempt(Removal removal) {
-        // A stop comes here before the next heartbeat would tell of it, and must keep a waiting attempt from starting.
-        Optional<OpenActivities.Open> stopped = Optional.ofNullable(watched.remove(removal.ref()));
-        OpenActivities.Open activity = activities.takeOver();
-        stopped.ifPresent(running -> running.cancelled.complete(null));
-        Optional.ofNullable(removal.ended()).ifPresent(ended -> {
+        OpenActivity stopped = running.remove(removal.ref());
+        OpenActivity activity = activities.keepOpen();
+        if (stopped != null) {
+            // Temporal reports the cancellation only at the next heartbeat, by when a waiting attempt could have
+            // started.
+            stopped.cancelled.complete(null);
+        }
+        AttemptStatus ended = removal.ended();
+        if (ended != null) {
             unreported.forget(removal.ref());
-            Threads.whenDone(
-                    activity.accepted,
-                    (nothing, never) -> telemetry.attemptEnded(removal.ref(), ended, removal.trace()));
+            Threads.whenDone(activity.accepted, () -> telemetry.attemptEnded(removal.ref(), ended, removal.trace()));
+        }
+        boolean isPlugin = removal.placement() != null;
+        Supplier<CompletableFuture<Void>> remove =
+                () -> runners.of(removal.ref(), removal.placement()).remove(removal);
+        cleanUps.run(activity, isPlugin, remove, () -> {
+            pools.release(removal);
+            if (stopped != null) {
+                Outcome unknown = Outcome.cancelled("it was removed, and its runner did not say how it ended");
+                stopped.later(OUTCOME_TIMEOUT, () -> stopped.complete(unknown));
+            }
         });
-        cleanUps.run(
-                activity,
-                removal.placement() != null,
-                () -> runners.of(removal.ref(), removal.placement()).remove(removal),
-                () -> {
-                    pools.release(removal);
-                    stopped.ifPresent(this::endUnlessTold);
-                });
         return null;
-    }
-
-    private void endUnlessTold(OpenActivities.Open stopped) {
-        activities.later(
-                LAST_WORD,
-                () -> stopped.complete(Outcome.cancelled("it was removed, and its runner did not say how it ended")));
     }
 
     @Override
     public @Nullable String closeRun(RunRef run, @Nullable Instant keepWorkspaceUntil) {
         unreported.forget(run);
-        // Whatever an earlier push has missed gets a second chance.
-        cleanUps.run(
-                activities.takeOver(),
-                false,
-                () -> runners.named(run.on())
-                        .close(run, keepWorkspaceUntil)
-                        .thenCompose(closed -> store.mirror().pushOrWarn(store.run(run), store.usage(run))),
-                () -> {});
+        // The whole run is pushed again, in case an earlier push missed a file.
+        Supplier<CompletableFuture<Void>> close = () -> runners.named(run.on())
+                .close(run, keepWorkspaceUntil)
+                .thenCompose(closed -> store.mirror().pushOrWarn(store.run(run), store.usage(run)));
+        cleanUps.run(activities.keepOpen(), /* isPlugin= */ false, close, () -> {});
         return null;
     }
 
@@ -193,5 +159,63 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
         pools.close();
         cache.close();
         background.shutdownNow();
+    }
+
+    /** One try of RunAttempt, from the wait for a slot to the result. */
+    private final class RunningAttempt implements AttemptObserver.Callbacks {
+        private final AttemptSpec spec;
+        private final Runner runner;
+        private final OpenActivity activity;
+
+        RunningAttempt(AttemptSpec spec, Runner runner, OpenActivity activity) {
+            this.spec = spec;
+            this.runner = runner;
+            this.activity = activity;
+        }
+
+        void start() {
+            AttemptRef ref = spec.ref();
+            AttemptObserver observer = new AttemptObserver(spec, activity, time, this);
+            if (spec.role() == Role.DRIVER) {
+                activity.addHeartbeatDetail(
+                        () -> RelayReader.progress(store, ref).map(text -> new StageProgress(ref.step(), text)));
+            }
+            running.put(ref, activity);
+            CompletableFuture<Boolean> slot = pools.acquire(spec, observer);
+            Threads.whenDone(activity.cancelled, () -> slot.complete(false));
+            Threads.whenDone(activity.lost, () -> {
+                running.remove(ref, activity);
+                slot.cancel(false);
+                onLoss.run();
+            });
+            Threads.whenDone(slot, (granted, failure) -> {
+                if (Boolean.TRUE.equals(granted)) {
+                    new AttemptLauncher(runner, spec, observer, activity, background, time).start();
+                } else if (failure == null) {
+                    activity.complete(Outcome.cancelled("it was stopped while it waited for its pool"));
+                }
+            });
+        }
+
+        @Override
+        public byte[] file(AttemptSpec.ShippedFile file) {
+            return new ShippedFiles(store).read(file, () -> inputFiles.read(spec, file));
+        }
+
+        @Override
+        public void started(Duration queued) {
+            telemetry.attemptStarted(spec.ref(), queued);
+        }
+
+        @Override
+        public void ended(Outcome outcome) {
+            AttemptRef ref = spec.ref();
+            unreported.keep(ref, outcome);
+            Threads.whenDone(activity.accepted, () -> unreported.forget(ref));
+            running.remove(ref, activity);
+            String cause = outcome.cause() == null ? "" : " (" + outcome.cause() + ")";
+            LOG.info("{} {} attempt {}: {}{}", ref.run().id(), ref.step(), ref.number(), outcome.phase(), cause);
+            Threads.whenDone(cache.put(spec, runner, outcome), () -> activity.complete(outcome));
+        }
     }
 }

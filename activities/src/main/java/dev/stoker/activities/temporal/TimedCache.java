@@ -4,11 +4,11 @@ import dev.stoker.activities.Runner;
 import dev.stoker.activities.cache.ResultCache;
 import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.activities.support.TimeSource;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -20,55 +20,51 @@ import org.slf4j.LoggerFactory;
 
 /** The cache, on threads of its own and with a time limit: a step does without it when the store stalls or fails. */
 final class TimedCache implements AutoCloseable {
-    /** Less than an activity may take before its first heartbeat. */
-    static final Duration PATIENCE = Duration.ofSeconds(10);
+    /** Shorter than the time that an activity may take before its first heartbeat. */
+    private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
     private final ResultCache cache;
-    private final Duration patience;
+    private final TimeSource time;
     private final ScheduledExecutorService threads = Threads.scheduler("cache", 16);
 
-    TimedCache(ResultCache cache, Duration patience) {
+    TimedCache(ResultCache cache, TimeSource time) {
         this.cache = cache;
-        this.patience = patience;
+        this.time = time;
     }
 
     Optional<Outcome> find(AttemptSpec spec, Runner runner) {
-        return timed(spec, "read", () -> cache.find(spec, runner.location(), Instant.now()))
+        return withTimeout(spec, "read", () -> cache.find(spec, runner.location(), time.now()))
                 .join();
     }
 
-    /** Completes, never exceptionally, once a later run would find the result or there is no use in waiting. */
+    /** Completes, never exceptionally, once a later run would find the result or the write has failed or timed out. */
     CompletableFuture<?> put(AttemptSpec spec, Runner runner, Outcome outcome) {
         if (spec.task().cache() == null || outcome.phase() != Phase.Succeeded) {
             return CompletableFuture.completedFuture(outcome);
         }
-        return timed(spec, "write", () -> {
-            cache.put(spec, runner.location(), outcome, Instant.now());
+        return withTimeout(spec, "write", () -> {
+            cache.put(spec, runner.location(), outcome, time.now());
             return Optional.empty();
         });
     }
 
-    private CompletableFuture<Optional<Outcome>> timed(
+    private CompletableFuture<Optional<Outcome>> withTimeout(
             AttemptSpec spec, String verb, Callable<Optional<Outcome>> work) {
-        CompletableFuture<Optional<Outcome>> answer = new CompletableFuture<>();
+        CompletableFuture<Optional<Outcome>> result = new CompletableFuture<>();
         Future<?> task = threads.submit(() -> {
             try {
-                answer.complete(work.call());
+                result.complete(work.call());
             } catch (Exception | Error e) {
-                answer.completeExceptionally(e);
+                result.completeExceptionally(e);
             }
         });
-        return answer.orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS).exceptionally(failure -> {
-            // Or the outputs of every step would queue up behind a stalled disk.
+        return result.orTimeout(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS).exceptionally(failure -> {
+            // Otherwise the outputs of every step would pile up in the queue behind a stalled disk.
             task.cancel(false);
+            String reason =
+                    failure instanceof TimeoutException ? "the store does not answer" : Failures.reason(failure);
             LoggerFactory.getLogger(TimedCache.class)
-                    .warn(
-                            "cannot {} the cache for {}: {}",
-                            verb,
-                            spec.ref().step(),
-                            failure instanceof TimeoutException
-                                    ? "the store does not answer"
-                                    : Failures.reason(failure));
+                    .warn("cannot {} the cache for {}: {}", verb, spec.ref().step(), reason);
             return Optional.empty();
         });
     }

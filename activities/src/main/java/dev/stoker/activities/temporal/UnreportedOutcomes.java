@@ -10,30 +10,30 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Outcomes that Temporal may have missed, which a deleted pod could not give again. When they outgrow their room the oldest
- * go, and the next try of such an attempt asks its runner, as it would on another worker.
+ * Outcomes that Temporal may have missed, which a deleted pod could not give again. Past a size limit the oldest are
+ * evicted, and the next try of such an attempt asks its runner, as it would on another worker.
  */
 final class UnreportedOutcomes {
-    static final int MOST_BYTES = 32 << 20;
+    static final int MAX_BYTES = 32 << 20;
 
-    private static final int BYTES_OF_AN_ENTRY = 1_024;
-    private static final int BYTES_OF_A_STRING = 64;
+    private static final int ENTRY_OVERHEAD = 1_024;
+    private static final int STRING_OVERHEAD = 64;
 
     private final Map<AttemptRef, Outcome> outcomes = CacheBuilder.newBuilder()
-            // The room is otherwise split into parts, each of which fills alone.
+            // Guava would otherwise divide the limit among segments, and evict from a full one while others are empty.
             .concurrencyLevel(1)
-            .maximumWeight(MOST_BYTES)
+            .maximumWeight(MAX_BYTES)
             .weigher((AttemptRef attempt, Outcome outcome) -> bytes(outcome))
             .expireAfterWrite(Duration.ofHours(1))
             .build()
             .asMap();
 
-    /** The most that it can take of the heap, where a character may have two bytes. */
+    /** An upper bound of its size on the heap, at two bytes for a character. */
     private static int bytes(Outcome outcome) {
-        return BYTES_OF_AN_ENTRY
+        return ENTRY_OVERHEAD
                 + Stream.of(outcome.outputs().keySet(), outcome.outputs().values(), outcome.lastLines())
                         .flatMap(texts -> texts.stream())
-                        .mapToInt(text -> BYTES_OF_A_STRING + 2 * text.length())
+                        .mapToInt(text -> STRING_OVERHEAD + 2 * text.length())
                         .sum();
     }
 

@@ -26,7 +26,7 @@ class UnreportedOutcomesTest {
     void largeOutcomesGiveWayToNewerOnes() {
         String output = "x".repeat(250 << 10);
         List<AttemptRef> kept = keptOf(output);
-        assertThat(2L * output.length() * kept.size()).isLessThanOrEqualTo(UnreportedOutcomes.MOST_BYTES);
+        assertThat(2L * output.length() * kept.size()).isLessThanOrEqualTo(UnreportedOutcomes.MAX_BYTES);
         assertThat(kept).containsAll(ITEMS.subList(1_950, 2_000));
     }
 

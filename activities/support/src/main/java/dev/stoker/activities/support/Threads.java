@@ -24,7 +24,7 @@ public final class Threads {
                 .build();
     }
 
-    /** Drops what it is given after a shutdown. */
+    /** After a shutdown, the pool drops new work instead of throwing. */
     public static ScheduledExecutorService scheduler(String name, int threads) {
         return scheduler(threads, named(name));
     }
@@ -36,7 +36,7 @@ public final class Threads {
         return pool;
     }
 
-    /** Runs {@code work} after a delay, and logs what it throws, which a scheduler would keep to itself. */
+    /** Runs {@code work} after a delay, and logs what it throws, which a scheduler would swallow. */
     public static void later(ScheduledExecutorService pool, Duration delay, Runnable work) {
         var unused = pool.schedule(logged(work), delay.toMillis(), TimeUnit.MILLISECONDS);
     }
@@ -46,7 +46,7 @@ public final class Threads {
         return pool.scheduleWithFixedDelay(logged(work), period.toMillis(), period.toMillis(), TimeUnit.MILLISECONDS);
     }
 
-    /** The same until the pool is shut down. */
+    /** Like {@link #every}, until the pool is shut down. */
     public static void repeat(ScheduledExecutorService pool, Duration period, Runnable work) {
         var unused = every(pool, period, work);
     }
@@ -56,6 +56,11 @@ public final class Threads {
         var unused = future.whenComplete((value, failure) -> logged(
                         () -> then.accept(value, failure == null ? null : Failures.unwrapped(failure)))
                 .run());
+    }
+
+    /** Runs {@code then} when the future completes, however it does. */
+    public static void whenDone(CompletionStage<?> future, Runnable then) {
+        whenDone(future, (value, failure) -> then.run());
     }
 
     private static Runnable logged(Runnable work) {
