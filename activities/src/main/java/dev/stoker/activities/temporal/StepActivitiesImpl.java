@@ -117,7 +117,8 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
      */
     @Override
     public @Nullable String removeAttempt(Removal removal) {
-        OpenActivity stopped = running.remove(removal.ref());
+        // The entry stays, so that a retry of this removal can still limit the wait for the outcome.
+        OpenActivity stopped = running.get(removal.ref());
         OpenActivity activity = activities.keepOpen();
         if (stopped != null) {
             // Temporal reports the cancellation only at the next heartbeat, by when a waiting attempt could have
@@ -181,6 +182,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
                         () -> RelayReader.progress(store, ref).map(text -> new StageProgress(ref.step(), text)));
             }
             running.put(ref, activity);
+            Threads.whenDone(activity.accepted, () -> running.remove(ref, activity));
             CompletableFuture<Boolean> slot = pools.acquire(spec, observer);
             Threads.whenDone(activity.cancelled, () -> slot.complete(false));
             Threads.whenDone(activity.lost, () -> {

@@ -9,6 +9,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -170,7 +171,7 @@ class PoolsTest {
         slots.hold(SLOT, OTHER);
         slots.runsWithoutWorker.add("other");
         Waiter a = new Waiter("a", 1);
-        time.advance(ofSeconds(300));
+        time.advance(Duration.ofMinutes(5));
         assertThat(a.reason).endsWith("step x of the run other (which has no worker)");
         assertThat(a.granted).isNotDone();
 

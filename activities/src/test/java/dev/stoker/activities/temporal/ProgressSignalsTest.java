@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.workflows.api.Progress;
 import io.grpc.Status;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
 class ProgressSignalsTest {
@@ -23,7 +24,7 @@ class ProgressSignalsTest {
         signals.update(false, "pulling");
         time.advance(ofSeconds(1));
         signals.update(true, null);
-        time.advance(ofSeconds(60));
+        time.advance(Duration.ofMinutes(1));
         assertThat(task.signals).isEmpty();
     }
 
@@ -45,7 +46,7 @@ class ProgressSignalsTest {
         task.status = Status.UNAVAILABLE;
         new ProgressSignals(TestAttempts.with("timeout: 1h"), activity, time, false).update(true, null);
         task.status = Status.OK;
-        time.advance(ofSeconds(60));
+        time.advance(Duration.ofMinutes(1));
         assertThat(task.signals).containsExactly(new Progress("a", 1, true, null));
     }
 

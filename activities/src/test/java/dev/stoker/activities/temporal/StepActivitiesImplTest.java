@@ -123,6 +123,19 @@ class StepActivitiesImplTest {
     }
 
     @Test
+    void theLimitOnASilentRunnerAlsoHoldsWhenTheRemovalNeededASecondTry() {
+        Try task = run(SPEC);
+        runner.removal = CompletableFuture.failedFuture(new Unavailable("down"));
+        Try removal = remove(temporal.begin(), SPEC);
+        runner.removal = CompletableFuture.completedFuture(null);
+        remove(temporal.retry(removal), SPEC);
+        time.advance(Duration.ofMinutes(2));
+
+        assertThat(task.results).hasSize(1);
+        assertThat(runner.calls).containsExactly("run", "cancel", "remove", "remove");
+    }
+
+    @Test
     void aWatchThatCannotCancelEndsTheAttemptWhichIsStillRemoved() {
         runner.cancelFailure = new Refused("no");
         Try task = run(SPEC);
