@@ -1,6 +1,5 @@
 package dev.stoker.activities.store;
 
-import com.google.common.io.ByteStreams;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.BadValue;
@@ -8,7 +7,7 @@ import dev.stoker.definitions.Texts;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
-import java.nio.file.Files;
+import java.nio.channels.FileChannel;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
@@ -25,7 +24,6 @@ import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
 import software.amazon.awssdk.core.exception.SdkException;
-import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
@@ -35,25 +33,36 @@ import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 /** A store in an S3 bucket. Credentials, region and endpoint come from the AWS SDK's usual variables and files. */
 final class S3Remote implements Remote {
     /** Codes that come with a status of 4xx, and that the SDK itself does not count as throttling or a skewed clock. */
-    private static final Set<String> PASSING =
-            Set.of("RequestTimeout", "IncompleteBody", "OperationAborted", "ExpiredToken", "TokenRefreshRequired");
+    private static final Set<String> TRANSIENT_CODES = Set.of(
+            "RequestTimeout",
+            "IncompleteBody",
+            "OperationAborted",
+            "ExpiredToken",
+            "TokenRefreshRequired",
+            "NoSuchUpload");
 
     private final String bucket;
     private final String base;
     private final Map<String, String> env;
+    private final S3Uploader uploader;
     private @Nullable S3Client client;
 
     S3Remote(String url, Map<String, String> env) {
+        this(url, env, S3Uploader.DEFAULT);
+    }
+
+    S3Remote(String url, Map<String, String> env, S3Uploader uploader) {
         Matcher parts = Pattern.compile("s3a?://([a-z0-9][a-z0-9.-]+)/*(.*?)/*").matcher(url);
         if (!parts.matches()) {
             throw new BadValue("STOKER_STORE: " + Texts.quote(url) + " is not s3://BUCKET or s3://BUCKET/PREFIX");
         }
         this.bucket = parts.group(1);
-        this.base = (parts.group(2).isEmpty() ? "" : parts.group(2) + "/") + Store.LAYOUT + "/";
+        this.base = (parts.group(2).isEmpty() ? "" : parts.group(2) + "/") + StoreLayout.VERSION + "/";
         this.env = env;
+        this.uploader = uploader;
     }
 
-    /** What chooses the server. */
+    /** Identifies the server, since one bucket name can exist on several. */
     String origin() {
         return endpoint().map(url -> url.replaceAll("/+$", "")).orElseGet(() -> AwsOrigin.of(env));
     }
@@ -83,7 +92,7 @@ final class S3Remote implements Remote {
             try {
                 client = builder.build();
             } catch (SdkException | NullPointerException e) {
-                // Such as no region, or an endpoint with no scheme.
+                // The SDK throws these for a missing region, and for an endpoint with no scheme.
                 throw new Refused(problem("use", e));
             }
         }
@@ -104,7 +113,7 @@ final class S3Remote implements Remote {
         } catch (NoSuchKeyException e) {
             throw new NoSuchFileException("s3://" + bucket);
         } catch (AwsServiceException e) {
-            throw isPassing(e) ? new Unavailable(problem(verb, e)) : new Refused(problem(verb, e));
+            throw isTransient(e) ? new Unavailable(problem(verb, e)) : new Refused(problem(verb, e));
         } catch (SdkException | UncheckedIOException e) {
             // No answer came. That includes a lack of credentials, since a role's are fetched over the network.
             throw new Unavailable(problem(verb, e));
@@ -113,7 +122,7 @@ final class S3Remote implements Remote {
         }
     }
 
-    private static boolean isPassing(AwsServiceException failure) {
+    private static boolean isTransient(AwsServiceException failure) {
         int status = failure.statusCode();
         AwsErrorDetails details = failure.awsErrorDetails();
         return (status >= 500 && status != 501)
@@ -121,7 +130,7 @@ final class S3Remote implements Remote {
                 || status == 409
                 || failure.isThrottlingException()
                 || failure.isClockSkewException()
-                || (details != null && PASSING.contains(String.valueOf(details.errorCode())));
+                || (details != null && TRANSIENT_CODES.contains(String.valueOf(details.errorCode())));
     }
 
     private String problem(String verb, RuntimeException failure) {
@@ -130,18 +139,15 @@ final class S3Remote implements Remote {
 
     @Override
     public List<Entry> list(String prefix) throws IOException {
-        return call(
-                "read",
-                s3 ->
-                        s3
-                                .listObjectsV2Paginator(
-                                        request -> request.bucket(bucket).prefix(base + prefix))
-                                .contents()
-                                .stream()
-                                .filter(object -> !object.key().endsWith("/"))
-                                .map(object -> new Entry(
-                                        object.key().substring(base.length()), object.size(), object.lastModified()))
-                                .toList());
+        return call("read", s3 -> {
+            var pages =
+                    s3.listObjectsV2Paginator(request -> request.bucket(bucket).prefix(base + prefix));
+            return pages.contents().stream()
+                    .filter(object -> !object.key().endsWith("/"))
+                    .map(object ->
+                            new Entry(object.key().substring(base.length()), object.size(), object.lastModified()))
+                    .toList();
+        });
     }
 
     @Override
@@ -149,24 +155,14 @@ final class S3Remote implements Remote {
         call("read", s3 -> s3.getObject(request -> request.bucket(bucket).key(base + key), target));
     }
 
-    /** A log may be growing, so its length is taken first. */
     @Override
     public void put(String key, Path source) throws IOException {
-        long length = Files.size(source);
-        call(
-                "write to",
-                s3 -> s3.putObject(
-                        request -> request.bucket(bucket).key(base + key),
-                        RequestBody.fromContentProvider(
-                                () -> {
-                                    try {
-                                        return ByteStreams.limit(Files.newInputStream(source), length);
-                                    } catch (IOException e) {
-                                        throw new UncheckedIOException(e);
-                                    }
-                                },
-                                length,
-                                "application/octet-stream")));
+        try (FileChannel file = FileChannel.open(source)) {
+            call("write to", s3 -> {
+                uploader.upload(s3, bucket, base + key, file);
+                return key;
+            });
+        }
     }
 
     @Override
