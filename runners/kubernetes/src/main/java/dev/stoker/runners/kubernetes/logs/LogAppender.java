@@ -21,31 +21,31 @@ import org.jspecify.annotations.Nullable;
  * last seconds are remembered by their times and skipped when they come again.
  */
 final class LogAppender {
-    /** Two streams interleave, so times can step back a little. */
+    /** Stdout and stderr interleave, so timestamps can step back a little. */
     private static final long STEP_BACK_MILLIS = 200;
 
     private final LogSink out;
     private final Consumer<LogLine> tap;
-    private final Function<LineSplitter.Lines, @Nullable RelayReader> feeds;
+    private final Function<LineSplitter.Lines, @Nullable RelayReader> relays;
     private final Deque<Instant> recent = new ArrayDeque<>();
-    private final Map<Instant, Integer> expected = new HashMap<>();
-    private @Nullable RelayReader feed;
+    private final Map<Instant, Integer> duplicatesExpected = new HashMap<>();
+    private @Nullable RelayReader relay;
     private @Nullable Instant savedUpTo;
     private @Nullable Instant since;
-    private @Nullable Instant seenUpTo;
+    private @Nullable Instant latestReceived;
     private @Nullable LogMark lastMark;
     private boolean catchingUp;
     private long bytes;
 
-    /** {@code feeds} gives a driver's feed, and null for any other pod. */
-    LogAppender(LogSink out, Consumer<LogLine> tap, Function<LineSplitter.Lines, @Nullable RelayReader> feeds) {
+    /** {@code relays} gives the reader of a driver's relayed lines, and null for any other pod. */
+    LogAppender(LogSink out, Consumer<LogLine> tap, Function<LineSplitter.Lines, @Nullable RelayReader> relays) {
         this.out = out;
         this.tap = tap;
-        this.feeds = feeds;
+        this.relays = relays;
     }
 
-    /** Takes what was saved earlier, to go on after it. */
-    LogSink memory() {
+    /** Replay the saved log into this first, so that its lines are not saved a second time. */
+    LogSink replaySink() {
         return new LogSink() {
             private Instant previous = Instant.EPOCH;
 
@@ -53,7 +53,7 @@ final class LogAppender {
             public void line(byte[] stored) {
                 Instant time = LogLine.timeOf(stored);
                 previous = time == null ? previous : time;
-                saw(previous);
+                noteReceived(previous);
                 remember(previous, stored.length);
             }
 
@@ -71,8 +71,8 @@ final class LogAppender {
     }
 
     @Nullable
-    Instant seenUpTo() {
-        return seenUpTo;
+    Instant latestReceived() {
+        return latestReceived;
     }
 
     /** The mark that the log ends with, if it does. */
@@ -81,7 +81,7 @@ final class LogAppender {
         return lastMark;
     }
 
-    /** Of all the lines so far. */
+    /** The size of all the lines so far. */
     long bytes() {
         return bytes;
     }
@@ -91,25 +91,27 @@ final class LogAppender {
         if (!overlaps) {
             finish();
         }
-        feed = feeds.apply(this::save);
+        relay = relays.apply(this::save);
         catchingUp = overlaps;
-        expected.clear();
-        recent.forEach(time -> expected.merge(time, 1, Integer::sum));
+        duplicatesExpected.clear();
+        recent.forEach(time -> duplicatesExpected.merge(time, 1, Integer::sum));
     }
 
     void append(LogRead.Line line) throws IOException {
-        boolean unseen = seenUpTo == null || line.time().isAfter(seenUpTo);
-        saw(line.time());
+        boolean isNew = latestReceived == null || line.time().isAfter(latestReceived);
+        noteReceived(line.time());
         if (line.isOpening()) {
             return;
-        } else if (feed == null) {
+        } else if (relay == null) {
             save(line.time(), line.stored());
             return;
         }
         long before = bytes;
-        feed.accept(line.stored(), LogLine.stampLength(line.stored()));
-        // What the feed keeps to itself fills the node's file too.
-        bytes += unseen && bytes == before ? line.stored().length : 0;
+        relay.accept(line.stored(), LogLine.stampLength(line.stored()));
+        // A relayed line is not saved, but it counts towards the size at which the node rotates the log.
+        if (isNew && bytes == before) {
+            bytes += line.stored().length;
+        }
     }
 
     void mark(Instant time, LogMark mark) throws IOException {
@@ -119,10 +121,10 @@ final class LogAppender {
         }
     }
 
-    /** Passes on the start of a line that the feed was holding. */
+    /** Passes on the start of a line that the relay reader was holding. */
     void finish() throws IOException {
-        if (feed != null) {
-            feed.finish();
+        if (relay != null) {
+            relay.finish();
         }
     }
 
@@ -134,8 +136,8 @@ final class LogAppender {
     private void save(Instant time, byte[] stored) throws IOException {
         if (catchingUp && since != null && time.isBefore(since)) {
             return;
-        } else if (expected.containsKey(time)) {
-            expected.computeIfPresent(time, (same, count) -> count > 1 ? count - 1 : null);
+        } else if (duplicatesExpected.containsKey(time)) {
+            duplicatesExpected.computeIfPresent(time, (same, count) -> count > 1 ? count - 1 : null);
             return;
         }
         catchingUp = false;
@@ -144,8 +146,8 @@ final class LogAppender {
         tap.accept(LogLine.parse(stored, time));
     }
 
-    private void saw(Instant time) {
-        seenUpTo = seenUpTo == null || time.isAfter(seenUpTo) ? time : seenUpTo;
+    private void noteReceived(Instant time) {
+        latestReceived = latestReceived == null || time.isAfter(latestReceived) ? time : latestReceived;
     }
 
     private void remember(Instant time, int length) {

@@ -2,6 +2,7 @@ package dev.stoker.runners.kubernetes.logs;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.logs.LogCursor;
 import dev.stoker.activities.logs.LogMark;
 import dev.stoker.activities.logs.LogSink;
@@ -21,63 +22,77 @@ import java.nio.channels.FileLock;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Copies one container's log to the store, by the requests that {@link LogReads} asks for, with no thread of its own. */
+/** Copies one container's log to the store, by the requests that {@link LogReadPlanner} asks for, with no thread of its own. */
 final class LogCopy {
     private static final Logger LOG = LoggerFactory.getLogger(LogCopy.class);
-    private static final int TRIES_FOR_LOCK = 20;
+    private static final int LOCK_TRIES = 20;
 
-    /** How a copy ended: with the log read to its end, with the API's or the node's failure, or else on this side. */
+    /** How a copy ended: with the log read to its end, with the API's or the node's failure, or with neither if it could not be saved. */
     record Result(boolean whole, @Nullable Failure failure) {
         static final Result WHOLE = new Result(true, null);
         static final Result NOT_SAVED = new Result(false, null);
     }
 
-    private static final class Call {
+    private static final class Request {
         final LogRead read;
 
         @Nullable
         AsyncBody body;
 
-        boolean asked;
+        boolean awaitingData;
 
-        Call(LogRead read) {
+        Request(LogRead read) {
             this.read = read;
         }
     }
 
     private interface Event {
-        void happen(Instant now) throws IOException;
+        void apply(Instant now) throws IOException;
     }
 
     final CompletableFuture<Result> done = new CompletableFuture<>();
 
-    private final PodLogs logs;
-    private final @Nullable LogSink elsewhere;
-    private final List<Call> calls = new ArrayList<>();
+    private final KubeApi api;
+    private final LogFiles files;
+    private final ScheduledExecutorService scheduler;
+    private final InstantSource clock;
+    private final @Nullable LogSink directSink;
+    private final List<Request> requests = new ArrayList<>();
     private final List<LogRead> unsent = new ArrayList<>();
     private volatile Pod pod;
     private @Nullable Future<?> ticks;
     private @Nullable FileLock lock;
     private @Nullable LogWriter writer;
-    private @Nullable LogReads reads;
+    private @Nullable LogReadPlanner planner;
     private boolean ended;
     private boolean snapshot;
-    private boolean over;
+    private boolean closed;
     private int lockTries;
 
-    /** With {@code elsewhere}, what the node has goes there, and the store is left alone. */
-    LogCopy(PodLogs logs, Pod pod, @Nullable LogSink elsewhere) {
-        this.logs = logs;
+    /** If {@code directSink} is given, the lines go to it and the store is not touched. */
+    LogCopy(
+            KubeApi api,
+            LogFiles files,
+            ScheduledExecutorService scheduler,
+            InstantSource clock,
+            Pod pod,
+            @Nullable LogSink directSink) {
+        this.api = api;
+        this.files = files;
+        this.scheduler = scheduler;
+        this.clock = clock;
         this.pod = pod;
-        this.elsewhere = elsewhere;
+        this.directSink = directSink;
     }
 
     Pod pod() {
@@ -91,9 +106,11 @@ final class LogCopy {
             ended = true;
             pod = latest;
         }
-        if (!over && (ticks == null || endsNow)) {
-            ticks = ticks != null ? ticks : Threads.every(logs.pool, Duration.ofSeconds(1), this::tick);
-            Threads.later(logs.pool, Duration.ZERO, this::tick);
+        if (!closed && (ticks == null || endsNow)) {
+            if (ticks == null) {
+                ticks = Threads.every(scheduler, Duration.ofSeconds(1), this::tick);
+            }
+            Threads.later(scheduler, Duration.ZERO, this::tick);
         }
     }
 
@@ -104,42 +121,42 @@ final class LogCopy {
     }
 
     private void tick() {
-        on(now -> {
-            if (reads == null) {
+        handle(now -> {
+            if (planner == null) {
                 prepare();
             }
-            if (reads != null && ended) {
-                reads.containerEnded(origin(), now);
+            if (planner != null && ended) {
+                planner.containerEnded(containerFacts(), now);
             }
         });
     }
 
     private void prepare() throws IOException {
         LogAppender appender;
-        if (elsewhere != null) {
-            appender = new LogAppender(elsewhere, line -> {}, rest -> null);
+        if (directSink != null) {
+            appender = new LogAppender(directSink, line -> {}, rest -> null);
         } else {
-            Path file = logs.file(pod);
-            lock = logs.tryLock(file);
+            Path file = files.file(pod);
+            lock = files.tryLock(file);
             if (lock == null) {
-                if (snapshot || (ended && ++lockTries > TRIES_FOR_LOCK)) {
+                if (snapshot || (ended && ++lockTries > LOCK_TRIES)) {
                     finish(Result.NOT_SAVED);
                 }
                 return;
             }
-            logs.adopt(pod);
+            files.pull(pod, clock.instant());
             writer = new LogWriter(file, LogWriter.Limit.USUAL);
-            appender = new LogAppender(writer, logs.tap(pod), rest -> logs.feed(pod, rest));
-            LogCursor.replay(file, appender.memory());
+            appender = new LogAppender(writer, files.tap(pod), rest -> files.relay(pod, rest));
+            LogCursor.replay(file, appender.replaySink());
         }
-        reads = new LogReads(appender, origin(), unsent::add);
+        planner = new LogReadPlanner(appender, containerFacts(), unsent::add);
         if (snapshot) {
-            reads.snapshot();
+            planner.snapshot();
         }
     }
 
-    private LogJoints.Origin origin() {
-        return new LogJoints.Origin(
+    private LogStitcher.ContainerFacts containerFacts() {
+        return new LogStitcher.ContainerFacts(
                 Pods.startedAt(pod).orElse(null),
                 Pods.terminated(pod)
                         .flatMap(end -> Pods.time(end.getFinishedAt()))
@@ -150,25 +167,26 @@ final class LogCopy {
                         .anyMatch(word -> word.contains("echo " + LogMark.OPENING)));
     }
 
-    private synchronized void on(Event event) {
-        if (over) {
+    /** Applies the event, lets the planner decide, and then sends or cancels requests as it has decided. */
+    private synchronized void handle(Event event) {
+        if (closed) {
             return;
         }
         try {
-            Instant now = logs.clock.instant();
-            event.happen(now);
-            LogReads going = reads;
-            if (going == null || over) {
+            Instant now = clock.instant();
+            event.apply(now);
+            LogReadPlanner active = planner;
+            if (active == null || closed) {
                 return;
             }
-            going.advance(now);
+            active.advance(now);
             if (writer != null) {
                 writer.flush();
             }
-            if (going.isDone()) {
-                finish(new Result(going.failure() == null, going.failure()));
+            if (active.isDone()) {
+                finish(new Result(active.failure() == null, active.failure()));
             } else {
-                tend(going);
+                updateRequests(active);
             }
         } catch (IOException | RuntimeException e) {
             LOG.warn("cannot save the log of {}: {}", pod.getMetadata().getName(), Texts.reason(e));
@@ -176,76 +194,78 @@ final class LogCopy {
         }
     }
 
-    /** The client may call back from within any of these calls, so each comes after the change of state that it needs. */
-    private void tend(LogReads going) {
-        while (!unsent.isEmpty() && !over) {
+    /** The client may call back from within any of these calls, so the state is updated before each of them. */
+    private void updateRequests(LogReadPlanner active) {
+        while (!unsent.isEmpty() && !closed) {
             send(unsent.remove(0));
         }
-        for (Call call : List.copyOf(calls)) {
-            AsyncBody body = call.body;
-            if (!going.isWanted(call.read)) {
-                hangUp(call);
-            } else if (body != null && !call.asked && going.hasRoom(call.read)) {
-                call.asked = true;
+        for (Request request : List.copyOf(requests)) {
+            AsyncBody body = request.body;
+            if (!active.isWanted(request.read)) {
+                disconnect(request);
+            } else if (body != null && !request.awaitingData && active.hasRoom(request.read)) {
+                request.awaitingData = true;
                 body.consume();
             }
         }
     }
 
     private void send(LogRead read) {
-        Call call = new Call(read);
-        calls.add(call);
+        Request request = new Request(read);
+        requests.add(request);
         LOG.debug("asking for the log of {}: {}", pod.getMetadata().getName(), read.query());
-        HttpClient http = logs.api.client().getHttpClient();
-        String url = logs.api.client().getMasterUrl() + "api/v1/namespaces/"
+        HttpClient http = api.client().getHttpClient();
+        String url = api.client().getMasterUrl() + "api/v1/namespaces/"
                 + pod.getMetadata().getNamespace() + "/pods/"
                 + pod.getMetadata().getName() + "/log?container=" + Containers.NAME + "&" + read.query();
-        // Nothing comes before it is asked for, and the body of an error never is.
+        // The client delivers no bytes until consume() is called, which is never done for the body of an error.
         CompletableFuture<HttpResponse<AsyncBody>> answer = http.consumeBytes(
                 http.newHttpRequestBuilder().uri(url).build(),
-                (buffers, stream) -> on(now -> accept(call, buffers, now)));
-        Threads.whenDone(answer, (response, failure) -> answered(call, response, failure));
+                (buffers, stream) -> handle(now -> accept(request, buffers, now)));
+        Threads.whenDone(answer, (response, failure) -> onResponse(request, response, failure));
     }
 
-    private synchronized void answered(
-            Call call, @Nullable HttpResponse<AsyncBody> response, @Nullable Throwable failure) {
+    private synchronized void onResponse(
+            Request request, @Nullable HttpResponse<AsyncBody> response, @Nullable Throwable failure) {
         if (response == null) {
-            on(now -> call.read.failed(new Failure(0, Texts.reason(requireNonNull(failure)), false)));
-        } else if (!calls.contains(call) || !response.isSuccessful()) {
+            handle(now -> request.read.failed(new Failure(0, Texts.reason(requireNonNull(failure)), false)));
+        } else if (!requests.contains(request) || !response.isSuccessful()) {
             response.body().cancel();
-            on(now -> call.read.failed(
+            handle(now -> request.read.failed(
                     new Failure(response.code(), "its pod's log was refused with status " + response.code(), false)));
         } else {
-            call.body = response.body();
-            on(call.read::answered);
-            Threads.whenDone(response.body().done(), (nothing, broken) -> on(now -> closed(call, broken, now)));
+            request.body = response.body();
+            handle(request.read::answered);
+            Threads.whenDone(
+                    response.body().done(),
+                    (nothing, bodyFailure) -> handle(now -> onBodyEnd(request, bodyFailure, now)));
         }
     }
 
-    private void accept(Call call, List<ByteBuffer> buffers, Instant now) throws IOException {
-        call.asked = false;
+    private void accept(Request request, List<ByteBuffer> buffers, Instant now) throws IOException {
+        request.awaitingData = false;
         for (ByteBuffer buffer : buffers) {
             byte[] bytes = new byte[buffer.remaining()];
             buffer.get(bytes);
-            if (calls.contains(call)) {
-                call.read.accept(bytes, now);
+            if (requests.contains(request)) {
+                request.read.accept(bytes, now);
             }
         }
     }
 
-    private void closed(Call call, @Nullable Throwable broken, Instant now) throws IOException {
-        if (!calls.remove(call)) {
+    private void onBodyEnd(Request request, @Nullable Throwable failure, Instant now) throws IOException {
+        if (!requests.remove(request)) {
             return;
-        } else if (broken == null) {
-            call.read.closed(now);
+        } else if (failure == null) {
+            request.read.closed(now);
         } else {
-            call.read.failed(new Failure(0, Texts.reason(broken), false));
+            request.read.failed(new Failure(0, Texts.reason(failure), false));
         }
     }
 
-    private void hangUp(Call call) {
-        if (calls.remove(call) && call.body != null) {
-            call.body.cancel();
+    private void disconnect(Request request) {
+        if (requests.remove(request) && request.body != null) {
+            request.body.cancel();
         }
     }
 
@@ -258,8 +278,8 @@ final class LogCopy {
 
     synchronized void abandon() {
         try {
-            if (reads != null && !over) {
-                reads.abandon();
+            if (planner != null && !closed) {
+                planner.abandon();
             }
         } catch (IOException e) {
             LOG.warn("cannot save the log of {}: {}", pod.getMetadata().getName(), Texts.reason(e));
@@ -268,12 +288,13 @@ final class LogCopy {
     }
 
     private void finish(Result result) {
-        over = true;
+        closed = true;
         if (ticks != null) {
             ticks.cancel(false);
         }
-        List.copyOf(calls).forEach(this::hangUp);
+        List.copyOf(requests).forEach(this::disconnect);
         Result last = result;
+        // The try closes the writer before the lock, so that the next holder finds all the lines.
         try (FileLock held = lock;
                 LogWriter open = writer) {
             lock = null;

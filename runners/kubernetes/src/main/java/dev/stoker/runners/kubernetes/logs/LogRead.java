@@ -28,7 +28,7 @@ final class LogRead {
         /** The node's current file, and what is then added. */
         FOLLOW,
         /** The current file as it is. */
-        REST,
+        REMAINDER,
         /** Only the time of the current file's first line, by which the file is known. */
         PROBE
     }
@@ -52,7 +52,7 @@ final class LogRead {
             return stored.length == LogLine.stampLength(stored) + text.length && endsWith(text, 0);
         }
 
-        /** Whether it is some text, and then the other's. */
+        /** Whether this line's text is longer than the other's and ends with it. */
         boolean endsWithTextOf(Line other) {
             return stored.length > other.stored.length && endsWith(other.stored, LogLine.stampLength(other.stored));
         }
@@ -65,7 +65,7 @@ final class LogRead {
 
     /** Why a read failed. {@code code} is an HTTP status, or 0 for no answer. */
     record Failure(int code, String message, boolean byKubelet) {
-        boolean isOfGoneLog() {
+        boolean meansLogIsGone() {
             return code == 404 || code == 400 || byKubelet;
         }
     }
@@ -92,32 +92,40 @@ final class LogRead {
     @Nullable
     Instant answeredAt;
 
-    /** When something last came, or when nothing more was being asked for. */
-    Instant heardAt;
+    /** When data last arrived, or when the read was last held back for lack of room. */
+    Instant lastActivityAt;
 
     /** The latest time at which its file is known to have been the node's current one. */
     Instant currentAt;
 
-    int probesUnheard;
+    /** How many probes the node has answered since this read last gave anything. */
+    int probesSinceActivity;
+
+    /** The size of {@link #lines}. */
     long waitingBytes;
+
+    /** How many whole lines have arrived. */
     long arrived;
+
+    /** How many of those have been passed on. */
     long taken;
 
     /** How many of its lines had come before a probe showed that they are all from its own file. */
     long confirmed;
 
+    /** Whether {@link LogStitcher} has compared its start with the end of the read before it. */
     boolean begun;
 
-    private final @Nullable Instant seenUpTo;
+    private final @Nullable Instant latestReceived;
     private final LineSplitter splitter = new LineSplitter(this::line);
     private Instant time = Instant.EPOCH;
 
-    /** {@code seenUpTo} is the latest time in the log so far. */
-    LogRead(Kind kind, @Nullable Instant since, @Nullable Instant seenUpTo, Instant now) {
+    /** {@code latestReceived} is the latest time in the log so far. */
+    LogRead(Kind kind, @Nullable Instant since, @Nullable Instant latestReceived, Instant now) {
         this.kind = kind;
         this.since = since;
-        this.seenUpTo = seenUpTo;
-        this.heardAt = now;
+        this.latestReceived = latestReceived;
+        this.lastActivityAt = now;
         this.currentAt = now;
     }
 
@@ -129,21 +137,21 @@ final class LogRead {
 
     void answered(Instant now) {
         answeredAt = now;
-        heardAt = now;
+        lastActivityAt = now;
     }
 
     void accept(byte[] bytes, Instant now) throws IOException {
-        heardAt = now;
-        probesUnheard = 0;
+        lastActivityAt = now;
+        probesSinceActivity = 0;
         splitter.accept(bytes, bytes.length);
     }
 
     void closed(Instant now) throws IOException {
-        heardAt = now;
+        lastActivityAt = now;
         stop();
     }
 
-    /** Takes no more. A kubelet that fails after it has sent the status writes its error as a last line, with no time. */
+    /** Ends the read. A kubelet that fails after it has sent the status writes its error as a last line, with no time. */
     void stop() throws IOException {
         if (state == State.OPEN) {
             state = State.CLOSED;
@@ -151,21 +159,21 @@ final class LogRead {
         }
     }
 
-    void failed(Failure why) {
+    void failed(Failure cause) {
         if (state == State.OPEN) {
             state = State.FAILED;
-            failure = why;
+            failure = cause;
         }
     }
 
     private void line(byte[] bytes) {
         if (kind == Kind.PROBE && first != null) {
-            // Its limit may fall within the next line's time, which would then look like an error.
+            // A probe's byte limit may cut the second line's timestamp, which would then look like a kubelet's error.
             return;
         }
-        Instant stamped = splitter.continues() ? null : LogLine.timeOf(bytes);
+        Instant timestamp = splitter.continues() ? null : LogLine.timeOf(bytes);
         boolean last = state != State.OPEN;
-        if (stamped == null && !splitter.continues()) {
+        if (timestamp == null && !splitter.continues()) {
             if (last) {
                 state = State.FAILED;
                 failure = new Failure(500, Texts.cut(new String(bytes, UTF_8), 300), true);
@@ -175,12 +183,12 @@ final class LogRead {
                 return;
             }
         }
-        time = requireNonNullElse(stamped, time);
-        Line line = new Line(time, stamped != null ? bytes : withTime(bytes));
+        time = requireNonNullElse(timestamp, time);
+        Line line = new Line(time, timestamp != null ? bytes : withTime(bytes));
         if (first == null) {
             first = line;
-            overlaps = line.isOpening() || (seenUpTo != null && !time.isAfter(seenUpTo));
-        } else if (seenUpTo == null && arrived <= BEFORE_OPENING) {
+            overlaps = line.isOpening() || (latestReceived != null && !time.isAfter(latestReceived));
+        } else if (latestReceived == null && arrived <= BEFORE_OPENING) {
             overlaps |= line.isOpening();
         }
         if (last) {

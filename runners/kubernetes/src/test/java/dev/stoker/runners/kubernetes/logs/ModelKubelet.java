@@ -12,7 +12,7 @@ import java.util.Random;
 
 /** Keeps and serves one container's log as a kubelet does, with the same ways of losing lines. */
 final class ModelKubelet {
-    private static final int FULL = LogJoints.LEAST_ROTATED + (32 << 10);
+    private static final int FULL = LogStitcher.MIN_ROTATED_BYTES + (32 << 10);
 
     private static final int PROBE_BYTES = 64;
 
@@ -72,7 +72,7 @@ final class ModelKubelet {
     }
 
     /** Gives each read up to {@code lines}. */
-    void serve(LogReads reads, int lines, Instant now) throws IOException {
+    void serve(LogReadPlanner reads, int lines, Instant now) throws IOException {
         readers.removeIf(reader -> !reads.isWanted(reader.read));
         for (Reader reader : readers) {
             if (reader.file == null) {

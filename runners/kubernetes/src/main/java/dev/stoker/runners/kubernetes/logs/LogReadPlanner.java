@@ -21,78 +21,83 @@ import org.jspecify.annotations.Nullable;
  * that moment may skip a whole file, or stay with the old one for good. But a read that has begun keeps its file. So a
  * large log is probed for its current file, each new file gets a read at once, and those reads wait their turns.
  */
-final class LogReads {
+final class LogReadPlanner {
     private static final Duration PROBE_PERIOD = Duration.ofSeconds(2);
 
     /** A file is rotated soon after the line that filled it, so a log that has been quiet this long needs no probe. */
-    private static final Duration SETTLED = Duration.ofSeconds(30);
+    private static final Duration QUIET_PERIOD = Duration.ofSeconds(30);
 
     /** A follower is at the end of a rotated file once it has been silent this long, while probes were answered. */
-    private static final Duration AT_END = Duration.ofSeconds(10);
+    private static final Duration END_OF_FILE_SILENCE = Duration.ofSeconds(10);
 
-    private static final int AT_END_PROBES = 3;
+    private static final int END_OF_FILE_PROBES = 3;
 
-    /** For a read that should be giving something. */
-    private static final Duration STALLED = Duration.ofSeconds(60);
+    /** A read that should be giving data fails after this much silence. */
+    private static final Duration STALL_TIMEOUT = Duration.ofSeconds(60);
 
     /** For this long after a new file's first line, the runtime may still be writing to the old one. */
-    private static final Duration HANDOVER = Duration.ofMillis(100);
+    private static final Duration ROTATION_OVERLAP = Duration.ofMillis(100);
 
-    /** Each holds a file on the node, even a deleted one. */
-    private static final int MOST_READS = 8;
+    /** Each read holds a file open on the node, even a deleted one. */
+    private static final int MAX_READS = 8;
 
-    private static final int MOST_WAITING_BYTES = 1 << 20;
+    private static final int MAX_WAITING_BYTES = 1 << 20;
 
-    /** The API server ends a read cleanly even if the node broke it off, so one that brought this much is checked. */
-    private static final int WORTH_CHECKING = 64 << 10;
+    /**
+     * The API server ends a read cleanly even if the node broke it off, so one that brought this much is repeated
+     * from its end, to check that nothing follows.
+     */
+    private static final int RECHECK_BYTES = 64 << 10;
 
     private static final int FLOOD_BYTES = 8 << 10;
     private static final int TRIES_AFTER_END = 20;
 
     private final LogAppender appender;
-    private final LogJoints joints;
-    private final Consumer<LogRead> send;
+    private final LogStitcher stitcher;
+    private final Consumer<LogRead> sender;
 
     /** The first is the one whose lines are being saved. */
     private final List<LogRead> reads = new ArrayList<>();
 
     private @Nullable LogRead probe;
+    /** The read that was being saved when the probe was sent. The probe can confirm its first {@link #probedLines}. */
     private @Nullable LogRead probed;
+
     private long probedLines;
     private Instant probeAt = Instant.EPOCH;
     private Instant retryAt = Instant.EPOCH;
     private Instant activeAt = Instant.EPOCH;
     private int failures;
     private long bytesAtLastRead;
-    private boolean ended;
+    private boolean containerEnded;
     private boolean snapshot;
     private boolean readToEnd;
     private boolean followedToEnd;
     private boolean done;
 
-    /** Once it is set, nothing more is asked for. */
-    private @Nullable Failure refusal;
+    /** A failure that is not retried. Once it is set, no more requests are sent. */
+    private @Nullable Failure finalFailure;
 
-    LogReads(LogAppender appender, LogJoints.Origin origin, Consumer<LogRead> send) {
+    LogReadPlanner(LogAppender appender, LogStitcher.ContainerFacts container, Consumer<LogRead> sender) {
         this.appender = appender;
-        this.joints = new LogJoints(appender, origin);
-        this.send = send;
+        this.stitcher = new LogStitcher(appender, container);
+        this.sender = sender;
     }
 
-    void containerEnded(LogJoints.Origin origin, Instant now) {
-        if (!ended) {
-            joints.origin(origin);
-            ended = true;
+    void containerEnded(LogStitcher.ContainerFacts container, Instant now) {
+        if (!containerEnded) {
+            stitcher.update(container);
+            containerEnded = true;
             failures = 0;
             retryAt = now;
-            reads.forEach(read -> read.heardAt = now);
+            reads.forEach(read -> read.lastActivityAt = now);
         }
     }
 
     /** Reads only the whole lines that there are now. */
     void snapshot() {
         snapshot = true;
-        ended = true;
+        containerEnded = true;
     }
 
     boolean isDone() {
@@ -102,18 +107,18 @@ final class LogReads {
     /** Once it is done, why the log was not read to its end. */
     @Nullable
     Failure failure() {
-        return readToEnd ? null : refusal;
+        return readToEnd ? null : finalFailure;
     }
 
     boolean isWanted(LogRead read) {
         return !done && read.state == State.OPEN && (read.equals(probe) || reads.contains(read));
     }
 
-    /** A read that waits its turn is taken up to its first line, which says where it starts. */
+    /** Whether to accept more of the read. One that waits its turn is accepted up to its first line, which identifies its file. */
     boolean hasRoom(LogRead read) {
         return read.first == null
                 || read.equals(probe)
-                || (reads.indexOf(read) == 0 && read.waitingBytes < MOST_WAITING_BYTES);
+                || (reads.indexOf(read) == 0 && read.waitingBytes < MAX_WAITING_BYTES);
     }
 
     /** To be called after each event of a read, and about once a second. */
@@ -122,23 +127,25 @@ final class LogReads {
             return;
         }
         for (LogRead read : List.copyOf(reads)) {
-            check(read, now);
+            handleFailure(read, now);
         }
-        heedProbe(now);
+        handleProbeResult(now);
         while (!done && !reads.isEmpty() && copyFirst(now)) {
             reads.remove(0);
         }
-        if (!done && refusal != null && reads.isEmpty()) {
-            finish(!readToEnd && !(followedToEnd && !joints.isLarge()));
+        if (!done && finalFailure != null && reads.isEmpty()) {
+            // A follower cannot have missed a file of a log that is too small to be rotated.
+            boolean complete = readToEnd || (followedToEnd && !stitcher.isLarge());
+            finish(!complete);
         }
-        if (!done && refusal == null) {
-            ask(now);
+        if (!done && finalFailure == null) {
+            sendNextRequest(now);
         }
     }
 
     /** For a copy that is given up. The pod of a long log may have been deleted while it was still being read. */
     void abandon() throws IOException {
-        if (!done && ended && joints.isLarge()) {
+        if (!done && containerEnded && stitcher.isLarge()) {
             finish(!readToEnd);
         }
         done = true;
@@ -147,16 +154,17 @@ final class LogReads {
     private void finish(boolean unread) throws IOException {
         done = true;
         if (!snapshot) {
-            joints.finish(unread);
+            stitcher.finish(unread);
         }
     }
 
-    private void check(LogRead read, Instant now) {
-        boolean mayBeQuiet = read.kind == Kind.FOLLOW && read.answeredAt != null && !ended && refusal == null;
+    private void handleFailure(LogRead read, Instant now) {
+        boolean mayBeQuiet =
+                read.kind == Kind.FOLLOW && read.answeredAt != null && !containerEnded && finalFailure == null;
         if (!hasRoom(read) && read.state == State.OPEN) {
-            read.heardAt = now;
-            read.probesUnheard = 0;
-        } else if (!mayBeQuiet && read.heardAt.plus(STALLED).isBefore(now)) {
+            read.lastActivityAt = now;
+            read.probesSinceActivity = 0;
+        } else if (!mayBeQuiet && read.lastActivityAt.plus(STALL_TIMEOUT).isBefore(now)) {
             read.failed(new Failure(500, "its node stopped sending the log", false));
         }
         Failure failure = read.failure;
@@ -164,43 +172,44 @@ final class LogReads {
         if (failure == null) {
             return;
         }
-        if (read.first == null && (read.answeredAt == null || failure.byKubelet() || read.kind == Kind.REST)) {
+        if (read.first == null && (read.answeredAt == null || failure.byKubelet() || read.kind == Kind.REMAINDER)) {
             reads.remove(read);
         }
-        // A kubelet's own error is mostly that the container has been removed.
-        failures += failure.byKubelet() && ended ? TRIES_AFTER_END / 2 : 1;
-        retryAt = now.plusSeconds(ended ? 1 : Math.min(failures, 10));
-        if (failure.code() == 404 || (ended && (failure.code() == 400 || failures > TRIES_AFTER_END))) {
-            refusal = refusal == null ? failure : refusal;
+        // A kubelet's own error usually means that the container has been removed, so it gets fewer retries.
+        failures += failure.byKubelet() && containerEnded ? TRIES_AFTER_END / 2 : 1;
+        retryAt = now.plusSeconds(containerEnded ? 1 : Math.min(failures, 10));
+        if (failure.code() == 404 || (containerEnded && (failure.code() == 400 || failures > TRIES_AFTER_END))) {
+            finalFailure = finalFailure == null ? failure : finalFailure;
         }
     }
 
-    private void heedProbe(Instant now) {
-        LogRead answer = probe;
-        if (answer == null
-                || (answer.state == State.OPEN && answer.heardAt.plus(AT_END).isAfter(now))) {
+    private void handleProbeResult(Instant now) {
+        LogRead result = probe;
+        if (result == null
+                || (result.state == State.OPEN
+                        && result.lastActivityAt.plus(END_OF_FILE_SILENCE).isAfter(now))) {
             return;
         }
         probe = null;
-        if (answer.state != State.CLOSED || reads.isEmpty() || ended) {
+        if (result.state != State.CLOSED || reads.isEmpty() || containerEnded) {
             probeAt = now.plusSeconds(1);
             return;
         }
         LogRead last = reads.get(reads.size() - 1);
-        reads.get(0).probesUnheard++;
-        if (last.first == null && answer.first != null) {
-            // The read's own first line is on its way, and will say.
+        reads.get(0).probesSinceActivity++;
+        if (last.first == null && result.first != null) {
+            // The read's own first line is on its way, and will show which file it has.
             probeAt = now.plusMillis(200);
         } else if (last.first == null
-                || (answer.first != null && !answer.first.time().isAfter(last.first.time()))) {
-            last.currentAt = answer.currentAt;
+                || (result.first != null && !result.first.time().isAfter(last.first.time()))) {
+            last.currentAt = result.currentAt;
             requireNonNull(probed).confirmed = probedLines;
-        } else if (reads.size() < MOST_READS) {
+        } else if (reads.size() < MAX_READS) {
             open(Kind.FOLLOW, now);
         }
     }
 
-    /** Saves what can be of the first read, and tells whether that read is done with. */
+    /** Saves those lines of the first read that are safe to save, and returns whether that read is finished. */
     private boolean copyFirst(Instant now) throws IOException {
         LogRead read = reads.get(0);
         LogRead next = reads.size() > 1 ? reads.get(1) : null;
@@ -213,26 +222,26 @@ final class LogReads {
             }
             return true;
         }
-        if (hasRoom(read) && joints.awaitsOpening(read, now)) {
+        if (hasRoom(read) && stitcher.awaitsOpening(read, now)) {
             return false;
         }
         boolean nextIsKnown = boundary != null || (next != null && next.state == State.CLOSED);
         while (!read.lines.isEmpty()) {
             Line line = read.lines.getFirst();
             if (boundary != null && line.time().equals(boundary.time())) {
-                joints.crossedCleanly();
+                stitcher.crossedCleanly();
                 read.unfinished = null;
-                joints.end(read, true, now);
+                stitcher.end(read, true, now);
                 return true;
-            } else if (boundary != null && line.time().isAfter(boundary.time().plus(HANDOVER))) {
+            } else if (boundary != null && line.time().isAfter(boundary.time().plus(ROTATION_OVERLAP))) {
                 read.unfinished = null;
-                joints.end(read, true, now);
+                stitcher.end(read, true, now);
                 return true;
             } else if (!nextIsKnown && mustBeConfirmed(read)) {
                 return false;
             }
             long before = appender.bytes();
-            joints.take(read, boundary == null || line.time().isBefore(boundary.time()));
+            stitcher.take(read, boundary == null || line.time().isBefore(boundary.time()));
             if (appender.bytes() > before) {
                 failures = 0;
                 activeAt = now;
@@ -245,88 +254,95 @@ final class LogReads {
         return read.first != null && read.first.time().equals(line.time());
     }
 
-    /** Whether its next line may be from a later file, for all that is known. A node that gives no times has no files. */
+    /** Whether a probe must first show that the next line is not from a later file. Without timestamps, no probe can. */
     private boolean mustBeConfirmed(LogRead read) {
         return read.kind == Kind.FOLLOW
-                && refusal == null
-                && joints.isLarge()
+                && finalFailure == null
+                && stitcher.isLarge()
                 && read.taken >= read.confirmed
                 && requireNonNull(read.first).time().isAfter(Instant.EPOCH);
     }
 
     private boolean hasEnded(LogRead read, @Nullable LogRead next, Instant now) throws IOException {
-        boolean longSilent = read.heardAt.plus(AT_END).isBefore(now);
+        boolean longSilent = read.lastActivityAt.plus(END_OF_FILE_SILENCE).isBefore(now);
         if (read.state == State.OPEN) {
-            if (next == null || next.answeredAt == null || !longSilent || read.probesUnheard < AT_END_PROBES) {
+            if (next == null
+                    || next.answeredAt == null
+                    || !longSilent
+                    || read.probesSinceActivity < END_OF_FILE_PROBES) {
                 return false;
             }
             read.stop();
-        } else if (read.state == State.CLOSED && !ended && refusal == null) {
-            // Only its container's end shows that it was not broken off.
+        } else if (read.state == State.CLOSED && !containerEnded && finalFailure == null) {
+            // A follower that was broken off looks like one whose container ended, so wait for the pod's status.
             if (longSilent) {
                 read.unfinished = null;
-                joints.end(read, false, now);
+                stitcher.end(read, false, now);
             }
             return longSilent;
         }
         boolean whole = read.state == State.CLOSED;
-        joints.end(read, whole, now);
+        stitcher.end(read, whole, now);
         followedToEnd = whole && read.kind == Kind.FOLLOW;
-        if (whole && read.kind == Kind.REST) {
+        if (whole && read.kind == Kind.REMAINDER) {
             readToEnd = true;
-            if (snapshot || appender.bytes() - bytesAtLastRead < WORTH_CHECKING || read.first == null) {
+            if (snapshot || appender.bytes() - bytesAtLastRead < RECHECK_BYTES || read.first == null) {
                 finish(false);
             }
         }
         return true;
     }
 
-    private void ask(Instant now) {
+    private void sendNextRequest(Instant now) {
         LogRead last = reads.isEmpty() ? null : reads.get(reads.size() - 1);
-        if (ended) {
-            if ((last == null || last.kind != Kind.REST) && !now.isBefore(retryAt)) {
+        if (containerEnded) {
+            if ((last == null || last.kind != Kind.REMAINDER) && !now.isBefore(retryAt)) {
                 bytesAtLastRead = appender.bytes();
-                open(Kind.REST, now);
+                open(Kind.REMAINDER, now);
             }
         } else if (last == null || last.state != State.OPEN) {
             boolean justClosed = last != null
-                    && last.heardAt.plusSeconds(1L + Math.min(failures, 9)).isAfter(now);
-            if (!justClosed && !now.isBefore(retryAt) && reads.size() < MOST_READS) {
-                failures += last != null && last.state == State.CLOSED ? 1 : 0;
+                    && last.lastActivityAt
+                            .plusSeconds(1L + Math.min(failures, 9))
+                            .isAfter(now);
+            if (!justClosed && !now.isBefore(retryAt) && reads.size() < MAX_READS) {
+                if (last != null && last.state == State.CLOSED) {
+                    failures++;
+                }
                 open(Kind.FOLLOW, now);
             }
-        } else if (probe == null && last.answeredAt != null && (joints.isLarge() || isBehind())) {
-            askProbe(last, now);
+        } else if (probe == null && last.answeredAt != null && (stitcher.isLarge() || isBehind())) {
+            sendProbeIfDue(last, now);
         }
     }
 
-    /** A busy node can take longer to send the start of a flood than to rotate it. */
+    /** Whether lines arrive late. A busy node can rotate a fast log before it has sent enough for that to count as large. */
     private boolean isBehind() {
-        Instant seenUpTo = appender.seenUpTo();
-        return seenUpTo != null
+        Instant latestReceived = appender.latestReceived();
+        return latestReceived != null
                 && appender.bytes() >= FLOOD_BYTES
-                && seenUpTo.plusSeconds(1).isBefore(activeAt);
+                && latestReceived.plusSeconds(1).isBefore(activeAt);
     }
 
-    private void askProbe(LogRead last, Instant now) {
+    private void sendProbeIfDue(LogRead last, Instant now) {
         LogRead first = reads.get(0);
         boolean needed = reads.size() > 1
                 || !first.lines.isEmpty()
-                || activeAt.plus(SETTLED).isAfter(now);
-        boolean due = first.waitingBytes >= MOST_WAITING_BYTES / 4
+                || activeAt.plus(QUIET_PERIOD).isAfter(now);
+        boolean due = first.waitingBytes >= MAX_WAITING_BYTES / 4
                 || last.currentAt.plus(PROBE_PERIOD).isBefore(now);
         if (needed && due && !now.isBefore(probeAt)) {
             probed = first;
             probedLines = first.arrived;
-            probeAt = reads.size() < MOST_READS ? now : now.plus(PROBE_PERIOD);
+            probeAt = reads.size() < MAX_READS ? now : now.plus(PROBE_PERIOD);
             probe = new LogRead(Kind.PROBE, null, null, now);
-            send.accept(probe);
+            sender.accept(probe);
         }
     }
 
     private void open(Kind kind, Instant now) {
-        LogRead read = new LogRead(kind, appender.since(), appender.seenUpTo(), now);
+        LogRead read = new LogRead(kind, appender.since(), appender.latestReceived(), now);
         reads.add(read);
-        send.accept(read);
+        sender.accept(read);
     }
 }

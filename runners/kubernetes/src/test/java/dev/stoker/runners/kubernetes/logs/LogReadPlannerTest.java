@@ -16,16 +16,16 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class LogReadsTest implements LogSink {
+class LogReadPlannerTest implements LogSink {
     private static final Instant START = Instant.parse("2026-01-31T09:00:00Z");
-    private static final LogJoints.Origin ORIGIN = new LogJoints.Origin(START, null, false);
+    private static final LogStitcher.ContainerFacts ORIGIN = new LogStitcher.ContainerFacts(START, null, false);
 
     private final List<String> saved = new ArrayList<>();
     private final List<LogRead> asked = new ArrayList<>();
-    private LogReads reads = readsOf(ORIGIN);
+    private LogReadPlanner reads = readsOf(ORIGIN);
 
-    private LogReads readsOf(LogJoints.Origin origin) {
-        return new LogReads(new LogAppender(this, line -> {}, rest -> null), origin, asked::add);
+    private LogReadPlanner readsOf(LogStitcher.ContainerFacts origin) {
+        return new LogReadPlanner(new LogAppender(this, line -> {}, rest -> null), origin, asked::add);
     }
 
     @Override
@@ -76,7 +76,7 @@ class LogReadsTest implements LogSink {
     @ParameterizedTest
     @ValueSource(strings = {"\n", "\r\n"})
     void aShellsWarningBeforeItsOpeningLineIsNoGap(String lineEnd) throws IOException {
-        reads = readsOf(new LogJoints.Origin(START, null, true));
+        reads = readsOf(new LogStitcher.ContainerFacts(START, null, true));
         LogRead read = answer(START, START + " no such locale\n");
         Instant later = START.plusSeconds(1);
         read.accept((later + " " + LogMark.OPENING + lineEnd + later + " work\n").getBytes(UTF_8), later);
@@ -86,7 +86,7 @@ class LogReadsTest implements LogSink {
 
     @Test
     void anOpeningLineThatNeverComesIsAGap() throws IOException {
-        reads = readsOf(new LogJoints.Origin(START, null, true));
+        reads = readsOf(new LogStitcher.ContainerFacts(START, null, true));
         answer(START, START + " work\n");
         reads.advance(START.plusSeconds(6));
         assertThat(saved).containsExactly("GAP", "work");

@@ -12,48 +12,55 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Passes on the lines of one read after another, and marks each joint that cannot be shown to lack nothing. */
-final class LogJoints {
+/** Joins successive reads into one log. Where it cannot prove that no line is missing between two, it writes a mark. */
+final class LogStitcher {
     /** No node rotates a smaller log. The kubelet's default is 10 MiB. */
-    static final int LEAST_ROTATED = 256 << 10;
+    static final int MIN_ROTATED_BYTES = 256 << 10;
 
-    /** A kubelet looks at its logs every 10 s, so no file can come and go in less. */
-    private static final Duration ONE_ROTATION = Duration.ofSeconds(8);
+    /** A kubelet checks the size of its logs every 10 s, so no file can come and go in less. */
+    private static final Duration MIN_ROTATION_INTERVAL = Duration.ofSeconds(8);
 
     /** A worker that watches a pod starts to read its log within this time, and so before a file can well be full. */
-    private static final Duration PROMPT = Duration.ofSeconds(3);
+    private static final Duration PROMPT_START = Duration.ofSeconds(3);
 
     /** A container's start is known only to the second. */
-    private static final Duration AT_ONCE = Duration.ofMillis(1_200);
+    private static final Duration START_PRECISION = Duration.ofMillis(1_200);
 
-    /** A follower that stays open and gives nothing for this long has an empty file. */
+    /** If a follower stays open and gives nothing for this long, its file is empty. */
     private static final Duration SURELY_EMPTY = Duration.ofSeconds(5);
 
-    /** From a shell's last warning to its opening line. */
+    /** The longest time from a shell's last warning to its opening line. */
     private static final Duration OPENS_WITHIN = Duration.ofSeconds(5);
 
-    private static final int LONG_LINE = 8 << 10;
+    private static final int LONG_LINE_BYTES = 8 << 10;
 
     /**
      * What the pod says of its container.
      *
      * @param startedAt null if it never ran
-     * @param opens whether it prints {@link LogMark#OPENING} first
+     * @param printsOpening whether it prints {@link LogMark#OPENING} first
      */
-    record Origin(@Nullable Instant startedAt, @Nullable Instant finishedAt, boolean opens) {}
+    record ContainerFacts(
+            @Nullable Instant startedAt, @Nullable Instant finishedAt, boolean printsOpening) {}
 
     private final LogAppender appender;
-    private Origin origin;
-    private @Nullable LogMark due;
+    private ContainerFacts container;
+    /** The mark to write before the next line. */
+    private @Nullable LogMark pendingMark;
 
-    /** Of the read before: its first line's time, whether it got to its file's end, when that was last current, and how it ended. */
-    private @Nullable Instant firstAt;
+    /** The time of the previous read's first line, which identifies its file. */
+    private @Nullable Instant previousFirstAt;
 
-    private boolean reachedEnd;
-    private Instant currentAt = Instant.EPOCH;
+    private boolean previousReachedEnd;
+    /** When the previous read's file was last known to be the node's current one. */
+    private Instant previousCurrentAt = Instant.EPOCH;
+
     private Instant lastOwnAt = Instant.EPOCH;
+    /** The last line that is known to be from its read's own file, and not from a later one. */
     private @Nullable Line lastOwn;
+    /** The previous read's last line, if it had no line end. */
     private @Nullable Line unfinished;
+    /** Whether the current read's first line has been saved already, as the end of the previous read's last line. */
     private boolean skipFirst;
 
     /** While no line has been seen, up to when the log is known to have been empty. */
@@ -62,27 +69,27 @@ final class LogJoints {
     /** A log that is large by this time was being filled fast enough for a rotation before its first line was read. */
     private @Nullable Instant floodBy;
 
-    LogJoints(LogAppender appender, Origin origin) {
+    LogStitcher(LogAppender appender, ContainerFacts container) {
         this.appender = appender;
-        this.origin = origin;
+        this.container = container;
     }
 
-    void origin(Origin latest) {
-        origin = latest;
+    void update(ContainerFacts latest) {
+        container = latest;
     }
 
     boolean isLarge() {
-        return appender.bytes() >= LEAST_ROTATED;
+        return appender.bytes() >= MIN_ROTATED_BYTES;
     }
 
-    /** Whether the line that would show this read to be the log's start may yet come. */
+    /** Whether the opening line, which would prove that this read is the log's start, may still arrive. */
     boolean awaitsOpening(LogRead read, Instant now) {
-        return origin.opens()
-                && appender.seenUpTo() == null
+        return container.printsOpening()
+                && appender.latestReceived() == null
                 && !read.overlaps
                 && read.state == LogRead.State.OPEN
                 && read.arrived <= LogRead.BEFORE_OPENING
-                && read.heardAt.plus(OPENS_WITHIN).isAfter(now);
+                && read.lastActivityAt.plus(OPENS_WITHIN).isAfter(now);
     }
 
     /** Passes on the read's next line. {@code own} says that it is surely not from a later file. */
@@ -101,9 +108,9 @@ final class LogJoints {
     }
 
     private void append(Line line) throws IOException {
-        if (due != null) {
-            appender.mark(line.time(), due);
-            due = null;
+        if (pendingMark != null) {
+            appender.mark(line.time(), pendingMark);
+            pendingMark = null;
         }
         appender.append(line);
         if (floodBy != null && (isLarge() || line.time().isAfter(floodBy))) {
@@ -120,11 +127,11 @@ final class LogJoints {
         boolean empty = read.first == null
                 && (read.state == LogRead.State.CLOSED
                         || requireNonNull(read.answeredAt).plus(SURELY_EMPTY).isBefore(now));
-        reachedEnd = atEndOfFile || empty;
-        currentAt = empty ? now : read.currentAt;
+        previousReachedEnd = atEndOfFile || empty;
+        previousCurrentAt = empty ? now : read.currentAt;
         emptyUntil = empty ? now : emptyUntil;
         if (read.first != null) {
-            firstAt = read.first.time();
+            previousFirstAt = read.first.time();
             unfinished = skipFirst ? null : read.unfinished;
         }
         skipFirst = false;
@@ -142,22 +149,22 @@ final class LogJoints {
         read.begun = true;
         Instant answeredAt = requireNonNull(read.answeredAt);
         boolean sameFile =
-                read.overlaps || (read.first != null && read.first.time().equals(firstAt));
+                read.overlaps || (read.first != null && read.first.time().equals(previousFirstAt));
         if (sameFile) {
-            due = read.overlaps ? null : due;
+            pendingMark = read.overlaps ? null : pendingMark;
             unfinished = null;
-        } else if (appender.seenUpTo() == null && unfinished == null) {
-            judgeStart(read, answeredAt);
+        } else if (appender.latestReceived() == null && unfinished == null) {
+            checkStartOfLog(read, answeredAt);
         } else if (read.first != null || !isMarkedAlready()) {
-            boolean next = reachedEnd && hasNoFileBefore(read, answeredAt);
+            boolean isNextFile = previousReachedEnd && hasNoFileBefore(read, answeredAt);
             // A file can end within a line. A follower then adds the next file's first line to it, less its time.
             skipFirst =
                     unfinished == null && lastOwn != null && read.first != null && lastOwn.endsWithTextOf(read.first);
             // A long line is kept in pieces, and one that lacks a piece looks whole.
-            boolean mayLackPiece = skipFirst && requireNonNull(lastOwn).stored().length >= LONG_LINE;
-            skipFirst &= next;
+            boolean mayLackPiece = skipFirst && requireNonNull(lastOwn).stored().length >= LONG_LINE_BYTES;
+            skipFirst &= isNextFile;
             passUnfinished();
-            due = next && !mayLackPiece && due != LogMark.GAP ? LogMark.ROTATED : LogMark.GAP;
+            pendingMark = isNextFile && !mayLackPiece && pendingMark != LogMark.GAP ? LogMark.ROTATED : LogMark.GAP;
         }
         lastOwn = null;
         appender.resume(sameFile);
@@ -165,36 +172,37 @@ final class LogJoints {
 
     /** Whether there was no time for another file after the last read's: by this clock, or else by the node's. */
     private boolean hasNoFileBefore(LogRead read, Instant answeredAt) {
-        return currentAt.plus(ONE_ROTATION).isAfter(answeredAt)
-                || (read.first != null && lastOwnAt.plus(ONE_ROTATION).isAfter(read.first.time()));
+        return previousCurrentAt.plus(MIN_ROTATION_INTERVAL).isAfter(answeredAt)
+                || (read.first != null && lastOwnAt.plus(MIN_ROTATION_INTERVAL).isAfter(read.first.time()));
     }
 
     /** Whether an earlier copy has read the log to its end, and found the last file empty too. */
     private boolean isMarkedAlready() {
-        return firstAt == null && (appender.lastMark() == LogMark.ROTATED || appender.lastMark() == LogMark.GAP);
+        return previousFirstAt == null
+                && (appender.lastMark() == LogMark.ROTATED || appender.lastMark() == LogMark.GAP);
     }
 
-    private void judgeStart(LogRead read, Instant answeredAt) {
-        Instant startedAt = origin.startedAt();
+    private void checkStartOfLog(LogRead read, Instant answeredAt) {
+        Instant startedAt = container.startedAt();
         if (startedAt == null) {
             return;
-        } else if (origin.opens()) {
-            due = LogMark.GAP;
+        } else if (container.printsOpening()) {
+            pendingMark = LogMark.GAP;
             return;
         }
-        Instant until = Stream.of(answeredAt, read.first != null ? read.first.time() : origin.finishedAt())
+        Instant until = Stream.of(answeredAt, read.first != null ? read.first.time() : container.finishedAt())
                 .map(time -> requireNonNullElse(time, answeredAt))
                 .min(Comparator.naturalOrder())
                 .orElseThrow();
         Duration unwatched = Duration.between(requireNonNullElse(emptyUntil, startedAt), until);
-        if (unwatched.compareTo(PROMPT) > 0) {
-            due = LogMark.START;
-        } else if (unwatched.compareTo(AT_ONCE) > 0 && read.first != null && due == null) {
+        if (unwatched.compareTo(PROMPT_START) > 0) {
+            pendingMark = LogMark.START;
+        } else if (unwatched.compareTo(START_PRECISION) > 0 && read.first != null && pendingMark == null) {
             floodBy = read.first.time().plusSeconds(2);
         }
     }
 
-    /** It is held back until now, since a later read of the same file may bring the whole line. */
+    /** The unfinished line is held back until now, since a later read of the same file may bring the whole line. */
     private void passUnfinished() throws IOException {
         Line last = unfinished;
         unfinished = null;
@@ -210,15 +218,15 @@ final class LogJoints {
             passUnfinished();
         }
         appender.finish();
-        Instant startedAt = origin.startedAt();
-        LogMark last = unread ? LogMark.UNREAD : due;
+        Instant startedAt = container.startedAt();
+        LogMark last = unread ? LogMark.UNREAD : pendingMark;
         if (startedAt != null && last != null) {
-            Instant time = requireNonNullElse(appender.seenUpTo(), startedAt);
-            if (unread && due != null) {
-                appender.mark(time, due);
+            Instant time = requireNonNullElse(appender.latestReceived(), startedAt);
+            if (unread && pendingMark != null) {
+                appender.mark(time, pendingMark);
             }
             appender.mark(time, last);
         }
-        due = null;
+        pendingMark = null;
     }
 }

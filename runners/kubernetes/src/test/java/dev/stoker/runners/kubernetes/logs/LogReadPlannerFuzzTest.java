@@ -20,7 +20,7 @@ import net.jqwik.api.lifecycle.AddLifecycleHook;
 
 /** A step that prints numbered lines in bursts, on a clock that ticks every 200 ms. */
 @AddLifecycleHook(Fuzzing.class)
-class LogReadsFuzzTest {
+class LogReadPlannerFuzzTest {
     private static final Instant START = Instant.parse("2026-01-31T09:00:00Z");
     private static final String PAD = " " + "x".repeat(4_000);
     private static final int TICKS_PER_ROTATION = 50;
@@ -29,7 +29,7 @@ class LogReadsFuzzTest {
         final Random random;
         final ModelKubelet node;
         final List<Object> saved = new ArrayList<>();
-        LogReads reads;
+        LogReadPlanner reads;
         int printed;
         boolean midLine;
 
@@ -50,7 +50,7 @@ class LogReadsFuzzTest {
 
         void newWorker() throws IOException {
             LogAppender appender = new LogAppender(this, line -> {}, rest -> null);
-            LogSink memory = appender.memory();
+            LogSink memory = appender.replaySink();
             for (Object entry : saved) {
                 if (entry instanceof LogMark mark) {
                     memory.mark(START, mark);
@@ -58,7 +58,7 @@ class LogReadsFuzzTest {
                     memory.line((byte[]) entry);
                 }
             }
-            reads = new LogReads(appender, new LogJoints.Origin(START, null, true), node::open);
+            reads = new LogReadPlanner(appender, new LogStitcher.ContainerFacts(START, null, true), node::open);
         }
 
         void print(Instant now, int lines) {
@@ -99,7 +99,7 @@ class LogReadsFuzzTest {
                 }
                 if (tick >= downUntil) {
                     if (tick >= length + 3) {
-                        reads.containerEnded(new LogJoints.Origin(START, now, true), now);
+                        reads.containerEnded(new LogStitcher.ContainerFacts(START, now, true), now);
                     }
                     node.serve(reads, speed, now);
                     reads.advance(now);
