@@ -1,6 +1,6 @@
 package dev.stoker.agent;
 
-/** A mistake in a step's SQL that Stoker finds, and not Spark. Its message says all, so it has no stack trace. */
+/** A mistake in a step's SQL that Stoker finds, and not Spark. Its message explains it, so it has no stack trace. */
 final class BadSql extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -19,7 +19,7 @@ public final class DriverAgent {
     /** The agent's argument in an executor, where it only watches writes. */
     static final String IN_EXECUTOR = "executor";
 
-    private static final long SHUTDOWN_MILLIS = 90_000;
+    private static final long SHUTDOWN_TIMEOUT_MILLIS = 90_000;
 
     private static volatile int exitCode;
 
@@ -36,10 +36,11 @@ public final class DriverAgent {
             exitCode = ranOutOfMemory(failure) ? OUT_OF_MEMORY : 1;
             requireNonNull(thread.getThreadGroup()).uncaughtException(thread, failure);
         });
-        daemon(() -> {
+        startDaemon(() -> {
             main.join();
-            daemon(() -> {
-                Thread.sleep(SHUTDOWN_MILLIS);
+            // A shutdown hook that hangs would keep the JVM running after System.exit.
+            startDaemon(() -> {
+                Thread.sleep(SHUTDOWN_TIMEOUT_MILLIS);
                 Runtime.getRuntime().halt(exitCode);
             });
             System.exit(exitCode);
@@ -56,11 +57,11 @@ public final class DriverAgent {
         return false;
     }
 
-    interface Waiting {
+    interface InterruptibleTask {
         void run() throws InterruptedException;
     }
 
-    static void daemon(Waiting work) {
+    static void startDaemon(InterruptibleTask work) {
         Thread thread = new Thread(
                 () -> {
                     try {

@@ -40,12 +40,21 @@ public final class Relay extends SparkListener {
     private static final AtomicBoolean FIRST = new AtomicBoolean(true);
 
     private final String folder;
-    /** By running stage, its finished tasks and all its tasks. */
-    private final Map<Integer, int[]> stages = new TreeMap<>();
+    /** The running stages by ID. */
+    private final Map<Integer, StageProgress> stages = new TreeMap<>();
 
     private int stagesDone;
-    private String told = "";
-    private long sent;
+    private String lastProgress = "";
+    private long sentBytes;
+
+    private static final class StageProgress {
+        final int tasks;
+        int finishedTasks;
+
+        StageProgress(int tasks) {
+            this.tasks = tasks;
+        }
+    }
 
     public Relay(SparkConf conf) {
         this.folder = conf.get(FOLDER, "");
@@ -55,11 +64,11 @@ public final class Relay extends SparkListener {
     public void onApplicationStart(SparkListenerApplicationStart start) {
         Path open = Path.of(folder, start.appId().get() + ".inprogress");
         RandomAccessFile log = folder.isEmpty() || !FIRST.getAndSet(false) ? null : open(open);
-        DriverAgent.daemon(() -> {
+        DriverAgent.startDaemon(() -> {
             while (true) {
                 Thread.sleep(PERIOD_MILLIS);
-                tellProgress();
-                copy(log);
+                printProgress();
+                printNewEvents(log);
             }
         });
         Runtime.getRuntime().addShutdownHook(new Thread(() -> {
@@ -67,7 +76,7 @@ public final class Relay extends SparkListener {
             for (int i = 0; i < 400 && log != null && Files.exists(open); i++) {
                 LockSupport.parkNanos(50_000_000);
             }
-            copy(log);
+            printNewEvents(log);
         }));
     }
 
@@ -82,50 +91,56 @@ public final class Relay extends SparkListener {
 
     @Override
     public synchronized void onStageSubmitted(SparkListenerStageSubmitted stage) {
-        stages.put(stage.stageInfo().stageId(), new int[] {0, stage.stageInfo().numTasks()});
+        stages.put(
+                stage.stageInfo().stageId(), new StageProgress(stage.stageInfo().numTasks()));
     }
 
     @Override
     public synchronized void onTaskEnd(SparkListenerTaskEnd task) {
-        int[] tasks = stages.get(task.stageId());
-        if (tasks != null && task.taskInfo().successful() && tasks[0] < tasks[1]) {
-            tasks[0]++;
+        StageProgress stage = stages.get(task.stageId());
+        if (stage != null && task.taskInfo().successful() && stage.finishedTasks < stage.tasks) {
+            stage.finishedTasks++;
         }
     }
 
     @Override
     public synchronized void onStageCompleted(SparkListenerStageCompleted stage) {
-        stagesDone += stages.remove(stage.stageInfo().stageId()) == null ? 0 : 1;
+        if (stages.remove(stage.stageInfo().stageId()) != null) {
+            stagesDone++;
+        }
     }
 
-    private synchronized void tellProgress() {
+    private synchronized void printProgress() {
         String progress = stagesDone + " " + stages.size() + " "
-                + stages.values().stream().mapToInt(tasks -> tasks[0]).sum() + " "
-                + stages.values().stream().mapToInt(tasks -> tasks[1]).sum();
-        if (!progress.equals(told) && stagesDone + stages.size() > 0) {
-            told = progress;
+                + stages.values().stream()
+                        .mapToInt(stage -> stage.finishedTasks)
+                        .sum() + " "
+                + stages.values().stream().mapToInt(stage -> stage.tasks).sum();
+        if (!progress.equals(lastProgress) && stagesDone + stages.size() > 0) {
+            lastProgress = progress;
             System.err.println(MARK + "progress " + progress);
         }
     }
 
     /** Each line has its offset and can be unpacked alone, so one that is read twice does no harm. */
-    private void copy(@Nullable RandomAccessFile log) {
+    private void printNewEvents(@Nullable RandomAccessFile log) {
         if (log == null) {
             return;
         }
         synchronized (log) {
             try {
-                int most = LARGEST_PIECE;
-                for (long end = Math.min(log.length(), LARGEST_LOG); sent < end; ) {
-                    byte[] piece = new byte[(int) Math.min(most, end - sent)];
-                    log.seek(sent);
+                int pieceLimit = LARGEST_PIECE;
+                long end = Math.min(log.length(), LARGEST_LOG);
+                while (sentBytes < end) {
+                    byte[] piece = new byte[(int) Math.min(pieceLimit, end - sentBytes)];
+                    log.seek(sentBytes);
                     log.readFully(piece);
                     String packed = pack(piece);
                     if (packed.length() > LONGEST_LINE) {
-                        most = piece.length / 2;
+                        pieceLimit = piece.length / 2;
                     } else {
-                        System.err.println(MARK + "events " + sent + " " + packed);
-                        sent += piece.length;
+                        System.err.println(MARK + "events " + sentBytes + " " + packed);
+                        sentBytes += piece.length;
                     }
                 }
             } catch (IOException e) {

@@ -22,48 +22,49 @@ import java.util.List;
  * variables to pass on between commas, the number of shipped files, their paths, and then the work.
  */
 public final class SessionClient {
-    /** The exit code when the session goes away. The outputs' file then says so too, which no step's own code would. */
+    /** The exit code when the session goes away. A step may exit with 98 too, so a {@link #LOST_NOTE} marks this case. */
     public static final int LOST = 98;
 
     public static final String LOST_NOTE = "session: ";
 
-    /** What a session writes to its own outputs' file once it serves, which tells its loss from a failed start. */
+    /** What a session writes to its own outputs' file once it is ready, so that its loss differs from a failed start. */
     public static final String READY_NOTE = "session ready";
 
-    private static final Duration PATIENCE = Duration.ofMinutes(30);
-    /** The worker sees why a session ended, so it gets time to stop this step with that cause. */
+    private static final Duration CONNECT_TIMEOUT = Duration.ofMinutes(30);
+    /** Only the worker knows why a session ended, so this process waits for the worker to stop it with that cause. */
     private static final long LINGER_MILLIS = 20_000;
 
     private SessionClient() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
         Path output = Path.of(requireNonNull(System.getenv("STOKER_OUTPUT")));
-        int code;
-        try (Wire wire = connect(args[0], Path.of(args[1]))) {
-            send(wire, List.of(args));
-            code = follow(wire, output);
+        int exitCode;
+        try (SessionConnection connection = connect(args[0], Path.of(args[1]))) {
+            send(connection, List.of(args));
+            exitCode = follow(connection, output);
         } catch (IOException e) {
             Files.writeString(
                     output,
                     LOST_NOTE + "the connection to its session failed: "
                             + (e instanceof EOFException ? "it was closed" : e.getMessage()));
             Thread.sleep(LINGER_MILLIS);
-            code = LOST;
+            exitCode = LOST;
         }
-        System.exit(code);
+        System.exit(exitCode);
     }
 
-    private static Wire connect(String address, Path key) throws IOException, InterruptedException {
+    private static SessionConnection connect(String address, Path key) throws IOException, InterruptedException {
+        // The session's Service may have no DNS record yet, and the JVM would cache the failed look-up.
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
-        Instant deadline = Instant.now().plus(PATIENCE);
+        Instant deadline = Instant.now().plus(CONNECT_TIMEOUT);
         while (true) {
             Socket socket = new Socket();
             try {
                 String[] parts = (address.startsWith("/") ? Files.readString(Path.of(address)) : address).split(":");
                 socket.connect(new InetSocketAddress(parts[0], Integer.parseInt(parts[1])), 5_000);
-                Wire wire = new Wire(socket);
-                wire.authenticate(Files.readAllBytes(key), false);
-                return wire;
+                SessionConnection connection = new SessionConnection(socket);
+                connection.authenticate(Files.readAllBytes(key), false);
+                return connection;
             } catch (IOException e) {
                 socket.close();
                 if (Instant.now().isAfter(deadline)) {
@@ -74,31 +75,31 @@ public final class SessionClient {
         }
     }
 
-    private static void send(Wire wire, List<String> args) throws IOException {
-        int work = 4 + Integer.parseInt(args.get(3));
-        wire.writeTexts(args.subList(work, args.size()));
+    private static void send(SessionConnection connection, List<String> args) throws IOException {
+        List<String> passedVariables = List.of(args.get(2).split(","));
+        int workStart = 4 + Integer.parseInt(args.get(3));
+        List<String> files = args.subList(4, workStart);
+        connection.writeTexts(args.subList(workStart, args.size()));
         List<String> env = new ArrayList<>();
         System.getenv().forEach((name, value) -> {
-            if (name.startsWith("STOKER_")
-                    || name.equals("TRACEPARENT")
-                    || List.of(args.get(2).split(",")).contains(name)) {
+            if (name.startsWith("STOKER_") || name.equals("TRACEPARENT") || passedVariables.contains(name)) {
                 env.add(name + "=" + value);
             }
         });
-        wire.writeTexts(env);
-        wire.writeTexts(args.subList(4, work));
-        for (String file : args.subList(4, work)) {
-            wire.writeFile(Path.of(requireNonNull(System.getenv("STOKER_FILES")), file));
+        connection.writeTexts(env);
+        connection.writeTexts(files);
+        for (String file : files) {
+            connection.writeFile(Path.of(requireNonNull(System.getenv("STOKER_FILES")), file));
         }
-        wire.out.flush();
+        connection.out.flush();
     }
 
-    private static int follow(Wire wire, Path output) throws IOException {
-        while (wire.in.readByte() == Wire.PRINTED) {
-            System.out.write(wire.readBytes());
+    private static int follow(SessionConnection connection, Path output) throws IOException {
+        while (connection.in.readByte() == SessionConnection.PRINTED) {
+            System.out.write(connection.readBytes());
             System.out.flush();
         }
-        Files.write(output, wire.readBytes());
-        return wire.in.readInt();
+        Files.write(output, connection.readBytes());
+        return connection.in.readInt();
     }
 }

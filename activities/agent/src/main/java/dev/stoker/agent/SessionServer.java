@@ -19,7 +19,7 @@ import org.apache.spark.util.ShutdownHookManager;
  * write the address of a free one on loopback.
  */
 public final class SessionServer {
-    private static int running;
+    private static int runningSteps;
 
     private SessionServer() {}
 
@@ -38,9 +38,9 @@ public final class SessionServer {
             while (!spark.sparkContext().isStopped()) {
                 try {
                     Socket socket = server.accept();
-                    DriverAgent.daemon(() -> serve(socket, key, spark, folder, Path.of(args[1])));
+                    DriverAgent.startDaemon(() -> serve(socket, key, spark, folder, Path.of(args[1])));
                 } catch (SocketTimeoutException e) {
-                    // Time to see whether Spark is still there.
+                    // The timeout only lets the loop check whether Spark has stopped.
                 }
             }
         }
@@ -60,14 +60,14 @@ public final class SessionServer {
         return server;
     }
 
-    private static void serve(Socket socket, byte[] key, SparkSession spark, Path folder, Path attacher) {
-        try (Wire wire = new Wire(socket)) {
-            wire.authenticate(key, true);
-            count(1, spark);
+    private static void serve(Socket socket, byte[] key, SparkSession spark, Path folder, Path pythonRunner) {
+        try (SessionConnection connection = new SessionConnection(socket)) {
+            connection.authenticate(key, true);
+            changeRunningSteps(1, spark);
             try {
-                new SessionStep(wire, spark, folder, attacher).run();
+                new SessionStep(connection, spark, folder, pythonRunner).run();
             } finally {
-                count(-1, spark);
+                changeRunningSteps(-1, spark);
             }
         } catch (IOException e) {
             System.err.println("WARN SessionServer: a connection from " + socket.getInetAddress() + " ended early: "
@@ -75,12 +75,16 @@ public final class SessionServer {
         }
     }
 
-    /** A streaming query runs in a job group of its own, so it would outlive its step. Its classes differ by version. */
-    private static synchronized void count(int change, SparkSession spark) {
-        running += change;
-        if (running > 0) {
+    /**
+     * Stops all streaming queries when the last step ends. A query runs in a job group of its own, so it would outlive its
+     * step. Reflection is needed because the classes differ between Spark's versions.
+     */
+    private static synchronized void changeRunningSteps(int change, SparkSession spark) {
+        runningSteps += change;
+        if (runningSteps > 0) {
             return;
         }
+        // A cancelled step's thread was interrupted, and stopping a query would then fail.
         Thread.interrupted();
         try {
             Object streams = SparkSession.class.getMethod("streams").invoke(spark);

@@ -27,27 +27,27 @@ import org.jspecify.annotations.Nullable;
 
 /** One step inside a session, as a job group of its own. It is cancelled when its connection closes. */
 final class SessionStep {
-    /** One more than a step's outputs' file may hold, which is enough for that to be noticed. */
+    /** One byte more than the limit on a step's outputs, so that the runner notices a file that is too long. */
     private static final int OUTPUT_BYTES = 4_096;
 
-    private final Wire wire;
+    private final SessionConnection connection;
     private final SparkSession spark;
-    private final Path shared;
-    private final Path attacher;
-    /** The logging setup knows the groups and pools of steps by this start. */
+    private final Path sessionFolder;
+    private final Path pythonRunner;
+    /** The driver's logging setup recognizes steps' job groups and pools by this prefix. */
     private final String group = "stoker-" + UUID.randomUUID();
 
     private final Path folder;
     private final PrintStream printed;
     private volatile @Nullable Process python;
-    private volatile boolean over;
+    private volatile boolean finished;
 
-    SessionStep(Wire wire, SparkSession spark, Path shared, Path attacher) {
-        this.wire = wire;
+    SessionStep(SessionConnection connection, SparkSession spark, Path sessionFolder, Path pythonRunner) {
+        this.connection = connection;
         this.spark = spark;
-        this.shared = shared;
-        this.attacher = attacher;
-        this.folder = shared.resolve(group);
+        this.sessionFolder = sessionFolder;
+        this.pythonRunner = pythonRunner;
+        this.folder = sessionFolder.resolve(group);
         OutputStream frames = new OutputStream() {
             @Override
             public void write(int one) throws IOException {
@@ -56,7 +56,7 @@ final class SessionStep {
 
             @Override
             public void write(byte[] bytes, int from, int length) throws IOException {
-                wire.send(Wire.PRINTED, Arrays.copyOfRange(bytes, from, from + length));
+                connection.send(SessionConnection.PRINTED, Arrays.copyOfRange(bytes, from, from + length));
             }
         };
         this.printed = new PrintStream(frames, true, UTF_8);
@@ -65,28 +65,29 @@ final class SessionStep {
     void run() throws IOException {
         Path output = Files.createFile(Files.createDirectory(folder).resolve("output"));
         try {
-            List<String> work = wire.readTexts();
+            List<String> work = connection.readTexts();
             Map<String, String> env = new HashMap<>();
-            wire.readTexts().forEach(variable -> env.put(variable.split("=", 2)[0], variable.split("=", 2)[1]));
-            for (String name : wire.readTexts()) {
+            connection.readTexts().forEach(variable -> env.put(variable.split("=", 2)[0], variable.split("=", 2)[1]));
+            for (String name : connection.readTexts()) {
                 Path file = folder.resolve("files").resolve(name);
                 Files.createDirectories(requireNonNull(file.getParent()));
-                wire.readFile(file);
+                connection.readFile(file);
             }
             env.put("STOKER_OUTPUT", output.toString());
             env.put("STOKER_FILES", folder.resolve("files").toString());
-            cancelWhenLeft(Thread.currentThread());
-            int code = execute(work, env, output);
+            cancelOnDisconnect(Thread.currentThread());
+            int exitCode = execute(work, env, output);
             SharedDisks.takeRefusal(group).ifPresent(printed::println);
-            over = true;
-            // A step that failed with its session is told nothing, so that it counts as lost.
+            finished = true;
+            // If Spark has stopped, no exit code is sent, so that the step counts as lost with its session and not as
+            // failed.
             if (!spark.sparkContext().isStopped()) {
                 try (InputStream outputs = Files.newInputStream(output)) {
-                    wire.end(outputs.readNBytes(OUTPUT_BYTES), code);
+                    connection.end(outputs.readNBytes(OUTPUT_BYTES), exitCode);
                 }
             }
         } finally {
-            over = true;
+            finished = true;
             try (Stream<Path> files = Files.walk(folder)) {
                 files.sorted(Comparator.reverseOrder())
                         .forEach(file -> file.toFile().delete());
@@ -97,7 +98,7 @@ final class SessionStep {
     private int execute(List<String> work, Map<String, String> env, Path output) {
         try {
             if (!work.get(0).startsWith("sql")) {
-                return python(work, env);
+                return runPython(work, env);
             }
             spark.sparkContext().setJobGroup(group, env.get("STOKER_STEP"), true);
             spark.sparkContext().setLocalProperty("spark.scheduler.pool", group);
@@ -115,27 +116,31 @@ final class SessionStep {
     }
 
     /** As spark-submit does: a Python process beside the JVM, with a Py4J gateway between them. */
-    private int python(List<String> work, Map<String, String> env) throws IOException, InterruptedException {
+    private int runPython(List<String> work, Map<String, String> env) throws IOException, InterruptedException {
         Py4JServer gateway = new Py4JServer(spark.sparkContext().getConf());
         gateway.start();
         try {
             ProcessBuilder builder = new ProcessBuilder().redirectErrorStream(true);
-            Map<String, String> all = builder.environment();
-            env.forEach((name, value) -> all.merge(
+            Map<String, String> processEnv = builder.environment();
+            env.forEach((name, value) -> processEnv.merge(
                     name,
                     value,
                     (sessions, own) -> name.equals("PYTHONPATH") ? sessions + File.pathSeparator + own : own));
-            all.put("PYSPARK_GATEWAY_PORT", String.valueOf(gateway.getListeningPort()));
-            all.put("PYSPARK_GATEWAY_SECRET", gateway.secret());
-            all.put("PYTHONUNBUFFERED", "YES");
-            all.put("STOKER_SESSION_FILES", shared.toString());
-            all.putIfAbsent("PYTHONHASHSEED", "0");
-            all.merge("PYTHONPATH", PythonUtils.sparkPythonPath(), (own, sparks) -> sparks + File.pathSeparator + own);
-            all.compute(
+            processEnv.put("PYSPARK_GATEWAY_PORT", String.valueOf(gateway.getListeningPort()));
+            processEnv.put("PYSPARK_GATEWAY_SECRET", gateway.secret());
+            processEnv.put("PYTHONUNBUFFERED", "YES");
+            processEnv.put("STOKER_SESSION_FILES", sessionFolder.toString());
+            processEnv.putIfAbsent("PYTHONHASHSEED", "0");
+            processEnv.merge(
+                    "PYTHONPATH", PythonUtils.sparkPythonPath(), (own, sparks) -> sparks + File.pathSeparator + own);
+            processEnv.compute(
                     "PYSPARK_PYTHON",
                     (name, set) -> spark.conf().get("spark.pyspark.python", requireNonNullElse(set, "python3")));
             List<String> command = new ArrayList<>(List.of(
-                    all.getOrDefault("PYSPARK_DRIVER_PYTHON", all.get("PYSPARK_PYTHON")), attacher.toString(), group));
+                    processEnv.getOrDefault("PYSPARK_DRIVER_PYTHON", processEnv.get("PYSPARK_PYTHON")),
+                    pythonRunner.toString(),
+                    group));
+            // The work is: the number of pyFiles, those files, "main" or "module", its name, and the arguments.
             int libraries = Integer.parseInt(work.get(0));
             for (int i = 0; i < work.size(); i++) {
                 boolean isFile = (i > 0 && i <= libraries)
@@ -156,20 +161,20 @@ final class SessionStep {
         return folder.resolve("files").resolve(file);
     }
 
-    /** Writing is what shows that a step's pod has gone, even with its node. */
-    private void cancelWhenLeft(Thread worker) {
-        DriverAgent.daemon(() -> {
-            boolean left = false;
-            while (!over) {
+    /** Sends empty frames, since only a failed write shows that the step's pod has gone if its node went with it. */
+    private void cancelOnDisconnect(Thread worker) {
+        DriverAgent.startDaemon(() -> {
+            boolean interrupted = false;
+            while (!finished) {
                 try {
-                    wire.send(Wire.PRINTED, new byte[0]);
+                    connection.send(SessionConnection.PRINTED, new byte[0]);
                 } catch (IOException e) {
-                    // Again and again, since a script of SQL may be about to start its next job.
+                    // This repeats until the step has finished, since a SQL script may be about to start its next job.
                     cancel();
-                    if (!left) {
+                    if (!interrupted) {
                         worker.interrupt();
                     }
-                    left = true;
+                    interrupted = true;
                 }
                 Thread.sleep(250);
             }

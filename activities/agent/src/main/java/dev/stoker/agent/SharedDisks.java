@@ -22,13 +22,13 @@ public final class SharedDisks implements SparkPlugin {
     /** The setting with which a step says that it means to write to its pods' own disks. */
     public static final String ALLOW = "spark.stoker.allowUnsharedWrites";
 
-    private static final String OPTIONS = "spark.executor.defaultJavaOptions";
+    private static final String EXECUTOR_OPTIONS = "spark.executor.defaultJavaOptions";
     private static final String SEES = "sees";
     private static final String WARNS = "warns";
     private static final String REFUSED = "refused";
-    private static final int LOOKS = 10;
+    private static final int VISIBILITY_CHECKS = 10;
 
-    /** By job group, the last refusal. It is said again at the end, where Spark's stack traces cannot bury it. */
+    /** By job group, the last refusal. It is printed again at the end, where Spark's stack traces cannot bury it. */
     private static final Map<String, String> REFUSALS = new ConcurrentHashMap<>();
 
     static Optional<String> takeRefusal(String group) {
@@ -37,7 +37,7 @@ public final class SharedDisks implements SparkPlugin {
 
     @Override
     public DriverPlugin driverPlugin() {
-        return new InDriver();
+        return new DriverSide();
     }
 
     @Override
@@ -52,13 +52,15 @@ public final class SharedDisks implements SparkPlugin {
         };
     }
 
-    private static final class InDriver implements DriverPlugin {
+    private static final class DriverSide implements DriverPlugin {
         @Override
         public Map<String, String> init(SparkContext spark, PluginContext context) {
             // Added this late, the agent is there even if the job's code has set the executors' options.
             SparkConf conf = spark.conf();
             String agent = "-javaagent:" + conf.get(DriverAgent.JAR) + "=" + DriverAgent.IN_EXECUTOR;
-            conf.set(OPTIONS, agent + " " + conf.get(OPTIONS, "").replace(agent, ""));
+            conf.set(
+                    EXECUTOR_OPTIONS,
+                    agent + " " + conf.get(EXECUTOR_OPTIONS, "").replace(agent, ""));
             Warehouse.place(spark);
             Runtime.getRuntime()
                     .addShutdownHook(new Thread(() -> REFUSALS.keySet().stream()
@@ -91,8 +93,8 @@ public final class SharedDisks implements SparkPlugin {
 
         /** A network file system may take a moment to show a new file. */
         @Override
-        public boolean sees(Path file) throws IOException {
-            for (int look = 0; look < LOOKS; look++) {
+        public boolean canSee(Path file) throws IOException {
+            for (int check = 0; check < VISIBILITY_CHECKS; check++) {
                 if (ask(SEES, file.toString())) {
                     return true;
                 }
@@ -102,7 +104,7 @@ public final class SharedDisks implements SparkPlugin {
         }
 
         @Override
-        public void tell(boolean refused, String message) throws IOException {
+        public void report(boolean refused, String message) throws IOException {
             TaskContext task = TaskContext.get();
             String group = task == null ? null : task.getLocalProperty("spark.jobGroup.id");
             ask(refused ? REFUSED : WARNS, message, requireNonNullElse(group, ""));

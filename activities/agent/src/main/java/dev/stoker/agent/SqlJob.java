@@ -31,7 +31,7 @@ public final class SqlJob {
 
     public static void main(String[] args) throws Throwable {
         Path file = Path.of(args[0]);
-        // Statements from the pipeline itself come under another ending, and are taken as they are.
+        // Inline SQL comes in a file with another extension, and is taken as it is.
         String sql = args[0].toLowerCase(Locale.ROOT).endsWith(".sql")
                 ? SqlText.read(file, warnings(System.out))
                 : Files.readString(file);
@@ -55,7 +55,7 @@ public final class SqlJob {
         return warning -> out.println("warning: " + warning);
     }
 
-    /** Gives the text of the outputs. {@code arguments} are those after the file. */
+    /** Returns the text of the outputs' file. {@code arguments} are those of {@link #main} after the first. */
     static String run(SparkSession spark, List<String> statements, List<String> arguments, PrintStream out)
             throws Throwable {
         Map<String, Object> params = new HashMap<>();
@@ -70,14 +70,14 @@ public final class SqlJob {
             if (i == statements.size() - 1 && !arguments.get(0).isEmpty()) {
                 return outputs(rows, List.of(arguments.get(0).split(",")), out);
             } else if (rows.columns().length > 0) {
-                out.println(shown(rows));
+                out.println(formatRows(rows));
             }
         }
         return "";
     }
 
     /** The public {@code show} can only print to the JVM's own stdout, which in a session is not the step's. */
-    private static Object shown(Dataset<Row> rows) throws Throwable {
+    private static Object formatRows(Dataset<Row> rows) throws Throwable {
         try {
             return rows.getClass()
                     .getMethod("showString", int.class, int.class, boolean.class)

@@ -20,14 +20,14 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a SQL file by the rules of a pipeline's. Only the driver sees one that is large or in the image, and the
- * loader's code cannot run there, so the rules are here again; a fuzz test holds the two together.
+ * Decodes a SQL file by the same rules as the loader. Only the driver sees a file that is large or in the image, and
+ * the loader's code cannot run there, so the rules are repeated here. A fuzz test checks that the two agree.
  */
 public final class SqlText {
     private static final Pattern DECLARED = Pattern.compile("\\A(?:--.*\\R)?--.*?coding[:=] *([-\\w.]+)");
     private static final Pattern NOT_WESTERN =
             Pattern.compile("[^\\x00-\\x7f]{4}|[\\ufffd\u0192\u201a\u2020\u2021\u02c6\u2039]");
-    private static final String NAME_IT =
+    private static final String ENCODING_ADVICE =
             "save it as UTF-8, or name its code page on the first line, as in '-- encoding: windows-1251'";
 
     private SqlText() {}
@@ -42,21 +42,21 @@ public final class SqlText {
 
     /** The text with LF line ends. Throws if the encoding would have to be guessed, and is not plainly Western. */
     public static String decode(String name, byte[] bytes, Consumer<String> warn) {
-        Charset marked = marked(bytes);
-        Charset charset = marked != null || isUtf8(bytes) ? marked : declared(bytes);
-        Charset tried = requireNonNullElse(charset, UTF_8);
+        Charset marked = detectedCharset(bytes);
+        Charset charset = marked != null || isUtf8(bytes) ? marked : declaredCharset(bytes);
+        Charset assumed = requireNonNullElse(charset, UTF_8);
         ByteBuffer input = ByteBuffer.wrap(bytes);
         try {
-            return tidy(tried.newDecoder().decode(input).toString());
+            return normalize(assumed.newDecoder().decode(input).toString());
         } catch (CharacterCodingException e) {
-            String before = tidy(new String(bytes, 0, input.position(), tried));
+            String before = normalize(new String(bytes, 0, input.position(), assumed));
             String place = name + ":" + (before.chars().filter(c -> c == '\n').count() + 1);
-            String western = tidy(new String(bytes, Charset.forName("windows-1252")));
+            String western = normalize(new String(bytes, Charset.forName("windows-1252")));
             if (charset != null || !looksWestern(bytes, western)) {
-                throw new BadSql(place + ": the file is not valid " + tried + "; "
-                        + (charset == null ? NAME_IT : "save it as UTF-8"));
+                throw new BadSql(place + ": the file is not valid " + assumed + "; "
+                        + (charset == null ? ENCODING_ADVICE : "save it as UTF-8"));
             }
-            warn.accept(place + ": the file is not UTF-8, and was read as Windows-1252; " + NAME_IT);
+            warn.accept(place + ": the file is not UTF-8, and was read as Windows-1252; " + ENCODING_ADVICE);
             return western;
         }
     }
@@ -80,7 +80,7 @@ public final class SqlText {
                 && !NOT_WESTERN.matcher(western.replaceAll("(?m)^ *--.*", "")).find();
     }
 
-    private static String tidy(String text) {
+    private static String normalize(String text) {
         int start = 0;
         while (text.startsWith("\uFEFF", start)) {
             start++;
@@ -93,7 +93,7 @@ public final class SqlText {
     }
 
     /** By the byte-order mark, or by the zero bytes of a first character that is ASCII. */
-    private static @Nullable Charset marked(byte[] bytes) {
+    private static @Nullable Charset detectedCharset(byte[] bytes) {
         String start = new String(bytes, 0, Math.min(4, bytes.length), ISO_8859_1);
         if (start.matches("(?s)\\xef\\xbb\\xbf.*")) {
             return UTF_8;
@@ -107,7 +107,7 @@ public final class SqlText {
         return start.matches("(?s)(\\xff\\xfe|.\\x00).*") ? UTF_16LE : null;
     }
 
-    private static @Nullable Charset declared(byte[] bytes) {
+    private static @Nullable Charset declaredCharset(byte[] bytes) {
         Matcher comment = DECLARED.matcher(new String(bytes, 0, Math.min(256, bytes.length), US_ASCII));
         try {
             return comment.find() ? Charset.forName(comment.group(1)) : null;

@@ -25,7 +25,7 @@ final class SqlTokens {
         lexer.removeErrorListeners();
     }
 
-    /** Passes over white space and closed comments. */
+    /** Skips white space and closed comments. */
     Token next() {
         Token token = lexer.nextToken();
         while (token.getChannel() != Token.DEFAULT_CHANNEL && !inUnclosedComment()) {

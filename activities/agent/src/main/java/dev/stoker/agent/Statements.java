@@ -58,7 +58,7 @@ final class Statements {
     private void skipBanner(Token start) {
         Matcher banner = BANNER.matcher(tokens.text(start.getStartIndex(), tokens.size()));
         if (!banner.lookingAt() || !banner.group(1).equals("*/")) {
-            throw mistake(start, "/*+ starts a hint, which belongs inside a statement; for a comment, write /* +");
+            throw error(start, "/*+ starts a hint, which belongs inside a statement; for a comment, write /* +");
         }
         tokens.continueAt(
                 start.getStartIndex() + (int) banner.group().codePoints().count());
@@ -103,23 +103,24 @@ final class Statements {
         } else if (QUOTES.contains(token.getText()) || !skipDollarQuotes()) {
             String unclosed = "the " + token.getText() + " here is never closed";
             if (!PLAIN_TEXT.contains(kind)) {
-                throw mistake(token, unclosed);
+                throw error(token, unclosed);
             }
-            warn.accept(place(token) + unclosed + ", and is taken as plain text up to the next semicolon");
+            warn.accept(linePrefix(token) + unclosed + ", and is taken as plain text up to the next semicolon");
             tokens.continueAt(token.getStopIndex() + 1);
         }
         return token;
     }
 
-    /** To Spark, a path's glob in a comment opens another, which its writer did not mean and so never closed. */
+    /** Spark nests comments, so a path's glob inside a comment opens a second one that the author never closes. */
     private void omitCommentWithPath(Token comment) {
         String text = comment.getText();
         Matcher close = CLOSE.matcher(text);
         if (!close.find() || NESTED.matcher(text.substring(2, close.start())).find()) {
-            throw mistake(comment, "the comment that starts here is never closed; in Spark, each /* needs its own */");
+            throw error(comment, "the comment that starts here is never closed; in Spark, each /* needs its own */");
         }
-        warn.accept(place(comment) + "the comment that starts here has a path with /*, which to Spark opens another;"
-                + " it is taken to end at its first */. Start its lines with -- instead");
+        warn.accept(
+                linePrefix(comment) + "the comment that starts here has a path with /*, which to Spark opens another;"
+                        + " it is taken to end at its first */. Start its lines with -- instead");
         int end = comment.getStartIndex() + text.codePointCount(0, close.end());
         omitted.put(comment.getStartIndex(), end);
         tokens.continueAt(end);
@@ -141,11 +142,11 @@ final class Statements {
         return true;
     }
 
-    private BadSql mistake(Token token, String message) {
-        return new BadSql(place(token) + message + ". No statement was run");
+    private BadSql error(Token token, String message) {
+        return new BadSql(linePrefix(token) + message + ". No statement was run");
     }
 
-    private String place(Token token) {
+    private String linePrefix(Token token) {
         return "line " + tokens.lineOf(token.getStartIndex()) + " of the SQL: ";
     }
 }

@@ -16,17 +16,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * In an executor, stops Spark from writing rows where the driver cannot see them. Spark itself commits such a job as if
- * it had no rows. No list of volumes tells what is shared, so the executor makes a file and asks the driver to look.
+ * it had no rows. No list of volumes tells what is shared, so the executor makes a file and asks if the driver sees it.
  */
 public final class WriteGuard {
     /** What an executor asks of its driver. */
     interface Driver {
-        boolean sees(Path file) throws IOException;
+        boolean canSee(Path file) throws IOException;
 
-        void tell(boolean refused, String message) throws IOException;
+        void report(boolean refused, String message) throws IOException;
     }
 
-    /** Where commit protocols keep a job's files until it ends, and what comes before: the job's own folder. */
+    /** Where commit protocols keep a job's files until it ends. The first group is the job's output folder. */
     private static final Pattern UNCOMMITTED =
             Pattern.compile("(.*?)/(_temporary|\\.spark-staging-[^/]*|\\.hive-staging[^/]*)(/.*)?");
 
@@ -36,8 +36,8 @@ public final class WriteGuard {
     private static volatile @Nullable WriteGuard installed;
 
     private final Driver driver;
-    /** The folders that need no second look. */
-    private final Set<Path> passed = ConcurrentHashMap.newKeySet();
+    /** The folders that need not be checked again. */
+    private final Set<Path> checkedFolders = ConcurrentHashMap.newKeySet();
 
     @SuppressWarnings("ThreadLocalUsage") // An executor has one guard.
     private final ThreadLocal<@Nullable Path> staging = new ThreadLocal<>();
@@ -85,7 +85,7 @@ public final class WriteGuard {
 
     private void warnOfState(Path checkpoint, Path path) throws IOException {
         if (remember(checkpoint) && !isShared(path)) {
-            driver.tell(
+            driver.report(
                     false,
                     "the checkpoint " + checkpoint + " is not shared between this step's pods, so the stream's state"
                             + " is lost with an executor; keep it in the workspace, on a volume claim or behind a URI");
@@ -93,7 +93,7 @@ public final class WriteGuard {
     }
 
     private void refuseUnlessShared(Path folder, Path path) throws IOException {
-        if (passed.contains(folder)) {
+        if (checkedFolders.contains(folder)) {
             return;
         } else if (isShared(path)) {
             remember(folder);
@@ -102,16 +102,16 @@ public final class WriteGuard {
         String message = folder + " is not shared: it is on each pod's own disk, so the rows that executors write there"
                 + " would be lost. Write to the pipeline's workspace (with one, tables go there by themselves), a volume"
                 + " claim or a URI. If this is meant, set " + SharedDisks.ALLOW + ": true in spark.conf";
-        driver.tell(true, message);
+        driver.report(true, message);
         throw new IOException(message);
     }
 
-    /** Whether it is new. */
+    /** Returns whether the folder was not known before. */
     private boolean remember(Path folder) {
-        if (passed.size() >= FOLDERS_REMEMBERED) {
-            passed.clear();
+        if (checkedFolders.size() >= FOLDERS_REMEMBERED) {
+            checkedFolders.clear();
         }
-        return passed.add(folder);
+        return checkedFolders.add(folder);
     }
 
     private boolean isShared(Path path) throws IOException {
@@ -119,16 +119,16 @@ public final class WriteGuard {
         while (!Files.isDirectory(folder)) {
             folder = requireNonNull(folder.getParent());
         }
-        // Readers pass over a name that starts with an underscore, and a state store over one with no dot.
+        // Readers ignore a name that starts with an underscore, and a state store ignores one with no dot.
         Path probe = folder.resolve("_stoker-" + UUID.randomUUID());
         try {
             Files.createFile(probe);
         } catch (IOException e) {
-            // On a volume, the write is about to fail with a reason of its own.
+            // A volume counts as shared here, so that Spark's own write fails with the real reason.
             return !Files.getFileStore(folder).equals(Files.getFileStore(requireNonNull(folder.getRoot())));
         }
         try {
-            return driver.sees(probe);
+            return driver.canSee(probe);
         } finally {
             var unused = probe.toFile().delete();
         }

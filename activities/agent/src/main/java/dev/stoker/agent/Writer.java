@@ -14,25 +14,26 @@ enum Writer {
     OTHER;
 
     /** File systems and file formats, which write only because their caller does. */
-    private static final Pattern GO_BETWEEN = Pattern.compile("(java|jdk|scala|dev\\.stoker)\\..*"
+    private static final Pattern INTERMEDIATE_FRAME = Pattern.compile("(java|jdk|scala|dev\\.stoker)\\..*"
             + "|org\\.apache\\.hadoop\\.fs\\.(?!FileUtil|LocalDirAllocator)(local\\.|impl\\.)?[^.]+"
             + "|org\\.apache\\.(hadoop\\.(mapred|mapreduce|io|hive)|parquet|orc|avro)\\..*");
 
-    private static final Pattern OF_STATE =
+    private static final Pattern STATE_FRAME =
             Pattern.compile("org\\.apache\\.spark\\.sql\\.execution\\.streaming\\.(state\\.|.*Checkpoint).*");
-    private static final Pattern OF_DATA = Pattern.compile("(org\\.apache\\.(spark\\.(sql\\.(execution\\.datasources"
+    private static final Pattern DATA_FRAME = Pattern.compile("(org\\.apache\\.(spark\\.(sql\\.(execution\\.datasources"
             + "|hive|avro|delta)|internal\\.io|rdd|ml)|iceberg|hudi|paimon)|io\\.delta)\\..*");
 
     /** From the stack's frames as {@code class#method}, the innermost first. */
     static Writer of(Stream<String> frames) {
-        String caller = frames.filter(frame -> !GO_BETWEEN.matcher(frame).matches())
+        String caller = frames.filter(
+                        frame -> !INTERMEDIATE_FRAME.matcher(frame).matches())
                 .findFirst()
                 .orElse("");
         if (caller.startsWith("org.apache.hadoop.fs.s3a.commit.") && caller.endsWith("#setupTask")) {
             return STAGING;
-        } else if (OF_STATE.matcher(caller).matches()) {
+        } else if (STATE_FRAME.matcher(caller).matches()) {
             return STATE;
         }
-        return OF_DATA.matcher(caller).matches() ? DATA : OTHER;
+        return DATA_FRAME.matcher(caller).matches() ? DATA : OTHER;
     }
 }

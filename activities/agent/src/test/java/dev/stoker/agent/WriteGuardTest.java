@@ -23,13 +23,13 @@ class WriteGuardTest {
     private final List<String> told = new ArrayList<>();
     private final WriteGuard guard = new WriteGuard(new WriteGuard.Driver() {
         @Override
-        public boolean sees(Path file) {
+        public boolean canSee(Path file) {
             looks.add(file);
             return Files.exists(file) && file.startsWith(disk.resolve("shared"));
         }
 
         @Override
-        public void tell(boolean refused, String message) {
+        public void report(boolean refused, String message) {
             told.add((refused ? "refused: " : "warned: ") + message);
         }
     });

@@ -24,20 +24,20 @@ import javax.crypto.spec.SecretKeySpec;
  * A connection between a step and its session. Each side first proves that it has the session's key, which is never
  * sent. The step then sends its arguments, variables and files, and the session answers in frames.
  */
-final class Wire implements Closeable {
+final class SessionConnection implements Closeable {
     /** A frame of what the step printed. An empty one shows that both sides are still there. */
     static final int PRINTED = 1;
     /** The last frame: the step's outputs, followed by its exit code. */
     static final int ENDED = 2;
 
     private static final int LARGEST_FRAME = 1 << 20;
-    private static final int NONCE = 32;
+    private static final int NONCE_BYTES = 32;
 
     final DataInputStream in;
     final DataOutputStream out;
     private final Socket socket;
 
-    Wire(Socket socket) throws IOException {
+    SessionConnection(Socket socket) throws IOException {
         this.socket = socket;
         socket.setTcpNoDelay(true);
         socket.setSoTimeout(20_000);
@@ -47,17 +47,17 @@ final class Wire implements Closeable {
 
     /** The two roles sign differently, so that neither's answer can be played back as the other's. */
     void authenticate(byte[] key, boolean asSession) throws IOException {
-        byte[] ours = new byte[NONCE];
+        byte[] ours = new byte[NONCE_BYTES];
         new SecureRandom().nextBytes(ours);
         out.write(ours);
         out.flush();
-        out.write(sign(key, asSession, in.readNBytes(NONCE)));
+        out.write(sign(key, asSession, in.readNBytes(NONCE_BYTES)));
         out.flush();
         byte[] expected = sign(key, !asSession, ours);
         if (!MessageDigest.isEqual(expected, in.readNBytes(expected.length))) {
             throw new IOException("the other side does not have the session's key");
         }
-        // Longer than a pause for garbage collection.
+        // The read timeout must outlast a long pause for garbage collection.
         socket.setSoTimeout(300_000);
     }
 
