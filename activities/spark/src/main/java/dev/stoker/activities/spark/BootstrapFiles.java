@@ -9,11 +9,10 @@ import dev.stoker.workflows.state.AttemptSpec;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /** The scripts of {@code spark.bootstrap}, which run in a driver's or an executor's own container before Spark does. */
 public final class BootstrapFiles {
-    /** The exit code of a part that failed. It also writes a note to the outputs' file, which a job's own 97 does not. */
+    /** The exit code when a script fails. A job may exit with 97 too, so a {@link #NOTE} in the outputs' file marks this case. */
     public static final int FAILED = 97;
 
     public static final String NOTE = "bootstrap: ";
@@ -31,18 +30,21 @@ public final class BootstrapFiles {
 
     static Map<String, byte[]> of(AttemptSpec spec, Bootstrap bootstrap) {
         Map<String, byte[]> files = new TreeMap<>(Map.of(MAIN, DriverFiles.resource(MAIN)));
-        Stream.ofNullable(bootstrap.before())
-                .forEach(script -> files.put("bootstrap-before.sh", script.getBytes(UTF_8)));
-        Stream.ofNullable(bootstrap.after()).forEach(script -> files.put("bootstrap-after.sh", script.getBytes(UTF_8)));
+        if (bootstrap.before() != null) {
+            files.put("bootstrap-before.sh", bootstrap.before().getBytes(UTF_8));
+        }
+        if (bootstrap.after() != null) {
+            files.put("bootstrap-after.sh", bootstrap.after().getBytes(UTF_8));
+        }
         if (!bootstrap.requirements().isEmpty()) {
             files.put(
                     "bootstrap-requirements.sh",
-                    install(spec, bootstrap.requirements()).getBytes(UTF_8));
+                    pipInstallScript(spec, bootstrap.requirements()).getBytes(UTF_8));
         }
         return files;
     }
 
-    private static String install(AttemptSpec spec, List<String> requirements) {
+    private static String pipInstallScript(AttemptSpec spec, List<String> requirements) {
         StringBuilder options = new StringBuilder();
         StringBuilder names = new StringBuilder();
         for (String requirement : requirements) {
@@ -58,7 +60,7 @@ public final class BootstrapFiles {
                 + " --target \"$" + FOLDER + "/python\"" + options + " --" + names + "\n";
     }
 
-    /** As one word of a shell's. */
+    /** Quotes the text as one word for a POSIX shell. */
     public static String quoted(String word) {
         return "'" + word.replace("'", "'\\''") + "'";
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.io.IOException;
 import java.io.InputStream;
@@ -20,12 +21,12 @@ public final class DriverFiles {
     public static final String AGENT = "agent.jar";
     public static final String LOGGING = "log4j2.properties";
 
-    /** Not a .sql file, whose line ends the driver would change. */
+    /** Holds inline SQL. Its name does not end in .sql, since the driver would then normalize its line ends. */
     static final String QUERY = "query.txt";
 
     static final String MODULE_RUNNER = "run_module.py";
 
-    static final String ATTACHER = "run_in_session.py";
+    static final String SESSION_RUNNER = "run_in_session.py";
     private static final String WORKER_SETUP = "sitecustomize.py";
     public static final String DECOMMISSION = "decommission.sh";
     public static final String FIND_GPUS = "find-gpus.sh";
@@ -41,11 +42,12 @@ public final class DriverFiles {
             "DataNucleus",
             "com.amazonaws",
             "software.amazon");
-    private static final List<String> NEVER_NEWS = List.of(
+    /** These warn in every healthy application. */
+    private static final List<String> NOISY_LOGGERS = List.of(
             "org.apache.hadoop.util.NativeCodeLoader",
             "org.apache.spark.scheduler.cluster.k8s.ExecutorPodsWatchSnapshotSource");
 
-    /** A session makes a pool and a job group for each step, and cancels the group at its end, all on purpose. */
+    /** Hides Spark's warnings about the pool and the job group that a session makes, and cancels, for each step. */
     private static final String QUIET_SESSION = """
             appender.console.filter.own.type = RegexFilter
             appender.console.filter.own.regex = (A job was submitted with scheduler pool|Failed to cancel job group) \
@@ -56,29 +58,32 @@ public final class DriverFiles {
 
     private DriverFiles() {}
 
-    /** By name. */
+    /** The files that the attempt needs, by name. */
     public static Map<String, byte[]> of(AttemptSpec spec) {
-        Spark spark = requireNonNull(spec.task().spark());
-        Map<String, byte[]> files = new TreeMap<>(
-                Map.of(AGENT, AgentJar.BYTES, LOGGING, logging(spark).getBytes(UTF_8)));
-        Stream.ofNullable(spark.sql()).forEach(sql -> files.put(QUERY, sql.getBytes(UTF_8)));
-        Stream.ofNullable(spark.bootstrap()).forEach(bootstrap -> files.putAll(BootstrapFiles.of(spec, bootstrap)));
-        Map.of(
-                        MODULE_RUNNER,
-                        spark.module() != null,
-                        ATTACHER,
-                        spark.servesSession(),
-                        WORKER_SETUP,
-                        spark.servesSession(),
-                        DECOMMISSION,
-                        spark.executors().decommission() != null,
-                        FIND_GPUS,
-                        spark.executors().gpu() != null)
-                .forEach((name, needed) -> {
-                    if (needed) {
-                        files.put(name, resource(name));
-                    }
-                });
+        Spark spark = spec.task().requireSpark();
+        boolean isSession = spec.task().kind() instanceof StepKind.SessionServer;
+        Map<String, byte[]> files = new TreeMap<>();
+        files.put(AGENT, AgentJar.BYTES);
+        files.put(LOGGING, logging(spark.logLevel(), isSession).getBytes(UTF_8));
+        if (spark.sql() != null) {
+            files.put(QUERY, spark.sql().getBytes(UTF_8));
+        }
+        if (spark.bootstrap() != null) {
+            files.putAll(BootstrapFiles.of(spec, spark.bootstrap()));
+        }
+        if (spark.module() != null) {
+            files.put(MODULE_RUNNER, resource(MODULE_RUNNER));
+        }
+        if (isSession) {
+            files.put(SESSION_RUNNER, resource(SESSION_RUNNER));
+            files.put(WORKER_SETUP, resource(WORKER_SETUP));
+        }
+        if (spark.executors().decommission() != null) {
+            files.put(DECOMMISSION, resource(DECOMMISSION));
+        }
+        if (spark.executors().gpu() != null) {
+            files.put(FIND_GPUS, resource(FIND_GPUS));
+        }
         return files;
     }
 
@@ -92,16 +97,15 @@ public final class DriverFiles {
     }
 
     /** The same options as {@code SPARK_SUBMIT_OPTS}, before any that the user has there. */
-    public static String submitOptions(String folder, @Nullable String users) {
+    public static String submitOptions(String folder, @Nullable String userOptions) {
         return javaOptions(folder).stream()
                         .map(option -> '"' + option.replaceAll("[\"\\\\]", "\\\\$0") + '"')
                         .collect(joining(" "))
-                + (users == null ? "" : " " + users);
+                + (userOptions == null ? "" : " " + userOptions);
     }
 
     /** The level applies to Spark and its libraries; the job's own loggers stay at INFO. */
-    private static String logging(Spark spark) {
-        String level = spark.logLevel();
+    private static String logging(String level, boolean isSession) {
         StringBuilder text = new StringBuilder("""
                 appender.console.type = Console
                 appender.console.name = console
@@ -111,14 +115,15 @@ public final class DriverFiles {
                 rootLogger.level = INFO
                 rootLogger.appenderRef.console.ref = console
                 """);
-        if (spark.servesSession()) {
+        if (isSession) {
             text.append(QUIET_SESSION);
         }
         List<String> names =
-                Stream.concat(LIBRARIES.stream(), NEVER_NEWS.stream()).toList();
+                Stream.concat(LIBRARIES.stream(), NOISY_LOGGERS.stream()).toList();
         for (int i = 0; i < names.size(); i++) {
-            String own = level.equals("WARN") && NEVER_NEWS.contains(names.get(i)) ? "ERROR" : level;
-            text.append("logger.l" + i + ".name = " + names.get(i) + "\nlogger.l" + i + ".level = " + own + "\n");
+            String loggerLevel = level.equals("WARN") && NOISY_LOGGERS.contains(names.get(i)) ? "ERROR" : level;
+            text.append(
+                    "logger.l" + i + ".name = " + names.get(i) + "\nlogger.l" + i + ".level = " + loggerLevel + "\n");
         }
         return text.toString();
     }

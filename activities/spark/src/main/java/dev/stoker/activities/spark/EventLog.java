@@ -16,17 +16,18 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Adds up a Spark event log, a line at a time. */
 public final class EventLog {
-    private static final Pattern WANTED = Pattern.compile(
+    private static final Pattern WANTED_EVENT = Pattern.compile(
             "\\{\"Event\":\"SparkListener(TaskEnd|ExecutorAdded|ExecutorRemoved|StageExecutorMetrics|ApplicationEnd)\"");
 
     private static final class Executor {
         long cores;
         long addedAt;
         long removedAt = Long.MAX_VALUE;
-        boolean worked;
+        boolean ranATask;
     }
 
     private final Map<String, Executor> executors = new HashMap<>();
@@ -45,19 +46,19 @@ public final class EventLog {
 
     private EventLog() {}
 
-    /** Empty if there is no log. A damaged line is passed over, and the figures then count as incomplete. */
+    /** Empty if there is no log. A damaged line is skipped, and the figures then count as incomplete. */
     public static Optional<SparkUsage> read(Path file) {
         EventLog log = new EventLog();
         try (InputStream in = Files.newInputStream(file)) {
-            new LineSplitter(log::line).readAll(in, () -> {});
+            new LineSplitter(log::accept).readAll(in, () -> {});
             return Optional.of(log.usage());
         } catch (IOException e) {
             return Optional.empty();
         }
     }
 
-    private void line(byte[] line) {
-        Matcher kind = WANTED.matcher(new String(line, 0, Math.min(line.length, 60), UTF_8));
+    private void accept(byte[] line) {
+        Matcher kind = WANTED_EVENT.matcher(new String(line, 0, Math.min(line.length, 60), UTF_8));
         if (!kind.lookingAt()) {
             return;
         }
@@ -72,18 +73,18 @@ public final class EventLog {
         long time = event.path("Timestamp").asLong();
         lastTime = Math.max(lastTime, time);
         switch (kind.group(1)) {
-            case "TaskEnd" -> task(event);
+            case "TaskEnd" -> addTask(event);
             case "ExecutorAdded" -> {
                 executor(id).addedAt = time;
                 executor(id).cores = event.at("/Executor Info/Total Cores").asLong();
             }
             case "ExecutorRemoved" -> executor(id).removedAt = time;
-            case "StageExecutorMetrics" -> heap(id, event.path("Executor Metrics"));
+            case "StageExecutorMetrics" -> notePeakHeap(id, event.path("Executor Metrics"));
             default -> complete = true;
         }
     }
 
-    private void task(JsonNode event) {
+    private void addTask(JsonNode event) {
         JsonNode info = event.path("Task Info");
         JsonNode metrics = event.path("Task Metrics");
         long finished = info.path("Finish Time").asLong();
@@ -97,11 +98,11 @@ public final class EventLog {
                 + metrics.at("/Shuffle Read Metrics/Local Bytes Read").asLong();
         shuffleWritten +=
                 metrics.at("/Shuffle Write Metrics/Shuffle Bytes Written").asLong();
-        executor(info.path("Executor ID").asText()).worked = true;
-        heap(info.path("Executor ID").asText(), event.path("Task Executor Metrics"));
+        executor(info.path("Executor ID").asText()).ranATask = true;
+        notePeakHeap(info.path("Executor ID").asText(), event.path("Task Executor Metrics"));
     }
 
-    private void heap(String id, JsonNode metrics) {
+    private void notePeakHeap(String id, JsonNode metrics) {
         long heap = metrics.path("JVMHeapMemory").asLong();
         if (id.equals("driver")) {
             driverHeap = Math.max(driverHeap, heap);
@@ -122,6 +123,9 @@ public final class EventLog {
                 .mapToLong(executor ->
                         executor.cores * Math.max(0, Math.min(executor.removedAt, lastTime) - executor.addedAt))
                 .sum();
+        int idleExecutors =
+                (int) added.stream().filter(executor -> !executor.ranATask).count();
+        Double idleShare = coreMillis == 0 ? null : Math.max(0, 1 - (double) taskMillis / (double) coreMillis);
         return new SparkUsage(
                 tasks,
                 failedTasks,
@@ -130,11 +134,15 @@ public final class EventLog {
                 spilled,
                 shuffleRead,
                 shuffleWritten,
-                driverHeap == 0 ? null : driverHeap,
-                executorHeap == 0 ? null : executorHeap,
+                nullIfZero(driverHeap),
+                nullIfZero(executorHeap),
                 added.size(),
-                (int) added.stream().filter(executor -> !executor.worked).count(),
-                coreMillis == 0 ? null : Math.max(0, 1 - (double) taskMillis / (double) coreMillis),
+                idleExecutors,
+                idleShare,
                 complete && !damaged);
+    }
+
+    private static @Nullable Long nullIfZero(long bytes) {
+        return bytes == 0 ? null : bytes;
     }
 }

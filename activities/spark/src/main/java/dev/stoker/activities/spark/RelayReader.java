@@ -29,59 +29,68 @@ public final class RelayReader {
 
     private final Store store;
     private final AttemptRef attempt;
-    private final LineSplitter.Lines rest;
-    /** The start of a long line into which a marked one has landed. */
-    private byte[] torn = new byte[0];
+    private final LineSplitter.Lines otherLines;
+    /** The start of a long line that a relayed line interrupted. It is joined to its rest when that comes. */
+    private byte[] partialLine = new byte[0];
 
-    /** {@code rest} gets every other line. */
-    public RelayReader(Store store, AttemptRef attempt, LineSplitter.Lines rest) {
+    /** {@code otherLines} gets every other line. */
+    public RelayReader(Store store, AttemptRef attempt, LineSplitter.Lines otherLines) {
         this.store = store;
         this.attempt = attempt;
-        this.rest = rest;
+        this.otherLines = otherLines;
     }
 
-    /** How far the attempt's Spark application is, in words, if it has said. */
+    /** How far the attempt's Spark application is, in words, if it has reported that. */
     public static Optional<String> progress(Store store, AttemptRef attempt) {
         return Disk.readJson(store.progress(attempt), String.class);
     }
 
-    /** {@code stamp} is how many bytes of the line come before its text. */
-    public void accept(byte[] line, int stamp) throws IOException {
-        int at = Bytes.indexOf(line, MARK);
-        if (at < 0 || !take(new String(line, at + MARK.length, line.length - at - MARK.length, UTF_8))) {
-            rest.accept(torn.length == 0 ? line : Bytes.concat(torn, Arrays.copyOfRange(line, stamp, line.length)));
-            torn = new byte[0];
-        } else if (at > stamp) {
-            torn = Bytes.concat(torn, Arrays.copyOfRange(line, torn.length == 0 ? 0 : stamp, at));
+    /** {@code stampLength} is the length of the timestamp before the line's text. */
+    public void accept(byte[] line, int stampLength) throws IOException {
+        int markAt = Bytes.indexOf(line, MARK);
+        if (markAt < 0
+                || !handleRelayed(new String(line, markAt + MARK.length, line.length - markAt - MARK.length, UTF_8))) {
+            otherLines.accept(
+                    partialLine.length == 0
+                            ? line
+                            : Bytes.concat(partialLine, Arrays.copyOfRange(line, stampLength, line.length)));
+            partialLine = new byte[0];
+        } else if (markAt > stampLength) {
+            partialLine = Bytes.concat(
+                    partialLine, Arrays.copyOfRange(line, partialLine.length == 0 ? 0 : stampLength, markAt));
         }
-        if (torn.length > LineSplitter.LONGEST) {
+        if (partialLine.length > LineSplitter.LONGEST) {
             finish();
         }
     }
 
     /** Passes on a last line that had no end of its own. */
     public void finish() throws IOException {
-        if (torn.length > 0) {
-            rest.accept(torn);
-            torn = new byte[0];
+        if (partialLine.length > 0) {
+            otherLines.accept(partialLine);
+            partialLine = new byte[0];
         }
     }
 
-    private boolean take(String text) throws IOException {
+    private boolean handleRelayed(String text) throws IOException {
         Matcher progress = PROGRESS.matcher(text);
         Matcher events = EVENTS.matcher(text);
         if (progress.matches()) {
-            String done = progress.group(1) + (progress.group(1).equals("1") ? " stage done" : " stages done");
-            store.writeJson(
-                    store.progress(attempt),
-                    progress.group(2).equals("0")
-                            ? done
-                            : done + ", " + progress.group(2) + " running: " + progress.group(3) + " of "
-                                    + progress.group(4) + " tasks");
+            store.writeJson(store.progress(attempt), describe(progress));
         } else if (events.matches()) {
-            write(Long.parseLong(events.group(1)), unpack(events.group(2)));
+            writeEvents(Long.parseLong(events.group(1)), unpack(events.group(2)));
         }
         return progress.matches() || events.matches();
+    }
+
+    private static String describe(Matcher progress) {
+        String stagesDone = progress.group(1);
+        String stagesRunning = progress.group(2);
+        String done = stagesDone + (stagesDone.equals("1") ? " stage done" : " stages done");
+        if (stagesRunning.equals("0")) {
+            return done;
+        }
+        return done + ", " + stagesRunning + " running: " + progress.group(3) + " of " + progress.group(4) + " tasks";
     }
 
     private static byte[] unpack(String packed) {
@@ -93,8 +102,8 @@ public final class RelayReader {
         }
     }
 
-    /** A piece that was seen before is passed over. So are all after a lost one, so that the file has no hole. */
-    private void write(long offset, byte[] piece) throws IOException {
+    /** Skips a piece that was written before, and all pieces after a lost one, so that the file has no hole. */
+    private void writeEvents(long offset, byte[] piece) throws IOException {
         Path file = store.events(attempt);
         long length = file.toFile().length();
         if (offset <= length && offset + piece.length > length && offset < Relay.LARGEST_LOG) {

@@ -22,7 +22,7 @@ public final class SessionCommand {
      * @param address its {@code host:port}, or a file that will hold that
      */
     public static List<String> client(AttemptSpec spec, String sessionFiles, String address, String keyFile) {
-        Spark spark = requireNonNull(spec.task().spark());
+        Spark spark = spec.task().requireSpark();
         List<String> command = new ArrayList<>(List.of(
                 "-Xmx32m",
                 "-XX:TieredStopAtLevel=1",
@@ -33,7 +33,7 @@ public final class SessionCommand {
                 address,
                 keyFile,
                 String.join(",", spec.task().env().keySet())));
-        counted(
+        addWithCount(
                 command,
                 spec.files().values().stream()
                         .map(file -> Locations.staged(file.path()))
@@ -45,7 +45,7 @@ public final class SessionCommand {
             command.addAll(SparkCommand.sqlArguments(spec));
             return command;
         }
-        counted(
+        addWithCount(
                 command,
                 spark.pyFiles().stream().map(file -> staged(spec, file)).toList());
         command.addAll(
@@ -58,7 +58,7 @@ public final class SessionCommand {
 
     /** The arguments of the session's own main class. {@code listen} is a port, or a file for the address. */
     public static List<String> server(String ownFiles, String keyFile, String listen) {
-        return List.of(keyFile, ownFiles + "/" + DriverFiles.ATTACHER, listen);
+        return List.of(keyFile, ownFiles + "/" + DriverFiles.SESSION_RUNNER, listen);
     }
 
     private static String staged(AttemptSpec spec, String location) {
@@ -66,7 +66,7 @@ public final class SessionCommand {
         return shipped == null ? location : Locations.staged(shipped.path());
     }
 
-    private static void counted(List<String> command, List<String> values) {
+    private static void addWithCount(List<String> command, List<String> values) {
         command.add(String.valueOf(values.size()));
         command.addAll(values);
     }

@@ -12,7 +12,9 @@ import dev.stoker.activities.step.ExitCodes;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
+import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
@@ -20,6 +22,7 @@ import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -30,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** One attempt as a process, from its start to its outcome. */
 final class LocalAttempt implements Runnable {
     private static final Duration GRACE = Duration.ofSeconds(10);
-    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(15);
+    private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(15);
     private static final Outcome STOPPED =
             Outcome.failed(Cause.WorkerLost, "it was stopped with the process that ran it");
 
@@ -75,7 +78,7 @@ final class LocalAttempt implements Runnable {
         }
     }
 
-    /** Returns once nothing of it runs, and what it left is in the store. */
+    /** Returns once none of its processes runs, and its log and usage are in the store. */
     void awaitEnd() {
         outcome.join();
         saved.join();
@@ -99,7 +102,7 @@ final class LocalAttempt implements Runnable {
         return tree != null;
     }
 
-    /** Waits out passing trouble, as a pod's attempt does. */
+    /** Retries transient failures until the pending timeout, as a pod's attempt does. */
     private Outcome launchWhenPrepared() throws IOException, InterruptedException {
         Duration limit = spec.task().pendingTimeout();
         Instant deadline = Instant.now().plus(limit);
@@ -114,7 +117,7 @@ final class LocalAttempt implements Runnable {
                             "it did not start within " + Durations.format(limit) + ": " + e.getMessage());
                 }
                 observer.progress(false, e.getMessage());
-                Thread.sleep(Math.min(LONGEST_PAUSE.toMillis(), 250L * tries * tries));
+                Thread.sleep(Math.min(MAX_RETRY_DELAY.toMillis(), 250L * tries * tries));
                 continue;
             }
             return launch(launch);
@@ -124,7 +127,7 @@ final class LocalAttempt implements Runnable {
 
     private Outcome launch(LocalLauncher.Launch launch) throws IOException, InterruptedException {
         // A session holds no slot, since it may be waiting for steps that need one.
-        if (spec.role() == Role.STEP || requireNonNull(spec.task().spark()).servesSession()) {
+        if (spec.role() == Role.STEP || spec.task().kind() instanceof StepKind.SessionServer) {
             return execute(launch);
         }
         observer.progress(false, "waiting for other local Spark steps to end");
@@ -153,41 +156,42 @@ final class LocalAttempt implements Runnable {
             observer.submitted();
             observer.progress(true, null);
         }
-        Path file = store.log(spec.ref(), spec.role().label());
+        return follow(started, launch, merged);
+    }
+
+    /** Copies the output and samples the usage until the process has ended. */
+    private Outcome follow(ProcessTree started, LocalLauncher.Launch launch, boolean streamsMerged)
+            throws InterruptedException {
+        Path logFile = store.log(spec.ref(), spec.role().label());
         Process process = started.process();
-        ProcessLog log = new ProcessLog(
-                spec,
-                store,
-                file,
-                launch.secrets(),
-                merged
-                        ? List.of(process.getInputStream())
-                        : List.of(process.getInputStream(), process.getErrorStream()));
+        List<InputStream> streams = streamsMerged
+                ? List.of(process.getInputStream())
+                : List.of(process.getInputStream(), process.getErrorStream());
+        ProcessLog log = new ProcessLog(spec, store, logFile, launch.secrets(), streams);
         log.start();
         Instant startedAt = Instant.now();
-        ProcessMeter meter = new ProcessMeter(started.process().toHandle());
-        int code;
+        ProcessMeter meter = new ProcessMeter(process.toHandle());
+        int exitCode;
         try (started) {
-            code = meter.await(started.process());
+            exitCode = meter.await(process);
         }
         Instant endedAt = Instant.now();
         log.finish(GRACE);
         store.closeEvents(spec.ref());
         Path events = store.events(spec.ref());
-        saved = CompletableFuture.allOf(
-                store.mirror().pushOrWarn(file, LogTail.folder(file), events),
-                new SavedUsage(store)
-                        .save(meter.usage(
-                                spec,
-                                observer.orderedAt(),
-                                startedAt,
-                                endedAt,
-                                EventLog.read(events).orElse(null))));
+        CompletableFuture<Void> pushed = store.mirror().pushOrWarn(logFile, LogTail.folder(logFile), events);
+        PodUsage usage = meter.usage(
+                spec,
+                observer.orderedAt(),
+                startedAt,
+                endedAt,
+                EventLog.read(events).orElse(null));
+        saved = CompletableFuture.allOf(pushed, new SavedUsage(store).save(usage));
         OutputFile output = new OutputFile(launch.output());
-        if (code == 0 && !stopping) {
+        if (exitCode == 0 && !stopping) {
             return output.outcome(log.outputs);
         }
-        return LastLines.add(
-                stopping ? STOPPED.withExitCode(code) : ExitCodes.failure(spec, code, output.note()), spec, file);
+        Outcome failure = stopping ? STOPPED.withExitCode(exitCode) : ExitCodes.failure(spec, exitCode, output.note());
+        return LastLines.add(failure, spec, logFile);
     }
 }

@@ -6,6 +6,7 @@ import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Locations;
@@ -82,7 +83,7 @@ record LocalFolders(Store store, Supplier<String> installation) {
     void delete(Path folder) {
         try {
             if (Files.exists(folder)) {
-                Store.delete(folder);
+                Disk.deleteTree(folder);
             }
         } catch (IOException e) {
             throw new Refused("could not remove " + folder + ": " + Texts.reason(e));
@@ -91,8 +92,8 @@ record LocalFolders(Store store, Supplier<String> installation) {
 
     /** This installation's runs, and those whose Temporal was inside a process that has ended. */
     List<Owner> owners() {
-        return Store.list(store.local()).stream()
-                .flatMap(folder -> Store.readJson(folder.resolve(OWNER), Owner.class).stream())
+        return Disk.list(store.local()).stream()
+                .flatMap(folder -> Disk.readJson(folder.resolve(OWNER), Owner.class).stream())
                 .filter(owner -> owner.installation().equals(installation.get())
                         || ProcessIdentity.hasEnded(owner.installation()))
                 .toList();

@@ -13,6 +13,7 @@ import dev.stoker.activities.step.StepEnvironment;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.EnvValue;
 import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.io.File;
 import java.io.IOException;
@@ -36,19 +37,20 @@ final class LocalLauncher {
     /** Each Spark step uses every core, so more at once would only take memory. */
     final Semaphore sparkSlots = new Semaphore(Math.max(2, Runtime.getRuntime().availableProcessors() / 4), true);
 
-    /** Files in a session's scratch folder. */
+    /** The file in a session's scratch folder that holds its host and port. */
     private static final String ADDRESS = "address";
 
+    /** The file there that holds the key with which its steps authenticate. */
     private static final String KEY = "key";
 
     private final LocalFolders folders;
     private final Map<String, String> inherited;
-    private final SparkFinder sparks;
+    private final SparkFinder sparkFinder;
 
     LocalLauncher(LocalFolders folders, Map<String, String> inherited) {
         this.folders = folders;
         this.inherited = inherited;
-        this.sparks = new SparkFinder(inherited);
+        this.sparkFinder = new SparkFinder(inherited);
     }
 
     Launch prepare(AttemptSpec spec, Observer observer) throws IOException {
@@ -68,18 +70,14 @@ final class LocalLauncher {
             String value = variable.getValue().value();
             env.put(variable.getKey(), value != null ? value : secret(variable.getKey(), variable.getValue(), secrets));
         }
-        Stream.ofNullable(spec.session())
-                .forEach(session -> session.secrets().forEach((name, reference) -> secret(name, reference, secrets)));
+        if (spec.session() != null) {
+            // The step's code runs in the session's driver, and so can print the session's secrets.
+            spec.session().secrets().forEach((name, reference) -> secret(name, reference, secrets));
+        }
         String files = folders.files(spec.ref()).toString();
         env.putAll(StepEnvironment.of(
                 spec, output.toString(), folders.workspace(spec.ref().run()).toString(), files));
-        Spark spark = spec.task().spark();
-        List<String> command = spark == null
-                ? Stream.concat(StepEnvironment.command(spec.task()).stream(), spec.task().args().stream())
-                        .toList()
-                : spec.session() != null
-                        ? inSession(spec, folders.scratch(spec.session().ref()))
-                        : spark(spec, spark, env, observer);
+        List<String> command = command(spec, env, observer);
         if (Programs.find(command.get(0), env).isEmpty()) {
             throw new Refused("there is no program " + Texts.quote(command.get(0))
                     + " on this machine; a local run does not use the step's image");
@@ -87,7 +85,24 @@ final class LocalLauncher {
         return new Launch(command, env, output, secrets);
     }
 
-    /** Gives the value, and adds it to those that are masked. */
+    /** A Spark command adds to {@code env}. */
+    private List<String> command(AttemptSpec spec, Map<String, String> env, Observer observer) throws IOException {
+        return switch (spec.task().kind().tag()) {
+            case CONTAINER ->
+                Stream.concat(StepEnvironment.command(spec.task()).stream(), spec.task().args().stream())
+                        .toList();
+            case SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER ->
+                spec.session() != null
+                        ? sessionClientCommand(
+                                spec, folders.scratch(spec.session().ref()))
+                        : sparkSubmitCommand(spec, env, observer);
+            case APPROVAL, SUB_PIPELINE ->
+                throw new IllegalArgumentException(
+                        "no runner carries out " + spec.task().kind());
+        };
+    }
+
+    /** Returns the value, and adds it to those that are masked. Masking very short lines would garble the log. */
     private String secret(String variable, EnvValue reference, List<String> masked) {
         String value = new LocalSecrets(inherited)
                 .value(requireNonNull(reference.secret()), requireNonNull(reference.key()), variable);
@@ -95,7 +110,7 @@ final class LocalLauncher {
         return value;
     }
 
-    private static List<String> inSession(AttemptSpec spec, Path session) {
+    private static List<String> sessionClientCommand(AttemptSpec spec, Path session) {
         return Stream.concat(
                         Stream.of(SparkInstall.JAVA),
                         SessionCommand.client(
@@ -107,8 +122,9 @@ final class LocalLauncher {
                 .toList();
     }
 
-    private List<String> spark(AttemptSpec spec, Spark spark, Map<String, String> env, Observer observer)
+    private List<String> sparkSubmitCommand(AttemptSpec spec, Map<String, String> env, Observer observer)
             throws IOException {
+        Spark spark = spec.task().requireSpark();
         Path scratch = folders.scratch(spec.ref());
         for (Map.Entry<String, byte[]> file : DriverFiles.of(spec).entrySet()) {
             Files.write(scratch.resolve(file.getKey()), file.getValue());
@@ -117,10 +133,10 @@ final class LocalLauncher {
         env.putIfAbsent("SPARK_LOCAL_DIRS", spark.conf().getOrDefault("spark.local.dir", scratch.toString()));
         env.putIfAbsent("JAVA_HOME", System.getProperty("java.home"));
         env.put(BootstrapFiles.FOLDER, scratch.resolve("bootstrap").toString());
-        Consumer<String> waiting = reason -> observer.progress(false, reason);
-        SparkInstall install = sparks.find(spark, spec.task().image(), waiting);
+        Consumer<String> reportWait = reason -> observer.progress(false, reason);
+        SparkInstall install = sparkFinder.find(spark, spec.task().image(), reportWait);
         Map<String, String> conf = conf(spec, scratch);
-        List<String> connector = sparks.s3Connector(spark, install, waiting);
+        List<String> connector = sparkFinder.s3Connector(spark, install, reportWait);
         if (!connector.isEmpty()) {
             conf.merge(
                     SparkInstall.CLASS_PATH,
@@ -131,7 +147,7 @@ final class LocalLauncher {
         command.addAll(install.command(spec, conf, scratch.toString(), env));
         command.addAll(SparkCommand.arguments(
                 spec, "local[*]", conf, folders.files(spec.ref()).toString(), scratch.toString()));
-        if (spark.servesSession()) {
+        if (spec.task().kind() instanceof StepKind.SessionServer) {
             Path key = Files.createFile(
                     scratch.resolve(KEY),
                     PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));

@@ -30,8 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The runner for a laptop. Its processes end with the worker, so a lost one is resubmitted and never adopted. */
 public final class LocalRunner implements Runner {
-    /** Time for the activity to come back, after continue-as-new or a restart of Temporal. */
-    private static final Duration ORPHAN = Duration.ofSeconds(60);
+    /** How long a released attempt runs on, for its activity to return after continue-as-new or a restart of Temporal. */
+    private static final Duration ORPHAN_TIMEOUT = Duration.ofSeconds(60);
 
     private final LocalFolders folders;
     private final LocalLauncher launcher;
@@ -55,7 +55,7 @@ public final class LocalRunner implements Runner {
     }
 
     @Override
-    public @Nullable String namespace(@Nullable String asked) {
+    public @Nullable String namespace(@Nullable String requested) {
         return null;
     }
 
@@ -71,10 +71,10 @@ public final class LocalRunner implements Runner {
 
     @Override
     public Watch run(AttemptSpec spec, Observer observer) {
-        LocalAttempt fresh = new LocalAttempt(spec, observer, launcher, store);
-        LocalAttempt attempt = requireNonNullElse(attempts.putIfAbsent(spec.ref(), fresh), fresh);
-        if (attempt.equals(fresh)) {
-            threads.execute(fresh);
+        LocalAttempt created = new LocalAttempt(spec, observer, launcher, store);
+        LocalAttempt attempt = requireNonNullElse(attempts.putIfAbsent(spec.ref(), created), created);
+        if (attempt.equals(created)) {
+            threads.execute(created);
         } else {
             attempt.adopt(observer);
         }
@@ -86,7 +86,7 @@ public final class LocalRunner implements Runner {
 
             @Override
             public void release() {
-                Threads.later(timers, ORPHAN, () -> {
+                Threads.later(timers, ORPHAN_TIMEOUT, () -> {
                     if (attempt.isObservedBy(observer)) {
                         attempt.stop();
                         attempts.remove(spec.ref(), attempt);
@@ -106,7 +106,7 @@ public final class LocalRunner implements Runner {
                         attempt.awaitEnd();
                         attempts.remove(removal.ref());
                     } else if (Files.isDirectory(folders.scratch(removal.ref()))) {
-                        // Another worker on this machine may have it.
+                        // Another worker on this machine may be running it.
                         ProcessTree.killMarked(removal.ref().name());
                     }
                     folders.delete(folders.scratch(removal.ref()));

@@ -8,7 +8,6 @@ import eu.maveniverse.maven.mima.context.Context;
 import eu.maveniverse.maven.mima.context.ContextOverrides;
 import eu.maveniverse.maven.mima.context.Runtimes;
 import java.util.List;
-import java.util.stream.Stream;
 import org.eclipse.aether.DefaultRepositorySystemSession;
 import org.eclipse.aether.RepositoryException;
 import org.eclipse.aether.RepositorySystemSession;
@@ -27,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 final class MavenSpark {
     /**
      * The modules of Spark's assembly, whose POM is not published, less those that a job in {@code local[*]} has no use
-     * for: the cluster managers, the shell and the servers. The order settles conflicts.
+     * for: the cluster managers, the shell and the servers. In a conflict of versions, the earlier module wins.
      */
     private static final List<String> MODULES = List.of("core", "mllib", "streaming", "graphx", "sql", "hive");
 
@@ -57,7 +56,7 @@ final class MavenSpark {
     }
 
     private static List<String> resolve(
-            List<String> coordinates, @Nullable String parent, String what, String otherwise) {
+            List<String> coordinates, @Nullable String parent, String what, String alternative) {
         try (Context maven = Runtimes.INSTANCE
                 .getRuntime()
                 .create(ContextOverrides.create().withUserSettings(true).build())) {
@@ -65,12 +64,12 @@ final class MavenSpark {
                     new DefaultRepositorySystemSession(maven.repositorySystemSession());
             // Spark's own POMs name other repositories, which the user never chose.
             session.setIgnoreArtifactDescriptorRepositories(true);
-            // A POM that is passed over would leave its dependencies out, unnoticed.
+            // A missing POM must be an error, since skipping it would silently leave out its dependencies.
             session.setArtifactDescriptorPolicy(new SimpleArtifactDescriptorPolicy(false, true));
             CollectRequest request = new CollectRequest().setRepositories(maven.remoteRepositories());
             coordinates.forEach(each -> request.addDependency(new Dependency(new DefaultArtifact(each), "compile")));
             if (parent != null) {
-                manage(request, parent, maven, session);
+                applyManagedVersions(request, parent, maven, session);
             }
             return maven
                     .repositorySystem()
@@ -82,7 +81,7 @@ final class MavenSpark {
                     .toList();
         } catch (RepositoryException e) {
             String message =
-                    "could not fetch " + what + " from Maven Central: " + Texts.reason(e) + "; or " + otherwise;
+                    "could not fetch " + what + " from Maven Central: " + Texts.reason(e) + "; or " + alternative;
             boolean absent =
                     Throwables.getCausalChain(e).stream().anyMatch(ArtifactNotFoundException.class::isInstance);
             throw absent ? new Refused(message) : new Unavailable(message, e);
@@ -93,7 +92,8 @@ final class MavenSpark {
      * Maven applies a POM's managed versions, scopes and exclusions only to the project that is being built. Without
      * Spark's, each library would come in whichever version is nearest, and Jackson's would not match.
      */
-    private static void manage(CollectRequest request, String parent, Context maven, RepositorySystemSession session)
+    private static void applyManagedVersions(
+            CollectRequest request, String parent, Context maven, RepositorySystemSession session)
             throws ArtifactDescriptorException {
         DefaultArtifact pom = new DefaultArtifact(parent);
         List<Dependency> managed = maven.repositorySystem()
@@ -110,7 +110,7 @@ final class MavenSpark {
     }
 
     private static boolean isShipped(DependencyNode node, List<DependencyNode> parents) {
-        return Stream.ofNullable(node.getDependency())
-                .allMatch(each -> List.of("compile", "runtime").contains(each.getScope()));
+        Dependency dependency = node.getDependency();
+        return dependency == null || List.of("compile", "runtime").contains(dependency.getScope());
     }
 }

@@ -32,12 +32,12 @@ record OutputFile(Path path) {
         try {
             return Files.isRegularFile(path) ? new String(read(), UTF_8) : "";
         } catch (IOException e) {
-            // The exit code alone then tells the failure.
+            // The exit code alone then describes the failure.
             return "";
         }
     }
 
-    /** Enough to show that it is too long, even if a character at the limit is cut and counts as one byte. */
+    /** Reads twice the limit, so that a file that is too long is still too long after a cut character has been decoded. */
     private byte[] read() throws IOException {
         try (InputStream in = Files.newInputStream(path)) {
             return in.readNBytes(2 * Limits.OUTPUT_FILE_BYTES);

@@ -42,15 +42,15 @@ final class ProcessLog {
     private @Nullable LogWriter out;
     private boolean closed;
 
-    private interface Writing {
+    private interface IoAction {
         void run() throws IOException;
     }
 
-    /** Each stream makes its own lines, as it does in a pod. */
+    /** Copies one stream. Each stream is split into lines by itself, as in a pod. */
     private final class Pump {
         final RelayReader spark = new RelayReader(store, spec.ref(), ProcessLog.this::line);
         final LineSplitter lines = new LineSplitter(
-                spec.role() == Role.DRIVER ? line -> write(() -> spark.accept(line, 0)) : ProcessLog.this::line);
+                spec.role() == Role.DRIVER ? line -> runOrWarn(() -> spark.accept(line, 0)) : ProcessLog.this::line);
         final Thread thread;
 
         Pump(InputStream in) {
@@ -74,7 +74,7 @@ final class ProcessLog {
             try {
                 if (!closed) {
                     lines.accept(bytes, length);
-                    save(LogWriter::flush);
+                    withWriter(LogWriter::flush);
                 }
             } finally {
                 lock.unlock();
@@ -93,7 +93,7 @@ final class ProcessLog {
     }
 
     void start() {
-        write(() -> {
+        runOrWarn(() -> {
             store.create(requireNonNull(file.getParent()));
             out = new LogWriter(file, LogWriter.Limit.USUAL);
         });
@@ -101,8 +101,8 @@ final class ProcessLog {
     }
 
     /** Saves the rest, once the process has ended. A process that it left behind may hold a stream open for good. */
-    void finish(Duration patience) throws InterruptedException {
-        long deadline = System.nanoTime() + patience.toNanos();
+    void finish(Duration timeout) throws InterruptedException {
+        long deadline = System.nanoTime() + timeout.toNanos();
         for (Pump pump : pumps) {
             TimeUnit.NANOSECONDS.timedJoin(pump.thread, deadline - System.nanoTime());
         }
@@ -113,10 +113,10 @@ final class ProcessLog {
         }
         try {
             for (Pump pump : pumps) {
-                write(pump.lines::finish);
-                write(pump.spark::finish);
+                runOrWarn(pump.lines::finish);
+                runOrWarn(pump.spark::finish);
             }
-            save(LogWriter::close);
+            withWriter(LogWriter::close);
             closed = true;
         } finally {
             lock.unlock();
@@ -126,32 +126,32 @@ final class ProcessLog {
     private void line(byte[] bytes) {
         outputs.offer(bytes);
         String masked =
-                secrets.stream().reduce(new String(bytes, UTF_8), (partly, secret) -> partly.replace(secret, "***"));
+                secrets.stream().reduce(new String(bytes, UTF_8), (text, secret) -> text.replace(secret, "***"));
         LogLine line = new LogLine(Instant.now(), masked);
-        save(writer -> writer.line((line.time() + " " + masked).getBytes(UTF_8)));
+        withWriter(writer -> writer.line((line.time() + " " + masked).getBytes(UTF_8)));
         tap.accept(line);
     }
 
-    private interface Saving {
-        void to(LogWriter writer) throws IOException;
+    private interface WriterAction {
+        void apply(LogWriter writer) throws IOException;
     }
 
-    private void save(Saving saving) {
+    private void withWriter(WriterAction action) {
         LogWriter writer = out;
         try {
             if (writer != null) {
-                saving.to(writer);
+                action.apply(writer);
             }
         } catch (IOException e) {
             out = null;
             warn(e);
-            write(requireNonNull(writer)::close);
+            runOrWarn(requireNonNull(writer)::close);
         }
     }
 
-    private void write(Writing writing) {
+    private void runOrWarn(IoAction action) {
         try {
-            writing.run();
+            action.run();
         } catch (IOException e) {
             warn(e);
         }

@@ -17,14 +17,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Samples what a process and all below it use, from Linux's /proc. Elsewhere it measures nothing. */
 final class ProcessMeter {
-    /** The kernel shows CPU time in these, whatever its own clock. */
+    /** The unit of CPU time in /proc is USER_HZ, which is 100 whatever the kernel's own tick rate. */
     private static final double TICKS_PER_SECOND = 100;
 
     private static final Pattern MEMORY = Pattern.compile("VmHWM:\\s*(\\d+) kB\\s*VmRSS:\\s*(\\d+) kB");
 
     private final ProcessHandle root;
-    private long ticks;
-    private long peak;
+    private long cpuTicks;
+    private long peakBytes;
 
     ProcessMeter(ProcessHandle root) {
         this.root = root;
@@ -32,24 +32,25 @@ final class ProcessMeter {
 
     /** A process's time includes that of the children that it has waited for, so short ones count too. */
     void sample() {
-        long time = 0;
+        long treeTicks = 0;
         long resident = 0;
         for (ProcessHandle process :
                 Stream.concat(Stream.of(root), root.descendants()).toList()) {
             String stat = read(process, "stat");
             Matcher memory = MEMORY.matcher(read(process, "status"));
             if (!stat.isEmpty() && memory.find()) {
-                time += Stream.of(stat.substring(stat.lastIndexOf(')') + 2).split(" "))
+                // These are utime, stime, cutime and cstime. The count starts after the name, which may hold spaces.
+                treeTicks += Stream.of(stat.substring(stat.lastIndexOf(')') + 2).split(" "))
                         .skip(11)
                         .limit(4)
                         .mapToLong(Long::parseLong)
                         .sum();
                 resident += Long.parseLong(memory.group(2)) << 10;
-                peak = Math.max(peak, Long.parseLong(memory.group(1)) << 10);
+                peakBytes = Math.max(peakBytes, Long.parseLong(memory.group(1)) << 10);
             }
         }
-        ticks = Math.max(ticks, time);
-        peak = Math.max(peak, resident);
+        cpuTicks = Math.max(cpuTicks, treeTicks);
+        peakBytes = Math.max(peakBytes, resident);
     }
 
     private static String read(ProcessHandle process, String file) {
@@ -69,6 +70,8 @@ final class ProcessMeter {
     }
 
     PodUsage usage(AttemptSpec spec, Instant queuedAt, Instant startedAt, Instant endedAt, @Nullable SparkUsage spark) {
+        Double cpuSeconds = peakBytes == 0 ? null : (double) cpuTicks / TICKS_PER_SECOND;
+        Long peakMemory = peakBytes == 0 ? null : peakBytes;
         return new PodUsage(
                 spec.ref(),
                 spec.role().label(),
@@ -78,8 +81,8 @@ final class ProcessMeter {
                 null,
                 null,
                 0,
-                peak == 0 ? null : (double) ticks / TICKS_PER_SECOND,
-                peak == 0 ? null : peak,
+                cpuSeconds,
+                peakMemory,
                 false,
                 spark,
                 Map.of());

@@ -17,7 +17,10 @@ import java.util.stream.Stream;
  */
 public final class ProcessTree implements AutoCloseable {
     private static final String MARK = "STOKER_PROCESS_TREE";
-    /** The group catches those that cleared their environment, and the mark those that left the group. */
+    /**
+     * Waits for its input to close, and then kills the process group and every process with the mark in its environment.
+     * Both are needed, since a process can leave its group or clear its environment.
+     */
     private static final String GUARD = """
             trap '' INT TERM HUP
             read -r group
@@ -37,7 +40,7 @@ public final class ProcessTree implements AutoCloseable {
     /** Starts the builder's command in a process group of its own. {@code mark} must be unique to it. */
     public ProcessTree(ProcessBuilder builder, String mark) throws IOException {
         supervised = Supervisor.supervises(builder.command());
-        guard = guard(mark);
+        guard = startGuard(mark);
         try {
             builder.environment().put(MARK, mark);
             process = builder.command(inOwnGroup(builder.command())).start();
@@ -55,7 +58,7 @@ public final class ProcessTree implements AutoCloseable {
 
     /** Asks every process to end, and kills the first if it has not after {@code grace}. */
     public void terminate(Duration grace) {
-        // A second SIGTERM would cut short a program that is saving its work.
+        // A supervisor forwards SIGTERM itself, and a second one would cut short a program that is saving its work.
         List<ProcessHandle> descendants =
                 supervised ? List.of() : process.descendants().toList();
         process.toHandle().destroy();
@@ -67,18 +70,18 @@ public final class ProcessTree implements AutoCloseable {
     /** Kills whatever is left. */
     @Override
     public void close() {
-        fire(guard);
+        triggerGuard(guard);
     }
 
     static void killMarked(String mark) {
         try {
-            fire(guard(mark));
+            triggerGuard(startGuard(mark));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
-    private static void fire(Process guard) {
+    private static void triggerGuard(Process guard) {
         try {
             guard.getOutputStream().close();
             guard.waitFor(10, TimeUnit.SECONDS);
@@ -89,7 +92,7 @@ public final class ProcessTree implements AutoCloseable {
         }
     }
 
-    private static Process guard(String mark) throws IOException {
+    private static Process startGuard(String mark) throws IOException {
         ProcessBuilder builder = new ProcessBuilder(inOwnGroup(List.of("sh", "-c", GUARD, MARK + "=" + mark)));
         // If Stoker itself runs inside a step, that step's guard must not kill this one before it has done its work.
         builder.environment().remove(MARK);

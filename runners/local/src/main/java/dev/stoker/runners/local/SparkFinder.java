@@ -1,7 +1,8 @@
 package dev.stoker.runners.local;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
+import dev.stoker.activities.support.UserFolders;
 import dev.stoker.definitions.model.Spark;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -24,11 +25,11 @@ final class SparkFinder {
 
     SparkFinder(Map<String, String> env) {
         this.env = env;
-        this.cache = Store.userFolder(env, "XDG_CACHE_HOME", ".cache");
+        this.cache = UserFolders.cache(env);
     }
 
-    /** {@code spark.version} passes over an installed Spark of another version; an image's tag does not. */
-    SparkInstall find(Spark spark, @Nullable String image, Consumer<String> waiting) throws IOException {
+    /** An installed Spark is used unless {@code spark.version} names another version. An image's tag only picks what is fetched. */
+    SparkInstall find(Spark spark, @Nullable String image, Consumer<String> reportWait) throws IOException {
         String home = env.getOrDefault("SPARK_HOME", "");
         if (!home.isEmpty() && !Files.isExecutable(Path.of(home, "bin/spark-submit"))) {
             throw new Refused("SPARK_HOME is " + home
@@ -41,7 +42,7 @@ final class SparkFinder {
             return installed.get();
         }
         String version = spark.askedVersion(image).orElse(Spark.DEFAULT_VERSION);
-        waiting.accept("fetching Spark " + version + ", which is done once");
+        reportWait.accept("fetching Spark " + version + ", which is done once");
         synchronized (this) {
             Files.createDirectories(cache);
             return spark.python() ? fromPypi(version) : fromMaven(version);
@@ -49,7 +50,7 @@ final class SparkFinder {
     }
 
     /** For a step with {@code s3} whose Spark and jars lack Hadoop's connector: the one that fits that Spark. */
-    List<String> s3Connector(Spark spark, SparkInstall install, Consumer<String> waiting) throws IOException {
+    List<String> s3Connector(Spark spark, SparkInstall install, Consumer<String> reportWait) throws IOException {
         if (spark.s3() == null
                 || Stream.of(install.jars(), spark.jars(), spark.packages())
                         .flatMap(List::stream)
@@ -60,8 +61,8 @@ final class SparkFinder {
         if (!hadoop.find()) {
             return List.of();
         }
-        waiting.accept("fetching Hadoop's S3 connector, which is done once");
-        return remembered("hadoop-aws-" + hadoop.group(1), () -> MavenSpark.s3Connector(hadoop.group(1)));
+        reportWait.accept("fetching Hadoop's S3 connector, which is done once");
+        return cachedClassPath("hadoop-aws-" + hadoop.group(1), () -> MavenSpark.s3Connector(hadoop.group(1)));
     }
 
     private static boolean isOtherVersion(SparkInstall.Scripts install, @Nullable String version) throws IOException {
@@ -71,11 +72,12 @@ final class SparkFinder {
     }
 
     SparkInstall.Jars fromMaven(String version) throws IOException {
-        // A list under the shorter name "spark-VERSION" has libraries of mixed versions, and no Hive.
-        return new SparkInstall.Jars(remembered("spark-distribution-" + version, () -> MavenSpark.resolve(version)));
+        // Older versions of Stoker cached a faulty class path as "spark-VERSION", so that name must not be used.
+        return new SparkInstall.Jars(
+                cachedClassPath("spark-distribution-" + version, () -> MavenSpark.resolve(version)));
     }
 
-    private synchronized List<String> remembered(String name, Supplier<List<String>> resolve) throws IOException {
+    private synchronized List<String> cachedClassPath(String name, Supplier<List<String>> resolve) throws IOException {
         Path list = Files.createDirectories(cache).resolve(name + ".classpath");
         List<String> jars = Files.exists(list) ? Files.readAllLines(list) : List.of();
         if (jars.isEmpty() || !jars.stream().allMatch(jar -> Files.exists(Path.of(jar)))) {
@@ -97,7 +99,7 @@ final class SparkFinder {
                     throw new IOException("cannot make " + folder);
                 }
             } finally {
-                Store.delete(part);
+                Disk.deleteTree(part);
             }
         }
         return SparkInstall.Scripts.in(folder.resolve("pyspark"));

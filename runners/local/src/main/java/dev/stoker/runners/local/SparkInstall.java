@@ -1,9 +1,7 @@
 package dev.stoker.runners.local;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.stoker.activities.spark.DriverFiles;
-import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.io.File;
@@ -12,7 +10,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.apache.commons.text.StringTokenizer;
 import org.apache.commons.text.matcher.StringMatcherFactory;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +22,7 @@ sealed interface SparkInstall {
     /** The command that stands for {@code spark-submit}; it may add to {@code env}. */
     List<String> command(AttemptSpec spec, Map<String, String> conf, String driverFiles, Map<String, String> env);
 
-    /** Spark's own, as far as they can be found. */
+    /** Spark's own jars, as far as they can be found. */
     List<String> jars() throws IOException;
 
     /** A distribution or a PySpark package, with its own scripts. */
@@ -36,7 +33,7 @@ sealed interface SparkInstall {
 
         @Override
         public List<String> jars() throws IOException {
-            return Store.list(submit.toRealPath().resolve("../../jars").normalize()).stream()
+            return Disk.list(submit.toRealPath().resolve("../../jars").normalize()).stream()
                     .map(Path::toString)
                     .toList();
         }
@@ -52,9 +49,9 @@ sealed interface SparkInstall {
         }
     }
 
-    /** Jars alone, so the JVM's options are ours to give. */
+    /** Jars without Spark's scripts, so Stoker must give the JVM options that those would. */
     record Jars(List<String> jars) implements SparkInstall {
-        private static final List<String> OPENED = List.of(
+        private static final List<String> OPENED_PACKAGES = List.of(
                 "java.lang",
                 "java.lang.invoke",
                 "java.lang.reflect",
@@ -74,7 +71,7 @@ sealed interface SparkInstall {
         static List<String> java() {
             List<String> command = new ArrayList<>(List.of(
                     JAVA, "-Djdk.reflect.useDirectMethodHandle=false", "-Dio.netty.tryReflectionSetAccessible=true"));
-            OPENED.forEach(name -> command.add("--add-opens=java.base/" + name + "=ALL-UNNAMED"));
+            OPENED_PACKAGES.forEach(name -> command.add("--add-opens=java.base/" + name + "=ALL-UNNAMED"));
             return command;
         }
 
@@ -84,15 +81,19 @@ sealed interface SparkInstall {
             List<String> command = java();
             command.add("-Xmx" + spec.sizing(Role.DRIVER).heap().spark());
             command.addAll(DriverFiles.javaOptions(driverFiles));
-            Stream.of("spark.driver.defaultJavaOptions", "spark.driver.extraJavaOptions")
-                    .forEach(key -> command.addAll(words(conf.getOrDefault(key, ""))));
-            Stream<String> entries = Stream.concat(Stream.ofNullable(conf.get(CLASS_PATH)), jars.stream());
-            command.addAll(List.of(
-                    "-cp", entries.collect(joining(File.pathSeparator)), "org.apache.spark.deploy.SparkSubmit"));
+            command.addAll(splitOptions(conf.getOrDefault("spark.driver.defaultJavaOptions", "")));
+            command.addAll(splitOptions(conf.getOrDefault("spark.driver.extraJavaOptions", "")));
+            List<String> classPath = new ArrayList<>(jars);
+            String extra = conf.get(CLASS_PATH);
+            if (extra != null) {
+                classPath.add(0, extra);
+            }
+            command.addAll(
+                    List.of("-cp", String.join(File.pathSeparator, classPath), "org.apache.spark.deploy.SparkSubmit"));
             return command;
         }
 
-        private static List<String> words(String options) {
+        private static List<String> splitOptions(String options) {
             return new StringTokenizer(options)
                     .setQuoteMatcher(StringMatcherFactory.INSTANCE.quoteMatcher())
                     .getTokenList();
