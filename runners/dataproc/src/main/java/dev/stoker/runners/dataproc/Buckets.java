@@ -15,7 +15,7 @@ import java.util.Map;
 
 /** Staged files and driver output in Cloud Storage. */
 record Buckets(Google google) {
-    private static final int PAGE = 1 << 20;
+    private static final int PAGE_BYTES = 1 << 20;
 
     static String folder(String bucket, String owner) {
         return "gs://" + bucket + "/" + prefix(owner);
@@ -59,20 +59,22 @@ record Buckets(Google google) {
     }
 
     /**
-     * The whole lines from a byte of a driver's output, which lies in numbered objects that start as {@code uri} does.
+     * Reads up to a page of whole lines from an offset in a driver's output, which lies in numbered objects with the
+     * prefix {@code uri}.
      *
-     * @param ended whether a last line with no end counts
+     * @param ended whether the job has ended, so that a last line with no line end is complete
      */
     byte[] lines(String uri, long from, boolean ended) throws IOException {
-        List<String> place = List.of(uri.substring("gs://".length()).split("/", 2));
+        List<String> bucketAndPrefix = List.of(uri.substring("gs://".length()).split("/", 2));
+        String bucket = bucketAndPrefix.get(0);
         ByteArrayOutputStream read = new ByteArrayOutputStream();
         long skip = from;
-        for (StorageObject part : list(place.get(0), place.get(1))) {
+        for (StorageObject part : list(bucket, bucketAndPrefix.get(1))) {
             long size = part.getSize().longValue();
-            if (skip < size && read.size() < PAGE) {
-                Storage.Objects.Get get = google.storage().objects().get(place.get(0), part.getName());
+            if (skip < size && read.size() < PAGE_BYTES) {
+                Storage.Objects.Get get = google.storage().objects().get(bucket, part.getName());
                 get.getRequestHeaders()
-                        .setRange("bytes=" + skip + "-" + (Math.min(size, skip + PAGE - read.size()) - 1));
+                        .setRange("bytes=" + skip + "-" + (Math.min(size, skip + PAGE_BYTES - read.size()) - 1));
                 try (InputStream in = Google.call(get::executeMediaAsInputStream, 404)
                         .orElseThrow(() -> new Unavailable(part.getName() + " was listed, and cannot be read"))) {
                     in.transferTo(read);
@@ -81,7 +83,9 @@ record Buckets(Google google) {
             skip = Math.max(0, skip - size);
         }
         byte[] bytes = read.toByteArray();
-        int whole = Bytes.lastIndexOf(bytes, (byte) '\n') + 1;
-        return (bytes.length < PAGE ? ended : whole == 0) ? bytes : Arrays.copyOf(bytes, whole);
+        int wholeLines = Bytes.lastIndexOf(bytes, (byte) '\n') + 1;
+        boolean isEndOfOutput = ended && bytes.length < PAGE_BYTES;
+        boolean oneLineFillsPage = wholeLines == 0 && bytes.length >= PAGE_BYTES;
+        return isEndOfOutput || oneLineFillsPage ? bytes : Arrays.copyOf(bytes, wholeLines);
     }
 }

@@ -41,7 +41,7 @@ record Clusters(Google google, Buckets buckets) {
         return requireNonNull(cluster.settings().dataproc());
     }
 
-    /** A repeat of a request gets the first one's answer. */
+    /** Dataproc answers a repeated request ID with the first answer, which makes the request safe to retry. */
     static String requestId(String verb, String name) {
         return verb + "-" + Texts.hash(name, 32);
     }
@@ -51,9 +51,14 @@ record Clusters(Google google, Buckets buckets) {
                 "managed-by", "stoker", "stoker-run", Names.slug(cluster.run().id(), 63));
     }
 
+    /** Settings with labels select an existing cluster, which Stoker neither creates nor deletes. */
+    private static boolean selectsExisting(Dataproc settings) {
+        return !settings.labels().isEmpty();
+    }
+
     void create(RemoteCluster cluster, @Nullable String bootstrap) throws IOException {
         Dataproc settings = settings(cluster);
-        if (!settings.labels().isEmpty()) {
+        if (selectsExisting(settings)) {
             return;
         }
         ClusterConfig.Builder config = ClusterConfig.newBuilder();
@@ -90,7 +95,7 @@ record Clusters(Google google, Buckets buckets) {
     Optional<Cluster> find(RemoteCluster cluster) throws IOException {
         Dataproc settings = settings(cluster);
         ClusterControllerClient client = google.clusters(settings.region());
-        if (settings.labels().isEmpty()) {
+        if (!selectsExisting(settings)) {
             return Google.call(() -> client.getCluster(settings.project(), settings.region(), cluster.name()), 404);
         }
         return Google.call(() -> Streams.stream(client.listClusters(settings.project(), settings.region())
@@ -104,16 +109,14 @@ record Clusters(Google google, Buckets buckets) {
     }
 
     Report observe(RemoteCluster cluster) throws IOException {
-        Map<String, String> labels = settings(cluster).labels();
-        return labels.isEmpty()
-                ? find(cluster)
-                        .map(found -> report(found).billed(machines(found.getConfig()), madeAt(found), null))
-                        .orElse(Report.absent())
-                : find(cluster)
-                        .map(Clusters::report)
-                        .orElse(Report.failed(
-                                Cause.Misconfigured,
-                                "no running Dataproc cluster has the labels " + new TreeMap<>(labels)));
+        Dataproc settings = settings(cluster);
+        Optional<Cluster> found = find(cluster);
+        if (selectsExisting(settings)) {
+            String missing = "no running Dataproc cluster has the labels " + new TreeMap<>(settings.labels());
+            return found.map(Clusters::report).orElse(Report.failed(Cause.Misconfigured, missing));
+        }
+        return found.map(own -> report(own).billed(machines(own.getConfig()), createdAt(own), null))
+                .orElse(Report.absent());
     }
 
     static Report report(Cluster cluster) {
@@ -130,7 +133,7 @@ record Clusters(Google google, Buckets buckets) {
         };
     }
 
-    private static @Nullable Instant madeAt(Cluster cluster) {
+    private static @Nullable Instant createdAt(Cluster cluster) {
         return Stream.concat(cluster.getStatusHistoryList().stream(), Stream.of(cluster.getStatus()))
                 .filter(ClusterStatus::hasStateStartTime)
                 .map(status -> instant(status.getStateStartTime()))
@@ -146,24 +149,27 @@ record Clusters(Google google, Buckets buckets) {
         return Stream.of(config.getMasterConfig(), config.getWorkerConfig(), config.getSecondaryWorkerConfig())
                 .filter(group -> group.getNumInstances() > 0)
                 .collect(Collectors.toMap(
-                        group -> (group.getMachineTypeUri().isEmpty() ? config.getWorkerConfig() : group)
-                                .getMachineTypeUri()
-                                .replaceFirst(".*/", ""),
-                        InstanceGroupConfig::getNumInstances,
-                        Integer::sum));
+                        group -> machineType(group, config), InstanceGroupConfig::getNumInstances, Integer::sum));
     }
 
+    /** Secondary workers name no type, and have that of the primary ones. */
+    private static String machineType(InstanceGroupConfig group, ClusterConfig config) {
+        InstanceGroupConfig typed = group.getMachineTypeUri().isEmpty() ? config.getWorkerConfig() : group;
+        return typed.getMachineTypeUri().replaceFirst(".*/", "");
+    }
+
+    /** Returns whether the cluster is gone. */
     boolean delete(RemoteCluster cluster) throws IOException {
         Dataproc settings = settings(cluster);
-        if (!settings.labels().isEmpty()) {
+        if (selectsExisting(settings)) {
             return true;
         }
         Cluster found = find(cluster).orElse(null);
         if (found == null) {
             buckets.unstage(settings.bucket(), cluster.name());
         } else if (found.getStatus().getState() != ClusterStatus.State.DELETING) {
-            // One that is being made may refuse for now. The request has no id, or that refusal could be its answer for
-            // good.
+            // A cluster that is being created may refuse this for now. The request has no ID, since Dataproc could then
+            // repeat that refusal to every retry.
             DeleteClusterRequest request = DeleteClusterRequest.newBuilder()
                     .setProjectId(settings.project())
                     .setRegion(settings.region())

@@ -67,20 +67,20 @@ final class DataprocService implements JobService {
                 .orElseThrow(() -> new Unavailable("the cluster is gone"))
                 .getClusterName();
         buckets.stage(settings.bucket(), job.name(), application.staged());
-        Job.Builder made = described(application, Buckets.folder(settings.bucket(), job.name()))
+        Job.Builder description = describe(application, Buckets.folder(settings.bucket(), job.name()))
                 .putAllLabels(Clusters.labels(job.cluster()));
-        made.getReferenceBuilder().setJobId(job.name());
-        made.getPlacementBuilder().setClusterName(cluster);
+        description.getReferenceBuilder().setJobId(job.name());
+        description.getPlacementBuilder().setClusterName(cluster);
         SubmitJobRequest request = SubmitJobRequest.newBuilder()
                 .setProjectId(settings.project())
                 .setRegion(settings.region())
                 .setRequestId(Clusters.requestId("submit", job.name()))
-                .setJob(made)
+                .setJob(description)
                 .build();
         Google.call(() -> google.jobs(settings.region()).submitJob(request), 409);
     }
 
-    private static Job.Builder described(Application application, String folder) {
+    private static Job.Builder describe(Application application, String folder) {
         String main = application.locate(application.main(), folder);
         List<String> jars = application.locate(application.jars(), folder);
         List<String> files = application.locate(application.files(), folder);
@@ -138,7 +138,7 @@ final class DataprocService implements JobService {
                         Report.waiting("Dataproc has not started the job"
                                 + (status.getDetails().isEmpty() ? "" : ": " + status.getDetails()));
                 };
-        // The machines are the cluster's.
+        // A job is billed for no machines, since they are billed to its cluster.
         return report.billed(
                 Map.of(),
                 found.getStatusHistoryList().stream()
@@ -156,7 +156,7 @@ final class DataprocService implements JobService {
             return Outcome.failed(Cause.ClusterLost, message);
         }
         return details.contains("memory pressure")
-                ? Outcome.failed(Cause.OutOfMemory, message).withStarved(Role.DRIVER)
+                ? Outcome.failed(Cause.OutOfMemory, message).withOutOfMemoryRole(Role.DRIVER)
                 : Outcome.failed(Cause.ExitCode, message);
     }
 
@@ -172,13 +172,12 @@ final class DataprocService implements JobService {
         byte[] bytes = buckets.lines(found.getDriverOutputResourceUri(), offset, found.getDone());
         cursors.put(OFFSET, String.valueOf(offset + bytes.length));
         String text = new String(bytes, UTF_8);
-        // The output has no times of its own.
-        return text.isEmpty()
-                ? Map.of()
-                : Map.of(
-                        Role.DRIVER.label(),
-                        List.of(new LogLine(
-                                Instant.now(), text.endsWith("\n") ? text.substring(0, text.length() - 1) : text)));
+        if (text.isEmpty()) {
+            return Map.of();
+        }
+        String lines = text.endsWith("\n") ? text.substring(0, text.length() - 1) : text;
+        // The output has no timestamps of its own.
+        return Map.of(Role.DRIVER.label(), List.of(new LogLine(Instant.now(), lines)));
     }
 
     @Override

@@ -84,9 +84,10 @@ final class Google implements AutoCloseable {
     }
 
     private String endpoint(String region) {
-        return emulator != null
-                ? emulator
-                : (region.equals("global") ? "" : region + "-") + "dataproc.googleapis.com:443";
+        if (emulator != null) {
+            return emulator;
+        }
+        return (region.equals("global") ? "" : region + "-") + "dataproc.googleapis.com:443";
     }
 
     private CredentialsProvider credentials() {
@@ -101,18 +102,21 @@ final class Google implements AutoCloseable {
     }
 
     interface Call<T> {
-        T make() throws IOException;
+        T execute() throws IOException;
     }
 
-    /** Empty if the call ends with one of the {@code expected} HTTP codes. What no retry would mend is {@link Refused}, and any other answer {@link Unavailable}. */
+    /**
+     * Empty if the call ends with one of the {@code expected} HTTP codes. Throws {@link Refused} for a permanent error, and
+     * {@link Unavailable} for any other.
+     */
     static <T> Optional<T> call(Call<T> call, Integer... expected) throws IOException {
         try {
-            return Optional.ofNullable(call.make());
+            return Optional.ofNullable(call.execute());
         } catch (ApiException | HttpResponseException e) {
             int code = e instanceof ApiException api
                     ? api.getStatusCode().getCode().getHttpStatusCode()
                     : ((HttpResponseException) e).getStatusCode();
-            String reason = "Google answered " + code + ": " + said(e);
+            String reason = "Google answered " + code + ": " + errorMessage(e);
             if (List.of(expected).contains(code)) {
                 return Optional.empty();
             } else if (List.of(400, 401, 403, 404).contains(code)
@@ -124,7 +128,7 @@ final class Google implements AutoCloseable {
     }
 
     /** The libraries' own message is only the status line, and the reason is in the answer's body. */
-    private static String said(Exception failure) {
+    private static String errorMessage(Exception failure) {
         for (Throwable cause : Throwables.getCausalChain(failure)) {
             if (cause instanceof HttpResponseException answer && answer.getContent() != null) {
                 try {

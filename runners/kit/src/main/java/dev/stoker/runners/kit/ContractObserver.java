@@ -12,8 +12,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Stands where Temporal would, and keeps what a runner reports. */
-final class Witness implements Observer {
+/** Takes the activity's place in {@link RunnerContract}, and keeps what a runner reports. */
+final class ContractObserver implements Observer {
     final CompletableFuture<Watch> watch = new CompletableFuture<>();
 
     private final CompletableFuture<Boolean> started = new CompletableFuture<>();
@@ -22,7 +22,7 @@ final class Witness implements Observer {
     private final boolean submittedBefore;
     private final byte[] file;
 
-    Witness(boolean submittedBefore, byte[] file) {
+    ContractObserver(boolean submittedBefore, byte[] file) {
         this.submittedBefore = submittedBefore;
         this.file = file;
     }

@@ -12,9 +12,11 @@ import dev.stoker.activities.RunnerPlugin;
 import dev.stoker.activities.logs.LogCursor;
 import dev.stoker.activities.service.ServiceRunner;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.ClusterSettings;
+import dev.stoker.definitions.model.SparkTarget;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -51,7 +53,7 @@ public abstract class RunnerContract {
             output.write("echo=" + sys.argv[3])
         sys.exit(int(sys.argv[2]))
         """;
-    private static final String AWKWARD = "two words, 'quoted' $(HOME) \"and\" é";
+    private static final String HARD_TO_QUOTE = "two words, 'quoted' $(HOME) \"and\" é";
     private static final Duration FOREVER = Duration.ofMinutes(30);
 
     private final List<Runner> runners = new ArrayList<>();
@@ -69,7 +71,7 @@ public abstract class RunnerContract {
     /** How many jobs the service has started under this name, asked without the runner's help. */
     protected abstract int jobsStarted(String name);
 
-    /** What the service still has running or staged whose name holds this, asked likewise. */
+    /** What the service still has running or staged with this in its name, asked without the runner's help. */
     protected abstract List<String> remains(String name);
 
     /** False for a runner whose jobs end with its worker. It must then report the loss, and not run the job again. */
@@ -112,7 +114,7 @@ public abstract class RunnerContract {
         run = new RunRef("kit-" + key, key, "kit", runner.name(), cluster == null ? runner.namespace(null) : null);
         if (cluster != null) {
             placement = new Placement(
-                    new AttemptRef(run, "cluster:c", 1),
+                    new AttemptRef(run, new SparkTarget.OnCluster("c").stepName(), 1),
                     Binder.bind(Json.read(cluster, Map.class), ClusterSettings.class));
             start(spec(placement.cluster(), Map.of("spark", Map.of("cluster", "c"))), false)
                     .awaitStart();
@@ -122,7 +124,7 @@ public abstract class RunnerContract {
     @AfterEach
     final void leavesNothing() {
         try {
-            Witness.await(current().close(requireNonNull(run), null));
+            ContractObserver.await(current().close(requireNonNull(run), null));
             assertEquals(
                     List.of(),
                     current().leftovers().stream().map(Leftover::what).toList());
@@ -161,21 +163,21 @@ public abstract class RunnerContract {
     }
 
     private AttemptSpec spec(Duration wait, int exitCode) {
-        return spec(job(), step(wait.toSeconds(), exitCode, AWKWARD));
+        return spec(job(), step(wait.toSeconds(), exitCode, HARD_TO_QUOTE));
     }
 
-    private Witness start(AttemptSpec spec, boolean submittedBefore) {
-        Witness witness = new Witness(submittedBefore, PROGRAM.getBytes(UTF_8));
-        witness.watch.complete(current().run(spec, witness));
-        return witness;
+    private ContractObserver start(AttemptSpec spec, boolean submittedBefore) {
+        ContractObserver observer = new ContractObserver(submittedBefore, PROGRAM.getBytes(UTF_8));
+        observer.watch.complete(current().run(spec, observer));
+        return observer;
     }
 
     private void remove(AttemptRef attempt) {
-        Witness.await(current().remove(Removal.of(attempt).on(placement)));
+        ContractObserver.await(current().remove(Removal.of(attempt).on(placement)));
     }
 
     private List<String> printed() {
-        return Store.list(store().logs(job()), ".log").stream()
+        return Disk.list(store().logs(job()), ".log").stream()
                 .map(LogCursor::new)
                 .flatMap(log -> Stream.generate(log::next).takeWhile(Objects::nonNull))
                 .map(line -> requireNonNull(line).text())
@@ -186,7 +188,7 @@ public abstract class RunnerContract {
     @Test
     final void aJobGivesItsOutputsAndItsLog() {
         assertEquals(
-                Outcome.succeeded(Map.of("echo", AWKWARD)),
+                Outcome.succeeded(Map.of("echo", HARD_TO_QUOTE)),
                 start(spec(Duration.ZERO, 0), false).awaitEnd());
         remove(job());
         assertEquals(List.of("line one", "line two"), printed());
@@ -201,7 +203,7 @@ public abstract class RunnerContract {
     @Test
     final void aRepeatedSubmitMakesOneJob() {
         AttemptSpec spec = spec(Duration.ofSeconds(3), 0);
-        Witness first = start(spec, false);
+        ContractObserver first = start(spec, false);
         first.awaitStart();
         first.watch.join().release();
         // The first submission's answer was lost, so this one knows nothing of it.
@@ -218,7 +220,7 @@ public abstract class RunnerContract {
         Outcome outcome = start(spec, true).awaitEnd();
         remove(job());
         if (outlivesWorker()) {
-            assertEquals(Outcome.succeeded(Map.of("echo", AWKWARD)), outcome);
+            assertEquals(Outcome.succeeded(Map.of("echo", HARD_TO_QUOTE)), outcome);
             assertEquals(List.of("line one", "line two"), printed());
             assertEquals(1, jobsStarted(job().name()));
         } else {
@@ -229,12 +231,12 @@ public abstract class RunnerContract {
 
     @Test
     final void aStoppedJobEndsAndTearDownIsSafeToRepeat() {
-        Witness witness = start(spec(FOREVER, 0), false);
-        witness.awaitStart();
+        ContractObserver observer = start(spec(FOREVER, 0), false);
+        observer.awaitStart();
         assertNotEquals(List.of(), current().leftovers(), "a sweep must be able to find a running job");
-        witness.watch.join().cancel();
+        observer.watch.join().cancel();
         remove(job());
-        assertNotEquals(Phase.Succeeded, witness.awaitEnd().phase());
+        assertNotEquals(Phase.Succeeded, observer.awaitEnd().phase());
         for (int i = 0; i < 2; i++) {
             remove(job());
             assertEquals(List.of(), remains(job().name()));

@@ -29,7 +29,7 @@ final class Amazon implements AutoCloseable {
     record Clients(SageMakerClient jobs, S3Client s3, CloudWatchLogsClient logs) {}
 
     private static final String EMULATOR = "STOKER_SAGEMAKER_EMULATOR";
-    private static final String PASSING_CODES =
+    private static final String TRANSIENT_CODES =
             "ResourceLimitExceeded|ExpiredToken.*|RequestTimeout.*|RequestExpired|RequestTimeTooSkewed|OperationAborted.*";
 
     private final @Nullable String emulator;
@@ -40,19 +40,22 @@ final class Amazon implements AutoCloseable {
         this.emulator = env.get(EMULATOR);
     }
 
-    /** What no retry would mend is {@link Refused}, and what one might is {@link Unavailable}. */
+    /** Throws {@link Refused} for a permanent error, and {@link Unavailable} for one that a retry may get past. */
     <T> T call(String region, Function<Clients, T> call) {
         try {
             T answer = call.apply(regions.computeIfAbsent(region, this::connect));
             hasHadCredentials = true;
             return answer;
         } catch (SdkException e) {
-            throw sorted(e, hasHadCredentials);
+            throw classify(e, hasHadCredentials);
         }
     }
 
-    /** Credentials that have worked come from a service, such as the machine's, which can fail to renew them for a while. */
-    static RuntimeException sorted(SdkException failure, boolean hasHadCredentials) {
+    /**
+     * Missing credentials are a permanent error only if there have never been any. Otherwise the service that issues them
+     * has failed to renew them, which can pass.
+     */
+    static RuntimeException classify(SdkException failure, boolean hasHadCredentials) {
         if (failure instanceof AwsServiceException answer) {
             AwsErrorDetails details = answer.awsErrorDetails();
             String code = details == null || details.errorCode() == null
@@ -60,12 +63,11 @@ final class Amazon implements AutoCloseable {
                     : details.errorCode();
             String reason = "Amazon answered " + code + ": "
                     + (details == null ? Texts.reason(answer) : details.errorMessage());
-            return answer.statusCode() >= 500
-                            || answer.statusCode() == 408
-                            || answer.isThrottlingException()
-                            || code.matches(PASSING_CODES)
-                    ? new Unavailable(reason, answer)
-                    : new Refused(reason);
+            boolean isTransient = answer.statusCode() >= 500
+                    || answer.statusCode() == 408
+                    || answer.isThrottlingException()
+                    || code.matches(TRANSIENT_CODES);
+            return isTransient ? new Unavailable(reason, answer) : new Refused(reason);
         }
         return !hasHadCredentials && Texts.reason(failure).contains("Unable to load credentials")
                 ? new Refused("the worker has no AWS credentials")

@@ -38,7 +38,7 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
         return "stoker/" + job.name() + "/";
     }
 
-    /** By key in the bucket. */
+    /** The files to stage, by their keys in the bucket. */
     Map<String, byte[]> files() {
         Map<String, byte[]> files = new TreeMap<>();
         application.staged().forEach((name, content) -> files.put(prefix(job) + "code/" + name, content));
@@ -55,7 +55,7 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
         if (!application.archives().isEmpty()) {
             conf.put("spark.archives", String.join(",", application.locate(application.archives(), INPUTS + "code")));
         }
-        // It writes each value to a properties file as it is.
+        // The container writes each value to a properties file without escaping it.
         conf.replaceAll((key, value) -> value.replace("\\", "\\\\")
                 .replace("\n", "\\n")
                 .replace("\r", "\\r")
@@ -69,39 +69,39 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
     /** Every machine runs it, and smspark-submit decides which has the driver. */
     private String script() {
         List<String> lines = new ArrayList<>(List.of("set -e", "cd \"$(dirname \"$0\")\""));
-        if (application.bootstrap() != null) {
-            lines.add("sh -s <<'END_" + Texts.hash(application.bootstrap(), 16) + "' || exit " + BootstrapFiles.FAILED
-                    + "\n{\n" + application.bootstrap() + "} </dev/null\nEND_"
-                    + Texts.hash(application.bootstrap(), 16));
+        String bootstrap = application.bootstrap();
+        if (bootstrap != null) {
+            // The delimiter is a hash of the script, so that the script cannot contain it.
+            String delimiter = "END_" + Texts.hash(bootstrap, 16);
+            lines.add("sh -s <<'" + delimiter + "' || exit " + BootstrapFiles.FAILED + "\n{\n" + bootstrap
+                    + "} </dev/null\n" + delimiter);
         }
         List<String> words = new ArrayList<>(List.of("exec env"));
         application.env().forEach((name, value) -> words.add(BootstrapFiles.quoted(name + "=" + value)));
         words.add("smspark-submit");
-        Stream.ofNullable(application.mainClass()).forEach(name -> words.add("--class " + BootstrapFiles.quoted(name)));
-        Stream.ofNullable(settings.eventLogs())
-                .forEach(uri -> words.add("--spark-event-logs-s3-uri " + BootstrapFiles.quoted(uri)));
-        new TreeMap<>(Map.of(
-                        "--jars",
-                        application.jars(),
-                        "--py-files",
-                        application.pyFiles(),
-                        "--files",
-                        application.files()))
-                .forEach((option, locations) -> {
-                    if (!locations.isEmpty()) {
-                        words.add(option + " "
-                                + locations.stream()
-                                        .map(ProcessingJobs::located)
-                                        .collect(joining(",")));
-                    }
-                });
-        words.add(located(application.main()));
+        if (application.mainClass() != null) {
+            words.add("--class " + BootstrapFiles.quoted(application.mainClass()));
+        }
+        if (settings.eventLogs() != null) {
+            words.add("--spark-event-logs-s3-uri " + BootstrapFiles.quoted(settings.eventLogs()));
+        }
+        addListOption(words, "--files", application.files());
+        addListOption(words, "--jars", application.jars());
+        addListOption(words, "--py-files", application.pyFiles());
+        words.add(shellPath(application.main()));
         application.args().forEach(argument -> words.add(BootstrapFiles.quoted(argument)));
         lines.add(String.join(" ", words));
         return String.join("\n", lines) + "\n";
     }
 
-    private static String located(String location) {
+    private static void addListOption(List<String> words, String option, List<String> locations) {
+        if (!locations.isEmpty()) {
+            words.add(option + " "
+                    + locations.stream().map(ProcessingJobs::shellPath).collect(joining(",")));
+        }
+    }
+
+    private static String shellPath(String location) {
         return (Locations.isShipped(location) ? "\"$PWD\"/" : "") + BootstrapFiles.quoted(location);
     }
 

@@ -24,6 +24,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.cloudwatchlogs.CloudWatchLogsClient;
 import software.amazon.awssdk.services.cloudwatchlogs.model.GetLogEventsResponse;
@@ -50,16 +51,16 @@ final class SageMakerService implements JobService {
         return requireNonNull(job.cluster().settings().sagemaker());
     }
 
-    /** SageMaker has no request ids, and words a name that is taken in several ways. */
+    /** SageMaker has no request IDs, and no one error for a name that is taken, so this checks for the job before and after. */
     @Override
     public void submit(RemoteJob job, Application application) {
         if (find(job).isPresent()) {
             return;
         }
         SageMaker settings = settings(job);
-        ProcessingJobs described = new ProcessingJobs(job, settings, application);
-        CreateProcessingJobRequest request = described.request();
-        for (Map.Entry<String, byte[]> file : described.files().entrySet()) {
+        ProcessingJobs description = new ProcessingJobs(job, settings, application);
+        CreateProcessingJobRequest request = description.request();
+        for (Map.Entry<String, byte[]> file : description.files().entrySet()) {
             amazon.call(
                     settings.region(),
                     clients -> clients.s3()
@@ -103,23 +104,29 @@ final class SageMakerService implements JobService {
     }
 
     private static Report report(DescribeProcessingJobResponse job, SageMaker settings) {
-        Instant start = job.processingStartTime();
         return switch (job.processingJobStatus()) {
             case COMPLETED -> Report.succeeded();
             case FAILED ->
                 Report.failed(failure(Stream.of(job.failureReason(), job.exitMessage())
                         .filter(Objects::nonNull)
                         .collect(joining(" "))));
-            case STOPPED ->
-                start != null
-                                && job.processingEndTime() != null
-                                && !start.plus(settings.maxRuntime()).isAfter(job.processingEndTime())
-                        ? Report.failed(
-                                Cause.Timeout,
-                                "SageMaker stopped it at its maxRuntime of " + Durations.format(settings.maxRuntime()))
-                        : Report.failed(Cause.ClusterLost, "its job was stopped in SageMaker");
-            default -> start == null ? Report.waiting("SageMaker is starting its machines") : Report.running();
+            case STOPPED -> stopped(job, settings);
+            default ->
+                job.processingStartTime() == null
+                        ? Report.waiting("SageMaker is starting its machines")
+                        : Report.running();
         };
+    }
+
+    private static Report stopped(DescribeProcessingJobResponse job, SageMaker settings) {
+        Instant start = job.processingStartTime();
+        Instant end = job.processingEndTime();
+        if (start != null && end != null && !start.plus(settings.maxRuntime()).isAfter(end)) {
+            return Report.failed(
+                    Cause.Timeout,
+                    "SageMaker stopped it at its maxRuntime of " + Durations.format(settings.maxRuntime()));
+        }
+        return Report.failed(Cause.ClusterLost, "its job was stopped in SageMaker");
     }
 
     static Outcome failure(String reason) {
@@ -129,45 +136,61 @@ final class SageMakerService implements JobService {
                 .map(match -> Integer.valueOf(match.group(1)))
                 .findFirst()
                 .orElse(null);
-        Cause cause = reason.contains("more memory")
-                ? Cause.OutOfMemory
-                : reason.matches("(?s)(InternalServerError|CapacityError).*")
-                        ? Cause.ClusterLost
-                        : reason.startsWith("ClientError")
-                                ? Cause.Misconfigured
-                                : Objects.equals(code, BootstrapFiles.FAILED) ? Cause.Bootstrap : Cause.ExitCode;
-        return Outcome.failed(cause, "SageMaker says: " + reason).withExitCode(code);
+        return Outcome.failed(cause(reason, code), "SageMaker says: " + reason).withExitCode(code);
     }
 
-    /** Each machine has a stream. CloudWatch may give empty pages before the end, which is where a token comes back unchanged. */
+    private static Cause cause(String reason, @Nullable Integer exitCode) {
+        if (reason.contains("more memory")) {
+            return Cause.OutOfMemory;
+        }
+        if (reason.startsWith("InternalServerError") || reason.startsWith("CapacityError")) {
+            return Cause.ClusterLost;
+        }
+        if (reason.startsWith("ClientError")) {
+            return Cause.Misconfigured;
+        }
+        return Objects.equals(exitCode, BootstrapFiles.FAILED) ? Cause.Bootstrap : Cause.ExitCode;
+    }
+
+    /** Each machine has a log stream of its own. */
     @Override
     public Map<String, List<LogLine>> logs(RemoteJob job, Map<String, String> cursors) {
         return amazon.call(settings(job).region(), clients -> {
             Map<String, List<LogLine>> lines = new TreeMap<>();
             for (String stream : streams(clients.logs(), job)) {
-                String host = HOST.matcher(stream)
-                        .results()
-                        .map(match -> match.group(1))
-                        .findFirst()
-                        .orElse("1");
-                GetLogEventsResponse page;
-                do {
-                    page = clients.logs()
-                            .getLogEvents(get -> get.logGroupName(LOG_GROUP)
-                                    .logStreamName(stream)
-                                    .startFromHead(true)
-                                    .nextToken(cursors.get(stream)));
-                } while (!Objects.equals(cursors.put(stream, page.nextForwardToken()), page.nextForwardToken())
-                        && page.events().isEmpty());
-                lines.computeIfAbsent(
-                                host.equals("1") ? Role.DRIVER.label() : Role.EXECUTOR.label() + "-" + host,
-                                absent -> new ArrayList<>())
-                        .addAll(page.events().stream()
-                                .map(event -> new LogLine(Instant.ofEpochMilli(event.timestamp()), event.message()))
-                                .toList());
+                List<LogLine> page = nextPage(clients.logs(), stream, cursors);
+                lines.computeIfAbsent(sourceOf(stream), absent -> new ArrayList<>())
+                        .addAll(page);
             }
             return lines;
         });
+    }
+
+    /** The first machine runs the driver. */
+    private static String sourceOf(String stream) {
+        String host = HOST.matcher(stream)
+                .results()
+                .map(match -> match.group(1))
+                .findFirst()
+                .orElse("1");
+        return host.equals("1") ? Role.DRIVER.label() : Role.EXECUTOR.label() + "-" + host;
+    }
+
+    /** CloudWatch may give empty pages before the end of a stream. At the end, it returns the token that it was given. */
+    private static List<LogLine> nextPage(CloudWatchLogsClient logs, String stream, Map<String, String> cursors) {
+        while (true) {
+            String token = cursors.get(stream);
+            GetLogEventsResponse page = logs.getLogEvents(get -> get.logGroupName(LOG_GROUP)
+                    .logStreamName(stream)
+                    .startFromHead(true)
+                    .nextToken(token));
+            cursors.put(stream, page.nextForwardToken());
+            if (!page.events().isEmpty() || Objects.equals(token, page.nextForwardToken())) {
+                return page.events().stream()
+                        .map(event -> new LogLine(Instant.ofEpochMilli(event.timestamp()), event.message()))
+                        .toList();
+            }
+        }
     }
 
     private static List<String> streams(CloudWatchLogsClient logs, RemoteJob job) {

@@ -44,13 +44,13 @@ class FailuresTest {
                 .statusCode(status)
                 .awsErrorDetails(AwsErrorDetails.builder().errorCode(code).build())
                 .build();
-        assertThat(Amazon.sorted(answer, true)).isInstanceOf(passing ? Unavailable.class : Refused.class);
+        assertThat(Amazon.classify(answer, true)).isInstanceOf(passing ? Unavailable.class : Refused.class);
     }
 
     @Test
     void credentialsThatHaveWorkedMayComeBack() {
         SdkClientException none = SdkClientException.create("Unable to load credentials from any of the providers");
-        assertThat(Amazon.sorted(none, false)).isInstanceOf(Refused.class);
-        assertThat(Amazon.sorted(none, true)).isInstanceOf(Unavailable.class);
+        assertThat(Amazon.classify(none, false)).isInstanceOf(Refused.class);
+        assertThat(Amazon.classify(none, true)).isInstanceOf(Unavailable.class);
     }
 }
