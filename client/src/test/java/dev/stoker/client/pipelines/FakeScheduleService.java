@@ -1,0 +1,140 @@
+package dev.stoker.client.pipelines;
+
+import io.temporal.api.workflowservice.v1.GetSystemInfoRequest;
+import io.temporal.api.workflowservice.v1.GetSystemInfoResponse;
+import com.google.protobuf.util.Timestamps;
+import dev.stoker.activities.executions.TemporalConnection;
+import dev.stoker.workflows.Payloads;
+import io.grpc.ManagedChannel;
+import io.grpc.Server;
+import io.grpc.Status;
+import io.grpc.inprocess.InProcessChannelBuilder;
+import io.grpc.inprocess.InProcessServerBuilder;
+import io.grpc.stub.StreamObserver;
+import io.temporal.api.schedule.v1.Schedule;
+import io.temporal.api.schedule.v1.ScheduleListEntry;
+import io.temporal.api.workflowservice.v1.CreateScheduleRequest;
+import io.temporal.api.workflowservice.v1.CreateScheduleResponse;
+import io.temporal.api.workflowservice.v1.DeleteScheduleRequest;
+import io.temporal.api.workflowservice.v1.DeleteScheduleResponse;
+import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
+import io.temporal.api.workflowservice.v1.DescribeScheduleResponse;
+import io.temporal.api.workflowservice.v1.ListScheduleMatchingTimesRequest;
+import io.temporal.api.workflowservice.v1.ListScheduleMatchingTimesResponse;
+import io.temporal.api.workflowservice.v1.ListSchedulesRequest;
+import io.temporal.api.workflowservice.v1.ListSchedulesResponse;
+import io.temporal.api.workflowservice.v1.PatchScheduleRequest;
+import io.temporal.api.workflowservice.v1.PatchScheduleResponse;
+import io.temporal.api.workflowservice.v1.UpdateScheduleRequest;
+import io.temporal.api.workflowservice.v1.UpdateScheduleResponse;
+import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
+import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowClientOptions;
+import io.temporal.serviceclient.WorkflowServiceStubs;
+import io.temporal.serviceclient.WorkflowServiceStubsOptions;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Stores Schedules and never fires them. Temporal's own test server has no Schedules at all. */
+final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplBase {
+    final Map<String, Schedule> schedules = new LinkedHashMap<>();
+    final List<PatchScheduleRequest> patches = new ArrayList<>();
+    /** The times at which every schedule is said to fire. */
+    List<Instant> times = List.of();
+    long bufferedStarts;
+    /** If it is set, the answer to every describe. */
+    Status refusal;
+
+    TemporalConnection connect() throws IOException {
+        String name = InProcessServerBuilder.generateName();
+        Server server = InProcessServerBuilder.forName(name).directExecutor().addService(this).build().start();
+        ManagedChannel channel = InProcessChannelBuilder.forName(name).directExecutor().build();
+        WorkflowClient client = WorkflowClient.newInstance(
+                WorkflowServiceStubs.newServiceStubs(WorkflowServiceStubsOptions.newBuilder().setChannel(channel).build()),
+                WorkflowClientOptions.newBuilder().setDataConverter(Payloads.converter()).build());
+        return new TemporalConnection(client, "test", () -> {
+            channel.shutdownNow();
+            server.shutdownNow();
+        });
+    }
+
+    @Override
+    public void getSystemInfo(GetSystemInfoRequest request, StreamObserver<GetSystemInfoResponse> response) {
+        answer(response, GetSystemInfoResponse.getDefaultInstance());
+    }
+
+    @Override
+    public void createSchedule(CreateScheduleRequest request, StreamObserver<CreateScheduleResponse> response) {
+        if (schedules.putIfAbsent(request.getScheduleId(), request.getSchedule()) != null) {
+            response.onError(Status.ALREADY_EXISTS.asException());
+        } else {
+            answer(response, CreateScheduleResponse.getDefaultInstance());
+        }
+    }
+
+    @Override
+    public void updateSchedule(UpdateScheduleRequest request, StreamObserver<UpdateScheduleResponse> response) {
+        schedules.replace(request.getScheduleId(), request.getSchedule());
+        answer(response, UpdateScheduleResponse.getDefaultInstance());
+    }
+
+    @Override
+    public void deleteSchedule(DeleteScheduleRequest request, StreamObserver<DeleteScheduleResponse> response) {
+        schedules.remove(request.getScheduleId());
+        answer(response, DeleteScheduleResponse.getDefaultInstance());
+    }
+
+    @Override
+    public void describeSchedule(DescribeScheduleRequest request, StreamObserver<DescribeScheduleResponse> response) {
+        Schedule schedule = schedules.get(request.getScheduleId());
+        if (refusal != null) {
+            response.onError(refusal.asException());
+        } else if (schedule == null) {
+            response.onError(Status.NOT_FOUND.asException());
+        } else {
+            DescribeScheduleResponse.Builder found = DescribeScheduleResponse.newBuilder().setSchedule(schedule);
+            found.getInfoBuilder().setBufferSize(bufferedStarts);
+            times.forEach(time -> found.getInfoBuilder().addFutureActionTimes(Timestamps.fromMillis(time.toEpochMilli())));
+            answer(response, found.build());
+        }
+    }
+
+    @Override
+    public void listSchedules(ListSchedulesRequest request, StreamObserver<ListSchedulesResponse> response) {
+        ListSchedulesResponse.Builder page = ListSchedulesResponse.newBuilder();
+        schedules.forEach((id, schedule) -> {
+            ScheduleListEntry.Builder entry = page.addSchedulesBuilder().setScheduleId(id);
+            entry.getInfoBuilder()
+                    .setPaused(schedule.getState().getPaused())
+                    .setWorkflowType(schedule.getAction().getStartWorkflow().getWorkflowType());
+        });
+        answer(response, page.build());
+    }
+
+    @Override
+    public void listScheduleMatchingTimes(ListScheduleMatchingTimesRequest request, StreamObserver<ListScheduleMatchingTimesResponse> response) {
+        ListScheduleMatchingTimesResponse.Builder matching = ListScheduleMatchingTimesResponse.newBuilder();
+        for (Instant time : times) {
+            long millis = time.toEpochMilli();
+            if (millis > Timestamps.toMillis(request.getStartTime()) && millis <= Timestamps.toMillis(request.getEndTime())) {
+                matching.addStartTime(Timestamps.fromMillis(millis));
+            }
+        }
+        answer(response, matching.build());
+    }
+
+    @Override
+    public void patchSchedule(PatchScheduleRequest request, StreamObserver<PatchScheduleResponse> response) {
+        patches.add(request);
+        answer(response, PatchScheduleResponse.getDefaultInstance());
+    }
+
+    private static <T> void answer(StreamObserver<T> response, T value) {
+        response.onNext(value);
+        response.onCompleted();
+    }
+}
