@@ -1,7 +1,5 @@
 package dev.stoker.client.pipelines;
 
-import io.temporal.api.workflowservice.v1.GetSystemInfoRequest;
-import io.temporal.api.workflowservice.v1.GetSystemInfoResponse;
 import com.google.protobuf.util.Timestamps;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.workflows.Payloads;
@@ -19,6 +17,8 @@ import io.temporal.api.workflowservice.v1.DeleteScheduleRequest;
 import io.temporal.api.workflowservice.v1.DeleteScheduleResponse;
 import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
 import io.temporal.api.workflowservice.v1.DescribeScheduleResponse;
+import io.temporal.api.workflowservice.v1.GetSystemInfoRequest;
+import io.temporal.api.workflowservice.v1.GetSystemInfoResponse;
 import io.temporal.api.workflowservice.v1.ListScheduleMatchingTimesRequest;
 import io.temporal.api.workflowservice.v1.ListScheduleMatchingTimesResponse;
 import io.temporal.api.workflowservice.v1.ListSchedulesRequest;
@@ -45,17 +45,27 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
     final List<PatchScheduleRequest> patches = new ArrayList<>();
     /** The times at which every schedule is said to fire. */
     List<Instant> times = List.of();
+
     long bufferedStarts;
     /** If it is set, the answer to every describe. */
     Status refusal;
 
     TemporalConnection connect() throws IOException {
         String name = InProcessServerBuilder.generateName();
-        Server server = InProcessServerBuilder.forName(name).directExecutor().addService(this).build().start();
-        ManagedChannel channel = InProcessChannelBuilder.forName(name).directExecutor().build();
+        Server server = InProcessServerBuilder.forName(name)
+                .directExecutor()
+                .addService(this)
+                .build()
+                .start();
+        ManagedChannel channel =
+                InProcessChannelBuilder.forName(name).directExecutor().build();
         WorkflowClient client = WorkflowClient.newInstance(
-                WorkflowServiceStubs.newServiceStubs(WorkflowServiceStubsOptions.newBuilder().setChannel(channel).build()),
-                WorkflowClientOptions.newBuilder().setDataConverter(Payloads.converter()).build());
+                WorkflowServiceStubs.newServiceStubs(WorkflowServiceStubsOptions.newBuilder()
+                        .setChannel(channel)
+                        .build()),
+                WorkflowClientOptions.newBuilder()
+                        .setDataConverter(Payloads.converter())
+                        .build());
         return new TemporalConnection(client, "test", () -> {
             channel.shutdownNow();
             server.shutdownNow();
@@ -96,9 +106,11 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
         } else if (schedule == null) {
             response.onError(Status.NOT_FOUND.asException());
         } else {
-            DescribeScheduleResponse.Builder found = DescribeScheduleResponse.newBuilder().setSchedule(schedule);
+            DescribeScheduleResponse.Builder found =
+                    DescribeScheduleResponse.newBuilder().setSchedule(schedule);
             found.getInfoBuilder().setBufferSize(bufferedStarts);
-            times.forEach(time -> found.getInfoBuilder().addFutureActionTimes(Timestamps.fromMillis(time.toEpochMilli())));
+            times.forEach(
+                    time -> found.getInfoBuilder().addFutureActionTimes(Timestamps.fromMillis(time.toEpochMilli())));
             answer(response, found.build());
         }
     }
@@ -116,11 +128,13 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
     }
 
     @Override
-    public void listScheduleMatchingTimes(ListScheduleMatchingTimesRequest request, StreamObserver<ListScheduleMatchingTimesResponse> response) {
+    public void listScheduleMatchingTimes(
+            ListScheduleMatchingTimesRequest request, StreamObserver<ListScheduleMatchingTimesResponse> response) {
         ListScheduleMatchingTimesResponse.Builder matching = ListScheduleMatchingTimesResponse.newBuilder();
         for (Instant time : times) {
             long millis = time.toEpochMilli();
-            if (millis > Timestamps.toMillis(request.getStartTime()) && millis <= Timestamps.toMillis(request.getEndTime())) {
+            if (millis > Timestamps.toMillis(request.getStartTime())
+                    && millis <= Timestamps.toMillis(request.getEndTime())) {
                 matching.addStartTime(Timestamps.fromMillis(millis));
             }
         }

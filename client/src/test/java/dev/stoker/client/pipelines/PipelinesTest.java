@@ -52,7 +52,11 @@ class PipelinesTest {
     @BeforeEach
     void connect(@TempDir Path folder) throws IOException {
         connection = temporal.connect();
-        StokerClient client = StokerClient.builder().temporal(connection).store(new Store(folder)).taskQueue("queue").build();
+        StokerClient client = StokerClient.builder()
+                .temporal(connection)
+                .store(new Store(folder))
+                .taskQueue("queue")
+                .build();
         pipelines = client.pipelines(new Caller("ada"));
     }
 
@@ -62,7 +66,8 @@ class PipelinesTest {
     }
 
     private static DeployRequest request(String name, String fields) {
-        return DeployRequest.of(DefinitionSource.text("name: " + name + "\n" + fields + STEPS)).withOn(RunOptions.LOCAL);
+        return DeployRequest.of(DefinitionSource.text("name: " + name + "\n" + fields + STEPS))
+                .withOn(RunOptions.LOCAL);
     }
 
     private static BackfillRequest january(int from, int to) {
@@ -84,7 +89,9 @@ class PipelinesTest {
 
         Schedule.Builder stored = temporal.schedules.get("p").toBuilder();
         stored.getActionBuilder().getStartWorkflowBuilder().clearInput().clearUserMetadata();
-        String action = " action {start_workflow {workflow_id: 'p' workflow_type {name: '%s'} task_queue {name: 'queue'}}}".formatted(PipelineWorkflow.TYPE);
+        String action =
+                " action {start_workflow {workflow_id: 'p' workflow_type {name: '%s'} task_queue {name: 'queue'}}}"
+                        .formatted(PipelineWorkflow.TYPE);
         assertThat(stored.build()).isEqualTo(TextFormat.parse(expected + action, Schedule.class));
     }
 
@@ -95,7 +102,8 @@ class PipelinesTest {
         byte[] big = "x".repeat(300_000).getBytes(UTF_8);
         DefinitionSource source = DefinitionSource.text(text, Map.of("big.txt", big));
 
-        DeployResult result = pipelines.deploy(DeployRequest.of(source).withOn(RunOptions.LOCAL).withParams(Map.of("who", "you")));
+        DeployResult result = pipelines.deploy(
+                DeployRequest.of(source).withOn(RunOptions.LOCAL).withParams(Map.of("who", "you")));
 
         assertThat(result.pipeline()).isEqualTo(new DeployedPipeline("p", false, null));
         DeployedDefinition deployed = pipelines.definition("p");
@@ -109,7 +117,9 @@ class PipelinesTest {
         String required = "params: {who: {type: string}}\n";
 
         assertThatThrownBy(() -> pipelines.deploy(request("p", required + DAILY)))
-                .isInstanceOfSatisfying(InvalidRequestException.class, e -> assertThat(e.problems()).isNotEmpty());
+                .isInstanceOfSatisfying(
+                        InvalidRequestException.class,
+                        e -> assertThat(e.problems()).isNotEmpty());
         assertThat(temporal.schedules).isEmpty();
 
         pipelines.deploy(request("p", required));
@@ -120,7 +130,9 @@ class PipelinesTest {
     void pipelinesAreListedByNameUntilTheyAreUndeployed() {
         pipelines.deploy(request("orders", DAILY));
         pipelines.deploy(request("marts", ""));
-        assertThat(pipelines.list()).containsExactly(new DeployedPipeline("marts", false, null), new DeployedPipeline("orders", true, null));
+        assertThat(pipelines.list())
+                .containsExactly(
+                        new DeployedPipeline("marts", false, null), new DeployedPipeline("orders", true, null));
 
         pipelines.undeploy("marts");
 
@@ -151,7 +163,9 @@ class PipelinesTest {
     void aRefusalCarriesTheServersReason() {
         temporal.refusal = Status.PERMISSION_DENIED.withDescription("not for you");
 
-        assertThatThrownBy(() -> pipelines.undeploy("p")).isInstanceOf(RefusedException.class).hasMessageContaining("not for you");
+        assertThatThrownBy(() -> pipelines.undeploy("p"))
+                .isInstanceOf(RefusedException.class)
+                .hasMessageContaining("not for you");
     }
 
     @Test
@@ -159,7 +173,8 @@ class PipelinesTest {
         temporal.times = MIDNIGHTS;
         pipelines.deploy(request("p", DAILY));
 
-        assertThat(pipelines.backfill(january(2, 3).asDryRun())).containsExactly("p-2026-01-01T23:00:00Z", "p-2026-01-02T23:00:00Z");
+        assertThat(pipelines.backfill(january(2, 3).asDryRun()))
+                .containsExactly("p-2026-01-01T23:00:00Z", "p-2026-01-02T23:00:00Z");
         assertThat(temporal.patches).isEmpty();
 
         pipelines.backfill(january(2, 3));
@@ -168,7 +183,9 @@ class PipelinesTest {
                 .allSatisfy(patch -> assertThat(patch.getRequestId()).isNotEmpty())
                 .allSatisfy(patch -> assertThat(patch.getIdentity()).isEqualTo("ada"))
                 .extracting(patch -> patch.getPatch().getBackfillRequest(0).getOverlapPolicy())
-                .containsExactly(ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL, ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL);
+                .containsExactly(
+                        ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL,
+                        ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL);
     }
 
     @ParameterizedTest

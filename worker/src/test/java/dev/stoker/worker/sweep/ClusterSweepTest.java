@@ -57,17 +57,27 @@ class ClusterSweepTest {
                     ofOpenRun,
                     ofAnotherInstallation,
                     pod(OURS, CLOSED, "c"),
-                    new ConfigMapBuilder().withMetadata(OURS.meta(CLOSED, "files")).build(),
-                    new ConfigMapBuilder().withNewMetadata().withName("unlabelled").endMetadata().build(),
+                    new ConfigMapBuilder()
+                            .withMetadata(OURS.meta(CLOSED, "files"))
+                            .build(),
+                    new ConfigMapBuilder()
+                            .withNewMetadata()
+                            .withName("unlabelled")
+                            .endMetadata()
+                            .build(),
                     new PersistentVolumeClaimBuilder().withMetadata(kept).build());
             objects.forEach(object -> api.client().resource(object).create());
 
-            try (Runner runner = new KubernetesRunner(api, NAMESPACE, new Store(folder), Policy.OPEN, OURS::installation)) {
+            try (Runner runner =
+                    new KubernetesRunner(api, NAMESPACE, new Store(folder), Policy.OPEN, OURS::installation)) {
                 sweep(runner, KEPT_UNTIL.minusSeconds(1));
-                assertThat(names(api)).containsExactlyInAnyOrder(name(ofOpenRun), name(ofAnotherInstallation), "unlabelled", "workspace");
+                assertThat(names(api))
+                        .containsExactlyInAnyOrder(
+                                name(ofOpenRun), name(ofAnotherInstallation), "unlabelled", "workspace");
 
                 sweep(runner, KEPT_UNTIL.plusSeconds(1));
-                assertThat(names(api)).containsExactlyInAnyOrder(name(ofOpenRun), name(ofAnotherInstallation), "unlabelled");
+                assertThat(names(api))
+                        .containsExactlyInAnyOrder(name(ofOpenRun), name(ofAnotherInstallation), "unlabelled");
             }
         }
     }
@@ -82,13 +92,22 @@ class ClusterSweepTest {
     private static Pod pod(Labels labels, RunRef run, String step) {
         return new PodBuilder()
                 .withMetadata(labels.meta(new AttemptRef(run, step, 1), Role.STEP))
-                .withNewSpec().addNewContainer().withName("main").endContainer().endSpec()
-                .withNewStatus().withPhase("Pending").endStatus()
+                .withNewSpec()
+                .addNewContainer()
+                .withName("main")
+                .endContainer()
+                .endSpec()
+                .withNewStatus()
+                .withPhase("Pending")
+                .endStatus()
                 .build();
     }
 
     private static List<String> names(KubeApi api) {
-        return Stream.of(api.client().pods().list().getItems(), api.client().configMaps().list().getItems(), api.client().persistentVolumeClaims().list().getItems())
+        return Stream.of(
+                        api.client().pods().list().getItems(),
+                        api.client().configMaps().list().getItems(),
+                        api.client().persistentVolumeClaims().list().getItems())
                 .flatMap(List::stream)
                 .map(ClusterSweepTest::name)
                 .toList();

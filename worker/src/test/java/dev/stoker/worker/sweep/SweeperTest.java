@@ -3,10 +3,10 @@ package dev.stoker.worker.sweep;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.Leftover;
-import dev.stoker.activities.Runner;
 import dev.stoker.activities.Observer;
-import dev.stoker.activities.Watch;
+import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.Watch;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
@@ -32,7 +32,8 @@ class SweeperTest {
     private final ListingRunner second = new ListingRunner("second");
     private final ManualScheduler scheduler = new ManualScheduler();
     private final LeftoverFinder finder = new LeftoverFinder(this::askTemporal, Clock.fixed(NOW, ZoneOffset.UTC));
-    private final Sweeper sweeper = new Sweeper(List.of(first, second), finder, leftover -> reported.add(leftover.what()), scheduler);
+    private final Sweeper sweeper =
+            new Sweeper(List.of(first, second), finder, leftover -> reported.add(leftover.what()), scheduler);
 
     /** A run's id says how Temporal answers for it. */
     private boolean askTemporal(RunRef run) {
@@ -58,7 +59,8 @@ class SweeperTest {
             invalid, ,         true,        false
             """)
     void whatMayBeRemoved(String run, Duration keptFor, boolean includeKept, boolean found) {
-        first.add(run, "pod", keptFor == null ? null : NOW.plus(keptFor), () -> CompletableFuture.completedFuture(null));
+        first.add(
+                run, "pod", keptFor == null ? null : NOW.plus(keptFor), () -> CompletableFuture.completedFuture(null));
 
         assertThat(finder.find(first, includeKept)).hasSize(found ? 1 : 0);
     }
@@ -71,7 +73,8 @@ class SweeperTest {
 
         sweeper.sweep().join();
 
-        assertThat(calls).containsExactly("list first", "ask closed", "ask open", "remove a", "remove c", "list second");
+        assertThat(calls)
+                .containsExactly("list first", "ask closed", "ask open", "remove a", "remove c", "list second");
         assertThat(reported).containsExactly("a", "c");
     }
 

@@ -6,6 +6,7 @@ import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.store.Store;
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
+import dev.stoker.client.StokerClient;
 import dev.stoker.worker.WorkerService;
 import dev.stoker.worker.dev.DevServer;
 import java.io.IOException;
@@ -46,12 +47,17 @@ public final class DevCommand implements Callable<Integer> {
         Ports.checkFree(port, "--port or --ui-port");
         Ports.checkFree(chosenUiPort, "--port or --ui-port");
         Optional<KubeContext> kubernetes = cluster.given() ? cluster.find(cli) : Optional.empty();
-        Store store = cli.store();
-        Path folder = store.create(store.root());
+        Path folder;
+        String taskQueue;
+        try (StokerClient client = Clients.open(cli)) {
+            Store store = client.backend().stores().configured();
+            folder = store.create(store.root());
+            taskQueue = client.backend().taskQueue();
+        }
         Path chosenDatabase = requireNonNullElse(database, folder.resolve("temporal.db"));
 
         DevServer server = new DevServer(program, port, chosenUiPort, chosenDatabase.toAbsolutePath());
-        WorkerService worker = new WorkerService(cli.env(), cli.taskQueue(), kubernetes, null);
+        WorkerService worker = new WorkerService(cli.env(), taskQueue, kubernetes, null);
         server.run(
                 worker,
                 folder.resolve("temporal.log"),

@@ -46,7 +46,7 @@ public final class GcCommand implements Callable<Integer> {
     public Integer call() {
         try (StokerClient client = Clients.open(cli)) {
             Backend backend = client.backend();
-            if (backend.temporal().isConfigured()) {
+            if (client.hasTemporalServer()) {
                 collect(backend, backend.temporal().require("gc"), cluster.find(cli));
                 return Exit.OK;
             }

@@ -2,7 +2,9 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.SavedRun;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.records.RunRecord;
 import dev.stoker.worker.inspect.SparkHistory;
 import java.io.IOException;
 import java.util.concurrent.Callable;
@@ -22,7 +24,7 @@ public final class HistoryCommand implements Callable<Integer> {
     int port = 18080;
 
     @Mixin
-    StoreOptions stores;
+    ClusterOptions cluster;
 
     public HistoryCommand(CliContext cli) {
         this.cli = cli;
@@ -31,8 +33,8 @@ public final class HistoryCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         SparkHistory history;
-        try (StoreOptions open = stores) {
-            SavedRun run = open.find(cli, id);
+        try (StokerClient client = Clients.open(cli, cluster.selection())) {
+            RunRecord run = client.records(Caller.ofProcess()).find(id);
             history = SparkHistory.of(run.status(), run.store());
         }
         int freePort = Ports.checkFree(port, "--port");

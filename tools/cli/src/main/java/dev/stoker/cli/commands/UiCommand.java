@@ -2,7 +2,8 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
-import dev.stoker.cli.runs.Runs;
+import dev.stoker.client.StokerClient;
+import dev.stoker.client.api.Caller;
 import dev.stoker.worker.inspect.SparkUi;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
@@ -36,8 +37,8 @@ public final class UiCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         RunStatus run;
-        try (Runs runs = Runs.open(cli)) {
-            run = runs.status(id);
+        try (StokerClient client = Clients.open(cli)) {
+            run = client.runs(Caller.ofProcess()).status(id);
         }
         SparkUi ui = SparkUi.of(run, step);
         CompletableFuture<Void> interrupted = cli.interrupts().expect();

@@ -2,6 +2,7 @@ package dev.stoker.cli.commands;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
+import dev.stoker.client.StokerClient;
 import dev.stoker.worker.WorkerService;
 import java.net.InetSocketAddress;
 import java.util.concurrent.Callable;
@@ -41,7 +42,11 @@ public final class WorkerCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        WorkerService worker = new WorkerService(cli.env(), cli.taskQueue(), cluster.find(cli), local);
+        String taskQueue;
+        try (StokerClient client = Clients.open(cli)) {
+            taskQueue = client.backend().taskQueue();
+        }
+        WorkerService worker = new WorkerService(cli.env(), taskQueue, cluster.find(cli), local);
         worker.run(listen == null ? null : parseAddress(listen), cli.interrupts()::expect);
         return Exit.OK;
     }
