@@ -7,7 +7,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Something that a run made.
+ * Something that a run made and that still exists, for the sweeper to remove once the run has closed.
  *
  * @param what its kind and name, for people
  * @param keepUntil until when it is kept on purpose

@@ -22,16 +22,18 @@ public interface Observer {
     /** Whether the attempt is still wanted, and still this worker's. Nothing may be started otherwise. It may block. */
     boolean isCurrent();
 
-    /** When the workflow ordered the attempt. */
+    /** When the workflow scheduled the attempt. */
     Instant orderedAt();
 
     /** A shipped file's content. */
     byte[] file(AttemptSpec.ShippedFile file);
 
+    /** The attempt now exists. Later tries of the activity learn that through {@link #submittedBefore}. */
     void submitted();
 
-    /** May be repeated freely: only changes that last are passed on. */
+    /** Reports whether it has started, and what it waits for. Call it as often as you like: only lasting changes reach the workflow. */
     void progress(boolean started, @Nullable String waiting);
 
+    /** Only the first call counts. */
     void ended(Outcome outcome);
 }

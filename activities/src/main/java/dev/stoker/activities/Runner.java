@@ -14,7 +14,7 @@ public interface Runner extends AutoCloseable {
     /** What a run's {@code on} option, or an entry of {@code clusters}, calls it. */
     String name();
 
-    /** The namespace of a run that asked for {@code asked}, or null if this runner has none. One that takes whole runs overrides it. */
+    /** The namespace of a run that asked for {@code asked}, or null if this runner has none. A runner that takes whole runs overrides this. */
     default @Nullable String namespace(@Nullable String asked) {
         throw new Refused("a whole run cannot be on " + name() + "; name it under 'clusters', for Spark steps");
     }
@@ -47,7 +47,10 @@ public interface Runner extends AutoCloseable {
         return false;
     }
 
-    /** Stops the attempt, saves its logs and removes what it made. Completes once none of it runs. */
+    /**
+     * Stops the attempt, saves its logs and removes what it made. Completes once none of it runs. It must not rely on
+     * {@link Watch#cancel}, since the worker that held the watch may have died.
+     */
     CompletableFuture<Void> remove(Removal removal);
 
     /** Removes all that is left of a run, except what is being kept. */
@@ -61,7 +64,7 @@ public interface Runner extends AutoCloseable {
     /** All that this installation has made here and not removed, for open runs too. */
     List<Leftover> leftovers();
 
-    /** Lets go of connections and threads. Attempts that can outlive the worker are left running. */
+    /** Releases connections and threads. Attempts that can outlive the worker are left running. */
     @Override
     void close();
 }

@@ -9,7 +9,7 @@ import java.time.Duration;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What a worker tells the outside of its work. By default, nothing. No method may block or throw. */
+/** Receives a worker's events, for metrics, traces and log forwarding. The defaults do nothing. No method may block or throw. */
 public interface Telemetry extends AutoCloseable {
     Telemetry NONE = new Telemetry() {};
 
@@ -31,7 +31,7 @@ public interface Telemetry extends AutoCloseable {
         return line -> {};
     }
 
-    /** Sends what is waiting. */
+    /** Flushes what is buffered. */
     @Override
     default void close() {}
 }

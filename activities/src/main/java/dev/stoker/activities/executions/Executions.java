@@ -21,7 +21,7 @@ import java.time.Instant;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Asks Temporal about executions. Where it cannot be asked, these throw: that never reads as "there is none". */
+/** Asks Temporal about executions. If Temporal cannot be reached the methods throw, so an empty answer always means "none". */
 public record Executions(WorkflowClient client) {
     public String namespace() {
         return client.getOptions().getNamespace();
@@ -54,7 +54,7 @@ public record Executions(WorkflowClient client) {
                 || !info.hasCloseTime();
     }
 
-    /** When the run closed, or empty while it is open. An execution that is still loading may be a rerun of it. */
+    /** When the run closed, or empty while it is open. An execution with no memo yet counts as open, since it may be a rerun that is loading. */
     public Optional<Instant> closedAt(RunRef run) {
         return closedAt(run, describe(run.id()));
     }
@@ -68,6 +68,7 @@ public record Executions(WorkflowClient client) {
         } else if (!isOpen(info)) {
             return Optional.of(time(info.getCloseTime()));
         }
+        // If another run has taken the id, this one had closed by the time that one started.
         return memo(info, RunRef.MEMO, RunRef.class)
                 .filter(latest -> !latest.key().equals(run.key()))
                 .map(other -> time(info.getStartTime()));

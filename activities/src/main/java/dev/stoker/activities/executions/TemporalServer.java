@@ -73,8 +73,8 @@ public final class TemporalServer {
         return profile.getAddress();
     }
 
-    /** Tries for {@code patience}. Then throws {@link Refused} if the server turns this client away, else {@link Unavailable}. */
-    public TemporalConnection connect(Duration patience) {
+    /** Tries for {@code timeout}. Then throws {@link Refused} if the server rejects this client, else {@link Unavailable}. */
+    public TemporalConnection connect(Duration timeout) {
         WorkflowServiceStubs stubs;
         try {
             stubs = WorkflowServiceStubs.newServiceStubs(profile.toWorkflowServiceStubsOptions());
@@ -86,7 +86,7 @@ public final class TemporalServer {
                 WorkflowClientOptions.newBuilder(profile.toWorkflowClientOptions())
                         .setDataConverter(Payloads.converter())
                         .build());
-        Instant deadline = Instant.now().plus(patience);
+        Instant deadline = Instant.now().plus(timeout);
         while (true) {
             try {
                 return new TemporalConnection(client, new Executions(client).installation(), stubs::shutdownNow);
@@ -95,7 +95,7 @@ public final class TemporalServer {
                     stubs.shutdownNow();
                     String message = "cannot use Temporal at " + address() + ": " + Texts.reason(e)
                             + "; check TEMPORAL_ADDRESS, or start a server with stoker dev";
-                    throw isPassing(e) ? new Unavailable(message) : new Refused(message);
+                    throw isTransient(e) ? new Unavailable(message) : new Refused(message);
                 }
                 Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(200));
                 stubs.getRawChannel().resetConnectBackoff();

@@ -15,16 +15,18 @@ import java.time.Instant;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** What the description of an open run shows of whether its workers have gone. Temporal itself calls it running. */
+/** Works out from an open run's description whether it still has a worker. Temporal reports it as running either way. */
 public record WorkerLiveness(DescribeWorkflowExecutionResponse run, Instant now) {
     /** Starts the name of a queue that one CLI process serves. The process's identity follows. */
     public static final String PRIVATE_QUEUE = "stoker-cli-";
 
-    /** A live worker asks for tasks every minute; Temporal lists a dead one for five. */
+    /** A live worker polls at least once a minute, but Temporal goes on listing a dead one for five minutes. */
     public static final Duration RECENT_POLL = Duration.ofSeconds(75);
 
     /** A live worker takes a task sooner than this. */
-    public static final Duration NOTICE = Duration.ofSeconds(3);
+    public static final Duration PICKUP_TIME = Duration.ofSeconds(3);
+
+    public static final Duration NOTICE = PICKUP_TIME;
 
     /** Whether the process that the queue was made for has ended. Another may have taken it over since. */
     public static boolean isOrphaned(String queue) {
@@ -50,7 +52,7 @@ public record WorkerLiveness(DescribeWorkflowExecutionResponse run, Instant now)
                 .count();
     }
 
-    /** True also where the server does not say, as the one inside a process does not. */
+    /** Also true if the server cannot list pollers, which the in-process server cannot. */
     public static boolean mayBePolled(Executions executions, String queue) {
         try {
             return Stream.of(TaskQueueType.TASK_QUEUE_TYPE_WORKFLOW, TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY)
@@ -69,15 +71,17 @@ public record WorkerLiveness(DescribeWorkflowExecutionResponse run, Instant now)
      * no other; for a run that has none, it shows only in the queue's pollers.
      */
     public boolean hasNoWorker(Predicate<String> isPolled) {
-        return run.getPendingActivitiesList().stream().allMatch(WorkerLiveness::isScheduled)
-                && (waitingActivities(NOTICE).anyMatch(activity -> activity.getAttempt() > 1)
-                        || (!isNew() && !isPolled.test(queue())));
+        if (!run.getPendingActivitiesList().stream().allMatch(WorkerLiveness::isScheduled)) {
+            return false;
+        }
+        boolean retryIsWaiting = waitingActivities(PICKUP_TIME).anyMatch(activity -> activity.getAttempt() > 1);
+        return retryIsWaiting || (!isNew() && !isPolled.test(queue()));
     }
 
     /** A worker that starts together with its run may not have asked for a task yet. */
     private boolean isNew() {
         return Executions.time(run.getWorkflowExecutionInfo().getStartTime())
-                .plus(NOTICE)
+                .plus(PICKUP_TIME)
                 .isAfter(now);
     }
 

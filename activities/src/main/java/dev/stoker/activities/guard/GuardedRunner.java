@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Holds a runner to its interface: a null, an Error or a plain bug in it reaches the worker as {@link Refused}. */
+/** Enforces a runner's contract: a null, an Error or a plain bug in it reaches the worker as {@link Refused}. */
 public final class GuardedRunner implements Runner {
     private static final Logger LOG = LoggerFactory.getLogger(GuardedRunner.class);
 
@@ -43,26 +43,26 @@ public final class GuardedRunner implements Runner {
     }
 
     @Override
-    public @Nullable String namespace(@Nullable String asked) {
-        return ask("namespace", () -> Optional.ofNullable(runner.namespace(asked)))
+    public @Nullable String namespace(@Nullable String requested) {
+        return guard("namespace", () -> Optional.ofNullable(runner.namespace(requested)))
                 .orElse(null);
     }
 
     @Override
     public String location() {
-        return ask("location", runner::location);
+        return guard("location", runner::location);
     }
 
     @Override
     public String workspacePath(RunRef run) {
-        return ask("workspacePath", () -> runner.workspacePath(run));
+        return guard("workspacePath", () -> runner.workspacePath(run));
     }
 
     /** Throws only {@link Refused} and {@link Unavailable}, so that a rerun waits out an outage of its cluster. */
     @Override
     public boolean hasWorkspace(RunRef run) {
         try {
-            return ask("hasWorkspace", () -> runner.hasWorkspace(run));
+            return guard("hasWorkspace", () -> runner.hasWorkspace(run));
         } catch (Refused | Unavailable e) {
             throw e;
         } catch (RuntimeException e) {
@@ -70,11 +70,11 @@ public final class GuardedRunner implements Runner {
         }
     }
 
-    /** Throws only {@link Refused} and {@link Unavailable}: it is to return at once, so it has no other trouble to meet. */
+    /** Throws only {@link Refused} and {@link Unavailable}. The call must return at once, so any other exception is a bug in the runner. */
     @Override
     public Watch run(AttemptSpec spec, Observer observer) {
         try {
-            return ask("run", () -> runner.run(spec, observer));
+            return guard("run", () -> runner.run(spec, observer));
         } catch (Refused | Unavailable e) {
             throw e;
         } catch (Exception e) {
@@ -84,34 +84,35 @@ public final class GuardedRunner implements Runner {
 
     @Override
     public boolean hasEnded(AttemptRef attempt) {
-        return ask("hasEnded", () -> runner.hasEnded(attempt));
+        return guard("hasEnded", () -> runner.hasEnded(attempt));
     }
 
     @Override
     public CompletableFuture<Void> remove(Removal removal) {
-        return begin("remove", () -> runner.remove(removal));
+        return guardAsync("remove", () -> runner.remove(removal));
     }
 
     @Override
     public CompletableFuture<Void> close(RunRef run, @Nullable Instant keepWorkspaceUntil) {
-        return begin("close", () -> runner.close(run, keepWorkspaceUntil));
+        return guardAsync("close", () -> runner.close(run, keepWorkspaceUntil));
     }
 
     @Override
     public String secret(RunRef run, String secret, String key) {
-        return ask("secret", () -> runner.secret(run, secret, key));
+        return guard("secret", () -> runner.secret(run, secret, key));
     }
 
     @Override
     public List<Leftover> leftovers() {
-        return ask(
+        return guard(
                 "leftovers",
                 () -> runner.leftovers().stream()
-                        .map(left -> new Leftover(
-                                left.run(),
-                                left.what(),
-                                left.keepUntil(),
-                                () -> begin("removal", () -> left.removal().get())))
+                        .map(leftover -> new Leftover(
+                                leftover.run(),
+                                leftover.what(),
+                                leftover.keepUntil(),
+                                () -> guardAsync(
+                                        "removal", () -> leftover.removal().get())))
                         .toList());
     }
 
@@ -124,25 +125,25 @@ public final class GuardedRunner implements Runner {
         }
     }
 
-    private <T> T ask(String method, Supplier<@Nullable T> call) {
-        T answer;
+    private <T> T guard(String method, Supplier<@Nullable T> call) {
+        T result;
         try {
-            answer = call.get();
+            result = call.get();
         } catch (RuntimeException | Error e) {
             if (Failures.isBug(e)) {
                 throw broken(method, e);
             }
             throw e;
         }
-        if (answer == null) {
+        if (result == null) {
             throw new Refused("the runner " + name + " is broken: its " + method + " returned null");
         }
-        return answer;
+        return result;
     }
 
-    private CompletableFuture<Void> begin(String method, Supplier<@Nullable CompletableFuture<Void>> call) {
+    private CompletableFuture<Void> guardAsync(String method, Supplier<@Nullable CompletableFuture<Void>> call) {
         try {
-            return ask(method, call);
+            return guard(method, call);
         } catch (Exception e) {
             return CompletableFuture.failedFuture(e);
         }

@@ -9,16 +9,17 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Picks what lies between two {@code $STOKER_OUTPUT_MARK} out of an unbroken stretch of a log. */
+/** Collects the text between pairs of {@code $STOKER_OUTPUT_MARK}, from a stretch of a log that has no gap. */
 final class MarkedLines {
-    /** A runtime keeps a longer line in pieces, and a line of the other stream can land between two. */
+    /** A container runtime stores a longer line in pieces, and a line of the other stream can land between two. */
     static final int SHORTEST_PIECE = 8 << 10;
 
-    /** A piece of a very long line is short of the longest by its time and the splitter's slack. */
-    private static final int PIECE = LineSplitter.LONGEST - LineSplitter.SLACK - 64;
+    /** A line this long may be a piece that {@link LineSplitter} cut: its limit, less its slack and a timestamp. */
+    private static final int MIN_SPLIT_LENGTH = LineSplitter.LONGEST - LineSplitter.SLACK - 64;
 
     /** What {@code set -x} prints before a command's arguments. The command itself then prints the output. */
-    private static final Pattern TRACE = Pattern.compile("^\\++ |\\+ (echo|printf) |\\becho (-\\w+ )?\\$?['\"]?$");
+    private static final Pattern SHELL_TRACE =
+            Pattern.compile("^\\++ |\\+ (echo|printf) |\\becho (-\\w+ )?\\$?['\"]?$");
 
     private final String mark;
     private final StringBuilder text = new StringBuilder();
@@ -28,63 +29,65 @@ final class MarkedLines {
     /** Whether an output had no closing mark on its line. */
     private boolean unclosed;
 
-    /** Whether one of those was long, and a mark came on a later line. */
+    /** Whether such an output was long enough to be stored in pieces, and a mark came on a later line. */
     boolean interleaved;
 
-    /** Whether a line was no output, which is what the rest of a block looks like without its start. */
-    private boolean stray;
+    /** Whether a marked line was not an output, as happens when a multi-line value has lost its start. */
+    private boolean hasStrayLine;
 
-    private boolean longOpen;
+    private boolean longLineUnclosed;
     private @Nullable String blockEnd;
-    private String carried = "";
+    private String partialLine = "";
 
     MarkedLines(String mark) {
         this.mark = mark;
     }
 
-    /** {@code bytes} has a character for each byte. It stops just past the limit, which is enough for that to show. */
+    /** {@code bytes} has a character for each byte. Collecting stops just past the size limit, so that the excess is still reported. */
     void offer(String bytes) {
-        String line = carried.isEmpty() ? bytes : carried + bytes;
-        carried = "";
+        String line = partialLine.isEmpty() ? bytes : partialLine + bytes;
+        partialLine = "";
         int open = line.indexOf(mark);
-        if (open < 0 || isOverLimit() || TRACE.matcher(line).region(0, open).find()) {
+        if (open < 0
+                || isOverLimit()
+                || SHELL_TRACE.matcher(line).region(0, open).find()) {
             return;
         }
-        interleaved |= longOpen;
+        interleaved |= longLineUnclosed;
         int last = line.lastIndexOf(mark);
         if (open == 0 && last > 0 && line.split(Pattern.quote(mark), -1).length % 2 == 0 && line.endsWith(mark)) {
             // The value holds the mark itself.
-            take(line.substring(mark.length(), last), true);
+            addOutputLine(line.substring(mark.length(), last), true);
             return;
         }
         while (open >= 0) {
             int start = open + mark.length();
             int close = line.indexOf(mark, start);
             if (close < 0) {
-                leftOpen(line.substring(start), open == 0, bytes.length() >= PIECE);
+                onUnclosedMark(line.substring(start), open == 0, bytes.length() >= MIN_SPLIT_LENGTH);
                 return;
             }
-            take(line.substring(start, close), open == 0);
+            addOutputLine(line.substring(start, close), open == 0);
             open = line.indexOf(mark, close + mark.length());
         }
     }
 
-    private void leftOpen(String rest, boolean startsLine, boolean goesOn) {
+    private void onUnclosedMark(String rest, boolean startsLine, boolean continues) {
         if (!startsLine && blockEnd == null && Outputs.start(decode(rest)).isEmpty()) {
-            // Only a mention of the mark, as in a list of variables.
-            carried = goesOn && rest.length() <= Outputs.TEXT_BYTES ? " " + mark + rest : "";
+            // The line only mentions the mark, as a list of variables would.
+            partialLine = continues && rest.length() <= Outputs.TEXT_BYTES ? " " + mark + rest : "";
         } else if (rest.length() > Outputs.TEXT_BYTES) {
             text.append(rest);
-        } else if (goesOn) {
-            carried = mark + rest;
+        } else if (continues) {
+            partialLine = mark + rest;
         } else {
             unclosed = true;
-            longOpen |= rest.length() >= SHORTEST_PIECE - mark.length();
+            longLineUnclosed |= rest.length() >= SHORTEST_PIECE - mark.length();
         }
     }
 
     /** After other text, such as a progress bar, only what has the form of an output is one. */
-    private void take(String bytes, boolean startsLine) {
+    private void addOutputLine(String bytes, boolean startsLine) {
         String line = decode(bytes);
         String bare = line.endsWith("\r") ? line.substring(0, line.length() - 1) : line;
         if (blockEnd != null) {
@@ -95,7 +98,7 @@ final class MarkedLines {
                 names.add(start.name());
                 blockEnd = start.end();
             } else if (startsLine) {
-                stray |= !bare.isBlank();
+                hasStrayLine |= !bare.isBlank();
             } else {
                 return;
             }
@@ -115,13 +118,13 @@ final class MarkedLines {
         return blockEnd != null;
     }
 
-    /** Whether it looks as outputs do that have lost a line, or part of one. */
+    /** Whether the outputs look as if a line, or part of one, was lost. */
     boolean isBroken() {
-        return !isOverLimit() && (unclosed || stray || isInBlock() || carried.startsWith(mark));
+        return !isOverLimit() && (unclosed || hasStrayLine || isInBlock() || partialLine.startsWith(mark));
     }
 
     boolean isUnclosed() {
-        return unclosed || carried.startsWith(mark);
+        return unclosed || partialLine.startsWith(mark);
     }
 
     String text() {

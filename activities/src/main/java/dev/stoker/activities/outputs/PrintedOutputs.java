@@ -8,7 +8,6 @@ import dev.stoker.activities.logs.LogSink;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -16,6 +15,7 @@ import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
@@ -49,7 +49,7 @@ public final class PrintedOutputs implements LogSink {
 
     /** A line's text as a service has decoded it. */
     public void offer(String text) {
-        // No UTF-8 has the byte FF.
+        // The service replaced invalid bytes with U+FFFD. The byte FF is never valid UTF-8, so it keeps them invalid.
         offer(new String(text.getBytes(UTF_8), ISO_8859_1)
                 .replace("\u00ef\u00bf\u00bd", "\u00ff")
                 .getBytes(ISO_8859_1));
@@ -86,10 +86,11 @@ public final class PrintedOutputs implements LogSink {
     /** The outcome of a step that exited 0 and left {@code file} in {@code $STOKER_OUTPUT}. */
     public synchronized Outcome outcome(String file, int fileLimit) {
         Outcome read = Outputs.read(file, fileLimit, spec.wanted(), this::text);
-        Optional<String> doubt =
-                Outputs.needsLog(file, fileLimit, spec.wanted()) ? doubt(read, file.isBlank()) : Optional.empty();
-        return doubt.map(why -> Outcome.failed(
-                                Cause.LogLost, why + "; $STOKER_OUTPUT and the workspace do not depend on the log")
+        Optional<String> lossReason =
+                Outputs.needsLog(file, fileLimit, spec.wanted()) ? lossReason(read, file.isBlank()) : Optional.empty();
+        return lossReason
+                .map(reason -> Outcome.failed(
+                                Cause.LogLost, reason + "; $STOKER_OUTPUT and the workspace do not depend on the log")
                         .withExitCode(0))
                 .orElse(read);
     }
@@ -103,9 +104,9 @@ public final class PrintedOutputs implements LogSink {
         return lines.text();
     }
 
-    private Optional<String> doubt(Outcome read, boolean fileIsEmpty) {
-        Spark spark = spec.task().spark();
-        if (fromNode && spark != null && spark.sql() != null) {
+    private Optional<String> lossReason(Outcome read, boolean fileIsEmpty) {
+        Task task = spec.task();
+        if (fromNode && task.kind().usesSpark() && task.requireSpark().sql() != null) {
             // In a pod, SQL gives all its outputs in the file.
             return Optional.empty();
         } else if (fromNode && lines.interleaved) {
@@ -113,25 +114,25 @@ public final class PrintedOutputs implements LogSink {
         } else if (read.phase() != Phase.Succeeded && !lines.isBroken()) {
             return Optional.empty();
         }
-        List<String> lacking = spec.wanted().stream()
+        List<String> missing = spec.wanted().stream()
                 .filter(name -> !name.equals(ALL) && !lines.names.contains(name))
                 .filter(name -> !read.outputs().containsKey(name) || beforeGap.contains(name))
                 .toList();
-        boolean incomplete = lines.isBroken() || !lacking.isEmpty();
-        boolean lacksDeclared = lines.isBroken() || lacking.stream().anyMatch(spec.declared()::contains);
-        boolean readWhole = spec.wanted().contains(ALL);
-        // A step may leave out an output that it does not declare. If that alone speaks of a loss, one repeat settles
-        // it.
-        boolean worthOneRepeat = spec.ref().number() == 1 && (fileIsEmpty || isKnownToPrint());
-        boolean lost = (marks.contains(LogMark.GAP) && (incomplete || readWhole))
-                || (marks.contains(LogMark.START)
-                        && (incomplete || readWhole)
-                        && (lacksDeclared || isKnownToPrint() || worthOneRepeat))
-                || (marks.contains(LogMark.ROTATED)
-                        && incomplete
-                        && ((lacksDeclared && isKnownToPrint()) || mayLeaveLineOpen() || worthOneRepeat));
-        String what = lacking.isEmpty() ? "a printed output" : "the output " + Texts.quote(lacking.get(0));
-        return lost
+        boolean incomplete = lines.isBroken() || !missing.isEmpty();
+        boolean missesDeclared = lines.isBroken() || missing.stream().anyMatch(spec.declared()::contains);
+        boolean wantsAll = spec.wanted().contains(ALL);
+        // A step may leave out an output that it does not declare. If that is the only sign of a loss, one retry
+        // decides.
+        boolean worthOneRetry = spec.ref().number() == 1 && (fileIsEmpty || isKnownToPrint());
+        boolean lostInGap = marks.contains(LogMark.GAP) && (incomplete || wantsAll);
+        boolean lostAtStart = marks.contains(LogMark.START)
+                && (incomplete || wantsAll)
+                && (missesDeclared || isKnownToPrint() || worthOneRetry);
+        boolean lostInRotation = marks.contains(LogMark.ROTATED)
+                && incomplete
+                && ((missesDeclared && isKnownToPrint()) || mayLeaveLineOpen() || worthOneRetry);
+        String what = missing.isEmpty() ? "a printed output" : "the output " + Texts.quote(missing.get(0));
+        return lostInGap || lostAtStart || lostInRotation
                 ? Optional.of("part of its log was not read, and " + what + " may have been there")
                 : Optional.empty();
     }
@@ -140,7 +141,7 @@ public final class PrintedOutputs implements LogSink {
         return !lines.names.isEmpty() || markingLines().findAny().isPresent();
     }
 
-    /** A runtime holds an unfinished line back until the rotation, so its loss there is no rare chance. */
+    /** A container runtime buffers an unfinished line until the log rotates, so a rotation is likely to lose such a line. */
     private boolean mayLeaveLineOpen() {
         return markingLines().anyMatch(line -> NO_NEWLINE.matcher(line).find() && !line.contains("\\n"));
     }
@@ -148,9 +149,11 @@ public final class PrintedOutputs implements LogSink {
     /** The lines of the step's own text that use the mark. */
     private Stream<String> markingLines() {
         Task task = spec.task();
-        return Stream.of(Stream.ofNullable(task.script()), task.command().stream(), task.args().stream())
-                .flatMap(texts -> texts)
-                .flatMap(String::lines)
-                .filter(line -> line.contains("STOKER_OUTPUT_MARK"));
+        List<String> texts = new ArrayList<>(task.command());
+        texts.addAll(task.args());
+        if (task.script() != null) {
+            texts.add(task.script());
+        }
+        return texts.stream().flatMap(String::lines).filter(line -> line.contains("STOKER_OUTPUT_MARK"));
     }
 }

@@ -29,9 +29,10 @@ public record Application(
 
     /** A location as the job sees it, if the staged files lie in {@code folder}. */
     public String locate(String location, String folder) {
-        return Locations.isShipped(location)
-                ? folder + "/" + location
-                : Locations.isUri(location) ? location : "file://" + location;
+        if (Locations.isShipped(location)) {
+            return folder + "/" + location;
+        }
+        return Locations.isUri(location) ? location : "file://" + location;
     }
 
     public List<String> locate(List<String> locations, String folder) {

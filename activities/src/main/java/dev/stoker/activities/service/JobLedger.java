@@ -15,13 +15,13 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Notes in the store each job and cluster before it is made, so that a sweep knows where to look. */
+/** Records each job and cluster in the store before it is created, so that the sweeper can find it. */
 record JobLedger(Store store, Supplier<String> installation) {
     private Path folder() {
         return store.clusters(installation.get());
     }
 
-    /** Its own, and those of processes that held a run with no server and were killed. */
+    /** This installation's folder, and those of killed processes that ran a pipeline without a Temporal server. */
     private Stream<Path> folders() {
         return Stream.concat(
                 Stream.of(folder()),

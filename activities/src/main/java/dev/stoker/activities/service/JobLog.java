@@ -34,7 +34,7 @@ final class JobLog {
 
     private static final class Source {
         LogWriter.@Nullable Position position;
-        long seen;
+        long linesRead;
     }
 
     /** {@code reader} gets each line once. */
@@ -46,7 +46,7 @@ final class JobLog {
         this.reader = reader;
     }
 
-    /** Takes up to {@code pages} of what is new. Tells whether it reached the end, and never throws. */
+    /** Copies up to {@code pages} of new lines. Returns whether it reached the end, and never throws. */
     boolean copy(int pages) {
         try {
             for (int page = 0; page < pages; page++) {
@@ -79,21 +79,21 @@ final class JobLog {
                 LOG.warn("cannot save the log {}: {}", path, Texts.reason(e));
             }
         }
-        source.seen += single.size();
+        source.linesRead += single.size();
     }
 
-    /** Gives the lines that were not saved before. */
+    /** Returns the lines that were not saved before. */
     private List<LogLine> append(Path path, Source source, List<LogLine> lines) throws IOException {
         store.create(requireNonNull(path.getParent()));
-        try (LogWriter writer = new LogWriter(path, LogWriter.Limit.USUAL, source.position)) {
-            List<LogLine> fresh = lines.stream()
-                    .skip(Math.max(0, writer.position().lines() - source.seen))
+        try (LogWriter writer = new LogWriter(path, LogWriter.Limit.DEFAULT, source.position)) {
+            List<LogLine> unsaved = lines.stream()
+                    .skip(Math.max(0, writer.position().lines() - source.linesRead))
                     .toList();
-            for (LogLine line : fresh) {
+            for (LogLine line : unsaved) {
                 writer.line((line.time() + " " + line.text()).getBytes(UTF_8));
             }
             source.position = writer.position();
-            return fresh;
+            return unsaved;
         }
     }
 }

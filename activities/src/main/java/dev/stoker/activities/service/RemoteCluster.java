@@ -5,7 +5,7 @@ import dev.stoker.workflows.state.Placement;
 import dev.stoker.workflows.state.RunRef;
 
 /**
- * One life of one of a pipeline's {@code clusters}.
+ * One of a pipeline's {@code clusters}, from its creation to its removal. If it is created again, it has a new name.
  *
  * @param name unique for all time: at most 51 lower-case letters, digits and inner hyphens
  */

@@ -21,6 +21,7 @@ import dev.stoker.workflows.state.Removal;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -28,9 +29,9 @@ import org.slf4j.LoggerFactory;
 /** A job or a cluster, from its submission to its outcome. */
 final class ServiceAttempt implements Watch {
     /** How long after a job's end its last lines may still arrive. */
-    private static final Duration LATE_LINES = Duration.ofSeconds(60);
+    private static final Duration LOG_LAG = Duration.ofSeconds(60);
 
-    private static final int PAGES_AT_ONCE = 20;
+    private static final int PAGES_PER_POLL = 20;
 
     private final JobService service;
     private final Store store;
@@ -41,17 +42,26 @@ final class ServiceAttempt implements Watch {
     private final boolean isCluster;
     private final PrintedOutputs outputs;
     private final JobLog log;
-    private final FailureBudget setbacks;
-    private final Instant begunAt = Instant.now();
+    private final FailureBudget failures;
+    private final InstantSource clock;
+    private final Instant createdAt;
     private volatile boolean cancelled;
     private volatile boolean released;
     private boolean submitted;
 
-    private boolean ran;
-    private @Nullable Instant endSeen;
+    private boolean hasStarted;
+    private @Nullable Instant successObservedAt;
 
-    ServiceAttempt(JobService service, Store store, JobLedger ledger, AttemptSpec spec, Observer observer) {
+    ServiceAttempt(
+            JobService service,
+            Store store,
+            JobLedger ledger,
+            AttemptSpec spec,
+            Observer observer,
+            InstantSource clock) {
         Placement placement = requireNonNull(spec.placement());
+        this.clock = clock;
+        this.createdAt = clock.instant();
         this.service = service;
         this.store = store;
         this.ledger = ledger;
@@ -61,24 +71,25 @@ final class ServiceAttempt implements Watch {
         this.isCluster = placement.cluster().equals(spec.ref());
         this.outputs = new PrintedOutputs(spec);
         this.log = new JobLog(service, job, store, spec.ref(), outputs::offer);
-        this.setbacks = new FailureBudget(spec.task().pendingTimeout());
+        this.failures = new FailureBudget(spec.task().pendingTimeout());
         this.submitted = observer.submittedBefore();
     }
 
-    /** Takes one look, and tells whether there is no need of another. */
-    boolean look() {
+    /** Polls the service once and acts on the answer. Returns true when no further poll is needed. */
+    boolean reconcile() {
         if (released) {
             return true;
         }
         Optional<Outcome> outcome;
         try {
             outcome = advance();
-            setbacks.clear();
+            failures.clear();
         } catch (Exception | Error e) {
             if (Failures.isBug(e)) {
                 LoggerFactory.getLogger(ServiceAttempt.class).error("cannot follow {}", job.name(), e);
             }
-            outcome = setbacks.after(e, submitted, Instant.now()).or(() -> waits(Failures.reason(e), !submitted));
+            outcome =
+                    failures.after(e, submitted, clock.instant()).or(() -> keepWaiting(Failures.reason(e), !submitted));
         }
         outcome.ifPresent(observer::ended);
         return outcome.isPresent();
@@ -91,15 +102,15 @@ final class ServiceAttempt implements Watch {
         } else if (!submitted && !submit()) {
             return Optional.empty();
         }
-        Report report = given(isCluster ? service.observe(job.cluster()) : service.observe(job));
-        boolean wholeLog = isCluster || report.stage() == Report.Stage.ABSENT || log.copy(PAGES_AT_ONCE);
+        Report report = requireReport(isCluster ? service.observe(job.cluster()) : service.observe(job));
+        boolean wholeLog = isCluster || report.stage() == Report.Stage.ABSENT || log.copy(PAGES_PER_POLL);
         if (cancelled && report.isActive() && !isCluster) {
             service.cancel(job);
         }
         return switch (report.stage()) {
-            case WAITING -> waits(requireNonNull(report.waiting()), !ran);
+            case WAITING -> keepWaiting(requireNonNull(report.waiting()), !hasStarted);
             case RUNNING -> {
-                ran = true;
+                hasStarted = true;
                 observer.progress(true, null);
                 yield Optional.empty();
             }
@@ -111,7 +122,7 @@ final class ServiceAttempt implements Watch {
         };
     }
 
-    static Report given(@Nullable Report report) {
+    static Report requireReport(@Nullable Report report) {
         if (report == null) {
             throw new Refused("its runner is broken: observe returned null");
         }
@@ -136,35 +147,35 @@ final class ServiceAttempt implements Watch {
             ledger.remove(spec.ref());
             throw e;
         }
-        // A removal that overtook the submission has struck it out.
+        // A removal that ran during the submission has deleted the entry, so it is written again.
         ledger.add(removal);
         submitted = true;
         observer.submitted();
         return true;
     }
 
-    private Optional<Outcome> waits(String reason, boolean limited) {
+    private Optional<Outcome> keepWaiting(String reason, boolean isPending) {
         Duration limit = spec.task().pendingTimeout();
-        if (limited && begunAt.plus(limit).isBefore(Instant.now())) {
+        if (isPending && createdAt.plus(limit).isBefore(clock.instant())) {
             return Optional.of(Outcome.failed(
                     Cause.Unschedulable, "it did not start within " + Durations.format(limit) + ": " + reason));
         }
-        observer.progress(ran, reason);
+        observer.progress(hasStarted, reason);
         return Optional.empty();
     }
 
     /** Outputs come in the log, which lags behind the job. */
     private Optional<Outcome> success(boolean wholeLog) {
         Outcome outcome = outputs.outcome("", 0);
-        if (endSeen == null) {
-            endSeen = Instant.now();
+        if (successObservedAt == null) {
+            successObservedAt = clock.instant();
         }
         // The unread part of a log may hold a later value.
         boolean certain = wholeLog || spec.wanted().isEmpty();
         boolean complete =
                 outcome.phase() == Phase.Succeeded && outcome.outputs().keySet().containsAll(spec.wanted());
-        boolean late = endSeen.plus(wholeLog ? LATE_LINES : LATE_LINES.multipliedBy(10))
-                .isBefore(Instant.now());
+        Duration limit = wholeLog ? LOG_LAG : LOG_LAG.multipliedBy(10);
+        boolean late = successObservedAt.plus(limit).isBefore(clock.instant());
         if (certain) {
             return complete || cancelled || late ? Optional.of(outcome) : Optional.empty();
         } else if (cancelled || late) {

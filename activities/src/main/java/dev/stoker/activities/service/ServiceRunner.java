@@ -16,10 +16,8 @@ import dev.stoker.activities.support.Threads;
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SavedUsage;
 import dev.stoker.definitions.BadValue;
-import dev.stoker.definitions.model.Cluster;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
-import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -29,6 +27,7 @@ import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -38,16 +37,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a runner of a {@link JobService}. It polls with a few threads, however many jobs there are. */
 public final class ServiceRunner implements Runner {
-    /** Sets the longest time between two looks at a job. */
+    /** Sets the longest time between two polls of a job. */
     public static final String POLL = "STOKER_POLL_INTERVAL";
 
-    private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
+    private static final Duration POLL_INCREMENT = Duration.ofMillis(250);
 
     private final String name;
     private final JobService service;
     private final Store store;
     private final JobLedger ledger;
-    private final Duration longestPause;
+    private final Duration maxPollInterval;
     private final ScheduledExecutorService threads;
 
     public ServiceRunner(String name, JobService service, RunnerPlugin.Context context) {
@@ -56,13 +55,13 @@ public final class ServiceRunner implements Runner {
         this.store = context.store();
         this.ledger = new JobLedger(store, context.installation());
         try {
-            this.longestPause = Durations.parse(context.env().getOrDefault(POLL, "10s"));
+            this.maxPollInterval = Durations.parse(context.env().getOrDefault(POLL, "10s"));
         } catch (BadValue e) {
             throw e.at(POLL);
         }
         ThreadFactory named = Threads.named(name);
         this.threads = Threads.scheduler(8, work -> {
-            // Cloud libraries look for their parts through this.
+            // Cloud SDKs load their providers through the context class loader, which must be the plug-in's.
             Thread thread = named.newThread(work);
             thread.setContextClassLoader(service.getClass().getClassLoader());
             return thread;
@@ -76,8 +75,8 @@ public final class ServiceRunner implements Runner {
 
     @Override
     public Watch run(AttemptSpec spec, Observer observer) {
-        ServiceAttempt attempt = new ServiceAttempt(service, store, ledger, spec, observer);
-        Threads.whenDone(poll(attempt::look), (done, failure) -> {
+        ServiceAttempt attempt = new ServiceAttempt(service, store, ledger, spec, observer, InstantSource.system());
+        Threads.whenDone(poll(attempt::reconcile), (done, failure) -> {
             if (failure != null) {
                 observer.ended(Outcome.failed(Cause.Misconfigured, Failures.reason(failure)));
             }
@@ -91,13 +90,13 @@ public final class ServiceRunner implements Runner {
         AttemptRef attempt = removal.ref();
         RemoteCluster cluster = RemoteCluster.of(placement);
         return poll(
-                placement.cluster().equals(attempt)
-                        ? () -> removed(attempt, cluster)
-                        : () -> removed(attempt, new RemoteJob(attempt.name(), cluster)));
+                isCluster(removal)
+                        ? () -> tryRemove(attempt, cluster)
+                        : () -> tryRemove(attempt, new RemoteJob(attempt.name(), cluster)));
     }
 
-    private boolean removed(AttemptRef attempt, RemoteCluster cluster) throws IOException {
-        saveUsage(attempt, ServiceAttempt.given(service.observe(cluster)));
+    private boolean tryRemove(AttemptRef attempt, RemoteCluster cluster) throws IOException {
+        saveUsage(attempt, ServiceAttempt.requireReport(service.observe(cluster)));
         boolean gone = service.tearDown(cluster);
         if (gone) {
             ledger.remove(attempt);
@@ -105,14 +104,14 @@ public final class ServiceRunner implements Runner {
         return gone;
     }
 
-    private boolean removed(AttemptRef attempt, RemoteJob job) throws IOException {
-        Report report = ServiceAttempt.given(service.observe(job));
+    private boolean tryRemove(AttemptRef attempt, RemoteJob job) throws IOException {
+        Report report = ServiceAttempt.requireReport(service.observe(job));
         if (report.isActive()) {
             service.cancel(job);
             return false;
         } else if (report.endedAt() != null
-                && Duration.between(report.endedAt(), Instant.now()).abs().compareTo(longestPause) < 0) {
-            // Its last lines may be on their way.
+                && Duration.between(report.endedAt(), Instant.now()).abs().compareTo(maxPollInterval) < 0) {
+            // The job has only just ended, so the service may not have its last log lines yet.
             return false;
         } else if (report.stage() != Report.Stage.ABSENT) {
             new JobLog(service, job, store, attempt, line -> {}).copy(Integer.MAX_VALUE);
@@ -127,21 +126,9 @@ public final class ServiceRunner implements Runner {
     private void saveUsage(AttemptRef attempt, Report report) {
         Instant start = report.startedAt();
         if (start != null) {
+            Instant end = requireNonNullElse(report.endedAt(), Instant.now());
             new SavedUsage(store)
-                    .save(new PodUsage(
-                            attempt,
-                            Role.DRIVER.label(),
-                            start,
-                            start,
-                            requireNonNullElse(report.endedAt(), Instant.now()),
-                            null,
-                            null,
-                            0,
-                            null,
-                            null,
-                            false,
-                            null,
-                            report.machines()))
+                    .save(PodUsage.ofMachines(attempt, start, end, report.machines()))
                     .join();
         }
     }
@@ -152,17 +139,14 @@ public final class ServiceRunner implements Runner {
         return done;
     }
 
-    private void poll(Callable<Boolean> finished, Duration pause, CompletableFuture<Void> done) {
-        Threads.later(threads, pause, () -> {
+    private void poll(Callable<Boolean> finished, Duration delay, CompletableFuture<Void> done) {
+        Threads.later(threads, delay, () -> {
             try {
                 if (finished.call()) {
                     done.complete(null);
                 } else {
-                    poll(
-                            finished,
-                            Comparators.min(
-                                    longestPause, pause.plus(pause.dividedBy(4)).plus(FIRST_PAUSE)),
-                            done);
+                    Duration longer = delay.plus(delay.dividedBy(4)).plus(POLL_INCREMENT);
+                    poll(finished, Comparators.min(maxPollInterval, longer), done);
                 }
             } catch (Error e) {
                 done.completeExceptionally(new Refused("the plug-in " + name + " is broken: " + e));
@@ -182,15 +166,17 @@ public final class ServiceRunner implements Runner {
 
     @Override
     public List<Leftover> leftovers() {
-        return ledger.of(name).stream()
-                .map(removal -> new Leftover(
-                        removal.ref().run(),
-                        name
-                                + (removal.ref().step().contains(Cluster.PREFIX) ? " cluster " : " job ")
-                                + removal.ref().name(),
-                        null,
-                        () -> remove(removal)))
-                .toList();
+        return ledger.of(name).stream().map(this::leftover).toList();
+    }
+
+    private Leftover leftover(Removal removal) {
+        AttemptRef attempt = removal.ref();
+        String kind = isCluster(removal) ? "cluster" : "job";
+        return new Leftover(attempt.run(), name + " " + kind + " " + attempt.name(), null, () -> remove(removal));
+    }
+
+    private static boolean isCluster(Removal removal) {
+        return requireNonNull(removal.placement()).cluster().equals(removal.ref());
     }
 
     @Override

@@ -32,8 +32,8 @@ public final class ArgumentLimits {
                 check("env." + variable.getKey(), variable.getKey() + "=" + value, THROUGH_A_FILE);
             }
         }
-        Spark spark = task.spark();
-        if (spark != null) {
+        if (task.kind().usesSpark()) {
+            Spark spark = task.requireSpark();
             check("spark.args", spark.args());
             spark.params().forEach((name, value) -> check("spark.params." + name, value, THROUGH_A_FILE));
             spark.conf().forEach((key, value) -> check("spark.conf." + key, key + "=" + value, THROUGH_A_FILE));
@@ -50,7 +50,7 @@ public final class ArgumentLimits {
         }
     }
 
-    private static void check(String field, String text, String instead) {
+    private static void check(String field, String text, String advice) {
         int bytes = Texts.bytes(text);
         if (bytes >= Limits.ARGUMENT_BYTES) {
             throw new Refused(String.format(
@@ -59,7 +59,7 @@ public final class ArgumentLimits {
                     field,
                     bytes,
                     Limits.ARGUMENT_BYTES / 1024,
-                    instead));
+                    advice));
         } else if (text.indexOf('\0') >= 0) {
             throw new Refused(field + " has a NUL character, which no argument or variable can hold; encode it, as"
                     + " with base64");

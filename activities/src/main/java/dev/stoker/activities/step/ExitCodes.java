@@ -3,7 +3,6 @@ package dev.stoker.activities.step;
 import dev.stoker.activities.spark.BootstrapFiles;
 import dev.stoker.agent.DriverAgent;
 import dev.stoker.agent.SessionClient;
-import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -18,7 +17,7 @@ public final class ExitCodes {
 
     private ExitCodes() {}
 
-    /** What Stoker's own scripts and programs say of their failure, in the outputs' file that has this {@code note}. */
+    /** The failure that one of Stoker's own scripts or programs reported. {@code note} is what it wrote to the outputs' file. */
     public static Optional<Outcome> own(int code, String note, String who) {
         if (code == BootstrapFiles.FAILED && note.startsWith(BootstrapFiles.NOTE)) {
             return Optional.of(Outcome.failed(
@@ -36,16 +35,17 @@ public final class ExitCodes {
         Outcome outcome = own(code, note, "the driver")
                 .map(known -> known.withExitCode(code))
                 .orElseGet(() -> failure(spec, code));
-        return outcome.cause() == Cause.ExitCode
-                        && note.startsWith(SessionClient.READY_NOTE)
-                        && spec.role() == Role.DRIVER
-                ? Outcome.failed(Cause.SessionLost, "its driver exited with code " + code)
-                        .withExitCode(code)
-                : outcome;
+        boolean sessionWasReady = spec.role() == Role.DRIVER && note.startsWith(SessionClient.READY_NOTE);
+        if (sessionWasReady && outcome.cause() == Cause.ExitCode) {
+            return Outcome.failed(Cause.SessionLost, "its driver exited with code " + code)
+                    .withExitCode(code);
+        }
+        return outcome;
     }
 
     private static Outcome failure(AttemptSpec spec, int code) {
-        Spark spark = spec.role() == Role.DRIVER ? spec.task().spark() : null;
+        boolean isJvmDriver =
+                spec.role() == Role.DRIVER && !spec.task().requireSpark().python();
         Outcome outcome = Outcome.failed(Cause.ExitCode, "exited with code " + code);
         if (code == KILLED && spec.session() != null) {
             outcome = Outcome.failed(
@@ -55,10 +55,10 @@ public final class ExitCodes {
             outcome = Outcome.failed(
                             Cause.ExitCode,
                             "killed with exit code 137, possibly for its memory; " + memoryAdvice(spec, spec.role()))
-                    .withStarved(spec.role());
-        } else if (spark != null && !spark.python() && code == DriverAgent.OUT_OF_MEMORY) {
+                    .withOutOfMemoryRole(spec.role());
+        } else if (isJvmDriver && code == DriverAgent.OUT_OF_MEMORY) {
             outcome = heapRanOut(spec, Role.DRIVER);
-        } else if (spark != null && !spark.python() && code == CLASS_NOT_FOUND) {
+        } else if (isJvmDriver && code == CLASS_NOT_FOUND) {
             outcome = Outcome.failed(
                     Cause.ExitCode,
                     "exited with code 101, which Spark gives when it cannot load the main class; check spark.class");
@@ -73,7 +73,7 @@ public final class ExitCodes {
                 ? ""
                 : spec.sizing(role).heap() + " ";
         return Outcome.failed(Cause.OutOfMemory, who + " used up its " + size + "heap; " + memoryAdvice(spec, role))
-                .withStarved(role);
+                .withOutOfMemoryRole(role);
     }
 
     public static String memoryAdvice(AttemptSpec spec, Role role) {
@@ -83,8 +83,8 @@ public final class ExitCodes {
             return "set resources.memory"
                     + (task.retry().memory() == null ? "" : ", without which retry.memory has nothing to raise");
         } else if (role == Role.EXECUTOR
-                && task.spark() != null
-                && task.spark().executors().perNode() != null) {
+                && task.kind().usesSpark()
+                && task.requireSpark().executors().perNode() != null) {
             return "lower spark.executors.perNode, or set spark.executors.memory in its place";
         }
         String field =

@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 /** Decides when calls for one attempt have failed for long enough, with no success between them, to end it. */
 public final class FailureBudget {
     /** A job that may be running is not given up for an outage shorter than this, whatever its {@code pendingTimeout}. */
-    private static final Duration OUTAGE = Duration.ofHours(1);
+    private static final Duration MIN_OUTAGE = Duration.ofHours(1);
 
-    /** A bug may show only on one odd answer of a service. */
-    private static final int MOST_BUGS = 3;
+    /** A bug is retried, since it may show only on one odd response of a service. */
+    private static final int MAX_BUGS = 3;
 
     private final Duration pendingTimeout;
-    private @Nullable Instant since;
+    private @Nullable Instant failingSince;
     private int bugs;
 
     public FailureBudget(Duration pendingTimeout) {
@@ -35,26 +35,26 @@ public final class FailureBudget {
         String reason = Failures.reason(failure);
         if (failure instanceof Refused || failure instanceof BadValue) {
             return Optional.of(Outcome.failed(Cause.Misconfigured, reason));
-        } else if (failure instanceof Error || (Failures.isBug(failure) && ++bugs >= MOST_BUGS)) {
+        } else if (failure instanceof Error || (Failures.isBug(failure) && ++bugs >= MAX_BUGS)) {
             return Optional.of(Outcome.failed(Cause.Misconfigured, "its runner is broken: " + reason));
         }
-        since = requireNonNullElse(since, now);
-        boolean outage = submitted && Failures.isPassing(failure);
-        Duration limit = outage ? Comparators.max(OUTAGE, pendingTimeout) : pendingTimeout;
-        if (now.isBefore(since.plus(limit))) {
+        failingSince = requireNonNullElse(failingSince, now);
+        boolean outage = submitted && Failures.isTransient(failure);
+        Duration limit = outage ? Comparators.max(MIN_OUTAGE, pendingTimeout) : pendingTimeout;
+        if (now.isBefore(failingSince.plus(limit))) {
             return Optional.empty();
         }
         String time = Durations.format(limit);
-        return Optional.of(
-                submitted
-                        ? Outcome.failed(
-                                outage ? Cause.ClusterLost : Cause.Misconfigured,
-                                "its runner could not follow it for " + time + ", so its result is unknown: " + reason)
-                        : Outcome.failed(Cause.Unschedulable, "it did not start within " + time + ": " + reason));
+        if (!submitted) {
+            return Optional.of(Outcome.failed(Cause.Unschedulable, "it did not start within " + time + ": " + reason));
+        }
+        Cause cause = outage ? Cause.ClusterLost : Cause.Misconfigured;
+        return Optional.of(Outcome.failed(
+                cause, "its runner could not follow it for " + time + ", so its result is unknown: " + reason));
     }
 
     public void clear() {
-        since = null;
+        failingSince = null;
         bugs = 0;
     }
 }

@@ -28,8 +28,8 @@ public final class StepEnvironment {
         if (spec.traceparent() != null && !spec.task().env().containsKey("TRACEPARENT")) {
             env.put("TRACEPARENT", spec.traceparent());
         }
-        // Python holds back what it prints to a pipe, and loses it when it is stopped. Spark sets this for its own.
-        if (spec.task().spark() == null && !spec.task().env().containsKey("PYTHONUNBUFFERED")) {
+        // Python buffers what it prints to a pipe, and loses that when it is stopped. Spark sets this variable itself.
+        if (!spec.task().kind().usesSpark() && !spec.task().env().containsKey("PYTHONUNBUFFERED")) {
             env.put("PYTHONUNBUFFERED", "1");
         }
         return env;

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 
 /**
- * Runs a shell under {@code supervise.sh}. A shell passes no signal on, and its end has the runtime kill what it started,
+ * Runs a shell under {@code supervise.sh}. A shell forwards no signal, and when it exits the runtime kills its children,
  * so a program in a script would otherwise get no chance to save its work.
  */
 public final class Supervisor {
@@ -56,7 +56,7 @@ public final class Supervisor {
         return command.size() > 2 && command.get(2).endsWith(SCRIPT);
     }
 
-    /** It is part of every script's pod. */
+    /** Comments are stripped because the script is part of every script step's pod spec. */
     private static String withoutComments() {
         try (InputStream in = requireNonNull(Supervisor.class.getResourceAsStream("supervise.sh"))) {
             return new String(in.readAllBytes(), UTF_8)

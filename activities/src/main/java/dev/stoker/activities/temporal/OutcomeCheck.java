@@ -42,7 +42,7 @@ final class OutcomeCheck {
                 outcome.cause(),
                 outcome.message(),
                 outcome.exitCode(),
-                outcome.starved(),
+                outcome.outOfMemoryRole(),
                 outputs,
                 lines,
                 outcome.cached());

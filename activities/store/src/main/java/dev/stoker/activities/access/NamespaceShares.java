@@ -24,16 +24,16 @@ import org.slf4j.LoggerFactory;
 public record NamespaceShares(Store store) {
     private static final Pattern RUN = Pattern.compile("(?:runs|usage)/[^/]+/(\\w+)/.+|events/(\\w+)-[^/]+");
 
-    /** Its trouble is logged, and never a run's. */
+    /** Records that the run is in its namespace. A failure is logged, and never fails the run. */
     public void add(RunRef run) {
-        Path mark = mark(run);
+        Path marker = marker(run);
         try {
-            // Renewed now and then, so that it lasts as long as a long run's logs do.
-            if (mark.toFile().length() == 0
-                    || mark.toFile().lastModified()
+            // The marker is rewritten every hour, so that retention keeps it as long as the logs of a long run.
+            if (marker.toFile().length() == 0
+                    || marker.toFile().lastModified()
                             < Instant.now().minus(Duration.ofHours(1)).toEpochMilli()) {
-                store.writeJson(mark, run);
-                var unused = store.mirror().pushOrWarn(mark);
+                store.writeJson(marker, run);
+                var unused = store.mirror().pushOrWarn(marker);
             }
         } catch (IOException e) {
             LoggerFactory.getLogger(NamespaceShares.class)
@@ -43,16 +43,17 @@ public record NamespaceShares(Store store) {
 
     /** Whether a worker has put this very run in its namespace. Throws if the store cannot be read. */
     public boolean has(RunRef run) {
-        Path mark = mark(run);
-        if (mark.toFile().length() == 0) {
-            store.mirror().pull(mark, mark::equals);
+        Path marker = marker(run);
+        if (marker.toFile().length() == 0) {
+            store.mirror().pull(marker, marker::equals);
         }
-        if (!Disk.isFile(mark)) {
+        if (!Disk.isFile(marker)) {
             return false;
-        } else if (mark.toFile().length() > 0) {
-            return Disk.readJson(mark, RunRef.class).filter(run::equals).isPresent();
+        } else if (marker.toFile().length() > 0) {
+            return Disk.readJson(marker, RunRef.class).filter(run::equals).isPresent();
         }
-        // An older worker's mark is empty and vouches only for the key, so the run's folder stands for the rest.
+        // An older worker wrote an empty marker, which proves only the key. The rest is checked against the run's
+        // folder.
         return Disk.attributes(store.run(run)).isPresent()
                 && Disk.readJson(store.layout().status(run), RunStatus.class)
                         .flatMap(RunStatus::ref)
@@ -60,25 +61,25 @@ public record NamespaceShares(Store store) {
                         .orElse(true);
     }
 
-    private Path mark(RunRef run) {
+    private Path marker(RunRef run) {
         return store.shares()
                 .resolve(Names.label(requireNonNull(run.namespace())))
                 .resolve(Names.label(run.key()));
     }
 
-    /** A test of keys, which remembers its answer for each run. */
+    /** Tests whether the namespace's users may read a key of the store. It caches its answer for each run. */
     public Predicate<String> of(String namespace) {
         Map<String, Boolean> runs = new HashMap<>();
         return key -> {
             Matcher run = RUN.matcher(key);
             return run.matches()
                     && runs.computeIfAbsent(requireNonNullElse(run.group(1), run.group(2)), name -> {
-                        Path mark =
+                        Path marker =
                                 store.shares().resolve(Names.label(namespace)).resolve(name);
-                        if (!Disk.isFile(mark)) {
-                            store.mirror().pull(mark);
+                        if (!Disk.isFile(marker)) {
+                            store.mirror().pull(marker);
                         }
-                        return Disk.isFile(mark);
+                        return Disk.isFile(marker);
                     });
         };
     }

@@ -27,7 +27,7 @@ final class CacheKey {
                 run.pipeline(),
                 run.on(),
                 run.namespace(),
-                // With its indexes, since the step finds this name in STOKER_STEP.
+                // The name includes fan-out indexes, since the step finds this name in STOKER_STEP.
                 spec.ref().step(),
                 requireNonNull(task.cache()).key(),
                 task.image(),
@@ -41,8 +41,8 @@ final class CacheKey {
                 new TreeMap<>(spec.files()),
                 spec.wanted(),
                 spec.session() == null ? null : spec.session().fingerprint()));
-        // Added only where there is something, so that the entries of all other steps keep their names.
-        Map<String, @Nullable Object> ofPod = run.on().equals(RunOptions.LOCAL) ? Map.of() : seenInPod(task);
+        // This is added only if it is not empty, so that the keys of existing entries stay valid.
+        Map<String, @Nullable Object> ofPod = run.on().equals(RunOptions.LOCAL) ? Map.of() : visibleInPod(task);
         if (!ofPod.isEmpty()) {
             inputs.add(ofPod);
         }
@@ -50,15 +50,15 @@ final class CacheKey {
     }
 
     /** Who the step runs as, and what a patch shows it of its own pod through the downward API. */
-    private static Map<String, @Nullable Object> seenInPod(Task task) {
-        Map<String, @Nullable Object> seen = new TreeMap<>();
-        seen.put("serviceAccount", task.serviceAccount());
-        seen.put("runAsUser", task.runAsUser());
+    private static Map<String, @Nullable Object> visibleInPod(Task task) {
+        Map<String, @Nullable Object> visible = new TreeMap<>();
+        visible.put("serviceAccount", task.serviceAccount());
+        visible.put("runAsUser", task.runAsUser());
         String patches = Json.write(Arrays.asList(task.pod(), task.spark()));
-        seen.put("labels", patches.contains("metadata.labels") ? new TreeMap<>(task.labels()) : null);
-        seen.put("annotations", patches.contains("metadata.annotations") ? new TreeMap<>(task.annotations()) : null);
-        seen.put("resources", patches.contains("resourceFieldRef") ? task.resources() : null);
-        seen.values().removeIf(Objects::isNull);
-        return seen;
+        visible.put("labels", patches.contains("metadata.labels") ? new TreeMap<>(task.labels()) : null);
+        visible.put("annotations", patches.contains("metadata.annotations") ? new TreeMap<>(task.annotations()) : null);
+        visible.put("resources", patches.contains("resourceFieldRef") ? task.resources() : null);
+        visible.values().removeIf(Objects::isNull);
+        return visible;
     }
 }

@@ -71,7 +71,7 @@ public record ResultCache(Store store) {
     }
 
     /**
-     * The outputs without which a result would fail every run that it stood in for: the declared ones, and those that other
+     * The outputs that a cached result must have and lacks: the declared ones, and those that other
      * steps read. An item of a fan-out may leave the latter out, since its readers get a list of what there is.
      */
     private static List<String> missing(AttemptSpec spec, Map<String, String> outputs) {

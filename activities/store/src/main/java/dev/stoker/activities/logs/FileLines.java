@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class FileLines {
     private static final int CHUNK = 32 << 10;
 
-    /** A merge of thousands of logs holds the start of each until its turn comes. */
+    /** The first read is small, because a merge of thousands of logs holds the start of each in memory. */
     private static final int FIRST_CHUNK = 128;
 
     final Path file;
@@ -53,9 +53,13 @@ final class FileLines {
         try (InputStream in = Files.newInputStream(file)) {
             in.skipNBytes(offset);
             ByteArrayOutputStream line = new ByteArrayOutputStream();
-            for (byte[] chunk = in.readNBytes(offset == 0 ? FIRST_CHUNK : CHUNK);
-                    chunk.length > 0;
-                    chunk = lines.isEmpty() ? in.readNBytes(Math.min(CHUNK, 2 * chunk.length)) : new byte[0]) {
+            int size = offset == 0 ? FIRST_CHUNK : CHUNK;
+            while (lines.isEmpty()) {
+                byte[] chunk = in.readNBytes(size);
+                if (chunk.length == 0) {
+                    return;
+                }
+                size = Math.min(CHUNK, 2 * chunk.length);
                 int start = 0;
                 for (int i = 0; i < chunk.length; i++) {
                     if (chunk[i] == '\n') {

@@ -2,7 +2,7 @@ package dev.stoker.activities.logs;
 
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -16,8 +16,8 @@ import java.util.regex.Pattern;
 
 /** Picks the lines to show under a failed step. */
 public final class LastLines {
-    private static final int LINES = 25;
-    private static final int CHARACTERS = 4_000;
+    private static final int MAX_LINES = 25;
+    private static final int MAX_CHARACTERS = 4_000;
     private static final Pattern FRAME = Pattern.compile("\\s+(at [\\w$.<>/]+\\(.*|\\.\\.\\. \\d+ more)");
 
     private LastLines() {}
@@ -34,14 +34,14 @@ public final class LastLines {
                 if (frames <= 3 && !text.isBlank()) {
                     lines.add(frames == 3 ? "\t..." : text);
                 }
-                if (lines.size() > LINES) {
+                if (lines.size() > MAX_LINES) {
                     lines.remove();
                 }
             }
         } catch (UncheckedIOException e) {
             lines.add("(the log could not be read: " + Texts.reason(e) + ")");
         }
-        while (lines.stream().mapToInt(String::length).sum() > CHARACTERS) {
+        while (lines.stream().mapToInt(String::length).sum() > MAX_CHARACTERS) {
             lines.remove();
         }
         return List.copyOf(lines);
@@ -49,12 +49,10 @@ public final class LastLines {
 
     /** The outcome with its last lines, unless they might carry a secret into Temporal. */
     public static Outcome add(Outcome outcome, AttemptSpec spec, Path log) {
-        Spark spark = spec.task().spark();
-        // Once a session has served steps, its log may have their secrets.
-        boolean served = spark != null
-                && spark.servesSession()
-                && outcome.cause() != Cause.ExitCode
-                && outcome.cause() != Cause.Bootstrap;
+        // Once a session has served steps, its log may have their secrets. These two causes mean that it never got that
+        // far.
+        boolean failedAtStart = outcome.cause() == Cause.ExitCode || outcome.cause() == Cause.Bootstrap;
+        boolean served = spec.task().kind() instanceof StepKind.SessionServer && !failedAtStart;
         return outcome.phase() == Phase.Succeeded || spec.seesSecrets() || served
                 ? outcome
                 : outcome.withLastLines(of(log));

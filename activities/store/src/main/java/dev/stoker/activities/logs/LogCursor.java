@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 public final class LogCursor {
     private final Path log;
     private FileLines lines;
-    private @Nullable LogLine ahead;
+    private @Nullable LogLine peeked;
     private Instant time = Instant.EPOCH;
 
     /** How many lines of the log lie before the next, if that is known. */
-    private long passed;
+    private long linesBefore;
 
     private boolean cutShown;
 
@@ -38,25 +38,26 @@ public final class LogCursor {
                 break;
             }
         }
-        cursor.passed = Long.MAX_VALUE / 2;
+        // The number is unknown here. A large one keeps the cursor from reporting a cut when it enters the next part.
+        cursor.linesBefore = Long.MAX_VALUE / 2;
         return cursor;
     }
 
     /** The next whole line, or null if there is none yet. */
     public @Nullable LogLine peek() {
-        if (ahead == null) {
+        if (peeked == null) {
             byte[] stored = nextStored();
             if (stored != null) {
-                ahead = LogLine.parse(stored, time);
-                time = ahead.time();
+                peeked = LogLine.parse(stored, time);
+                time = peeked.time();
             }
         }
-        return ahead;
+        return peeked;
     }
 
     public @Nullable LogLine next() {
         LogLine line = peek();
-        ahead = null;
+        peeked = null;
         return line;
     }
 
@@ -83,12 +84,13 @@ public final class LogCursor {
             if (following == null) {
                 return null;
             }
-            // Once the next part is there, this file has all its lines, and the last may have come just now.
+            // The next part exists, so this file is complete. It is read once more, in case its last line came just
+            // now.
             stored = lines.next();
             if (stored == null) {
-                boolean skipped = LogTail.linesBefore(following) > passed && !cutShown;
+                boolean skipped = LogTail.linesBefore(following) > linesBefore && !cutShown;
                 lines = new FileLines(following);
-                passed = LogTail.linesBefore(following);
+                linesBefore = LogTail.linesBefore(following);
                 cutShown = false;
                 if (skipped) {
                     // A reader that follows a log can fall behind what is kept of it.
@@ -97,7 +99,7 @@ public final class LogCursor {
                 stored = lines.next();
             }
         }
-        passed++;
+        linesBefore++;
         cutShown |= LogMark.of(stored).orElse(null) == LogMark.CUT;
         return stored;
     }

@@ -30,30 +30,31 @@ public final class LogFilter {
     /** A level is looked for only this far into a line, so that a message which mentions one is not taken for it. */
     private static final int HEAD = 100;
 
-    private final Level least;
+    private final Level minLevel;
     private final com.google.re2j.@Nullable Pattern pattern;
     private Level level = Level.INFO;
-    private boolean named;
+    private boolean levelWasNamed;
 
-    private LogFilter(Level least, com.google.re2j.@Nullable Pattern pattern) {
-        this.least = least;
+    private LogFilter(Level minLevel, com.google.re2j.@Nullable Pattern pattern) {
+        this.minLevel = minLevel;
         this.pattern = pattern;
     }
 
     /** Makes a filter for each log. Throws {@link BadValue}. */
     public static Supplier<LogFilter> of(@Nullable String level, @Nullable String regex) {
-        Level least = level == null
-                ? Level.TRACE
-                : level(level)
-                        .orElseThrow(() -> new BadValue(
-                                Texts.quote(level) + " is not a level",
-                                "expected one of: trace, debug, info, warn, error"));
+        Level minLevel = level == null ? Level.TRACE : parseLevel(level);
         try {
             com.google.re2j.Pattern pattern = regex == null ? null : com.google.re2j.Pattern.compile(regex);
-            return () -> new LogFilter(least, pattern);
+            return () -> new LogFilter(minLevel, pattern);
         } catch (PatternSyntaxException e) {
             throw new BadValue(Texts.quote(String.valueOf(regex)) + " is not valid RE2: " + e.getDescription());
         }
+    }
+
+    private static Level parseLevel(String word) {
+        return level(word)
+                .orElseThrow(() -> new BadValue(
+                        Texts.quote(word) + " is not a level", "expected one of: trace, debug, info, warn, error"));
     }
 
     private static Optional<Level> level(String word) {
@@ -68,35 +69,40 @@ public final class LogFilter {
                 });
     }
 
-    /** Give it every line in order, since a stack has the level of the line above it. */
+    /** Give it every line in order, since a stack trace has the level of the line above it. */
     public boolean passes(String text) {
         String head = Texts.printable(text.substring(0, Math.min(text.length(), HEAD)));
-        Matcher word = NAMED.matcher(head);
         if (!CONTINUED.matcher(head).lookingAt()) {
-            boolean thrown = THROWN.matcher(head).lookingAt();
-            boolean follows = thrown
-                    && named
-                    && level == Level.WARN
-                    && !head.startsWith("Traceback")
-                    && !head.startsWith("Exception in");
-            named = !thrown && word.find();
-            level = follows
-                    ? level
-                    : thrown
-                            ? Level.ERROR
-                            : !named
-                                    ? Level.INFO
-                                    : level(Stream.of(word.group(1), word.group(2), word.group(3))
-                                                    .filter(Objects::nonNull)
-                                                    .findFirst()
-                                                    .orElseThrow())
-                                            .orElseThrow();
+            updateLevel(head);
         }
-        return level.compareTo(least) >= 0
+        return level.compareTo(minLevel) >= 0
                 && (pattern == null || pattern.matcher(text).find());
     }
 
-    /** That of the last line. */
+    private void updateLevel(String head) {
+        if (THROWN.matcher(head).lookingAt()) {
+            // A logger prints an exception on the line after its warning. An uncaught one is an error wherever it
+            // comes.
+            boolean uncaught = head.startsWith("Traceback") || head.startsWith("Exception in");
+            boolean partOfWarning = levelWasNamed && level == Level.WARN && !uncaught;
+            level = partOfWarning ? Level.WARN : Level.ERROR;
+            levelWasNamed = false;
+            return;
+        }
+        Matcher word = NAMED.matcher(head);
+        levelWasNamed = word.find();
+        level = levelWasNamed ? matchedLevel(word) : Level.INFO;
+    }
+
+    private static Level matchedLevel(Matcher word) {
+        return Stream.of(word.group(1), word.group(2), word.group(3))
+                .filter(Objects::nonNull)
+                .findFirst()
+                .flatMap(LogFilter::level)
+                .orElseThrow();
+    }
+
+    /** The level of the last line. */
     public Level level() {
         return level;
     }

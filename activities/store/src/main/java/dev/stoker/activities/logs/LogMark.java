@@ -8,11 +8,11 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** A line that Stoker adds to a saved log, where it lacks something or may. Saved logs hold these exact texts. */
+/** A line that Stoker adds to a saved log, where lines are or may be missing. Saved logs hold these exact texts. */
 public enum LogMark {
     /** The node began a new file, and both were read. What was printed during the change can miss both. */
     ROTATED("the node rotated the log here, which can drop a line that was being printed"),
-    /** Nothing shows that the first lines that were read are the first that were printed. It may come after some. */
+    /** The first lines that were read may not be the first that were printed. The mark itself may follow some lines. */
     START("the start of this log may be missing, since it was first read late"),
     /** Any number of lines may have lain here. */
     GAP("lines may be missing here: the node rotated the log before they were read"),

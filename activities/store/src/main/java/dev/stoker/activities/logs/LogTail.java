@@ -14,7 +14,7 @@ import java.util.stream.Stream;
  * two copies of any file the longer is still the newer. A part is named by when it began and how many lines came before.
  */
 public final class LogTail {
-    /** The latest may have just begun, so the one before it stays too. */
+    /** Two are kept, because the newest may be almost empty. */
     static final int PARTS = 2;
 
     private static final String FOLDER = ".tail";

@@ -31,7 +31,8 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
      * @param part the size of a part of its end, and the room for what is moved out of dropped parts
      */
     public record Limit(long start, long part) {
-        public static final Limit USUAL = new Limit(64 << 20, 8 << 20);
+        public static final Limit DEFAULT = new Limit(64 << 20, 8 << 20);
+        public static final Limit USUAL = DEFAULT;
     }
 
     /** The end of a log: its last file, that file's size, and how many lines the log has had, cut ones too. */
@@ -44,22 +45,24 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
     private long size;
     private long lines;
 
-    /** Goes on after what is saved, less a last line that a killed worker left half written. */
+    /** Appends to what is saved, after removing a last line that a killed worker left half written. */
     public LogWriter(Path log, Limit limit) throws IOException {
         this(log, limit, null);
     }
 
-    /** The same, without counting again up to where an earlier writer was. */
+    /** Given an earlier writer's position, this counts only the lines after it. */
     public LogWriter(Path log, Limit limit, @Nullable Position earlier) throws IOException {
         this.log = log;
         this.limit = limit;
         List<Path> parts = LogTail.parts(log);
         this.file = parts.isEmpty() ? log : parts.get(parts.size() - 1);
-        Position from = earlier != null
-                        && earlier.file().equals(file)
-                        && earlier.size() <= file.toFile().length()
-                ? earlier
-                : new Position(file, 0, parts.isEmpty() ? 0 : LogTail.linesBefore(file));
+        long linesBefore = parts.isEmpty() ? 0 : LogTail.linesBefore(file);
+        Position from = new Position(file, 0, linesBefore);
+        if (earlier != null
+                && earlier.file().equals(file)
+                && earlier.size() <= file.toFile().length()) {
+            from = earlier;
+        }
         this.lines = from.lines();
         FileLines saved = new FileLines(file, from.size());
         try {
@@ -80,7 +83,7 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
     @Override
     public void line(byte[] stored) throws IOException {
         if (LogMark.of(stored).isPresent()) {
-            // A step that prints another's log must not pass its marks off as this one's.
+            // A step may print another step's log. The added space keeps that log's marks from counting as this one's.
             byte[] spaced = Arrays.copyOf(stored, stored.length + 1);
             spaced[stored.length] = ' ';
             write(spaced);
@@ -110,7 +113,7 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
         List<Path> parts = LogTail.parts(log);
         try {
             for (Path dropped : parts.subList(0, Math.max(0, parts.size() - LogTail.PARTS + 1))) {
-                rescue(dropped);
+                moveOutputsAndMarks(dropped);
                 Files.delete(dropped);
             }
         } catch (UncheckedIOException e) {
@@ -121,28 +124,28 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
         out = open(file, 0);
     }
 
-    private void rescue(Path part) throws IOException {
-        FileLines rescued = new FileLines(log, limit.start());
+    private void moveOutputsAndMarks(Path part) throws IOException {
+        FileLines movedBefore = new FileLines(log, limit.start());
         long bytes = 0;
         boolean endsInGap = false;
-        for (byte[] line = rescued.next(); line != null; line = rescued.next()) {
+        for (byte[] line = movedBefore.next(); line != null; line = movedBefore.next()) {
             bytes += line.length + 1;
             endsInGap = LogMark.of(line).orElse(null) == LogMark.GAP;
         }
-        try (OutputStream kept = open(log, rescued.offset())) {
+        try (OutputStream kept = open(log, movedBefore.offset())) {
             FileLines dropped = new FileLines(part);
             for (byte[] line = dropped.next(); line != null; line = dropped.next()) {
                 if (bytes == 0) {
-                    bytes += put(kept, LogMark.CUT.stored(timeOf(line)));
+                    bytes += writeLine(kept, LogMark.CUT.stored(timeOf(line)));
                 }
                 if (LogMark.of(line).isEmpty() && !new String(line, ISO_8859_1).contains(LineSplitter.MARK_START)) {
                     continue;
                 }
                 if (bytes < limit.part()) {
-                    bytes += put(kept, line);
+                    bytes += writeLine(kept, line);
                     endsInGap = LogMark.of(line).orElse(null) == LogMark.GAP;
                 } else if (!endsInGap) {
-                    bytes += put(kept, LogMark.GAP.stored(timeOf(line)));
+                    bytes += writeLine(kept, LogMark.GAP.stored(timeOf(line)));
                     endsInGap = true;
                 }
             }
@@ -153,7 +156,7 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
         return LogLine.parse(stored, Instant.EPOCH).time();
     }
 
-    private static int put(OutputStream to, byte[] stored) throws IOException {
+    private static int writeLine(OutputStream to, byte[] stored) throws IOException {
         to.write(stored);
         to.write('\n');
         return stored.length + 1;

@@ -23,17 +23,17 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** How long the store keeps things. The setting lies in the store, so that a process without it never prunes sooner. */
+/** How long the store keeps things. The setting is saved in the store, so that a process that lacks the variables never prunes sooner. */
 public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
 
     private static final Duration FOR_EVER = Duration.ofDays(365_000);
     private static final Retention UNSET = new Retention(null, null);
-    private static final Duration LOGS = Duration.ofDays(90);
-    private static final Duration USAGE = Duration.ofDays(400);
-    /** For the folder of a store that is elsewhere, which holds only copies. */
+    private static final Duration DEFAULT_LOGS = Duration.ofDays(90);
+    private static final Duration DEFAULT_USAGE = Duration.ofDays(400);
+    /** For this machine's copy of a remote store. */
     private static final Duration COPIES = Duration.ofDays(7);
     /** For the part of a large file that a process left when it was killed. */
-    private static final Duration PARTS = Duration.ofDays(7);
+    private static final Duration PARTIAL_FILES = Duration.ofDays(7);
 
     /** What the variables set, if either does. Throws {@link BadValue}. */
     public static Optional<Retention> fromEnvironment(Map<String, String> env) {
@@ -57,13 +57,13 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     }
 
     /** Deletes each file that has not changed for as long as its kind is kept. Shipped files have {@link ShippedRetention}. */
-    public static void prune(Store store, Optional<Retention> set, Instant now) throws IOException {
+    public static void prune(Store store, Optional<Retention> configured, Instant now) throws IOException {
         Path file = store.layout().retention();
         store.mirror().pull(file);
-        Retention stored = stored(file, set);
-        Duration logs = set.map(Retention::logs).orElse(requireNonNullElse(stored.logs, LOGS));
-        Duration usage = set.map(Retention::usage).orElse(requireNonNullElse(stored.usage, USAGE));
-        if (set.isPresent()) {
+        Retention stored = stored(file, configured);
+        Duration logs = configured.map(Retention::logs).orElse(requireNonNullElse(stored.logs, DEFAULT_LOGS));
+        Duration usage = configured.map(Retention::usage).orElse(requireNonNullElse(stored.usage, DEFAULT_USAGE));
+        if (configured.isPresent()) {
             store.writeJson(file, new Retention(logs, usage));
             store.mirror().push(file);
         }
@@ -71,38 +71,40 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
         Map<Path, Duration> kinds = Map.of(
                 store.runs(), logs, store.events(), logs, store.usage(), usage, store.shares(), logs.plus(usage));
         for (Map.Entry<Path, Duration> kind : kinds.entrySet()) {
-            Instant cut = now.minus(kind.getValue());
-            pruneFolder(kind.getKey(), remote == null ? cut : Collections.max(List.of(cut, now.minus(COPIES))), true);
+            Instant cutoff = now.minus(kind.getValue());
+            pruneFolder(
+                    kind.getKey(), remote == null ? cutoff : Collections.max(List.of(cutoff, now.minus(COPIES))), true);
             if (remote != null) {
                 for (Remote.Entry entry : remote.list(kind.getKey().getFileName() + "/")) {
-                    if (entry.changedAt().isBefore(cut)) {
+                    if (entry.changedAt().isBefore(cutoff)) {
                         remote.delete(entry.key());
                     }
                 }
             }
         }
         if (remote != null) {
-            // Shipped files stay there for good. A copy goes only once it is sure to be one.
+            // A remote keeps shipped files for good. They are pushed first, so that the only copy is never deleted.
             store.mirror().push(store.files());
             pruneFolder(store.files(), now.minus(COPIES), true);
         } else {
-            pruneParts(store.files(), now.minus(PARTS));
+            prunePartialFiles(store.files(), now.minus(PARTIAL_FILES));
         }
     }
 
-    private static void pruneParts(Path folder, Instant cut) throws IOException {
+    private static void prunePartialFiles(Path folder, Instant cutoff) throws IOException {
         for (Path file : Disk.listWithPartialFiles(folder)) {
             if (Disk.isPartial(file)) {
-                pruneFolder(file, cut, false);
+                pruneFolder(file, cutoff, false);
             }
         }
     }
 
     /** A damaged file may have said "forever", so the defaults cannot stand in for it. */
-    private static Retention stored(Path file, Optional<Retention> set) {
+    private static Retention stored(Path file, Optional<Retention> configured) {
         Optional<Retention> stored = Disk.readJson(file, Retention.class);
-        boolean replaced =
-                set.filter(given -> given.logs != null && given.usage != null).isPresent();
+        boolean replaced = configured
+                .filter(given -> given.logs != null && given.usage != null)
+                .isPresent();
         if (stored.isEmpty() && !replaced && Disk.attributes(file).isPresent()) {
             throw new Refused(
                     file.getFileName() + " is damaged; delete it, or set STOKER_RETENTION and STOKER_USAGE_RETENTION");
@@ -110,19 +112,19 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
         return stored.orElse(UNSET);
     }
 
-    private static void pruneFolder(Path path, Instant cut, boolean top) throws IOException {
+    private static void pruneFolder(Path path, Instant cutoff, boolean isRoot) throws IOException {
         try {
             boolean old = Files.getLastModifiedTime(path, LinkOption.NOFOLLOW_LINKS)
                     .toInstant()
-                    .isBefore(cut);
+                    .isBefore(cutoff);
             if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
                 try (DirectoryStream<Path> entries = Files.newDirectoryStream(path)) {
                     for (Path entry : entries) {
-                        pruneFolder(entry, cut, false);
+                        pruneFolder(entry, cutoff, false);
                     }
                 }
             }
-            if (old && !top) {
+            if (old && !isRoot) {
                 Files.delete(path);
             }
         } catch (NoSuchFileException | DirectoryNotEmptyException e) {

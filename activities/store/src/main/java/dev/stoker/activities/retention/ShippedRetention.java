@@ -18,16 +18,16 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Prunes shipped files. Their age alone says nothing, since a deployed pipeline may run once a year. Only a Temporal
- * server knows what it still needs, and several can share a store, so a file goes when each has given it up.
+ * server knows what it still needs, and several can share a store, so a file is deleted only when each has listed it as unneeded.
  */
 public record ShippedRetention(Store store, String installation) {
-    private static final Duration UNUSED = Duration.ofDays(90);
+    private static final Duration MAX_UNUSED = Duration.ofDays(90);
 
     /** A needed file is renewed before its time is up, since an older worker on this store prunes by age alone. */
-    private static final Duration RENEWED = UNUSED.minusDays(7);
+    private static final Duration RENEW_AFTER = MAX_UNUSED.minusDays(7);
 
     /** By key, each file's time of last use. A later use makes the entry void. */
-    record GivenUp(Map<String, Long> files) {}
+    record UnneededFiles(Map<String, Long> files) {}
 
     /** {@code needed} gives hashes, and is asked only if some file is old. If it throws, nothing is deleted. */
     public void prune(Supplier<Set<String>> needed, Instant now) throws IOException {
@@ -36,10 +36,10 @@ public record ShippedRetention(Store store, String installation) {
         }
         Path own = store.layout().unneededFiles().resolve(Names.label(installation) + ".json");
         if (!Disk.isFile(own)) {
-            store.writeJson(own, new GivenUp(Map.of()));
+            store.writeJson(own, new UnneededFiles(Map.of()));
         }
         List<Remote.Entry> old = store.entries(store.files()).stream()
-                .filter(file -> file.changedAt().isBefore(now.minus(RENEWED)))
+                .filter(file -> file.changedAt().isBefore(now.minus(RENEW_AFTER)))
                 .toList();
         if (old.isEmpty()) {
             return;
@@ -50,21 +50,22 @@ public record ShippedRetention(Store store, String installation) {
             Path path = store.root().resolve(file.key());
             if (hashes.contains(String.valueOf(path.getFileName()))) {
                 var unused = path.toFile().setLastModified(now.toEpochMilli());
-            } else if (file.changedAt().isBefore(now.minus(UNUSED))) {
+            } else if (file.changedAt().isBefore(now.minus(MAX_UNUSED))) {
                 unneeded.put(file.key(), file.changedAt().toEpochMilli());
             }
         }
-        store.writeJson(own, new GivenUp(unneeded));
+        store.writeJson(own, new UnneededFiles(unneeded));
         deleteIfAllAgree(unneeded);
     }
 
     private void deleteIfAllAgree(Map<String, Long> unneeded) throws IOException {
-        for (Path note : Disk.list(store.layout().unneededFiles(), ".json")) {
-            Map<String, Long> theirs =
-                    Disk.readJson(note, GivenUp.class).map(GivenUp::files).orElse(Map.of());
+        for (Path list : Disk.list(store.layout().unneededFiles(), ".json")) {
+            Map<String, Long> theirs = Disk.readJson(list, UnneededFiles.class)
+                    .map(UnneededFiles::files)
+                    .orElse(Map.of());
             if (unneeded.entrySet().retainAll(theirs.entrySet())) {
                 LoggerFactory.getLogger(ShippedRetention.class)
-                        .info("old shipped files are kept for another Temporal; if that has gone, delete {}", note);
+                        .info("old shipped files are kept for another Temporal; if that has gone, delete {}", list);
             }
         }
         for (Map.Entry<String, Long> file : unneeded.entrySet()) {

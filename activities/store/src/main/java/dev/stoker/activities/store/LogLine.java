@@ -15,7 +15,7 @@ public record LogLine(Instant time, String text) {
     private static final int LONGEST_TIME = 35;
 
     /** How a node in UTC writes every time. */
-    private static final byte[] USUAL = "0000-00-00T00:00:00.000000000Z ".getBytes(US_ASCII);
+    private static final byte[] NODE_FORMAT = "0000-00-00T00:00:00.000000000Z ".getBytes(US_ASCII);
 
     /** A line with no time is the rest of a very long one, and gets {@code previous}. */
     public static LogLine parse(byte[] stored, Instant previous) {
@@ -27,7 +27,7 @@ public record LogLine(Instant time, String text) {
     /** The time that a stored line starts with, if it does. */
     public static @Nullable Instant timeOf(byte[] stored) {
         try {
-            if (isUsual(stored)) {
+            if (hasNodeFormat(stored)) {
                 // The general parser would take most of the time that a noisy log costs.
                 return LocalDateTime.of(
                                 number(stored, 0, 4),
@@ -56,10 +56,10 @@ public record LogLine(Instant time, String text) {
         return 0;
     }
 
-    private static boolean isUsual(byte[] stored) {
-        boolean fits = stored.length >= USUAL.length;
-        for (int i = 0; fits && i < USUAL.length; i++) {
-            fits = USUAL[i] == '0' ? stored[i] >= '0' && stored[i] <= '9' : stored[i] == USUAL[i];
+    private static boolean hasNodeFormat(byte[] stored) {
+        boolean fits = stored.length >= NODE_FORMAT.length;
+        for (int i = 0; fits && i < NODE_FORMAT.length; i++) {
+            fits = NODE_FORMAT[i] == '0' ? stored[i] >= '0' && stored[i] <= '9' : stored[i] == NODE_FORMAT[i];
         }
         return fits;
     }

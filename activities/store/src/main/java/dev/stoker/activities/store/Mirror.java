@@ -39,18 +39,18 @@ public record Mirror(Store store, @Nullable Remote remote) {
         if (remote == null || Disk.attributes(path).isEmpty()) {
             return;
         }
-        Map<String, Long> there = new HashMap<>();
-        remote.list(prefix(path)).forEach(entry -> there.put(entry.key(), entry.size()));
-        for (Remote.Entry own : store.entries(path)) {
-            if (StoreLayout.isRewritten(own.key()) || there.getOrDefault(own.key(), -1L) < own.size()) {
-                remote.put(own.key(), store.root().resolve(own.key()));
+        Map<String, Long> remoteSizes = new HashMap<>();
+        remote.list(prefix(path)).forEach(entry -> remoteSizes.put(entry.key(), entry.size()));
+        for (Remote.Entry local : store.entries(path)) {
+            if (StoreLayout.isRewritten(local.key()) || remoteSizes.getOrDefault(local.key(), -1L) < local.size()) {
+                remote.put(local.key(), store.root().resolve(local.key()));
             }
         }
     }
 
     /**
-     * The same in the background, for what must not fail for the store's sake. It completes after one try, and never
-     * exceptionally. After passing trouble the tries go on.
+     * Pushes in the background, for callers that must not fail because of the store. It completes after one try, and never
+     * exceptionally. A transient failure is retried afterwards.
      */
     public CompletableFuture<Void> pushOrWarn(Path... paths) {
         return remote == null
@@ -66,12 +66,7 @@ public record Mirror(Store store, @Nullable Remote remote) {
         }
         try {
             List<String> keys = remote.list(key(start)).stream()
-                    .filter(entry -> store.file(entry.key())
-                            .filter(wanted)
-                            .filter(file -> StoreLayout.isRewritten(entry.key())
-                                    || !Files.exists(file)
-                                    || file.toFile().length() < entry.size())
-                            .isPresent())
+                    .filter(entry -> needsFetch(entry, wanted))
                     .map(Remote.Entry::key)
                     .toList();
             Executor threads = keys.size() == 1 ? Runnable::run : PULLS;
@@ -88,6 +83,16 @@ public record Mirror(Store store, @Nullable Remote remote) {
 
     public void pull(Path start) {
         pull(start, file -> true);
+    }
+
+    private boolean needsFetch(Remote.Entry entry, Predicate<Path> wanted) {
+        Path file = store.file(entry.key()).orElse(null);
+        if (file == null || !wanted.test(file)) {
+            return false;
+        }
+        return StoreLayout.isRewritten(entry.key())
+                || !Files.exists(file)
+                || file.toFile().length() < entry.size();
     }
 
     private void fetch(String key) {
@@ -112,6 +117,6 @@ public record Mirror(Store store, @Nullable Remote remote) {
     }
 
     private String key(Path path) {
-        return store.root().relativize(path).toString();
+        return store.layout().keyOf(path);
     }
 }

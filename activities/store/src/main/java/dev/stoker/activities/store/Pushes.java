@@ -18,34 +18,34 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Uploads in the background. What meets passing trouble is sent again until it arrives, or this process ends. */
+/** Uploads in the background. After a transient failure an upload is retried until it succeeds, or this process ends. */
 final class Pushes {
     private static final Logger LOG = LoggerFactory.getLogger(Pushes.class);
 
     private record Push(Mirror mirror, Path path) {}
 
-    private final Duration again;
+    private final Duration retryDelay;
     private final ScheduledExecutorService threads = Threads.scheduler("store-push", 8);
-    /** Those that have not begun. A second wish for one joins it, so a stalled store queues each path only once. */
-    private final Map<Push, CompletableFuture<Void>> waiting = new ConcurrentHashMap<>();
+    /** Pushes that have not begun. A second request for one joins it, so a stalled store queues each path only once. */
+    private final Map<Push, CompletableFuture<Void>> queued = new ConcurrentHashMap<>();
 
-    private final Set<Push> owed = ConcurrentHashMap.newKeySet();
+    private final Set<Push> failed = ConcurrentHashMap.newKeySet();
     private final AtomicBoolean retrying = new AtomicBoolean();
 
-    Pushes(Duration again) {
-        this.again = again;
+    Pushes(Duration retryDelay) {
+        this.retryDelay = retryDelay;
     }
 
     /** Completes after the first try, and never exceptionally. */
     CompletableFuture<Void> add(Mirror mirror, Path path) {
         Push push = new Push(mirror, path);
         CompletableFuture<Void> tried = new CompletableFuture<>();
-        CompletableFuture<Void> earlier = waiting.putIfAbsent(push, tried);
+        CompletableFuture<Void> earlier = queued.putIfAbsent(push, tried);
         if (earlier != null) {
             return earlier.copy();
         }
         Threads.later(threads, Duration.ZERO, () -> {
-            waiting.remove(push);
+            queued.remove(push);
             try {
                 if (!send(push)) {
                     retryLater();
@@ -57,14 +57,14 @@ final class Pushes {
         return tried.copy();
     }
 
-    /** Returns false if it is owed. */
+    /** Returns false if it must be retried. */
     private boolean send(Push push) {
-        owed.remove(push);
+        failed.remove(push);
         try {
             push.mirror.push(push.path);
         } catch (Unavailable e) {
             LOG.warn("cannot save to the store just now: {}", e.getMessage());
-            owed.add(push);
+            failed.add(push);
             return false;
         } catch (IOException | RuntimeException e) {
             LOG.warn("cannot save to the store: {}", Texts.reason(e));
@@ -74,13 +74,13 @@ final class Pushes {
 
     private void retryLater() {
         if (retrying.compareAndSet(false, true)) {
-            Threads.later(threads, again, this::retry);
+            Threads.later(threads, retryDelay, this::retry);
         }
     }
 
     /** One failure ends the round, so that a store that is down gets one call. The order varies, so that none blocks the rest. */
     private void retry() {
-        List<Push> round = new ArrayList<>(owed);
+        List<Push> round = new ArrayList<>(failed);
         Collections.shuffle(round);
         for (Push push : round) {
             if (!send(push)) {
@@ -88,7 +88,7 @@ final class Pushes {
             }
         }
         retrying.set(false);
-        if (!owed.isEmpty()) {
+        if (!failed.isEmpty()) {
             retryLater();
         }
     }

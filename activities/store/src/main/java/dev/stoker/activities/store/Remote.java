@@ -9,8 +9,8 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * A place that holds a store for several machines. Keys are paths below the store's root. Its own trouble is
- * {@link Unavailable} if it may pass and {@link Refused} if not; an {@link IOException} is about this machine's files.
+ * A place that holds a store for several machines. Keys are paths below the store's root. A remote failure is
+ * {@link Unavailable} if it is transient and {@link Refused} if not; an {@link IOException} is about this machine's files.
  */
 public interface Remote extends AutoCloseable {
     record Entry(String key, long size, Instant changedAt) {}

@@ -15,6 +15,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -28,7 +30,7 @@ import org.slf4j.LoggerFactory;
  */
 public record ShippedFiles(Store store) {
     /** How long a run's start waits for its small files to be uploaded. The upload goes on afterwards. */
-    private static final Duration UPLOAD = Duration.ofSeconds(3);
+    private static final Duration UPLOAD_WAIT = Duration.ofSeconds(3);
 
     public static String hash(Path file) throws IOException {
         return MoreFiles.asByteSource(file).hash(Hashing.sha256()).toString();
@@ -51,18 +53,19 @@ public record ShippedFiles(Store store) {
 
     /**
      * For a run that is loading. Throws {@link Refused} if a large file has not reached this store, and
-     * {@link Unavailable} if that cannot be known just now. Small files are in the history, so their trouble fails nothing.
+     * {@link Unavailable} if that cannot be known just now. Small files are in the history, so a failure to copy one is only logged.
      */
     public void keep(Loaded loaded) {
         Map<String, String> large = loaded.large();
         large.forEach(this::require);
-        CompletableFuture.allOf(loaded.definition().files().entrySet().stream()
-                        .filter(file -> !large.containsKey(file.getKey()))
-                        .map(file -> copy(
-                                file.getValue(),
-                                requireNonNull(loaded.contents().get(file.getKey()))))
-                        .toArray(CompletableFuture[]::new))
-                .completeOnTimeout(null, UPLOAD.toMillis(), TimeUnit.MILLISECONDS)
+        List<CompletableFuture<Void>> uploads = new ArrayList<>();
+        loaded.definition().files().forEach((name, hash) -> {
+            if (!large.containsKey(name)) {
+                uploads.add(copy(hash, requireNonNull(loaded.contents().get(name))));
+            }
+        });
+        CompletableFuture.allOf(uploads.toArray(CompletableFuture[]::new))
+                .completeOnTimeout(null, UPLOAD_WAIT.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
     }
 
@@ -89,7 +92,7 @@ public record ShippedFiles(Store store) {
 
     /** A small file, from the store or else from the run's history. Throws {@link Refused} only if neither will ever give it. */
     public byte[] read(AttemptSpec.ShippedFile file, Supplier<byte[]> history) {
-        RuntimeException trouble = null;
+        RuntimeException storeFailure = null;
         try {
             Optional<byte[]> stored = fetch(file.hash())
                     .flatMap(Disk::readBytes)
@@ -98,15 +101,15 @@ public record ShippedFiles(Store store) {
                 return stored.get();
             }
         } catch (Unavailable | Refused e) {
-            trouble = e;
+            storeFailure = e;
         }
         byte[] content;
         try {
             content = history.get();
         } catch (Refused e) {
-            throw trouble == null ? e : trouble;
+            throw storeFailure == null ? e : storeFailure;
         }
-        // The history will go, and the store should have had the file.
+        // The store is repaired now, because Temporal will not keep the history for ever.
         if (Texts.hash(content).equals(file.hash())) {
             var unused = copy(file.hash(), content);
         }

@@ -33,10 +33,29 @@ public record PodUsage(
         @Nullable SparkUsage spark,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Integer> machines) {
 
+    /** For a job or a cluster on a service, which reports only the machines that it billed. */
+    public static PodUsage ofMachines(AttemptRef attempt, Instant start, Instant end, Map<String, Integer> machines) {
+        return new PodUsage(
+                attempt,
+                Role.DRIVER.label(),
+                /* queuedAt= */ start,
+                /* startedAt= */ start,
+                end,
+                /* requestedCpu= */ null,
+                /* requestedMemoryBytes= */ null,
+                /* gpus= */ 0,
+                /* cpuSeconds= */ null,
+                /* peakMemoryBytes= */ null,
+                /* outOfMemory= */ false,
+                /* spark= */ null,
+                machines);
+    }
+
     public Role role() {
-        return source.startsWith(Role.EXECUTOR.label())
-                ? Role.EXECUTOR
-                : source.equals(Role.DRIVER.label()) ? Role.DRIVER : Role.STEP;
+        if (source.startsWith(Role.EXECUTOR.label())) {
+            return Role.EXECUTOR;
+        }
+        return source.equals(Role.DRIVER.label()) ? Role.DRIVER : Role.STEP;
     }
 
     public double queuedSeconds() {

@@ -22,7 +22,7 @@ public record SavedUsage(Store store) {
             .thenComparing(pod -> pod.source().length())
             .thenComparing(PodUsage::source);
 
-    /** Its trouble is logged, and never an attempt's. A record that is there is replaced only by one that has measurements. */
+    /** A failure is logged, and never fails the attempt. An existing record is replaced only by one that has measurements. */
     public CompletableFuture<Void> save(PodUsage usage) {
         Path file = store.usage(usage.attempt(), usage.source());
         try {

@@ -1,4 +1,4 @@
-/** What attempts asked for and used, and the sizes that follow from that. */
+/** What attempts asked for and used. */
 @NullMarked
 package dev.stoker.activities.usage;
 

@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeoutException;
 
-/** Sorts what a runner throws. What is neither {@link Refused}, passing nor a bug may be any of them. */
+/** Classifies what a runner throws. A failure that is not {@link Refused}, transient or a bug is of unknown kind. */
 public final class Failures {
     private Failures() {}
 
@@ -18,11 +18,11 @@ public final class Failures {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 
-    /** Whether it tells of something that could not be reached or read. */
     public static boolean isPassing(Throwable failure) {
         return isTransient(failure);
     }
 
+    /** Whether something could not be reached or read, so that a retry may help. */
     public static boolean isTransient(Throwable failure) {
         return Throwables.getCausalChain(failure).stream()
                 .anyMatch(cause -> cause instanceof Unavailable
@@ -30,7 +30,7 @@ public final class Failures {
                         || cause instanceof TimeoutException);
     }
 
-    /** Whether only a change of code or of jars would mend it. */
+    /** Whether only a change of code or of jars would fix it. */
     public static boolean isBug(Throwable failure) {
         return failure instanceof Error
                 || failure instanceof NullPointerException

@@ -20,7 +20,7 @@ public final class ProcessIdentity {
         return PREFIX + ProcessHandle.current().pid() + "-" + start(ProcessHandle.current());
     }
 
-    /** Within which a process id means the same process. It asks no name server, which can take seconds. */
+    /** Identifies the host and PID namespace. It avoids a DNS lookup, which can take seconds. */
     private static String machine() {
         try {
             return Files.readString(Path.of("/proc/sys/kernel/hostname"))
