@@ -10,11 +10,11 @@ import dev.stoker.agent.DriverAgent;
 import dev.stoker.agent.Warehouse;
 import dev.stoker.definitions.model.ExecutorGroup;
 import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.util.Map;
-import java.util.Optional;
 
 /** The settings with which a driver in client mode finds itself and makes its executors. */
 record ClusterConf(AttemptSpec spec) {
@@ -35,17 +35,17 @@ record ClusterConf(AttemptSpec spec) {
             entry("spark.kubernetes.driver.requestTimeout", API_TIMEOUT_MILLIS));
 
     Map<String, String> all() {
-        Spark spark = requireNonNull(spec.task().spark());
+        Spark spark = spec.task().requireSpark();
         Map<String, String> conf = SparkCommand.conf(spec, DEFAULTS, "/tmp");
-        identity(conf, spark);
-        executors(conf, spark);
-        abilities(conf, spark.executors());
-        sharedDisks(conf);
+        addIdentity(conf, spark);
+        addExecutors(conf, spark);
+        addGpusAndDecommissioning(conf, spark.executors());
+        addSharedDisksPlugin(conf);
         return conf;
     }
 
-    /** The default list, unlike {@code spark.plugins}, is not one that a job's code sets. */
-    private void sharedDisks(Map<String, String> conf) {
+    /** The plug-in goes in the default list, because a job's code may overwrite {@code spark.plugins}. */
+    private void addSharedDisksPlugin(Map<String, String> conf) {
         conf.merge("spark.plugins.defaultList", AgentJar.PACKAGE + ".SharedDisks", (users, ours) -> users + "," + ours);
         conf.put(DriverAgent.JAR, ownFile(DriverFiles.AGENT));
         if (spec.workspace() != null) {
@@ -55,7 +55,7 @@ record ClusterConf(AttemptSpec spec) {
         }
     }
 
-    private void identity(Map<String, String> conf, Spark spark) {
+    private void addIdentity(Map<String, String> conf, Spark spark) {
         String name = spec.ref().name();
         String namespace = requireNonNull(spec.ref().run().namespace());
         conf.put("spark.app.id", name);
@@ -67,18 +67,20 @@ record ClusterConf(AttemptSpec spec) {
         conf.put("spark.kubernetes.container.image", spark.imageOr(spec.task().image()));
         conf.put("spark.kubernetes.resource.type", spark.python() ? "python" : "java");
         conf.put("spark.driver.cores", String.valueOf(spec.sizing(Role.DRIVER).cores()));
-        Optional.ofNullable(spec.task().imagePullPolicy())
-                .ifPresent(policy -> conf.put("spark.kubernetes.container.image.pullPolicy", policy));
+        if (spec.task().imagePullPolicy() != null) {
+            conf.put("spark.kubernetes.container.image.pullPolicy", spec.task().imagePullPolicy());
+        }
     }
 
-    private void executors(Map<String, String> conf, Spark spark) {
+    private void addExecutors(Map<String, String> conf, Spark spark) {
         SparkSizing size = spec.sizing(Role.EXECUTOR);
         conf.put("spark.kubernetes.executor.podNamePrefix", spec.ref().name());
         conf.put("spark.kubernetes.executor.podTemplateFile", ownFile(SparkObjects.TEMPLATE));
         conf.put("spark.kubernetes.executor.podTemplateContainerName", Containers.NAME);
         conf.put("spark.kubernetes.executor.request.cores", size.cpu().toString());
-        Optional.ofNullable(size.cpuLimit())
-                .ifPresent(limit -> conf.put("spark.kubernetes.executor.limit.cores", limit.toString()));
+        if (size.cpuLimit() != null) {
+            conf.put("spark.kubernetes.executor.limit.cores", size.cpuLimit().toString());
+        }
         conf.put("spark.executor.cores", String.valueOf(size.cores()));
         conf.put("spark.executor.memory", size.heap().spark());
         conf.put("spark.executor.memoryOverhead", size.overhead().spark());
@@ -94,13 +96,13 @@ record ClusterConf(AttemptSpec spec) {
         } else {
             conf.put("spark.executor.instances", String.valueOf(SparkSizing.executorCount(spark)));
         }
-        if (spec.task().streaming() || spark.servesSession()) {
-            // Otherwise a few failures, however far apart, would end an application that lasts.
+        if (spec.task().streaming() || spec.task().kind() instanceof StepKind.SessionServer) {
+            // Otherwise a few failures, however far apart, would end a long-running application.
             conf.putIfAbsent("spark.executor.failuresValidityInterval", "1h");
         }
     }
 
-    private static void abilities(Map<String, String> conf, ExecutorGroup executors) {
+    private static void addGpusAndDecommissioning(Map<String, String> conf, ExecutorGroup executors) {
         if (executors.gpu() != null) {
             conf.put("spark.executor.resource.gpu.amount", executors.gpu().toString());
             conf.put("spark.executor.resource.gpu.vendor", "nvidia.com");

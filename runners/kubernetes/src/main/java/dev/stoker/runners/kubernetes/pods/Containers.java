@@ -6,11 +6,13 @@ import dev.stoker.activities.logs.LogMark;
 import dev.stoker.activities.step.ArgumentLimits;
 import dev.stoker.activities.step.StepEnvironment;
 import dev.stoker.activities.step.Supervisor;
+import dev.stoker.definitions.model.EnvValue;
 import dev.stoker.definitions.model.Resources;
-import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
+import dev.stoker.definitions.value.Cpu;
+import dev.stoker.definitions.value.Size;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
@@ -28,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 /** Builds the step's own container. */
 public final class Containers {
     public static final String NAME = "main";
+    static final String GPU = "nvidia.com/gpu";
     static final String OUTPUT = "/dev/termination-log";
 
     private Containers() {}
@@ -44,23 +47,26 @@ public final class Containers {
     static Container of(AttemptSpec spec, Role role) {
         ArgumentLimits.check(spec);
         Task task = spec.task();
-        Spark spark = task.spark();
         ContainerBuilder container = new ContainerBuilder()
                 .withName(NAME)
-                .withImage(
-                        spec.session() != null
-                                ? spec.session().image()
-                                : spark == null ? task.image() : spark.imageOr(task.image()))
+                .withImage(image(spec))
                 .withImagePullPolicy(task.imagePullPolicy())
                 .withEnv(env(spec))
                 .withTerminationMessagePath(OUTPUT)
                 .withResources(resources(spec, role));
-        return role == Role.STEP
-                ? container
-                        .withCommand(literal(Supervisor.openingWith(LogMark.OPENING, StepEnvironment.command(task))))
-                        .withArgs(literal(task.args()))
-                        .build()
-                : container.build();
+        if (role == Role.STEP) {
+            container.withCommand(literal(Supervisor.openingWith(LogMark.OPENING, StepEnvironment.command(task))));
+            container.withArgs(literal(task.args()));
+        }
+        return container.build();
+    }
+
+    private static @Nullable String image(AttemptSpec spec) {
+        Task task = spec.task();
+        if (spec.session() != null) {
+            return spec.session().image();
+        }
+        return task.kind().usesSpark() ? task.requireSpark().imageOr(task.image()) : task.image();
     }
 
     static EnvVar variable(String name, String value) {
@@ -80,32 +86,39 @@ public final class Containers {
         List<EnvVar> env = new ArrayList<>();
         StepEnvironment.of(spec, OUTPUT, Mounts.WORKSPACE, Mounts.FILES)
                 .forEach((name, value) -> env.add(variable(name, value)));
-        spec.task()
-                .env()
-                .forEach((name, value) -> env.add(
-                        value.value() != null
-                                ? variable(name, value.value())
-                                : secret(name, requireNonNull(value.secret()), requireNonNull(value.key()))));
+        spec.task().env().forEach((name, value) -> env.add(variableOrSecret(name, value)));
         return env;
     }
 
-    private static ResourceRequirements resources(AttemptSpec spec, Role role) {
-        Resources asked = spec.task().resources();
-        SparkSizing spark = role == Role.STEP ? null : spec.sizing(role);
-        Map<String, Quantity> limits = new TreeMap<>();
-        put(limits, "memory", spark == null ? spec.containerMemory() : spark.memory());
-        put(limits, "ephemeral-storage", asked.ephemeralStorage());
-        put(limits, "nvidia.com/gpu", asked.gpu());
-        Map<String, Quantity> requests = new TreeMap<>(limits);
-        put(requests, "cpu", spark == null ? spec.task().containerCpu() : spark.cpu());
-        put(limits, "cpu", spark == null ? asked.cpuLimit() : spark.cpuLimit());
-        return new ResourceRequirementsBuilder()
-                .withRequests(requests)
-                .withLimits(limits)
-                .build();
+    private static EnvVar variableOrSecret(String name, EnvValue value) {
+        return value.value() != null
+                ? variable(name, value.value())
+                : secret(name, requireNonNull(value.secret()), requireNonNull(value.key()));
     }
 
-    private static void put(Map<String, Quantity> amounts, String name, @Nullable Object amount) {
+    private static ResourceRequirements resources(AttemptSpec spec, Role role) {
+        if (role == Role.STEP) {
+            Task task = spec.task();
+            return resources(task.resources(), spec.containerMemory(), task.containerCpu(), task.resources().cpuLimit());
+        }
+        SparkSizing sizing = spec.sizing(role);
+        return resources(spec.task().resources(), sizing.memory(), sizing.cpu(), sizing.cpuLimit());
+    }
+
+    /** Each request equals its limit, except for CPU. */
+    private static ResourceRequirements resources(
+            Resources asked, @Nullable Size memory, @Nullable Cpu cpu, @Nullable Cpu cpuLimit) {
+        Map<String, Quantity> limits = new TreeMap<>();
+        putIfGiven(limits, "memory", memory);
+        putIfGiven(limits, "ephemeral-storage", asked.ephemeralStorage());
+        putIfGiven(limits, GPU, asked.gpu());
+        Map<String, Quantity> requests = new TreeMap<>(limits);
+        putIfGiven(requests, "cpu", cpu);
+        putIfGiven(limits, "cpu", cpuLimit);
+        return new ResourceRequirementsBuilder().withRequests(requests).withLimits(limits).build();
+    }
+
+    private static void putIfGiven(Map<String, Quantity> amounts, String name, @Nullable Object amount) {
         if (amount != null) {
             amounts.put(name, new Quantity(amount.toString()));
         }

@@ -15,7 +15,7 @@ import java.util.List;
 /** The service account with which Spark drivers make their executors. */
 public final class DriverRole {
     public static final String ACCOUNT = "stoker-driver";
-    /** What a driver cannot work without, all on pods. */
+    /** The verbs on pods that a driver cannot work without. */
     public static final List<String> NEEDED = List.of("create", "get", "list", "watch");
 
     private DriverRole() {}

@@ -85,7 +85,7 @@ public record Labels(String installation) {
                 : meta;
     }
 
-    /** Whether it has every mark that Stoker puts on what it makes, and not only some copied labels. */
+    /** Whether it has every label and annotation that Stoker puts on what it makes, and not only some copied labels. */
     public boolean owns(HasMetadata object) {
         ObjectMeta meta = object.getMetadata();
         return meta.getLabels().entrySet().containsAll(ofInstallation().entrySet())
@@ -109,41 +109,41 @@ public record Labels(String installation) {
                 runOf(pod), annotation(pod, STEP), requireNonNullElse(Ints.tryParse(label(pod, ATTEMPT)), 0));
     }
 
-    /** Whether the attempt that it claims is the one that it, or for an executor its driver, is named for. */
+    /** Whether the attempt in the pod's labels matches the pod's name, or for an executor its driver's name. */
     public static boolean isConsistent(Pod pod) {
-        String name = has(pod, Role.EXECUTOR)
-                ? annotation(pod, DRIVER)
-                : has(pod, Role.STEP) || has(pod, Role.DRIVER)
-                        ? pod.getMetadata().getName()
-                        : "";
-        return attemptOf(pod).name().equals(name);
+        String claimed = attemptOf(pod).name();
+        if (has(pod, Role.EXECUTOR)) {
+            return claimed.equals(annotation(pod, DRIVER));
+        }
+        return (has(pod, Role.STEP) || has(pod, Role.DRIVER)) && claimed.equals(pod.getMetadata().getName());
     }
 
     public static boolean isOf(Pod pod, RunRef run) {
         return runOf(pod).equals(run) && isConsistent(pod);
     }
 
-    /** Gives this copy of a pod an attempt's marks, unless it is a stranger's. Others may be reading its maps, so they are replaced. */
+    /** Gives this copy of a pod an attempt's labels and annotations, unless no installation of Stoker made it. Its maps are
+     * replaced and not changed, because other threads may be reading them. */
     public static void mark(Pod pod, AttemptRef attempt, Role role) {
         if (!label(pod, INSTALLATION).isEmpty()) {
-            ObjectMeta marks = new Labels(label(pod, INSTALLATION)).meta(attempt, role);
+            ObjectMeta own = new Labels(label(pod, INSTALLATION)).meta(attempt, role);
             ObjectMeta meta = pod.getMetadata();
-            meta.setLabels(merged(meta.getLabels(), marks.getLabels()));
-            meta.setAnnotations(merged(meta.getAnnotations(), marks.getAnnotations()));
+            meta.setLabels(merged(meta.getLabels(), own.getLabels()));
+            meta.setAnnotations(merged(meta.getAnnotations(), own.getAnnotations()));
         }
     }
 
-    /** Makes this copy of a pod no driver's executor. */
+    /** Unlinks this copy of a pod from the driver that it names. */
     public static void orphan(Pod pod) {
         pod.getMetadata().setAnnotations(merged(pod.getMetadata().getAnnotations(), Map.of(DRIVER, "")));
     }
 
-    private static Map<String, String> merged(Map<String, String> under, Map<String, String> over) {
-        if (under.entrySet().containsAll(over.entrySet())) {
-            return under;
+    private static Map<String, String> merged(Map<String, String> base, Map<String, String> overrides) {
+        if (base.entrySet().containsAll(overrides.entrySet())) {
+            return base;
         }
-        Map<String, String> all = new TreeMap<>(under);
-        all.putAll(over);
+        Map<String, String> all = new TreeMap<>(base);
+        all.putAll(overrides);
         return all;
     }
 
@@ -151,7 +151,7 @@ public record Labels(String installation) {
         return label(pod, ROLE).equals(role.label());
     }
 
-    /** For an executor whose marks agree with it, the name of its driver's pod. */
+    /** For an executor whose labels agree with its driver, the name of its driver's pod. */
     public static Optional<String> driverOf(Pod pod) {
         return has(pod, Role.EXECUTOR) && isConsistent(pod) ? Optional.of(annotation(pod, DRIVER)) : Optional.empty();
     }

@@ -3,7 +3,7 @@ package dev.stoker.runners.kubernetes.pods;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Bootstrap;
 import dev.stoker.definitions.model.Locations;
-import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Container;
@@ -21,7 +21,7 @@ import java.util.Map;
  */
 public final class LargeFiles {
     public static final String CONTAINER = "stoker-files";
-    /** The folder that files are uploaded to, by their hashes. Each is whole once a file of its name and ".done" is there. */
+    /** The folder that files are uploaded to, by their hashes. An upload is complete once NAME.done exists. */
     public static final String INBOX = "/stoker/inbox";
 
     static final String SMALL = "/stoker/small";
@@ -40,18 +40,19 @@ public final class LargeFiles {
 
     private LargeFiles() {}
 
-    /** Those that a pod of this role needs. Spark's own lists reach executors through the driver. */
+    /** The large files that a pod of this role needs. Executors get those in Spark's own lists from the driver. */
     public static List<AttemptSpec.ShippedFile> of(AttemptSpec spec, Role role) {
-        Spark spark = spec.task().spark();
-        Bootstrap bootstrap = spark == null ? null : spark.bootstrap();
         return spec.files().entrySet().stream()
-                .filter(file -> role != Role.EXECUTOR
-                        || spec.task().files().contains(file.getKey())
-                        || (bootstrap != null && bootstrap.locations().contains(file.getKey())))
+                .filter(file -> role != Role.EXECUTOR || isForExecutors(spec.task(), file.getKey()))
                 .map(Map.Entry::getValue)
                 .filter(AttemptSpec.ShippedFile::large)
                 .distinct()
                 .toList();
+    }
+
+    private static boolean isForExecutors(Task task, String file) {
+        Bootstrap bootstrap = task.kind().usesSpark() ? task.requireSpark().bootstrap() : null;
+        return task.files().contains(file) || (bootstrap != null && bootstrap.locations().contains(file));
     }
 
     public static String inboxName(AttemptSpec.ShippedFile file) {
@@ -74,8 +75,8 @@ public final class LargeFiles {
         List<String> command = new ArrayList<>(List.of("sh", "-e", "-c", SCRIPT, CONTAINER));
         for (AttemptSpec.ShippedFile file : files) {
             String path = Locations.staged(file.path());
-            int name = path.lastIndexOf('/') + 1;
-            command.addAll(List.of(inboxName(file), path.substring(name), path.substring(0, name)));
+            int nameStart = path.lastIndexOf('/') + 1;
+            command.addAll(List.of(inboxName(file), path.substring(nameStart), path.substring(0, nameStart)));
         }
         pod.getSpec()
                 .getInitContainers()

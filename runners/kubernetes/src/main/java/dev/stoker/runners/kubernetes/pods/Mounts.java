@@ -29,7 +29,7 @@ public final class Mounts {
     static final String FILES = "/stoker/files";
 
     private static final String CONTENT = "content";
-    static final int READ_AND_RUN = 0555;
+    static final int READ_AND_EXECUTE = 0555;
 
     private Mounts() {}
 
@@ -54,7 +54,7 @@ public final class Mounts {
         return Names.ofRun(run.pipeline(), run.key(), file.hash().substring(0, 16));
     }
 
-    /** One for each content, shared by the run's steps. */
+    /** Each distinct content gets one ConfigMap, which the run's steps share. */
     public static ConfigMap file(Labels labels, RunRef run, AttemptSpec.ShippedFile file, byte[] content) {
         return new ConfigMapBuilder()
                 .withMetadata(labels.meta(run, fileName(run, file)))
@@ -63,53 +63,55 @@ public final class Mounts {
                 .build();
     }
 
-    /** {@code files} is where the shipped files that are in ConfigMaps go. */
-    static void add(Pod pod, AttemptSpec spec, String files) {
+    /** {@code filesPath} is where the shipped files that are in ConfigMaps are mounted. */
+    static void add(Pod pod, AttemptSpec spec, String filesPath) {
         RunRef run = spec.ref().run();
         if (spec.workspace() != null) {
-            mount(
-                    pod,
-                    new VolumeBuilder()
-                            .withName("stoker-workspace")
-                            .withNewPersistentVolumeClaim(claimName(run), null)
-                            .build(),
-                    WORKSPACE);
+            Volume workspace = new VolumeBuilder()
+                    .withName("stoker-workspace")
+                    .withNewPersistentVolumeClaim(claimName(run), null)
+                    .build();
+            mount(pod, workspace, WORKSPACE);
         }
-        if (spec.files().values().stream().anyMatch(file -> !file.large())) {
-            List<VolumeProjection> sources = spec.files().values().stream()
-                    .filter(file -> !file.large())
-                    .distinct()
-                    .map(file -> new VolumeProjectionBuilder()
-                            .withNewConfigMap()
-                            .withName(fileName(run, file))
-                            .addNewItem()
-                            .withKey(CONTENT)
-                            .withPath(Locations.staged(file.path()))
-                            .endItem()
-                            .endConfigMap()
-                            .build())
-                    .toList();
-            mount(
-                    pod,
-                    new VolumeBuilder()
-                            .withName("stoker-files")
-                            .withNewProjected()
-                            .withDefaultMode(READ_AND_RUN)
-                            .withSources(sources)
-                            .endProjected()
-                            .build(),
-                    files);
+        List<AttemptSpec.ShippedFile> small =
+                spec.files().values().stream().filter(file -> !file.large()).distinct().toList();
+        if (!small.isEmpty()) {
+            mount(pod, filesVolume(run, small), filesPath);
         }
-        List<dev.stoker.definitions.model.Volume> own = spec.task().volumes();
-        for (int i = 0; i < own.size(); i++) {
-            // The kubelet cannot mount one claim through two volumes.
-            String claim = own.get(i).claim();
-            VolumeMount mount = mount(
-                    pod,
-                    volume(claim == null ? "volume-" + i : "claim-" + Texts.hash(claim, 8), own.get(i)),
-                    own.get(i).mountPath());
-            mount.setSubPath(own.get(i).subPath());
-            mount.setReadOnly(own.get(i).readOnly() ? true : null);
+        addDeclared(pod, spec.task().volumes());
+    }
+
+    private static Volume filesVolume(RunRef run, List<AttemptSpec.ShippedFile> files) {
+        List<VolumeProjection> sources = files.stream()
+                .map(file -> new VolumeProjectionBuilder()
+                        .withNewConfigMap()
+                        .withName(fileName(run, file))
+                        .addNewItem()
+                        .withKey(CONTENT)
+                        .withPath(Locations.staged(file.path()))
+                        .endItem()
+                        .endConfigMap()
+                        .build())
+                .toList();
+        return new VolumeBuilder()
+                .withName("stoker-files")
+                .withNewProjected()
+                .withDefaultMode(READ_AND_EXECUTE)
+                .withSources(sources)
+                .endProjected()
+                .build();
+    }
+
+    private static void addDeclared(Pod pod, List<dev.stoker.definitions.model.Volume> volumes) {
+        for (int i = 0; i < volumes.size(); i++) {
+            var declared = volumes.get(i);
+            // The kubelet cannot mount one claim through two volumes, so a claim's volume is named for the claim.
+            String name = declared.claim() == null ? "volume-" + i : "claim-" + Texts.hash(declared.claim(), 8);
+            VolumeMount mount = mount(pod, volume(name, declared), declared.mountPath());
+            mount.setSubPath(declared.subPath());
+            if (declared.readOnly()) {
+                mount.setReadOnly(true);
+            }
         }
     }
 

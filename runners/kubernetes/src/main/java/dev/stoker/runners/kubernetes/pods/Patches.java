@@ -22,7 +22,7 @@ final class Patches {
         try {
             merged = StrategicMerge.apply(
                     SERIALIZATION.convertValue(pod, Map.class),
-                    Map.of("metadata", patch.metadata(), "spec", typed("", patch.spec())));
+                    Map.of("metadata", patch.metadata(), "spec", convertNumbers("", patch.spec())));
         } catch (BadValue e) {
             throw new Refused(e.explained());
         }
@@ -34,17 +34,22 @@ final class Patches {
         }
     }
 
-    /** Every value comes as text, and the pod's model converts most. These it would take for a name, or as decimal. */
-    private static Object typed(Object key, Object value) {
+    /**
+     * Every value of a patch comes as text, and the pod's model converts most of them. This converts the two that it would
+     * get wrong: it would read a file mode as decimal, and a port number as a port's name.
+     */
+    private static Object convertNumbers(Object key, Object value) {
         if (value instanceof Map<?, ?> map) {
-            Map<Object, Object> typed = new LinkedHashMap<>();
-            map.forEach((inner, each) -> typed.put(
-                    inner, key.equals("nodeSelector") || key.equals("matchLabels") ? each : typed(inner, each)));
-            return typed;
+            // The keys of these maps are users' labels, which may well be called "port" or "mode".
+            if (key.equals("nodeSelector") || key.equals("matchLabels")) {
+                return new LinkedHashMap<>(map);
+            }
+            Map<Object, Object> converted = new LinkedHashMap<>();
+            map.forEach((field, each) -> converted.put(field, convertNumbers(field, each)));
+            return converted;
         } else if (value instanceof List<?> list) {
-            return list.stream().map(each -> typed(key, each)).toList();
-        } else if (key.toString().matches("mode|defaultMode")
-                && value.toString().matches("0o?[0-7]{1,4}")) {
+            return list.stream().map(each -> convertNumbers(key, each)).toList();
+        } else if (key.toString().matches("mode|defaultMode") && value.toString().matches("0o?[0-7]{1,4}")) {
             return Integer.parseInt(value.toString().replace("o", ""), 8);
         }
         return key.equals("port") && value.toString().matches("\\d{1,5}") ? Integer.valueOf(value.toString()) : value;

@@ -12,8 +12,8 @@ import java.util.List;
 /** Gives Spark the two folders that it writes to, /tmp and its working folder, in a pod whose root is read-only. */
 final class ReadOnlyRoot {
     private static final String WORK = "/stoker/work";
-    /** That of the official images. */
-    private static final String USUAL_WORK = "/opt/spark/work-dir";
+    /** The working folder of the official images. */
+    private static final String DEFAULT_WORK = "/opt/spark/work-dir";
 
     /** Images keep a job's files in their working folder, so the new one links to all that the old one holds. */
     private static final String LINK = """
@@ -36,7 +36,7 @@ final class ReadOnlyRoot {
         if (!isMounted(main, "/tmp")) {
             mount(pod, main, "stoker-tmp", "/tmp");
         }
-        if (!isMounted(main, requireNonNullElse(main.getWorkingDir(), USUAL_WORK))) {
+        if (!isMounted(main, requireNonNullElse(main.getWorkingDir(), DEFAULT_WORK))) {
             mount(pod, main, "stoker-work", WORK);
             pod.getSpec()
                     .getInitContainers()

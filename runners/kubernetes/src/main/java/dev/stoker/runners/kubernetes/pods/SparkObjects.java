@@ -1,7 +1,7 @@
 package dev.stoker.runners.kubernetes.pods;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.spark.BootstrapFiles;
 import dev.stoker.activities.spark.DriverFiles;
@@ -10,6 +10,7 @@ import dev.stoker.activities.spark.SparkCommand;
 import dev.stoker.definitions.model.EnvValue;
 import dev.stoker.definitions.model.ExecutorGroup;
 import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.model.VirtualService;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.workflows.state.AttemptRef;
@@ -17,6 +18,7 @@ import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.ConfigMapBuilder;
 import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.EnvVarBuilder;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
 import io.fabric8.kubernetes.api.model.GenericKubernetesResourceBuilder;
@@ -36,7 +38,6 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.UUID;
 import java.util.stream.Stream;
 
@@ -47,10 +48,11 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
     static final String TEMPLATE = "executor.json";
     static final String SECRET = "secret";
     private static final String ENCODED_SECRET = "secret-base64";
+    private static final String SUBMIT_OPTIONS = "SPARK_SUBMIT_OPTS";
     static final int DRIVER_PORT = 7078;
     static final int BLOCK_PORT = 7079;
     public static final int UI_PORT = 4040;
-    /** That of the official images, which a bootstrap has to call itself. */
+    /** The official images' entry point. A bootstrap takes its place, and so has to call it. */
     private static final String ENTRY_POINT = "/opt/entrypoint.sh";
 
     /** The version that both old and new releases of Istio serve. */
@@ -58,84 +60,78 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
 
     /** What must exist before the driver does. Each has the driver's name. */
     public List<HasMetadata> prerequisites() {
+        List<HasMetadata> objects = new ArrayList<>(List.of(configMap(), secret(), service()));
         VirtualService route = spark().virtualService();
-        return Stream.<HasMetadata>concat(
-                        Stream.of(configMap(), secret(), service()),
-                        Stream.ofNullable(route).map(this::virtualService))
-                .toList();
+        if (route != null) {
+            objects.add(virtualService(route));
+        }
+        return objects;
     }
 
     public Pod driver() {
-        Pod pod = withOwnFiles(Role.DRIVER);
+        Pod pod = sparkPod(Role.DRIVER);
         pod.getSpec().setServiceAccountName(serviceAccount);
         pod.getSpec().setAutomountServiceAccountToken(true);
-        Container container = pod.getSpec().getContainers().get(0);
-        List<String> arguments = new ArrayList<>(List.of("driver"));
-        arguments.addAll(SparkCommand.arguments(
-                spec(), "k8s://https://kubernetes.default.svc", conf(), Mounts.FILES, OWN_FILES));
-        if (spark().servesSession()) {
-            arguments.addAll(
-                    SessionCommand.server(OWN_FILES, SECRET_FILES + "/" + SECRET, String.valueOf(SessionCommand.PORT)));
-        }
-        container.setArgs(Containers.literal(arguments));
-        EnvValue users = spec().task().env().get("SPARK_SUBMIT_OPTS");
-        container.getEnv().removeIf(variable -> variable.getName().equals("SPARK_SUBMIT_OPTS"));
-        container
-                .getEnv()
-                .add(Containers.variable(
-                        "SPARK_SUBMIT_OPTS",
-                        DriverFiles.submitOptions(OWN_FILES, users == null ? null : users.value())));
-        container
-                .getEnv()
-                .add(new EnvVarBuilder()
-                        .withName("SPARK_DRIVER_BIND_ADDRESS")
-                        .withNewValueFrom()
-                        .withNewFieldRef("v1", "status.podIP")
-                        .endValueFrom()
-                        .build());
+        Container container = mainContainer(pod);
+        container.setArgs(Containers.literal(driverArguments()));
+
+        EnvValue declared = spec().task().env().get(SUBMIT_OPTIONS);
+        String options = DriverFiles.submitOptions(OWN_FILES, declared == null ? null : declared.value());
+        List<EnvVar> env = container.getEnv();
+        env.removeIf(variable -> variable.getName().equals(SUBMIT_OPTIONS));
+        env.add(Containers.variable(SUBMIT_OPTIONS, options));
+        env.add(new EnvVarBuilder()
+                .withName("SPARK_DRIVER_BIND_ADDRESS")
+                .withNewValueFrom()
+                .withNewFieldRef("v1", "status.podIP")
+                .endValueFrom()
+                .build());
         return ReadOnlyRoot.allowFor(pods.finish(pod, Role.DRIVER));
+    }
+
+    private List<String> driverArguments() {
+        List<String> arguments = new ArrayList<>(List.of("driver"));
+        arguments.addAll(SparkCommand.arguments(spec(), "k8s://https://kubernetes.default.svc", conf(), Mounts.FILES, OWN_FILES));
+        if (servesSession()) {
+            arguments.addAll(SessionCommand.server(OWN_FILES, SECRET_FILES + "/" + SECRET, String.valueOf(SessionCommand.PORT)));
+        }
+        return arguments;
     }
 
     public Map<String, String> conf() {
         return new ClusterConf(spec()).all();
     }
 
-    /** The template from which Spark makes each executor. It names them itself. */
+    /** The template from which Spark makes each executor. Spark gives them their names. */
     public Pod executor() {
-        Pod pod = withOwnFiles(Role.EXECUTOR);
+        Pod pod = sparkPod(Role.EXECUTOR);
         pod.getSpec().setAutomountServiceAccountToken(false);
+        pod.getSpec().setServiceAccountName(executorServiceAccount());
         // An executor reads the secret's file only once it knows its master, which it learns over the secured channel.
-        pod.getSpec()
-                .getContainers()
-                .get(0)
-                .getEnv()
-                .add(Containers.secret("_SPARK_AUTH_SECRET", name(), ENCODED_SECRET));
+        mainContainer(pod).getEnv().add(Containers.secret("_SPARK_AUTH_SECRET", name(), ENCODED_SECRET));
         ExecutorGroup executors = spark().executors();
-        pod.getSpec()
-                .setServiceAccountName(
-                        Stream.of(executors.serviceAccount(), spec().task().serviceAccount())
-                                .filter(Objects::nonNull)
-                                .findFirst()
-                                .orElse(serviceAccount));
         if (executors.scratch() != null) {
             // Spark knows a scratch volume by this name.
             Mounts.mount(pod, Mounts.emptyDir("spark-local-dir-1", executors.scratch()), "/stoker/scratch");
         }
         if (executors.decommission() != null) {
-            pod.getSpec()
-                    .setTerminationGracePeriodSeconds(
-                            Math.max(1, executors.decommission().toSeconds()));
+            pod.getSpec().setTerminationGracePeriodSeconds(Math.max(1, executors.decommission().toSeconds()));
         }
         if (executors.gpu() != null) {
-            ResourceRequirements resources =
-                    pod.getSpec().getContainers().get(0).getResources();
-            Stream.of(resources.getRequests(), resources.getLimits())
-                    .forEach(amounts -> amounts.put(
-                            "nvidia.com/gpu", new Quantity(executors.gpu().toString())));
+            Quantity gpus = new Quantity(executors.gpu().toString());
+            ResourceRequirements resources = mainContainer(pod).getResources();
+            resources.getRequests().put(Containers.GPU, gpus);
+            resources.getLimits().put(Containers.GPU, gpus);
         }
         Pod finished = ReadOnlyRoot.allowFor(pods.finish(pod, Role.EXECUTOR));
         finished.getMetadata().setName(name() + "-exec");
         return finished;
+    }
+
+    /** The executors' own account, or else the step's, or else the driver's. */
+    private String executorServiceAccount() {
+        String ofStep = requireNonNullElse(spec().task().serviceAccount(), serviceAccount);
+        return requireNonNullElse(spark().executors().serviceAccount(), ofStep);
     }
 
     /** Makes a step's pod the client of a session. */
@@ -143,19 +139,22 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
         mountOwnFiles(pod, session.name());
         String address = session.name() + "." + session.run().namespace() + ".svc:" + SessionCommand.PORT;
         pod.getSpec().setAutomountServiceAccountToken(false);
-        pod.getSpec().getContainers().get(0).setCommand(List.of("java"));
-        pod.getSpec()
-                .getContainers()
-                .get(0)
-                .setArgs(Containers.literal(
-                        SessionCommand.client(spec, OWN_FILES, address, SECRET_FILES + "/" + SECRET)));
+        Container container = mainContainer(pod);
+        container.setCommand(List.of("java"));
+        container.setArgs(Containers.literal(SessionCommand.client(spec, OWN_FILES, address, SECRET_FILES + "/" + SECRET)));
     }
 
-    private Pod withOwnFiles(Role role) {
+    /** Until the step's patch is applied, a pod has no other container. */
+    private static Container mainContainer(Pod pod) {
+        return pod.getSpec().getContainers().get(0);
+    }
+
+    /** What a driver's and an executor's pods have in common. */
+    private Pod sparkPod(Role role) {
         Pod pod = pods.base(role);
         mountOwnFiles(pod, name());
         if (spark().bootstrap() != null) {
-            Container container = pod.getSpec().getContainers().get(0);
+            Container container = mainContainer(pod);
             container.setCommand(
                     Stream.concat(BootstrapFiles.prefix(spark(), OWN_FILES).stream(), Stream.of(ENTRY_POINT))
                             .toList());
@@ -172,7 +171,7 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
                         .withName("stoker-spark")
                         .withNewConfigMap()
                         .withName(driver)
-                        .withDefaultMode(Mounts.READ_AND_RUN)
+                        .withDefaultMode(Mounts.READ_AND_EXECUTE)
                         .endConfigMap()
                         .build(),
                 OWN_FILES);
@@ -188,7 +187,11 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
     }
 
     private Spark spark() {
-        return requireNonNull(spec().task().spark());
+        return spec().task().requireSpark();
+    }
+
+    private boolean servesSession() {
+        return spec().task().kind() instanceof StepKind.SessionServer;
     }
 
     private ConfigMap configMap() {
@@ -222,7 +225,7 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
                 .withPublishNotReadyAddresses(true)
                 .withSelector(pods.labels().of(spec().ref(), Role.DRIVER))
                 .withPorts(port("tcp-driver", DRIVER_PORT), port("tcp-blocks", BLOCK_PORT), port("http-ui", UI_PORT))
-                .addAllToPorts(spark().servesSession() ? List.of(port("tcp-session", SessionCommand.PORT)) : List.of())
+                .addAllToPorts(servesSession() ? List.of(port("tcp-session", SessionCommand.PORT)) : List.of())
                 .endSpec()
                 .build();
     }

@@ -9,6 +9,10 @@ import dev.stoker.definitions.value.Size;
 import io.fabric8.kubernetes.api.model.AppArmorProfile;
 import io.fabric8.kubernetes.api.model.Capabilities;
 import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.EmptyDirVolumeSource;
+import io.fabric8.kubernetes.api.model.EphemeralVolumeSource;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimTemplate;
 import io.fabric8.kubernetes.api.model.PodResourceClaim;
 import io.fabric8.kubernetes.api.model.PodSecurityContext;
 import io.fabric8.kubernetes.api.model.PodSpec;
@@ -28,10 +32,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Holds one pod to the policy. */
+/** Checks one pod against the policy. */
 record PodRules(Policy policy, PodSpec pod) {
-    /** Those that a container has anyway, as Pod Security's baseline lists them. */
-    private static final Set<String> USUAL_CAPABILITIES = Set.of(
+    /** The capabilities that a container has anyway, as Pod Security's baseline lists them. */
+    private static final Set<String> BASELINE_CAPABILITIES = Set.of(
             "AUDIT_WRITE",
             "CHOWN",
             "DAC_OVERRIDE",
@@ -46,6 +50,8 @@ record PodRules(Policy policy, PodSpec pod) {
             "SETUID",
             "SYS_CHROOT");
 
+    private static final KubernetesSerialization SERIALIZATION = new KubernetesSerialization();
+
     void check() {
         // Kubernetes falls back on the field's older name.
         policy.checkAccount(Stream.of(pod.getServiceAccountName(), pod.getServiceAccount())
@@ -53,22 +59,22 @@ record PodRules(Policy policy, PodSpec pod) {
                 .findFirst()
                 .orElse("default"));
         containers().forEach(container -> policy.checkImage(requireNonNullElse(container.getImage(), "")));
-        pod.getVolumes().forEach(this::volume);
+        pod.getVolumes().forEach(this::checkVolume);
         if (!policy.hostNamespaces()) {
-            hostNamespaces();
+            checkHostNamespaces();
         }
         if (!policy.privileged()) {
-            PodSecurityContext all = requireNonNullElse(pod.getSecurityContext(), new PodSecurityContext());
-            confined(
+            PodSecurityContext context = requireNonNullElse(pod.getSecurityContext(), new PodSecurityContext());
+            checkConfined(
                     "the pod",
-                    all.getSeccompProfile(),
-                    all.getAppArmorProfile(),
-                    all.getSeLinuxOptions(),
-                    all.getWindowsOptions());
-            containers().forEach(PodRules::unprivileged);
+                    context.getSeccompProfile(),
+                    context.getAppArmorProfile(),
+                    context.getSeLinuxOptions(),
+                    context.getWindowsOptions());
+            containers().forEach(PodRules::checkUnprivileged);
         }
         try {
-            sizes();
+            checkSizes();
         } catch (IllegalArgumentException | ArithmeticException e) {
             throw new Refused("its pod has an amount that is not valid: " + Texts.reason(e));
         }
@@ -78,10 +84,8 @@ record PodRules(Policy policy, PodSpec pod) {
         return Stream.concat(pod.getInitContainers().stream(), pod.getContainers().stream());
     }
 
-    private static final KubernetesSerialization FIELDS = new KubernetesSerialization();
-
-    private void volume(Volume volume) {
-        Map<?, ?> fields = FIELDS.convertValue(volume, Map.class);
+    private void checkVolume(Volume volume) {
+        Map<?, ?> fields = SERIALIZATION.convertValue(volume, Map.class);
         fields.keySet().stream()
                 .filter(field -> !field.equals("name"))
                 .forEach(type -> policy.checkVolumeType(type.toString()));
@@ -93,11 +97,11 @@ record PodRules(Policy policy, PodSpec pod) {
         }
     }
 
-    private void hostNamespaces() {
-        refuse("hostNamespaces", pod.getHostNetwork(), "it sets hostNetwork");
-        refuse("hostNamespaces", pod.getHostPID(), "it sets hostPID");
-        refuse("hostNamespaces", pod.getHostIPC(), "it sets hostIPC");
-        refuse(
+    private void checkHostNamespaces() {
+        refuseIf("hostNamespaces", pod.getHostNetwork(), "it sets hostNetwork");
+        refuseIf("hostNamespaces", pod.getHostPID(), "it sets hostPID");
+        refuseIf("hostNamespaces", pod.getHostIPC(), "it sets hostIPC");
+        refuseIf(
                 "hostNamespaces",
                 containers()
                         .flatMap(container -> container.getPorts().stream())
@@ -105,83 +109,82 @@ record PodRules(Policy policy, PodSpec pod) {
                 "it sets a hostPort");
     }
 
-    private static void unprivileged(Container container) {
-        SecurityContext own = requireNonNullElse(container.getSecurityContext(), new SecurityContext());
+    private static void checkUnprivileged(Container container) {
+        SecurityContext context = requireNonNullElse(container.getSecurityContext(), new SecurityContext());
         String who = "the container " + Texts.quote(String.valueOf(container.getName()));
-        refuse("privileged", own.getPrivileged(), who + " is privileged");
-        refuse("privileged", "Unmasked".equals(own.getProcMount()), who + " unmasks /proc");
-        requireNonNullElse(own.getCapabilities(), new Capabilities())
+        refuseIf("privileged", context.getPrivileged(), who + " is privileged");
+        refuseIf("privileged", "Unmasked".equals(context.getProcMount()), who + " unmasks /proc");
+        requireNonNullElse(context.getCapabilities(), new Capabilities())
                 .getAdd()
-                .forEach(added -> refuse(
+                .forEach(added -> refuseIf(
                         "privileged",
-                        !USUAL_CAPABILITIES.contains(added),
+                        !BASELINE_CAPABILITIES.contains(added),
                         who + " adds the capability " + Texts.quote(added)));
-        confined(
+        checkConfined(
                 who,
-                own.getSeccompProfile(),
-                own.getAppArmorProfile(),
-                own.getSeLinuxOptions(),
-                own.getWindowsOptions());
+                context.getSeccompProfile(),
+                context.getAppArmorProfile(),
+                context.getSeLinuxOptions(),
+                context.getWindowsOptions());
     }
 
-    private static void confined(
+    private static void checkConfined(
             String who,
             @Nullable SeccompProfile seccomp,
-            @Nullable AppArmorProfile armor,
-            @Nullable SELinuxOptions linux,
+            @Nullable AppArmorProfile appArmor,
+            @Nullable SELinuxOptions seLinux,
             @Nullable WindowsSecurityContextOptions windows) {
-        refuse("privileged", seccomp != null && "Unconfined".equals(seccomp.getType()), who + " turns seccomp off");
-        refuse("privileged", armor != null && "Unconfined".equals(armor.getType()), who + " turns AppArmor off");
-        refuse(
+        refuseIf("privileged", seccomp != null && "Unconfined".equals(seccomp.getType()), who + " turns seccomp off");
+        refuseIf("privileged", appArmor != null && "Unconfined".equals(appArmor.getType()), who + " turns AppArmor off");
+        refuseIf(
                 "privileged",
-                linux != null
-                        && (linux.getUser() != null
-                                || linux.getRole() != null
-                                || !requireNonNullElse(linux.getType(), "")
+                seLinux != null
+                        && (seLinux.getUser() != null
+                                || seLinux.getRole() != null
+                                || !requireNonNullElse(seLinux.getType(), "")
                                         .matches("|container_(init_|kvm_|engine_)?t")),
                 who + " chooses its SELinux type, user or role");
-        refuse("privileged", windows == null ? null : windows.getHostProcess(), who + " is a host process");
+        refuseIf("privileged", windows == null ? null : windows.getHostProcess(), who + " is a host process");
     }
 
-    private void sizes() {
+    private void checkSizes() {
         policy.checkCpu(total("cpu"));
         policy.checkGpus(Gpus.count(gpus()));
         for (PodResourceClaim claim : pod.getResourceClaims()) {
-            Stream.of(claim.getResourceClaimName(), claim.getResourceClaimTemplateName())
-                    .filter(Objects::nonNull)
-                    .forEach(policy::checkClaim);
+            if (claim.getResourceClaimName() != null) {
+                policy.checkClaim(claim.getResourceClaimName());
+            }
+            if (claim.getResourceClaimTemplateName() != null) {
+                policy.checkClaim(claim.getResourceClaimTemplateName());
+            }
         }
         policy.checkStorage("a pod", capped(total("ephemeral-storage")));
         for (Volume volume : pod.getVolumes()) {
-            Optional.ofNullable(volume.getEphemeral())
-                    .map(source -> source.getVolumeClaimTemplate())
-                    .map(claim -> claim.getSpec())
-                    .map(claim -> claim.getResources())
-                    .map(resources -> resources.getRequests().get("storage"))
-                    .or(() -> Optional.ofNullable(volume.getEmptyDir()).map(folder -> folder.getSizeLimit()))
-                    .ifPresent(size -> policy.checkStorage(
-                            "the volume " + Texts.quote(String.valueOf(volume.getName())),
-                            capped(size.getNumericalAmount())));
+            String what = "the volume " + Texts.quote(String.valueOf(volume.getName()));
+            sizeOf(volume).ifPresent(size -> policy.checkStorage(what, capped(size.getNumericalAmount())));
         }
-        Size most = policy.maxMemory();
-        if (most != null) {
+        Size maxMemory = policy.maxMemory();
+        if (maxMemory != null) {
             policy.checkMemory(capped(total("memory")));
-            refuse(
-                    "maxMemory",
-                    !limitsMemory(pod.getResources())
-                            && !containers().allMatch(container -> limitsMemory(container.getResources())),
-                    "a container has no memory limit; set resources.memory, to at most " + most);
+            boolean limited = limitsMemory(pod.getResources())
+                    || containers().allMatch(container -> limitsMemory(container.getResources()));
+            refuseIf("maxMemory", !limited, "a container has no memory limit; set resources.memory, to at most " + maxMemory);
         }
     }
 
+    /** The size of an ephemeral claim or an emptyDir, if it is given. */
+    private static Optional<Quantity> sizeOf(Volume volume) {
+        return Optional.ofNullable(volume.getEphemeral())
+                .map(EphemeralVolumeSource::getVolumeClaimTemplate)
+                .map(PersistentVolumeClaimTemplate::getSpec)
+                .map(PersistentVolumeClaimSpec::getResources)
+                .map(resources -> resources.getRequests().get("storage"))
+                .or(() -> Optional.ofNullable(volume.getEmptyDir()).map(EmptyDirVolumeSource::getSizeLimit));
+    }
+
     private static boolean limitsMemory(@Nullable ResourceRequirements resources) {
-        return resources != null
-                && resources
-                                .getLimits()
-                                .getOrDefault("memory", new Quantity("0"))
-                                .getNumericalAmount()
-                                .signum()
-                        > 0;
+        Quantity limit = resources == null ? null : resources.getLimits().get("memory");
+        return limit != null && limit.getNumericalAmount().signum() > 0;
     }
 
     /** How many of each kind of GPU it asks for. */
@@ -195,34 +198,39 @@ record PodRules(Policy policy, PodSpec pod) {
                 .collect(toMap(name -> name, this::total));
     }
 
-    /** Init containers run one at a time, each beside those before it that stay as sidecars. */
+    /** The pod's peak. Init containers run one at a time, each beside the earlier ones that stay as sidecars. */
     private BigDecimal total(String resource) {
-        BigDecimal most = amount(pod.getResources(), resource);
-        BigDecimal staying = BigDecimal.ZERO;
+        BigDecimal peak = amount(pod.getResources(), resource);
+        BigDecimal sidecars = BigDecimal.ZERO;
         for (Container init : pod.getInitContainers()) {
-            BigDecimal now = staying.add(amount(init.getResources(), resource));
-            most = most.max(now);
-            staying = "Always".equals(init.getRestartPolicy()) ? now : staying;
+            BigDecimal whileItRuns = sidecars.add(amount(init.getResources(), resource));
+            peak = peak.max(whileItRuns);
+            if ("Always".equals(init.getRestartPolicy())) {
+                sidecars = whileItRuns;
+            }
         }
-        return most.max(pod.getContainers().stream()
+        return peak.max(pod.getContainers().stream()
                 .map(container -> amount(container.getResources(), resource))
-                .reduce(staying, BigDecimal::add));
+                .reduce(sidecars, BigDecimal::add));
     }
 
+    /** The greater of the request and the limit. */
     private static BigDecimal amount(@Nullable ResourceRequirements resources, String resource) {
-        return Stream.ofNullable(resources)
-                .flatMap(each -> Stream.of(each.getRequests(), each.getLimits()))
-                .map(amounts -> amounts.get(resource))
+        if (resources == null) {
+            return BigDecimal.ZERO;
+        }
+        return Stream.of(resources.getRequests().get(resource), resources.getLimits().get(resource))
                 .filter(Objects::nonNull)
                 .map(Quantity::getNumericalAmount)
                 .reduce(BigDecimal.ZERO, BigDecimal::max);
     }
 
+    /** An amount that is too large for a long would otherwise wrap around, and pass. */
     static long capped(BigDecimal amount) {
         return amount.min(BigDecimal.valueOf(1L << 60)).longValue();
     }
 
-    private static void refuse(String rule, @Nullable Boolean broken, String why) {
+    private static void refuseIf(String rule, @Nullable Boolean broken, String why) {
         if (Boolean.TRUE.equals(broken)) {
             throw Policy.refusal(rule, why);
         }

@@ -37,26 +37,31 @@ public record Policy(
         @Field("") @Nullable Boolean localSteps) {
 
     /** For a worker, which acts for others. */
-    public static final Policy DEFAULT = new Policy(
-            List.of(), List.of(), List.of(), null, null, null, null, List.of(), null, List.of(), List.of(), false,
-            false, null);
+    public static final Policy DEFAULT = withoutLimits(false);
 
     /** For a command that acts with its user's own rights. */
-    public static final Policy OPEN = new Policy(
-            List.of(),
-            List.of(),
-            List.of(),
-            null,
-            null,
-            null,
-            null,
-            List.of(),
-            null,
-            List.of(),
-            List.of("/"),
-            true,
-            true,
-            true);
+    public static final Policy OPEN = withoutLimits(true);
+
+    /** Allows any name and any size. Only a trusted user's pods may reach into their node. */
+    private static Policy withoutLimits(boolean trusted) {
+        List<String> hostPaths = trusted ? List.of("/") : List.of();
+        Boolean localSteps = trusted ? Boolean.TRUE : null;
+        return new Policy(
+                /* namespaces= */ List.of(),
+                /* serviceAccounts= */ List.of(),
+                /* registries= */ List.of(),
+                /* maxCpu= */ null,
+                /* maxMemory= */ null,
+                /* maxStorage= */ null,
+                /* maxGpus= */ null,
+                /* resourceClaims= */ List.of(),
+                /* maxExecutors= */ null,
+                /* volumeTypes= */ List.of(),
+                hostPaths,
+                /* privileged= */ trusted,
+                /* hostNamespaces= */ trusted,
+                localSteps);
+    }
 
     /** The file that {@code STOKER_POLICY} names. Throws {@link InvalidDefinition}. */
     public static Policy fromEnvironment(Map<String, String> env, Policy fallback) {
@@ -66,24 +71,27 @@ public record Policy(
 
     /** Throws {@link Refused}, as does each check. */
     public String checkNamespace(String namespace) {
-        among("namespaces", namespaces, "the namespace", namespace);
+        requireListed("namespaces", namespaces, "the namespace", namespace);
         return namespace;
     }
 
-    /** For a pod that is finished, with its patch applied. */
+    /** Checks a complete pod, with its patch applied. */
     public Pod check(Pod pod) {
         new PodRules(this, pod.getSpec()).check();
-        if (!privileged
-                && pod.getMetadata() != null
-                && pod.getMetadata().getAnnotations().entrySet().stream()
-                        .anyMatch(note -> note.getKey().startsWith("container.apparmor.security.beta.kubernetes.io/")
-                                && "unconfined".equals(note.getValue()))) {
+        if (!privileged && turnsAppArmorOff(pod)) {
             throw refusal("privileged", "an annotation turns AppArmor off");
         }
         return pod;
     }
 
-    /** For what Spark lays over the executors' template: its settings, and the memory that it works out. */
+    private static boolean turnsAppArmorOff(Pod pod) {
+        return pod.getMetadata() != null
+                && pod.getMetadata().getAnnotations().entrySet().stream()
+                        .anyMatch(annotation -> annotation.getKey().startsWith("container.apparmor.security.beta.kubernetes.io/")
+                                && "unconfined".equals(annotation.getValue()));
+    }
+
+    /** Checks what Spark adds to the executors' template: its settings, and the memory that it works out. */
     public void checkExecutors(Pod template, Map<String, String> conf, Size memory) {
         new ExecutorRules(this, template.getSpec(), conf).check();
         checkMemory(memory.bytes());
@@ -98,7 +106,7 @@ public record Policy(
     /** Host paths have a rule of their own. */
     void checkVolumeType(String type) {
         if (!type.equals("hostPath")) {
-            among("volumeTypes", volumeTypes, "the volume type", type);
+            requireListed("volumeTypes", volumeTypes, "the volume type", type);
         }
     }
 
@@ -109,7 +117,7 @@ public record Policy(
     }
 
     void checkAccount(String account) {
-        among("serviceAccounts", serviceAccounts, "the service account", account);
+        requireListed("serviceAccounts", serviceAccounts, "the service account", account);
     }
 
     void checkGpus(long gpus) {
@@ -136,37 +144,38 @@ public record Policy(
         }
     }
 
-    /** A rule is a registry, or a path in one. It ends at a slash or a tag, so that a longer name cannot pass for it. */
     void checkImage(String image) {
         String full = qualified(image);
-        if (!registries.isEmpty()
-                && registries.stream()
-                        .map(rule -> rule.replaceAll("/$", ""))
-                        .noneMatch(rule ->
-                                full.matches(glob(rule, "[^/]*") + (rule.contains("/") ? "([/:@].*)?" : "/.*")))) {
-            throw refusal(
-                    "registries",
-                    "the image " + Texts.quote(full) + " is from none of: " + String.join(", ", registries));
+        if (!registries.isEmpty() && registries.stream().noneMatch(registry -> isFrom(full, registry))) {
+            throw refusal("registries", "the image " + Texts.quote(full) + " is from none of: " + String.join(", ", registries));
         }
     }
 
-    /** As a container runtime reads it. */
+    /** A rule is a registry, or a path in one. It ends at a slash or a tag, so that a longer name cannot pass for it. */
+    private static boolean isFrom(String image, String rule) {
+        String prefix = rule.replaceAll("/$", "");
+        String rest = prefix.contains("/") ? "([/:@].*)?" : "/.*";
+        return image.matches(glob(prefix, "[^/]*") + rest);
+    }
+
+    /** The image's name with its registry, as a container runtime reads it. */
     private static String qualified(String image) {
-        return !image.contains("/")
-                ? "docker.io/library/" + image
-                : image.matches("(localhost|[^/]*[.:A-Z][^/]*)/.*") ? image : "docker.io/" + image;
+        if (!image.contains("/")) {
+            return "docker.io/library/" + image;
+        }
+        boolean namesRegistry = image.matches("(localhost|[^/]*[.:A-Z][^/]*)/.*");
+        return namesRegistry ? image : "docker.io/" + image;
     }
 
     void checkHostPath(String path) {
-        List<String> parts = List.of(path.split("/"));
-        if ((parts.contains("..") && !hostPaths.contains("/"))
-                || hostPaths.stream()
-                        .noneMatch(allowed -> (path + "/").startsWith(allowed.replaceAll("/$", "") + "/"))) {
+        boolean mayEscape = List.of(path.split("/")).contains("..") && !hostPaths.contains("/");
+        boolean allowed = hostPaths.stream().anyMatch(folder -> (path + "/").startsWith(folder.replaceAll("/$", "") + "/"));
+        if (mayEscape || !allowed) {
             throw refusal("hostPaths", "it mounts " + Texts.quote(path) + " from the node");
         }
     }
 
-    private static void among(String rule, List<String> allowed, String what, String name) {
+    private static void requireListed(String rule, List<String> allowed, String what, String name) {
         if (!allowed.isEmpty() && allowed.stream().noneMatch(each -> name.matches(glob(each, ".*")))) {
             throw refusal(rule, what + " " + Texts.quote(name) + " is none of: " + String.join(", ", allowed));
         }
