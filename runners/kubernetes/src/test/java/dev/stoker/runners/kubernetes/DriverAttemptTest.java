@@ -48,7 +48,10 @@ class DriverAttemptTest extends OnMockCluster {
                 .map(request -> request.path().replaceFirst(".*/", ""))
                 .startsWith("pods", "configmaps", "secrets", "services", "pods");
         assertThat(podCreations()).hasSize(1);
-        assertThat(List.of(cluster.get(ConfigMap.class, name), cluster.get(Secret.class, name), cluster.get(Service.class, name)))
+        assertThat(List.of(
+                        cluster.get(ConfigMap.class, name),
+                        cluster.get(Secret.class, name),
+                        cluster.get(Service.class, name)))
                 .allSatisfy(object -> assertThat(object.getMetadata().getOwnerReferences())
                         .map(OwnerReference::getUid)
                         .containsExactly(driver.getMetadata().getUid()));

@@ -30,7 +30,12 @@ class KubernetesRunnerTest extends OnMockCluster {
 
     @Test
     void aSecretIsDecodedAndAMissingKeyIsNamed() {
-        cluster.create(new SecretBuilder().withNewMetadata().withName("hook").endMetadata().addToData("url", "aGk=").build());
+        cluster.create(new SecretBuilder()
+                .withNewMetadata()
+                .withName("hook")
+                .endMetadata()
+                .addToData("url", "aGk=")
+                .build());
 
         assertThat(runner.secret(ref.run(), "hook", "url")).isEqualTo("hi");
         assertThatThrownBy(() -> runner.secret(ref.run(), "hook", "token"))
@@ -42,7 +47,8 @@ class KubernetesRunnerTest extends OnMockCluster {
     void aWorkspaceLastsUntilItsRunIsClosed() {
         AttemptSpec plain = step("");
         Workspace workspace = new Workspace(Size.ofMebibytes(10), null, "ReadWriteOnce", Duration.ZERO);
-        run(new AttemptSpec(ref, plain.task(), Map.of(), Map.of(), "", workspace, List.of(), null, false, false, null, null, null));
+        run(new AttemptSpec(
+                ref, plain.task(), Map.of(), Map.of(), "", workspace, List.of(), null, false, false, null, null, null));
         awaitSubmitted();
         assertThat(runner.hasWorkspace(ref.run())).isTrue();
         assertThat(runner.leftovers()).hasSize(2);

@@ -28,7 +28,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A whole runner on a mock cluster, with one attempt. Time passes only when the test lets it. */
 abstract class OnMockCluster {
-    static final String QUOTA_FULL = "pods \"p\" is forbidden: exceeded quota: q, requested: pods=1, used: pods=1, limited: pods=1";
+    static final String QUOTA_FULL =
+            "pods \"p\" is forbidden: exceeded quota: q, requested: pods=1, used: pods=1, limited: pods=1";
 
     @RegisterExtension
     final MockCluster cluster = new MockCluster();
@@ -52,7 +53,8 @@ abstract class OnMockCluster {
         KubeApi api = cluster.newApi();
         TestScheduler pool = cluster.scheduler;
         PodLogs logs = new PodLogs(api, store, pool, cluster.clock);
-        RunnerServices services = new RunnerServices(api, store, logs, new Uploads(api, store, pool), pool, pool, cluster.clock);
+        RunnerServices services =
+                new RunnerServices(api, store, logs, new Uploads(api, store, pool), pool, pool, cluster.clock);
         return new KubernetesRunner(MockCluster.NAMESPACE, policy, () -> "own", services);
     }
 
@@ -126,7 +128,9 @@ abstract class OnMockCluster {
     /** Marks the pod as a graceful deletion by someone else does. */
     void markDeleted(String pod) {
         cluster.edit(pod, deleted -> {
-            deleted.getMetadata().setDeletionTimestamp(cluster.clock.instant().plusSeconds(30).toString());
+            deleted.getMetadata()
+                    .setDeletionTimestamp(
+                            cluster.clock.instant().plusSeconds(30).toString());
             deleted.getMetadata().setDeletionGracePeriodSeconds(30L);
         });
     }

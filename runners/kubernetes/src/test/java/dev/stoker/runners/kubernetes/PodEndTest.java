@@ -77,7 +77,8 @@ class PodEndTest extends OnMockCluster {
                 .withStatus("False")
                 .withMessage("0/1 nodes are available: 1 Insufficient cpu.")
                 .build();
-        cluster.setStatus(name, new PodStatusBuilder().withConditions(unscheduled).build());
+        cluster.setStatus(
+                name, new PodStatusBuilder().withConditions(unscheduled).build());
         awaitProgress("pending: no node has room");
 
         fireTimer(Duration.ofSeconds(20));
@@ -223,7 +224,8 @@ class PodEndTest extends OnMockCluster {
     }
 
     private AttemptSpec endedWithPrintedOutput() {
-        AttemptSpec spec = OutputSpecs.of("{image: busybox, command: [work]}", ref.number(), List.of("v"), List.of("v"));
+        AttemptSpec spec =
+                OutputSpecs.of("{image: busybox, command: [work]}", ref.number(), List.of("v"), List.of("v"));
         cluster.create(TestPods.step(ref));
         cluster.log(name, spec.outputMark() + "v=1" + spec.outputMark());
         cluster.exit(name, 0);

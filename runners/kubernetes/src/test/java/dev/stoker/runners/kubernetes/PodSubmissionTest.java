@@ -33,11 +33,14 @@ class PodSubmissionTest extends OnMockCluster {
         terminate(name, 0, "Completed", "rows=3\n");
 
         assertThat(outcome()).isEqualTo(Outcome.succeeded(Map.of("rows", "3")));
-        assertThat(cluster.requests("POST", "")).map(request -> request.path().replaceFirst(".*/", ""))
+        assertThat(cluster.requests("POST", ""))
+                .map(request -> request.path().replaceFirst(".*/", ""))
                 .containsExactly("configmaps", "pods");
         assertThat(podCreations().get(0).parameter("fieldValidation")).isEqualTo("Strict");
-        assertThat(cluster.requests()).filteredOn(request -> request.is("GET", "/pods/" + name) || request.is("POST", "/pods"))
-                .first().matches(request -> request.method().equals("POST"));
+        assertThat(cluster.requests())
+                .filteredOn(request -> request.is("GET", "/pods/" + name) || request.is("POST", "/pods"))
+                .first()
+                .matches(request -> request.method().equals("POST"));
     }
 
     @Test
@@ -124,12 +127,17 @@ class PodSubmissionTest extends OnMockCluster {
     void aRestrictedNamespaceGetsAPodThatIsNotRoot() {
         cluster.fail("POST", "/pods", 1, 403, "violates PodSecurity \"restricted:latest\"");
         run(step(""));
-        assertThat(awaitSubmitted().getSpec().getSecurityContext().getRunAsUser()).isEqualTo(185);
+        assertThat(awaitSubmitted().getSpec().getSecurityContext().getRunAsUser())
+                .isEqualTo(185);
 
         AttemptSpec next = OutputSpecs.of("{image: busybox, script: work}", 3, List.of(), List.of());
         var unused = runner.run(next, new ScriptedObserver());
 
-        assertThat(cluster.awaitPod(next.ref().name()).getSpec().getSecurityContext().getRunAsNonRoot()).isTrue();
+        assertThat(cluster.awaitPod(next.ref().name())
+                        .getSpec()
+                        .getSecurityContext()
+                        .getRunAsNonRoot())
+                .isTrue();
         assertThat(podCreations()).hasSize(3);
     }
 

@@ -99,7 +99,11 @@ public final class Containers {
     private static ResourceRequirements resources(AttemptSpec spec, Role role) {
         if (role == Role.STEP) {
             Task task = spec.task();
-            return resources(task.resources(), spec.containerMemory(), task.containerCpu(), task.resources().cpuLimit());
+            return resources(
+                    task.resources(),
+                    spec.containerMemory(),
+                    task.containerCpu(),
+                    task.resources().cpuLimit());
         }
         SparkSizing sizing = spec.sizing(role);
         return resources(spec.task().resources(), sizing.memory(), sizing.cpu(), sizing.cpuLimit());
@@ -115,7 +119,10 @@ public final class Containers {
         Map<String, Quantity> requests = new TreeMap<>(limits);
         putIfGiven(requests, "cpu", cpu);
         putIfGiven(limits, "cpu", cpuLimit);
-        return new ResourceRequirementsBuilder().withRequests(requests).withLimits(limits).build();
+        return new ResourceRequirementsBuilder()
+                .withRequests(requests)
+                .withLimits(limits)
+                .build();
     }
 
     private static void putIfGiven(Map<String, Quantity> amounts, String name, @Nullable Object amount) {

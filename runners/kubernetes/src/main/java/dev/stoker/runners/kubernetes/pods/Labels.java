@@ -115,7 +115,8 @@ public record Labels(String installation) {
         if (has(pod, Role.EXECUTOR)) {
             return claimed.equals(annotation(pod, DRIVER));
         }
-        return (has(pod, Role.STEP) || has(pod, Role.DRIVER)) && claimed.equals(pod.getMetadata().getName());
+        return (has(pod, Role.STEP) || has(pod, Role.DRIVER))
+                && claimed.equals(pod.getMetadata().getName());
     }
 
     public static boolean isOf(Pod pod, RunRef run) {

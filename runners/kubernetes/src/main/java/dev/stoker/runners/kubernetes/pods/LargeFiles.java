@@ -52,7 +52,8 @@ public final class LargeFiles {
 
     private static boolean isForExecutors(Task task, String file) {
         Bootstrap bootstrap = task.kind().usesSpark() ? task.requireSpark().bootstrap() : null;
-        return task.files().contains(file) || (bootstrap != null && bootstrap.locations().contains(file));
+        return task.files().contains(file)
+                || (bootstrap != null && bootstrap.locations().contains(file));
     }
 
     public static String inboxName(AttemptSpec.ShippedFile file) {

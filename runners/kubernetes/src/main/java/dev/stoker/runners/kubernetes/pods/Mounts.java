@@ -73,8 +73,10 @@ public final class Mounts {
                     .build();
             mount(pod, workspace, WORKSPACE);
         }
-        List<AttemptSpec.ShippedFile> small =
-                spec.files().values().stream().filter(file -> !file.large()).distinct().toList();
+        List<AttemptSpec.ShippedFile> small = spec.files().values().stream()
+                .filter(file -> !file.large())
+                .distinct()
+                .toList();
         if (!small.isEmpty()) {
             mount(pod, filesVolume(run, small), filesPath);
         }

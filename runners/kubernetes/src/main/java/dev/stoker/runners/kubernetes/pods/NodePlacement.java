@@ -59,7 +59,8 @@ record NodePlacement(Labels labels, AttemptSpec spec, Role role) {
         PodAffinityTerm driver = sameNodeAs(labels.of(spec.ref(), Role.DRIVER));
         return new AffinityBuilder()
                 .withNewPodAffinity()
-                .addToPreferredDuringSchedulingIgnoredDuringExecution(new WeightedPodAffinityTerm(driver, HIGHEST_WEIGHT))
+                .addToPreferredDuringSchedulingIgnoredDuringExecution(
+                        new WeightedPodAffinityTerm(driver, HIGHEST_WEIGHT))
                 .endPodAffinity()
                 .build();
     }

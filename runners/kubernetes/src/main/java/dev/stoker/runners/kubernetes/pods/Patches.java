@@ -49,7 +49,8 @@ final class Patches {
             return converted;
         } else if (value instanceof List<?> list) {
             return list.stream().map(each -> convertNumbers(key, each)).toList();
-        } else if (key.toString().matches("mode|defaultMode") && value.toString().matches("0o?[0-7]{1,4}")) {
+        } else if (key.toString().matches("mode|defaultMode")
+                && value.toString().matches("0o?[0-7]{1,4}")) {
             return Integer.parseInt(value.toString().replace("o", ""), 8);
         }
         return key.equals("port") && value.toString().matches("\\d{1,5}") ? Integer.valueOf(value.toString()) : value;

@@ -91,9 +91,11 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
 
     private List<String> driverArguments() {
         List<String> arguments = new ArrayList<>(List.of("driver"));
-        arguments.addAll(SparkCommand.arguments(spec(), "k8s://https://kubernetes.default.svc", conf(), Mounts.FILES, OWN_FILES));
+        arguments.addAll(SparkCommand.arguments(
+                spec(), "k8s://https://kubernetes.default.svc", conf(), Mounts.FILES, OWN_FILES));
         if (servesSession()) {
-            arguments.addAll(SessionCommand.server(OWN_FILES, SECRET_FILES + "/" + SECRET, String.valueOf(SessionCommand.PORT)));
+            arguments.addAll(
+                    SessionCommand.server(OWN_FILES, SECRET_FILES + "/" + SECRET, String.valueOf(SessionCommand.PORT)));
         }
         return arguments;
     }
@@ -115,7 +117,9 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
             Mounts.mount(pod, Mounts.emptyDir("spark-local-dir-1", executors.scratch()), "/stoker/scratch");
         }
         if (executors.decommission() != null) {
-            pod.getSpec().setTerminationGracePeriodSeconds(Math.max(1, executors.decommission().toSeconds()));
+            pod.getSpec()
+                    .setTerminationGracePeriodSeconds(
+                            Math.max(1, executors.decommission().toSeconds()));
         }
         if (executors.gpu() != null) {
             Quantity gpus = new Quantity(executors.gpu().toString());
@@ -141,7 +145,8 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
         pod.getSpec().setAutomountServiceAccountToken(false);
         Container container = mainContainer(pod);
         container.setCommand(List.of("java"));
-        container.setArgs(Containers.literal(SessionCommand.client(spec, OWN_FILES, address, SECRET_FILES + "/" + SECRET)));
+        container.setArgs(
+                Containers.literal(SessionCommand.client(spec, OWN_FILES, address, SECRET_FILES + "/" + SECRET)));
     }
 
     /** Until the step's patch is applied, a pod has no other container. */

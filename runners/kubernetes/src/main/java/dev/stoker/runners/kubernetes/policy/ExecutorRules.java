@@ -16,12 +16,14 @@ import java.util.regex.Pattern;
 /** Checks against the policy the Spark settings that change what the executors' template asks for. */
 record ExecutorRules(Policy policy, PodSpec template, Map<String, String> conf) {
     private static final String VOLUMES = "spark\\.kubernetes\\.executor\\.volumes\\.";
-    private static final String EXECUTOR_COUNTS = "spark\\.(executor\\.instances|(streaming\\.)?dynamicAllocation\\.(initial|min|max)Executors)";
+    private static final String EXECUTOR_COUNTS =
+            "spark\\.(executor\\.instances|(streaming\\.)?dynamicAllocation\\.(initial|min|max)Executors)";
     private static final Pattern RESOURCE = Pattern.compile("spark\\.executor\\.resource\\.(.+)\\.amount");
 
     void check() {
         forEachSetting("spark\\.kubernetes\\.(executor\\.)?container\\.image", policy::checkImage);
-        forEachSetting("spark\\.kubernetes\\.authenticate\\.(executor|driver)\\.serviceAccountName", policy::checkAccount);
+        forEachSetting(
+                "spark\\.kubernetes\\.authenticate\\.(executor|driver)\\.serviceAccountName", policy::checkAccount);
         forEachSetting(VOLUMES + "hostPath\\..*\\.options\\.path", policy::checkHostPath);
         conf.keySet().stream()
                 .map(String::strip)
@@ -69,12 +71,16 @@ record ExecutorRules(Policy policy, PodSpec template, Map<String, String> conf) 
         if (vendors.isEmpty()) {
             vendors.add("nvidia.com");
         }
-        return vendors.stream().map(vendor -> vendor + "/" + resource).filter(Gpus::isGpu).toList();
+        return vendors.stream()
+                .map(vendor -> vendor + "/" + resource)
+                .filter(Gpus::isGpu)
+                .toList();
     }
 
     private void checkCount(int max) {
         if (conf.keySet().stream().anyMatch(this::enablesUnlimitedScaling)) {
-            throw Policy.refusal("maxExecutors", "dynamic allocation has no limit; set executors.max, to at most " + max);
+            throw Policy.refusal(
+                    "maxExecutors", "dynamic allocation has no limit; set executors.max, to at most " + max);
         }
         forEachSetting(EXECUTOR_COUNTS, count -> {
             if (Long.parseLong(count) > max) {
@@ -108,6 +114,7 @@ record ExecutorRules(Policy policy, PodSpec template, Map<String, String> conf) 
     }
 
     private static Refused cannotCheck(String key, String value) {
-        return new Refused("the worker's policy cannot check " + key + ": " + Texts.quote(value) + " is not a plain value of its kind");
+        return new Refused("the worker's policy cannot check " + key + ": " + Texts.quote(value)
+                + " is not a plain value of its kind");
     }
 }

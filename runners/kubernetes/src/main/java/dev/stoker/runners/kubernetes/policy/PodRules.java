@@ -135,7 +135,8 @@ record PodRules(Policy policy, PodSpec pod) {
             @Nullable SELinuxOptions seLinux,
             @Nullable WindowsSecurityContextOptions windows) {
         refuseIf("privileged", seccomp != null && "Unconfined".equals(seccomp.getType()), who + " turns seccomp off");
-        refuseIf("privileged", appArmor != null && "Unconfined".equals(appArmor.getType()), who + " turns AppArmor off");
+        refuseIf(
+                "privileged", appArmor != null && "Unconfined".equals(appArmor.getType()), who + " turns AppArmor off");
         refuseIf(
                 "privileged",
                 seLinux != null
@@ -168,7 +169,10 @@ record PodRules(Policy policy, PodSpec pod) {
             policy.checkMemory(capped(total("memory")));
             boolean limited = limitsMemory(pod.getResources())
                     || containers().allMatch(container -> limitsMemory(container.getResources()));
-            refuseIf("maxMemory", !limited, "a container has no memory limit; set resources.memory, to at most " + maxMemory);
+            refuseIf(
+                    "maxMemory",
+                    !limited,
+                    "a container has no memory limit; set resources.memory, to at most " + maxMemory);
         }
     }
 
@@ -219,7 +223,9 @@ record PodRules(Policy policy, PodSpec pod) {
         if (resources == null) {
             return BigDecimal.ZERO;
         }
-        return Stream.of(resources.getRequests().get(resource), resources.getLimits().get(resource))
+        return Stream.of(
+                        resources.getRequests().get(resource),
+                        resources.getLimits().get(resource))
                 .filter(Objects::nonNull)
                 .map(Quantity::getNumericalAmount)
                 .reduce(BigDecimal.ZERO, BigDecimal::max);

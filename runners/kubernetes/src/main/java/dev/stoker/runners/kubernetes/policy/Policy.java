@@ -87,8 +87,9 @@ public record Policy(
     private static boolean turnsAppArmorOff(Pod pod) {
         return pod.getMetadata() != null
                 && pod.getMetadata().getAnnotations().entrySet().stream()
-                        .anyMatch(annotation -> annotation.getKey().startsWith("container.apparmor.security.beta.kubernetes.io/")
-                                && "unconfined".equals(annotation.getValue()));
+                        .anyMatch(annotation ->
+                                annotation.getKey().startsWith("container.apparmor.security.beta.kubernetes.io/")
+                                        && "unconfined".equals(annotation.getValue()));
     }
 
     /** Checks what Spark adds to the executors' template: its settings, and the memory that it works out. */
@@ -147,7 +148,9 @@ public record Policy(
     void checkImage(String image) {
         String full = qualified(image);
         if (!registries.isEmpty() && registries.stream().noneMatch(registry -> isFrom(full, registry))) {
-            throw refusal("registries", "the image " + Texts.quote(full) + " is from none of: " + String.join(", ", registries));
+            throw refusal(
+                    "registries",
+                    "the image " + Texts.quote(full) + " is from none of: " + String.join(", ", registries));
         }
     }
 
@@ -169,7 +172,8 @@ public record Policy(
 
     void checkHostPath(String path) {
         boolean mayEscape = List.of(path.split("/")).contains("..") && !hostPaths.contains("/");
-        boolean allowed = hostPaths.stream().anyMatch(folder -> (path + "/").startsWith(folder.replaceAll("/$", "") + "/"));
+        boolean allowed =
+                hostPaths.stream().anyMatch(folder -> (path + "/").startsWith(folder.replaceAll("/$", "") + "/"));
         if (mayEscape || !allowed) {
             throw refusal("hostPaths", "it mounts " + Texts.quote(path) + " from the node");
         }

@@ -231,7 +231,8 @@ class LifecycleTest {
             case "forced" -> new Fact.PodEnded(Duration.ofSeconds(4));
             case "reading" -> new Fact.OutcomePending();
             case "ready" -> new Fact.OutcomeReady(Outcome.succeeded(Map.of()));
-            case "quota" -> new Fact.ApiFailed(ApiError.QUOTA, 403, "pods \"p\" is forbidden: exceeded quota: q", LastSeen.NEVER);
+            case "quota" ->
+                new Fact.ApiFailed(ApiError.QUOTA, 403, "pods \"p\" is forbidden: exceeded quota: q", LastSeen.NEVER);
             case "webhook" -> new Fact.ApiFailed(ApiError.PASSING, 500, "no webhook", LastSeen.NEVER);
             case "forbidden" -> new Fact.ApiFailed(ApiError.PERMANENT, 403, "no rights", LastSeen.NEVER);
             case "taken" -> new Fact.ApiFailed(ApiError.EXISTS, 409, "exists", LastSeen.NEVER);
@@ -250,13 +251,18 @@ class LifecycleTest {
             String phase = progress.started() ? "running" : "pending";
             return progress.recheck() == null ? phase : phase + " " + describe(progress.recheck());
         } else if (decision instanceof Finish finish) {
-            return "finish " + requireNonNullElse(finish.outcome().cause(), finish.outcome().phase());
+            return "finish "
+                    + requireNonNullElse(
+                            finish.outcome().cause(), finish.outcome().phase());
         } else if (decision instanceof AttemptDecision.Recheck recheck) {
             return "recheck " + describe(recheck.delay());
         } else if (decision instanceof AttemptDecision.TrackPod track) {
             return track.stop() ? "track and stop" : "track";
         }
-        return decision.getClass().getSimpleName().replaceFirst("Pod|Outcome", "").toLowerCase(Locale.ROOT);
+        return decision.getClass()
+                .getSimpleName()
+                .replaceFirst("Pod|Outcome", "")
+                .toLowerCase(Locale.ROOT);
     }
 
     /** In the largest unit that divides it. */
