@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.api.RunOptions;
 import java.io.IOException;
@@ -32,36 +32,41 @@ public final class Plugins {
 
     /** From {@code STOKER_PLUGINS}, or else the installation's own {@code plugins}. Throws {@link Refused}. */
     public static List<Runner> load(RunnerPlugin.Context context) {
-        String set = context.env().getOrDefault(FOLDER, "");
-        if (!set.isEmpty() && !Files.isDirectory(Path.of(set))) {
-            throw new Refused(FOLDER + ": " + Texts.quote(set) + " is not a folder");
+        String configured = context.env().getOrDefault(FOLDER, "");
+        if (!configured.isEmpty() && !Files.isDirectory(Path.of(configured))) {
+            throw new Refused(FOLDER + ": " + Texts.quote(configured) + " is not a folder");
         }
         Set<String> names = new HashSet<>(Set.of(RunOptions.KUBERNETES, RunOptions.LOCAL));
         List<Runner> runners = new ArrayList<>();
-        for (Path plugin :
-                Store.list(Path.of(set.isEmpty() ? System.getProperty("stoker.plugins", "/plugins") : set))) {
-            if (!String.valueOf(plugin.getFileName()).startsWith(".")
-                    && (Files.isDirectory(plugin) || plugin.toString().endsWith(".jar"))) {
-                for (Runner runner : load(plugin, context)) {
-                    if (!names.add(runner.name())) {
-                        throw new Refused(
-                                "the plug-in " + plugin + " has a second runner named " + Texts.quote(runner.name()));
-                    }
-                    runners.add(runner);
+        Path folder = Path.of(configured.isEmpty() ? System.getProperty("stoker.plugins", "/plugins") : configured);
+        for (Path plugin : Disk.list(folder)) {
+            if (!isPlugin(plugin)) {
+                continue;
+            }
+            for (Runner runner : load(plugin, context)) {
+                if (!names.add(runner.name())) {
+                    throw new Refused(
+                            "the plug-in " + plugin + " has a second runner named " + Texts.quote(runner.name()));
                 }
+                runners.add(runner);
             }
         }
         return runners;
+    }
+
+    private static boolean isPlugin(Path path) {
+        boolean hidden = String.valueOf(path.getFileName()).startsWith(".");
+        return !hidden && (Files.isDirectory(path) || path.toString().endsWith(".jar"));
     }
 
     private static List<Runner> load(Path plugin, RunnerPlugin.Context context) {
         List<Runner> runners;
         try {
             List<URL> jars = new ArrayList<>();
-            for (Path jar : Files.isDirectory(plugin) ? Store.list(plugin, ".jar") : List.of(plugin)) {
+            for (Path jar : Files.isDirectory(plugin) ? Disk.list(plugin, ".jar") : List.of(plugin)) {
                 jars.add(jar.toUri().toURL());
             }
-            ClassLoader loader = new OwnJarsFirst(jars);
+            ClassLoader loader = new ChildFirstLoader(jars);
             runners = ServiceLoader.load(RunnerPlugin.class, loader).stream()
                     .filter(provider -> loader.equals(provider.type().getClassLoader()))
                     .map(provider -> requireNonNull(provider.get().create(context), "it gave no runner"))
@@ -82,11 +87,11 @@ public final class Plugins {
     }
 
     /** Lets a plug-in have its own versions of libraries, except those whose types it shares with the worker. */
-    private static final class OwnJarsFirst extends URLClassLoader {
+    private static final class ChildFirstLoader extends URLClassLoader {
         private static final Pattern SHARED = Pattern.compile(
                 "(javax?|dev\\.stoker\\.(activities|definitions|workflows)|org\\.slf4j|com\\.fasterxml\\.jackson)\\..*");
 
-        OwnJarsFirst(List<URL> jars) {
+        ChildFirstLoader(List<URL> jars) {
             super(jars.toArray(URL[]::new), Plugins.class.getClassLoader());
         }
 
@@ -103,11 +108,10 @@ public final class Plugins {
         @Override
         protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
             synchronized (getClassLoadingLock(name)) {
-                return findLoadedClass(name) == null
-                                && !SHARED.matcher(name).matches()
-                                && findResource(name.replace('.', '/') + ".class") != null
-                        ? findClass(name)
-                        : super.loadClass(name, resolve);
+                boolean isOwn = findLoadedClass(name) == null
+                        && !SHARED.matcher(name).matches()
+                        && findResource(name.replace('.', '/') + ".class") != null;
+                return isOwn ? findClass(name) : super.loadClass(name, resolve);
             }
         }
     }

@@ -40,7 +40,7 @@ final class SearchAttributeSetup {
         }
     }
 
-    /** By a query, since a worker may not be allowed to list them. */
+    /** This tries a query on the attribute, since a worker may not be allowed to list search attributes. */
     private static boolean exists(Executions executions, String name) {
         try {
             var unused = executions.list(name + " = 'none'").findFirst();

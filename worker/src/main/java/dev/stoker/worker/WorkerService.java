@@ -68,7 +68,7 @@ public final class WorkerService {
                     .cluster()
                     .ifPresent(cluster -> http.share(Store.fromEnvironment(env), cluster, selection.policy()));
             try (TemporalConnection temporal = connectEventually(server)) {
-                work(temporal, http::ready, stop.get());
+                work(temporal, http::markReady, stop.get());
             }
         }
     }

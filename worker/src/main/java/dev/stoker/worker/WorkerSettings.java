@@ -37,7 +37,7 @@ public record WorkerSettings(
         } catch (BadValue e) {
             throw e.at("STOKER_SEARCH_ATTRIBUTES");
         }
-        Telemetry telemetry = OtelSetup.isAskedFor(env) ? new Otel(env) : Telemetry.NONE;
+        Telemetry telemetry = OtelSetup.isEnabled(env) ? new Otel(env) : Telemetry.NONE;
         return new WorkerSettings(
                 ServedStore.own(env).tapped(telemetry::lines), retention, telemetry, hosts, searchable);
     }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Refused;
-import dev.stoker.activities.executions.Histories;
+import dev.stoker.activities.executions.HistoryReplay;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Json;
@@ -53,7 +53,7 @@ class ReplayTest {
     }
 
     private static RunStatus replay(WorkflowExecutionHistory history) {
-        return Statuses.of(Histories.replay(TEMPORAL.client(), history).orElseThrow());
+        return Statuses.of(new HistoryReplay(TEMPORAL.client()).replay(history).orElseThrow());
     }
 
     /** Temporal keeps no result of a cancelled workflow, so that of such a run is in a file of its own. */
@@ -111,7 +111,8 @@ class ReplayTest {
     @Test
     void aHistoryThatTheCodeWouldNotHaveMadeIsRefused() throws IOException {
         String changed = Files.readString(histories().get(0)).replace("RemoveAttempt", "SomethingElse");
-        assertThatThrownBy(() -> Histories.replay(TEMPORAL.client(), WorkflowExecutionHistory.fromJson(changed)))
+        assertThatThrownBy(
+                        () -> new HistoryReplay(TEMPORAL.client()).replay(WorkflowExecutionHistory.fromJson(changed)))
                 .isInstanceOf(Refused.class);
     }
 

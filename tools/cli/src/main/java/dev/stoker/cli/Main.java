@@ -64,18 +64,18 @@ public final class Main {
     }
 
     public static int execute(CliContext cli, String... args) {
-        // Reading every command's options takes longer than some commands do.
+        // Only the named command is registered, since picocli is slow to read the options of all of them.
         CommandLine line =
                 commandLine(cli, name -> args.length == 0 || !COMMANDS.containsKey(args[0]) || name.equals(args[0]));
         line.setOut(cli.out()).setErr(cli.err()).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
-        line.setParameterExceptionHandler((wrong, given) -> {
-            cli.note("stoker: " + wrong.getMessage());
-            if (COMMANDS.containsKey(given[0])) {
-                CommandLine.UnmatchedArgumentException.printSuggestions(wrong, cli.err());
+        line.setParameterExceptionHandler((mistake, arguments) -> {
+            cli.note("stoker: " + mistake.getMessage());
+            if (COMMANDS.containsKey(arguments[0])) {
+                CommandLine.UnmatchedArgumentException.printSuggestions(mistake, cli.err());
             } else {
-                cli.note(Texts.suggest(given[0], COMMANDS.keySet()));
+                cli.note(Texts.suggest(arguments[0], COMMANDS.keySet()));
             }
-            cli.note("See '" + wrong.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+            cli.note("See '" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
             return Exit.USAGE;
         });
         line.setExecutionExceptionHandler((failure, command, parsed) -> report(

@@ -15,39 +15,44 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A bounded number of threads for the JDK's HTTP server, which reads a request on the thread that will answer it and
- * waits as long as the caller likes. Here a slow caller's thread is interrupted, which closes its connection. Only a
- * request that has been {@linkplain #admit admitted} may take long, and those never have every thread.
+ * A bounded pool for the JDK's HTTP server. That server reads a request on the thread that will answer it, with no timeout,
+ * so slow clients could hold every thread. A watchdog therefore interrupts a slow client's thread, which closes its
+ * connection. Only a request that has been {@linkplain #admit admitted} may take long, and some threads are always left
+ * for the others, such as probes.
  */
 final class RequestThreads implements Executor, AutoCloseable {
     /**
-     * @param admitted how many requests may be admitted at once; one party may have half of them
-     * @param head how long any other request may take
-     * @param stall how long an admitted one may wait for its caller
+     * @param admitted how many requests may be admitted at once; one tenant may have half of them
+     * @param unadmittedTimeout how long any other request may take
+     * @param idleTimeout how long an admitted one may wait for its client
      */
-    record Bounds(int threads, int admitted, Duration head, Duration stall) {
-        static final Bounds USUAL = new Bounds(128, 96, Duration.ofSeconds(10), Duration.ofMinutes(1));
+    record Capacity(int threads, int admitted, Duration unadmittedTimeout, Duration idleTimeout) {
+        static final Capacity DEFAULT = new Capacity(128, 96, Duration.ofSeconds(10), Duration.ofMinutes(1));
     }
 
-    private static final Duration TICK = Duration.ofMillis(250);
+    private static final Duration WATCHDOG_PERIOD = Duration.ofMillis(250);
 
-    /** What a thread is doing. {@code party} is null unless it is admitted, and {@code since} while it waits for no caller. */
-    private record Turn(@Nullable String party, @Nullable Long since) {}
+    /**
+     * @param tenant null unless the request has been admitted
+     * @param waitingSince the {@link System#nanoTime} from which its timeout runs, or null while it is not waiting for its client
+     */
+    private record ActiveRequest(
+            @Nullable String tenant, @Nullable Long waitingSince) {}
 
-    private final Bounds bounds;
+    private final Capacity capacity;
     private final ThreadPoolExecutor pool;
     private final ScheduledExecutorService watchdog = Threads.scheduler("http-watchdog", 1);
-    private final Map<Thread, Turn> turns = new HashMap<>();
+    private final Map<Thread, ActiveRequest> active = new HashMap<>();
 
-    RequestThreads(Bounds bounds) {
-        this.bounds = bounds;
+    RequestThreads(Capacity capacity) {
+        this.capacity = capacity;
         this.pool = new ThreadPoolExecutor(
-                bounds.threads, bounds.threads, 10, TimeUnit.SECONDS, new NewestFirst(), Threads.named("http"));
+                capacity.threads, capacity.threads, 10, TimeUnit.SECONDS, new NewestFirst(), Threads.named("http"));
         pool.allowCoreThreadTimeOut(true);
-        Threads.repeat(watchdog, TICK, this::interruptSlow);
+        Threads.repeat(watchdog, WATCHDOG_PERIOD, this::interruptSlow);
     }
 
-    /** So that a probe does not wait behind a crowd of stalled callers. The server's limit on connections bounds it. */
+    /** The newest request is served first, so that a probe does not wait behind stalled clients. The server's limit on connections bounds the queue. */
     private static final class NewestFirst extends LinkedBlockingDeque<Runnable> {
         private static final long serialVersionUID = 1;
 
@@ -60,7 +65,7 @@ final class RequestThreads implements Executor, AutoCloseable {
     @Override
     public void execute(Runnable request) {
         pool.execute(() -> {
-            dismiss();
+            release();
             try {
                 request.run();
             } finally {
@@ -69,54 +74,60 @@ final class RequestThreads implements Executor, AutoCloseable {
         });
     }
 
-    /** Lets this thread's request take as long as its work does, unless too many do or too many of this party's. */
-    synchronized boolean admit(String party) {
-        turns.remove(Thread.currentThread());
-        long all = turns.values().stream().filter(turn -> turn.party != null).count();
-        long own =
-                turns.values().stream().filter(turn -> party.equals(turn.party)).count();
-        if (all >= bounds.admitted || own >= bounds.admitted / 2) {
-            dismiss();
+    /** Lets this thread's request take as long as its work does, unless the limit in all or for this tenant has been reached. */
+    synchronized boolean admit(String tenant) {
+        active.remove(Thread.currentThread());
+        long all = active.values().stream()
+                .filter(request -> request.tenant != null)
+                .count();
+        long own = active.values().stream()
+                .filter(request -> tenant.equals(request.tenant))
+                .count();
+        if (all >= capacity.admitted || own >= capacity.admitted / 2) {
+            release();
             return false;
         }
-        turns.put(Thread.currentThread(), new Turn(party, null));
+        active.put(Thread.currentThread(), new ActiveRequest(tenant, null));
         return true;
     }
 
     /** Ends this thread's admission, if it has one. */
-    synchronized void dismiss() {
-        turns.put(Thread.currentThread(), new Turn(null, System.nanoTime()));
+    synchronized void release() {
+        active.put(Thread.currentThread(), new ActiveRequest(null, System.nanoTime()));
     }
 
-    /** Starts, or with false stops, the clock on this thread's wait for its caller. */
-    synchronized void awaitsCaller(boolean waits) {
-        turns.computeIfPresent(
-                Thread.currentThread(), (thread, turn) -> new Turn(turn.party, waits ? System.nanoTime() : null));
+    /** Restarts this request's idle timeout, or with false suspends it. */
+    synchronized void setWaitingForClient(boolean waiting) {
+        active.computeIfPresent(
+                Thread.currentThread(),
+                (thread, request) -> new ActiveRequest(request.tenant, waiting ? System.nanoTime() : null));
     }
 
     private synchronized void end() {
-        turns.remove(Thread.currentThread());
-        // An interrupt that came too late for this request is not for the next.
+        active.remove(Thread.currentThread());
+        // This clears an interrupt that came too late for this request, so that it does not end the next one.
         var unused = Thread.interrupted();
     }
 
-    /** While requests wait for a thread, as many of those that are not admitted get only a tick. */
     private synchronized void interruptSlow() {
         long now = System.nanoTime();
-        turns.forEach((thread, turn) -> {
-            if (turn.since != null && now - turn.since > (turn.party == null ? bounds.head : bounds.stall).toNanos()) {
+        active.forEach((thread, request) -> {
+            Duration timeout = request.tenant == null ? capacity.unadmittedTimeout : capacity.idleTimeout;
+            if (request.waitingSince != null && now - request.waitingSince > timeout.toNanos()) {
                 thread.interrupt();
             }
         });
-        turns.entrySet().stream()
-                .filter(each -> each.getValue().party == null && since(each.getValue()) < now - TICK.toNanos())
-                .sorted(Comparator.comparingLong(each -> since(each.getValue())))
+        // Each request that is queued for a thread takes one from the oldest request that has not been admitted.
+        active.entrySet().stream()
+                .filter(entry -> entry.getValue().tenant == null)
+                .filter(entry -> waitingSince(entry.getValue()) < now - WATCHDOG_PERIOD.toNanos())
+                .sorted(Comparator.comparingLong(entry -> waitingSince(entry.getValue())))
                 .limit(pool.getQueue().size())
-                .forEach(each -> each.getKey().interrupt());
+                .forEach(entry -> entry.getKey().interrupt());
     }
 
-    private static long since(Turn turn) {
-        return requireNonNull(turn.since);
+    private static long waitingSince(ActiveRequest request) {
+        return requireNonNull(request.waitingSince);
     }
 
     int size() {

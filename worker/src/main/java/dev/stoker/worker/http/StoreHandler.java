@@ -8,11 +8,12 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.StoreAccess;
-import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
@@ -24,20 +25,20 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.security.MessageDigest;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /** Serves each namespace its own part of the store, and takes large files from it. */
 final class StoreHandler implements HttpHandler {
     private static final String BUSY = "the worker is serving too many requests; try again";
 
-    /** The party of all whose tokens are still being checked. No namespace has this name. */
-    private static final String STRANGERS = "";
+    /** The tenant of every request whose token is still being checked. No namespace has this name. */
+    private static final String UNAUTHENTICATED = "";
 
     private final Store store;
     private final Function<String, Optional<String>> tokens;
@@ -55,23 +56,23 @@ final class StoreHandler implements HttpHandler {
     public void handle(HttpExchange exchange) throws IOException {
         try {
             String namespace = header(exchange, StoreAccess.NAMESPACE_HEADER);
-            if (!threads.admit(STRANGERS)) {
-                answer(exchange, 429, BUSY);
+            if (!threads.admit(UNAUTHENTICATED)) {
+                respond(exchange, 429, BUSY);
             } else if (!hasToken(exchange, namespace)) {
-                answer(exchange, 401, "the worker does not know that namespace and token");
+                respond(exchange, 401, "the worker does not know that namespace and token");
             } else if (!threads.admit(namespace)) {
-                answer(exchange, 429, BUSY);
+                respond(exchange, 429, BUSY);
             } else {
                 serve(exchange, namespace);
             }
         } catch (Refused e) {
-            answer(exchange, 403, e.getMessage());
+            respond(exchange, 403, e.getMessage());
         } catch (Unavailable e) {
-            answer(exchange, 503, e.getMessage());
+            respond(exchange, 503, e.getMessage());
         } catch (IOException | RuntimeException e) {
-            answer(exchange, 500, Texts.reason(e));
+            respond(exchange, 500, Texts.reason(e));
         } finally {
-            threads.dismiss();
+            threads.release();
             exchange.close();
         }
     }
@@ -96,33 +97,33 @@ final class StoreHandler implements HttpHandler {
         }
     }
 
-    /** Even a short answer can wait for the caller, since the rest of the request is read first. */
-    private void answer(HttpExchange exchange, int code, String text) throws IOException {
-        threads.dismiss();
-        WorkerServer.answer(exchange, code, text);
+    /** The admission ends first, since the server reads the rest of the request before even a short answer, and may wait for it. */
+    private void respond(HttpExchange exchange, int code, String text) throws IOException {
+        threads.release();
+        WorkerServer.respond(exchange, code, text);
     }
 
     private void send(HttpExchange exchange, InputStream in, long length) throws IOException {
-        threads.awaitsCaller(true);
+        threads.setWaitingForClient(true);
         exchange.sendResponseHeaders(200, length == 0 ? -1 : length);
         copy(ByteStreams.limit(in, length), exchange.getResponseBody());
     }
 
     private void copy(InputStream in, OutputStream out) throws IOException {
         byte[] buffer = new byte[16 << 10];
-        threads.awaitsCaller(true);
+        threads.setWaitingForClient(true);
         for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
             out.write(buffer, 0, read);
-            threads.awaitsCaller(true);
+            threads.setWaitingForClient(true);
         }
-        threads.awaitsCaller(false);
+        threads.setWaitingForClient(false);
     }
 
     private static String header(HttpExchange exchange, String name) {
         return requireNonNullElse(exchange.getRequestHeaders().getFirst(name), "");
     }
 
-    /** Only whoever has a shipped file, or the run that names it, knows its hash. */
+    /** Any namespace may read a shipped file by its hash, which only those who have the file or its run can know. */
     private static boolean isShipped(String key) {
         return key.matches("files/[0-9a-f]{64}");
     }
@@ -130,10 +131,15 @@ final class StoreHandler implements HttpHandler {
     private void list(HttpExchange exchange, String prefix, Predicate<String> shared) throws IOException {
         Map<String, Remote.Entry> found = new TreeMap<>();
         Remote remote = store.mirror().remote();
-        Stream.concat(remote == null ? Stream.empty() : remote.list(prefix).stream(), store.entries(prefix).stream())
-                .filter(entry -> (isShipped(prefix) && entry.key().equals(prefix)) || shared.test(entry.key()))
-                .forEach(entry ->
-                        found.merge(entry.key(), entry, (one, other) -> one.size() > other.size() ? one : other));
+        List<Remote.Entry> entries = new ArrayList<>(remote == null ? List.of() : remote.list(prefix));
+        entries.addAll(store.entries(prefix));
+        for (Remote.Entry entry : entries) {
+            boolean isNamedByHash = isShipped(prefix) && entry.key().equals(prefix);
+            if (isNamedByHash || shared.test(entry.key())) {
+                // Logs only grow, so the larger of the bucket's copy and this worker's is the newer.
+                found.merge(entry.key(), entry, (one, other) -> one.size() > other.size() ? one : other);
+            }
+        }
         byte[] body = Json.write(List.copyOf(found.values())).getBytes(UTF_8);
         exchange.getResponseHeaders().set("Content-Type", "text/plain; charset=utf-8");
         send(exchange, new ByteArrayInputStream(body), body.length);
@@ -141,9 +147,9 @@ final class StoreHandler implements HttpHandler {
 
     private void get(HttpExchange exchange, Optional<Path> allowed) throws IOException {
         allowed.ifPresent(file -> store.mirror().pull(file, file::equals));
-        Path file = allowed.filter(Store::isFile).orElse(null);
+        Path file = allowed.filter(Disk::isFile).orElse(null);
         if (file == null) {
-            answer(exchange, 404, StoreAccess.NO_SUCH_FILE);
+            respond(exchange, 404, StoreAccess.NO_SUCH_FILE);
             return;
         }
         try (InputStream in = Files.newInputStream(file)) {
@@ -153,7 +159,7 @@ final class StoreHandler implements HttpHandler {
 
     private void put(HttpExchange exchange, String key) throws IOException {
         if (!isShipped(key)) {
-            answer(exchange, 400, "only a run's large files can be written");
+            respond(exchange, 400, "only a run's large files can be written");
             return;
         }
         Path target = store.root().resolve(key);
@@ -163,11 +169,11 @@ final class StoreHandler implements HttpHandler {
                 copy(ByteStreams.limit(exchange.getRequestBody(), Limits.LARGE_FILE_BYTES), out);
             }
             if (!key.endsWith(ShippedFiles.hash(part))) {
-                answer(exchange, 400, "the file does not have the hash that it is named by");
+                respond(exchange, 400, "the file does not have the hash that it is named by");
                 return;
             }
             store.mirror().push(Files.move(part, target, StandardCopyOption.ATOMIC_MOVE));
-            answer(exchange, 200, "");
+            respond(exchange, 200, "");
         } finally {
             Files.deleteIfExists(part);
         }

@@ -40,12 +40,12 @@ public final class WorkerServer implements AutoCloseable {
     private volatile boolean ready;
     private @Nullable KubeApi api;
 
-    /** Listens at once. It is ready only when told so. */
+    /** Listens at once. Its readiness probe fails until {@link #markReady}. */
     public WorkerServer(InetSocketAddress address) {
-        this(address, RequestThreads.Bounds.USUAL);
+        this(address, RequestThreads.Capacity.DEFAULT);
     }
 
-    WorkerServer(InetSocketAddress address, RequestThreads.Bounds bounds) {
+    WorkerServer(InetSocketAddress address, RequestThreads.Capacity capacity) {
         LIMITS.forEach(System.getProperties()::putIfAbsent);
         try {
             server = HttpServer.create(address, BACKLOG);
@@ -53,12 +53,19 @@ public final class WorkerServer implements AutoCloseable {
             throw new Refused(
                     "cannot listen on " + address.getHostString() + ":" + address.getPort() + ": " + Texts.reason(e));
         }
-        threads = new RequestThreads(bounds);
+        threads = new RequestThreads(capacity);
         server.setExecutor(threads);
-        server.createContext("/healthz", exchange -> answer(exchange, 200, "ok"));
-        server.createContext(
-                "/readyz", exchange -> answer(exchange, ready ? 200 : 503, ready ? "ok" : "waiting for Temporal"));
+        server.createContext("/healthz", exchange -> respond(exchange, 200, "ok"));
+        server.createContext("/readyz", this::respondWithReadiness);
         server.start();
+    }
+
+    private void respondWithReadiness(HttpExchange exchange) throws IOException {
+        if (ready) {
+            respond(exchange, 200, "ok");
+        } else {
+            respond(exchange, 503, "waiting for Temporal");
+        }
     }
 
     public int port() {
@@ -69,7 +76,7 @@ public final class WorkerServer implements AutoCloseable {
         return threads.size();
     }
 
-    public void ready() {
+    public void markReady() {
         ready = true;
     }
 
@@ -95,7 +102,7 @@ public final class WorkerServer implements AutoCloseable {
         server.createContext(StoreAccess.PATH, new StoreHandler(store, tokens, threads));
     }
 
-    static void answer(HttpExchange exchange, int code, String text) throws IOException {
+    static void respond(HttpExchange exchange, int code, String text) throws IOException {
         byte[] body = text.getBytes(UTF_8);
         exchange.getResponseHeaders().set("Content-Type", "text/plain; charset=utf-8");
         exchange.sendResponseHeaders(code, body.length == 0 ? -1 : body.length);
@@ -107,6 +114,8 @@ public final class WorkerServer implements AutoCloseable {
     public void close() {
         server.stop(0);
         threads.close();
-        Optional.ofNullable(api).ifPresent(KubeApi::close);
+        if (api != null) {
+            api.close();
+        }
     }
 }

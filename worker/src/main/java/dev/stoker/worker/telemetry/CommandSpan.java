@@ -1,7 +1,6 @@
 package dev.stoker.worker.telemetry;
 
 import dev.stoker.workflows.state.Trace;
-import io.opentelemetry.api.common.Attributes;
 import io.opentelemetry.sdk.OpenTelemetrySdk;
 import java.time.Instant;
 import java.util.HashMap;
@@ -15,27 +14,19 @@ public final class CommandSpan implements AutoCloseable {
     private final Runnable end;
 
     public CommandSpan(Map<String, String> env, String name) {
-        if (!OtelSetup.isAskedFor(env) || !OtelSetup.exports(env, "TRACES")) {
+        if (!OtelSetup.isEnabled(env) || !OtelSetup.exports(env, "TRACES")) {
             this.traceparent = env.get("TRACEPARENT");
             this.end = () -> {};
             return;
         }
-        Map<String, String> tracesAlone = new HashMap<>(env);
-        tracesAlone.putAll(Map.of("OTEL_METRICS_EXPORTER", "none", "OTEL_LOGS_EXPORTER", "none"));
-        OpenTelemetrySdk sdk = OtelSetup.build(tracesAlone, Spans.IDS);
+        Map<String, String> tracesOnly = new HashMap<>(env);
+        tracesOnly.putAll(Map.of("OTEL_METRICS_EXPORTER", "none", "OTEL_LOGS_EXPORTER", "none"));
+        OpenTelemetrySdk sdk = OtelSetup.build(tracesOnly, Spans.IDS);
         Spans spans = new Spans(sdk.getTracer(Otel.SCOPE));
         Trace trace = spans.begin(env.get("TRACEPARENT"), UUID.randomUUID().toString());
         this.traceparent = "00-" + trace.traceId() + "-" + trace.spanId() + (trace.sampled() ? "-01" : "-00");
         this.end = () -> {
-            spans.emit(
-                    trace,
-                    trace.spanId(),
-                    trace.parentId(),
-                    name,
-                    trace.since(),
-                    Instant.now(),
-                    Attributes.empty(),
-                    null);
+            spans.root(trace, name).emit(trace.since(), Instant.now());
             Otel.shutDown(sdk);
         };
     }

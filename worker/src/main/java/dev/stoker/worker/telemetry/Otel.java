@@ -30,18 +30,17 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A worker's telemetry. docs/observability.md lists each span and metric. */
 public final class Otel implements Telemetry {
     static final String SCOPE = "dev.stoker";
-    private static final List<Double> SECONDS =
+    private static final List<Double> BUCKET_SECONDS =
             List.of(1.0, 2.0, 5.0, 15.0, 30.0, 60.0, 300.0, 900.0, 3600.0, 14_400.0, 86_400.0);
 
     private final OpenTelemetrySdk sdk;
     private final @Nullable Spans spans;
-    private final @Nullable Supplier<LogFilter> forwarded;
+    private final @Nullable Supplier<LogFilter> forwardedLines;
     private final LongCounter runs;
     private final LongCounter attempts;
     private final LongCounter leftovers;
@@ -52,7 +51,7 @@ public final class Otel implements Telemetry {
         String level = env.get("STOKER_FORWARD_LEVEL");
         String pattern = env.get("STOKER_FORWARD_GREP");
         try {
-            this.forwarded = level == null && pattern == null ? null : LogFilter.of(level, pattern);
+            this.forwardedLines = level == null && pattern == null ? null : LogFilter.of(level, pattern);
         } catch (BadValue e) {
             throw e.at("STOKER_FORWARD_LEVEL or STOKER_FORWARD_GREP");
         }
@@ -71,13 +70,14 @@ public final class Otel implements Telemetry {
         this.runTime = meter.histogramBuilder("stoker.run.duration")
                 .setUnit("s")
                 .setDescription("From a run's start to its close")
-                .setExplicitBucketBoundariesAdvice(SECONDS)
+                .setExplicitBucketBoundariesAdvice(BUCKET_SECONDS)
                 .build();
         this.queueTime = meter.histogramBuilder("stoker.attempt.queue.duration")
                 .setUnit("s")
                 .setDescription("From an attempt's order to its process's start")
-                .setExplicitBucketBoundariesAdvice(SECONDS)
+                .setExplicitBucketBoundariesAdvice(BUCKET_SECONDS)
                 .build();
+        // A counter is not exported until it has a value.
         leftovers.add(0);
     }
 
@@ -101,17 +101,16 @@ public final class Otel implements Telemetry {
         attempts.add(1, outcome);
         if (spans != null && trace != null) {
             AttributesBuilder all = of(attempt).putAll(outcome);
-            Stream.ofNullable(status.pod()).forEach(pod -> all.put("k8s.pod.name", pod));
-            Stream.ofNullable(status.exitCode()).forEach(code -> all.put("process.exit.code", code.longValue()));
-            spans.emit(
-                    trace,
-                    trace.ofAttempt(attempt),
-                    trace.ofStep(attempt.step()),
-                    "attempt " + attempt.step(),
-                    status.startedAt(),
-                    requireNonNull(status.endedAt()),
-                    all.build(),
-                    failure(status.phase(), status.message()));
+            if (status.pod() != null) {
+                all.put("k8s.pod.name", status.pod());
+            }
+            if (status.exitCode() != null) {
+                all.put("process.exit.code", status.exitCode().longValue());
+            }
+            spans.child(trace, trace.ofAttempt(attempt), trace.ofStep(attempt.step()), "attempt " + attempt.step())
+                    .attributes(all.build())
+                    .error(failure(status.phase(), status.message()))
+                    .emit(status.startedAt(), requireNonNull(status.endedAt()));
         }
     }
 
@@ -126,6 +125,8 @@ public final class Otel implements Telemetry {
             return;
         }
         for (StepStatus step : run.parts()) {
+            // A step that a rerun kept from an earlier execution ended before this trace began, and has its span
+            // already.
             if (step.startedAt() != null
                     && step.endedAt() != null
                     && step.endedAt().isAfter(trace.since().minusSeconds(1))) {
@@ -133,26 +134,16 @@ public final class Otel implements Telemetry {
                         .put("stoker.run", run.id())
                         .put("stoker.step", step.name())
                         .build();
-                spans.emit(
-                        trace,
-                        trace.ofStep(step.name()),
-                        trace.spanId(),
-                        "step " + step.name(),
-                        step.startedAt(),
-                        step.endedAt(),
-                        all,
-                        failure(step.phase(), step.message()));
+                spans.child(trace, trace.ofStep(step.name()), trace.spanId(), "step " + step.name())
+                        .attributes(all)
+                        .error(failure(step.phase(), step.message()))
+                        .emit(step.startedAt(), step.endedAt());
             }
         }
-        spans.emit(
-                trace,
-                trace.spanId(),
-                trace.parentId(),
-                "run " + run.pipeline(),
-                trace.since(),
-                end,
-                outcome.toBuilder().put("stoker.run", run.id()).build(),
-                failure(run.phase(), run.message()));
+        spans.root(trace, "run " + run.pipeline())
+                .attributes(outcome.toBuilder().put("stoker.run", run.id()).build())
+                .error(failure(run.phase(), run.message()))
+                .emit(trace.since(), end);
     }
 
     @Override
@@ -162,10 +153,10 @@ public final class Otel implements Telemetry {
 
     @Override
     public Consumer<LogLine> lines(AttemptRef attempt, String source) {
-        if (forwarded == null) {
+        if (forwardedLines == null) {
             return line -> {};
         }
-        LogFilter filter = forwarded.get();
+        LogFilter filter = forwardedLines.get();
         Attributes attributes = of(attempt)
                 .put("stoker.pipeline", attempt.run().pipeline())
                 .put("stoker.source", source)
@@ -204,7 +195,7 @@ public final class Otel implements Telemetry {
         return phase == Phase.Failed ? requireNonNullElse(message, "") : null;
     }
 
-    /** A collector that is out of reach holds a command up only briefly. */
+    /** The wait is short, so that an unreachable collector does not hold up a command. */
     static void shutDown(OpenTelemetrySdk sdk) {
         sdk.shutdown().join(3, TimeUnit.SECONDS);
     }

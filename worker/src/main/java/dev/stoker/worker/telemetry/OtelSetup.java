@@ -6,6 +6,7 @@ import io.opentelemetry.api.common.AttributeKey;
 import io.opentelemetry.sdk.OpenTelemetrySdk;
 import io.opentelemetry.sdk.autoconfigure.AutoConfiguredOpenTelemetrySdk;
 import io.opentelemetry.sdk.autoconfigure.spi.ConfigurationException;
+import io.opentelemetry.sdk.resources.Resource;
 import io.opentelemetry.sdk.trace.IdGenerator;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
@@ -18,7 +19,7 @@ public final class OtelSetup {
     private OtelSetup() {}
 
     /** Loading the SDK takes time, so it is left alone unless something is set. */
-    public static boolean isAskedFor(Map<String, String> env) {
+    public static boolean isEnabled(Map<String, String> env) {
         return !"true".equalsIgnoreCase(env.get("OTEL_SDK_DISABLED"))
                 && env.keySet().stream()
                         .anyMatch(name -> name.matches("OTEL_(EXPORTER_OTLP_.*ENDPOINT|\\w+_EXPORTER)"));
@@ -55,11 +56,7 @@ public final class OtelSetup {
         try {
             return AutoConfiguredOpenTelemetrySdk.builder()
                     .addPropertiesSupplier(() -> properties)
-                    .addResourceCustomizer((resource, config) -> String.valueOf(
-                                            resource.getAttribute(AttributeKey.stringKey("service.name")))
-                                    .startsWith("unknown_service")
-                            ? resource.toBuilder().put("service.name", "stoker").build()
-                            : resource)
+                    .addResourceCustomizer((resource, config) -> withServiceName(resource))
                     .addTracerProviderCustomizer((builder, config) -> builder.setIdGenerator(ids))
                     .disableShutdownHook()
                     .build()
@@ -67,5 +64,12 @@ public final class OtelSetup {
         } catch (ConfigurationException | UncheckedIOException e) {
             throw new BadValue("the OTEL_ variables: " + e.getMessage());
         }
+    }
+
+    private static Resource withServiceName(Resource resource) {
+        String name = String.valueOf(resource.getAttribute(AttributeKey.stringKey("service.name")));
+        return name.startsWith("unknown_service")
+                ? resource.toBuilder().put("service.name", "stoker").build()
+                : resource;
     }
 }

@@ -15,28 +15,29 @@ import io.opentelemetry.api.trace.Tracer;
 import io.opentelemetry.context.Context;
 import io.opentelemetry.sdk.trace.IdGenerator;
 import java.time.Instant;
-import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Makes spans after the fact, with ids that were settled before. No span is held open, so none is lost with a worker. */
+/** Makes spans after the fact, with ids that were chosen earlier. No span is held open, so none is lost with a worker. */
 final class Spans {
     private static final Pattern TRACEPARENT =
             Pattern.compile("\\p{XDigit}{2}-([0-9a-f]{32})-([0-9a-f]{16})-(\\p{XDigit}{2})");
 
-    /** The ids of the span that this thread is about to make. */
-    private static final ThreadLocal<List<String>> NEXT = new ThreadLocal<>();
+    private record Ids(String traceId, String spanId) {}
+
+    /** The SDK takes ids only from its generator, so this passes them to it for the span that the thread is about to start. */
+    private static final ThreadLocal<Ids> NEXT = new ThreadLocal<>();
 
     static final IdGenerator IDS = new IdGenerator() {
         @Override
         public String generateTraceId() {
-            return NEXT.get().get(0);
+            return NEXT.get().traceId();
         }
 
         @Override
         public String generateSpanId() {
-            return NEXT.get().get(1);
+            return NEXT.get().spanId();
         }
     };
 
@@ -49,53 +50,79 @@ final class Spans {
     /** Ids that follow from {@code seed}, and the sampler's decision on them. A {@code traceparent} that is not valid is ignored. */
     Trace begin(@Nullable String traceparent, String seed) {
         Matcher given = TRACEPARENT.matcher(requireNonNullElse(traceparent, ""));
-        Trace trace = given.lookingAt()
-                        && !given.group(1).matches("0+")
-                        && !given.group(2).matches("0+")
-                ? new Trace(
-                        given.group(1),
-                        Texts.hash(seed, 16),
-                        given.group(2),
-                        (Integer.parseInt(given.group(3), 16) & 1) == 1,
-                        Instant.now())
-                : new Trace(Texts.hash("trace/" + seed, 32), Texts.hash(seed, 16), null, true, Instant.now());
+        boolean isValid = given.lookingAt()
+                && !given.group(1).matches("0+")
+                && !given.group(2).matches("0+");
+        String spanId = Texts.hash(seed, 16);
+        Trace trace;
+        if (isValid) {
+            boolean parentSampled = (Integer.parseInt(given.group(3), 16) & 1) == 1;
+            trace = new Trace(given.group(1), spanId, given.group(2), parentSampled, Instant.now());
+        } else {
+            trace = new Trace(Texts.hash("trace/" + seed, 32), spanId, null, true, Instant.now());
+        }
+        // This span is started only to learn the sampler's decision. It is never ended, so it is never exported.
         boolean sampled = start(trace, trace.spanId(), trace.parentId(), tracer.spanBuilder("run"))
                 .getSpanContext()
                 .isSampled();
         return new Trace(trace.traceId(), trace.spanId(), trace.parentId(), sampled, trace.since());
     }
 
-    /** {@code failure} is null unless it failed. */
-    void emit(
-            Trace trace,
-            String id,
-            @Nullable String parent,
-            String name,
-            Instant from,
-            Instant to,
-            Attributes attributes,
-            @Nullable String failure) {
-        if (trace.sampled()) {
-            Span span = start(
-                    trace,
-                    id,
-                    parent,
-                    tracer.spanBuilder(name).setStartTimestamp(from).setAllAttributes(attributes));
-            if (failure != null) {
-                span.setStatus(StatusCode.ERROR, failure);
+    /** A run's span, or a command's. Its parent, if it has one, is the caller's. */
+    Draft root(Trace trace, String name) {
+        return new Draft(trace, trace.spanId(), trace.parentId(), name);
+    }
+
+    Draft child(Trace trace, String id, String parentId, String name) {
+        return new Draft(trace, id, parentId, name);
+    }
+
+    /** A span that is being described. Nothing is exported until {@link #emit}. */
+    final class Draft {
+        private final Trace trace;
+        private final String id;
+        private final @Nullable String parentId;
+        private final SpanBuilder builder;
+        private @Nullable String error;
+
+        private Draft(Trace trace, String id, @Nullable String parentId, String name) {
+            this.trace = trace;
+            this.id = id;
+            this.parentId = parentId;
+            this.builder = tracer.spanBuilder(name);
+        }
+
+        Draft attributes(Attributes attributes) {
+            builder.setAllAttributes(attributes);
+            return this;
+        }
+
+        /** Null means that it did not fail. */
+        Draft error(@Nullable String message) {
+            error = message;
+            return this;
+        }
+
+        void emit(Instant from, Instant to) {
+            if (!trace.sampled()) {
+                return;
+            }
+            Span span = start(trace, id, parentId, builder.setStartTimestamp(from));
+            if (error != null) {
+                span.setStatus(StatusCode.ERROR, error);
             }
             span.end(to);
         }
     }
 
-    private static Span start(Trace trace, String id, @Nullable String parent, SpanBuilder span) {
-        NEXT.set(List.of(trace.traceId(), id));
+    private static Span start(Trace trace, String id, @Nullable String parentId, SpanBuilder span) {
+        NEXT.set(new Ids(trace.traceId(), id));
+        if (parentId == null) {
+            return span.setNoParent().startSpan();
+        }
         TraceFlags flags = trace.sampled() ? TraceFlags.getSampled() : TraceFlags.getDefault();
-        return (parent == null
-                        ? span.setNoParent()
-                        : span.setParent(Context.root()
-                                .with(Span.wrap(SpanContext.createFromRemoteParent(
-                                        trace.traceId(), parent, flags, TraceState.getDefault())))))
-                .startSpan();
+        SpanContext parent =
+                SpanContext.createFromRemoteParent(trace.traceId(), parentId, flags, TraceState.getDefault());
+        return span.setParent(Context.root().with(Span.wrap(parent))).startSpan();
     }
 }

@@ -41,10 +41,10 @@ class ServedStoreTest {
     @BeforeEach
     void start() throws IOException {
         apiServer = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-        apiServer.createContext("/api/v1/namespaces/jobs/secrets", call -> WorkerServer.answer(call, 200, SECRET));
+        apiServer.createContext("/api/v1/namespaces/jobs/secrets", call -> WorkerServer.respond(call, 200, SECRET));
         apiServer.createContext("/api/v1/namespaces/n/services", call -> {
             String[] answer = answers.remove().split(" ", 2);
-            WorkerServer.answer(call, Integer.parseInt(answer[0]), answer[1]);
+            WorkerServer.respond(call, Integer.parseInt(answer[0]), answer[1]);
         });
         apiServer.start();
         remote = of("http://127.0.0.1:" + apiServer.getAddress().getPort() + "/", "");

@@ -31,11 +31,11 @@ class SlowCallersTest {
     @TempDir
     Path folder;
 
-    private void serve(Duration patience) {
+    private void serve(Duration timeout) {
         store = new Store(folder);
         server = new WorkerServer(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
-                new RequestThreads.Bounds(8, 4, patience, patience));
+                new RequestThreads.Capacity(8, 4, timeout, timeout));
         server.share(store, Optional::of);
     }
 

@@ -3,8 +3,8 @@ package dev.stoker.worker.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.StoreAccess;
-import dev.stoker.activities.store.NamespaceShares;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.AttemptRef;

@@ -9,6 +9,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.store.StoreAddress;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
@@ -37,8 +38,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The store of a worker that the chart installed, reached through the API server's proxy with the user's own rights. */
 public final class ServedStore implements Remote {
-    private static final Duration PATIENCE = Duration.ofMinutes(30);
-    private static final int MORE_TRIES = 5;
+    private static final Duration TRANSFER_TIMEOUT = Duration.ofMinutes(30);
+    private static final int RETRIES_WHEN_BUSY = 5;
 
     private final Supplier<KubeContext> cluster;
     private final String namespace;
@@ -52,7 +53,7 @@ public final class ServedStore implements Remote {
     }
 
     public Store store(Map<String, String> env) {
-        return Store.elsewhere(env, Store.IN_CLUSTER + namespace, origin(() -> Optional.of(cluster.get())), this);
+        return StoreAddress.served(namespace).openCopy(env, origin(() -> Optional.of(cluster.get())), this);
     }
 
     /**
@@ -60,10 +61,10 @@ public final class ServedStore implements Remote {
      * for the current context's cluster, and nothing is sent from it.
      */
     public static Store own(Map<String, String> env) {
-        String set = env.getOrDefault("STOKER_STORE", "");
-        return set.startsWith(Store.IN_CLUSTER)
-                ? Store.elsewhere(env, set, origin(() -> KubeContext.current(env)), null)
-                : Store.fromEnvironment(env);
+        StoreAddress address = StoreAddress.fromEnvironment(env);
+        return address.kind() == StoreAddress.Kind.SERVED
+                ? address.openCopy(env, origin(() -> KubeContext.current(env)), null)
+                : address.open(env);
     }
 
     private static String origin(Supplier<Optional<KubeContext>> cluster) {
@@ -78,16 +79,19 @@ public final class ServedStore implements Remote {
     /** Whether the chart serves the namespace. Throws {@link Refused} or {@link Unavailable} if that cannot be known. */
     public synchronized boolean exists() {
         try {
-            access =
-                    access != null ? access : StoreAccess.find(api(), namespace).orElse(null);
+            if (access == null) {
+                access = StoreAccess.find(api(), namespace).orElse(null);
+            }
             return access != null;
         } catch (KubernetesClientException e) {
-            throw failure(ApiError.of(e) == ApiError.PASSING, ApiError.message(e));
+            throw failure(ApiError.isTransient(e), ApiError.message(e));
         }
     }
 
     private synchronized KubeApi api() {
-        api = api != null ? api : new KubeApi(cluster.get().config());
+        if (api == null) {
+            api = new KubeApi(cluster.get().config());
+        }
         return api;
     }
 
@@ -98,55 +102,56 @@ public final class ServedStore implements Remote {
                     "the namespace '" + namespace + "' has no Secret " + StoreAccess.SECRET
                             + "; add it to the chart's jobNamespaces");
         }
-        StoreAccess to = requireNonNull(access);
-        String proxy = "api/v1/namespaces/" + to.workerNamespace() + "/services/" + to.service() + ":http/proxy";
+        StoreAccess worker = requireNonNull(access);
+        String proxy =
+                "api/v1/namespaces/" + worker.workerNamespace() + "/services/" + worker.service() + ":http/proxy";
         return api().client()
                 .getHttpClient()
                 .newHttpRequestBuilder()
                 .uri(api().client().getMasterUrl().toString().replaceAll("/$", "") + "/" + proxy + StoreAccess.PATH
                         + path)
-                .timeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                .timeout(TRANSFER_TIMEOUT.toSeconds(), TimeUnit.SECONDS)
                 .header(StoreAccess.NAMESPACE_HEADER, namespace)
-                .header(StoreAccess.TOKEN_HEADER, to.token());
+                .header(StoreAccess.TOKEN_HEADER, worker.token());
     }
 
-    private record Answer(int code, String body) {}
+    private record Response(int code, String body) {}
 
     private interface Call {
-        Answer make() throws IOException;
+        Response make() throws IOException;
     }
 
     /** The body of a good answer. A worker or an API server that is busy is asked a few more times. */
-    private String ask(String key, Call call) throws IOException {
-        Answer answer = call.make();
-        for (int tries = 1; answer.code == 429 && tries <= MORE_TRIES; tries++) {
-            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100L << tries));
-            answer = call.make();
+    private String callWithRetries(String key, Call call) throws IOException {
+        Response response = call.make();
+        for (int retry = 1; response.code == 429 && retry <= RETRIES_WHEN_BUSY; retry++) {
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100L << retry));
+            response = call.make();
         }
-        if (answer.code == 404 && answer.body.equals(StoreAccess.NO_SUCH_FILE)) {
+        if (response.code == 404 && response.body.equals(StoreAccess.NO_SUCH_FILE)) {
             throw new NoSuchFileException(key);
-        } else if (answer.code / 100 != 2) {
-            throw failure(answer.code, answer.body);
+        } else if (response.code / 100 != 2) {
+            throw failure(response.code, response.body);
         }
-        return answer.body;
+        return response.body;
     }
 
-    private Answer send(HttpRequest.Builder request) {
+    private Response send(HttpRequest.Builder request) {
         HttpResponse<String> response = await(api().client().getHttpClient().sendAsync(request.build(), String.class));
-        return new Answer(response.code(), response.body());
+        return new Response(response.code(), response.body());
     }
 
-    /** The API server answers in JSON, and the worker in plain text. Only the API server's 401, an expired token, may pass. */
+    /** The API server answers in JSON, and the worker in plain text. A 401 is transient only from the API server, where it means an expired token. */
     private RuntimeException failure(int code, String body) {
         Optional<String> ofApiServer =
                 parse(body, JsonNode.class).map(status -> status.path("message").textValue());
-        boolean passing = code >= 500 || code == 408 || code == 429 || (code == 401 && ofApiServer.isPresent());
-        return failure(passing, Texts.cut(ofApiServer.orElse(body), 500) + " (" + code + ")");
+        boolean isTransient = code >= 500 || code == 408 || code == 429 || (code == 401 && ofApiServer.isPresent());
+        return failure(isTransient, Texts.cut(ofApiServer.orElse(body), 500) + " (" + code + ")");
     }
 
-    private RuntimeException failure(boolean passing, String reason) {
-        String message = "cannot use the store " + Store.IN_CLUSTER + namespace + ": " + reason;
-        return passing ? new Unavailable(message) : new Refused(message);
+    private RuntimeException failure(boolean isTransient, String reason) {
+        String message = "cannot use the store " + StoreAddress.served(namespace) + ": " + reason;
+        return isTransient ? new Unavailable(message) : new Refused(message);
     }
 
     private static <T> Optional<T> parse(String body, Class<T> type) {
@@ -159,7 +164,8 @@ public final class ServedStore implements Remote {
 
     private <T> T await(CompletableFuture<T> future) {
         try {
-            return future.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+            return future.orTimeout(TRANSFER_TIMEOUT.toSeconds(), TimeUnit.SECONDS)
+                    .join();
         } catch (CompletionException e) {
             throw failure(true, Texts.reason(e));
         }
@@ -167,17 +173,17 @@ public final class ServedStore implements Remote {
 
     @Override
     public List<Entry> list(String prefix) throws IOException {
-        String body = ask(prefix, () -> send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))));
+        String body = callWithRetries(prefix, () -> send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))));
         return List.of(
                 parse(body, Entry[].class).orElseThrow(() -> failure(true, "its list of files arrived damaged")));
     }
 
     @Override
     public void get(String key, Path target) throws IOException {
-        ask(key, () -> download(key, target));
+        callWithRetries(key, () -> download(key, target));
     }
 
-    private Answer download(String key, Path target) throws IOException {
+    private Response download(String key, Path target) throws IOException {
         Files.deleteIfExists(target);
         try (FileChannel file = FileChannel.open(target, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
             HttpResponse<AsyncBody> response = await(api().client()
@@ -192,14 +198,14 @@ public final class ServedStore implements Remote {
                     }));
             response.body().consume();
             await(response.body().done());
-            return new Answer(
+            return new Response(
                     response.code(), response.isSuccessful() ? "" : new String(Files.readAllBytes(target), UTF_8));
         }
     }
 
     @Override
     public void put(String key, Path source) throws IOException {
-        ask(key, () -> {
+        callWithRetries(key, () -> {
             try (InputStream in = Files.newInputStream(source)) {
                 return send(request(key).put("application/octet-stream", in, Files.size(source)));
             }
@@ -213,7 +219,9 @@ public final class ServedStore implements Remote {
 
     @Override
     public synchronized void close() {
-        Optional.ofNullable(api).ifPresent(KubeApi::close);
+        if (api != null) {
+            api.close();
+        }
         api = null;
     }
 }

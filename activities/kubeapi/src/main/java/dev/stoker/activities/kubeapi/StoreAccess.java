@@ -22,7 +22,7 @@ public record StoreAccess(
     public static final String NO_SUCH_FILE = "no such file";
     public static final String NAMESPACE_HEADER = "X-Stoker-Namespace";
 
-    /** The API server keeps {@code Authorization} to itself. */
+    /** The token has a header of its own, since the API server's proxy does not forward {@code Authorization}. */
     public static final String TOKEN_HEADER = "X-Stoker-Token";
 
     /** Empty if the namespace has none. */
@@ -40,7 +40,8 @@ public record StoreAccess(
                         field.apply("namespace"),
                         field.apply("service"),
                         field.apply("serviceAccount")))
-                // The names go into a path that is asked for with the reader's own rights.
+                // These names become part of a URL that is requested with the reader's rights, so they must be plain
+                // names.
                 .filter(access -> !access.token.isEmpty()
                         && Stream.of(access.workerNamespace, access.service)
                                 .allMatch(name -> name.matches("[a-z0-9-]+")));

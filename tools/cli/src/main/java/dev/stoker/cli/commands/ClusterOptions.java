@@ -54,7 +54,7 @@ final class ClusterOptions {
     }
 
     /** The cluster, only if the user has named it by an option or by {@code KUBECONFIG}. */
-    Optional<KubeContext> asked(CliContext cli) {
+    Optional<KubeContext> findIfNamed(CliContext cli) {
         return selection().findIfNamed(cli.env());
     }
 

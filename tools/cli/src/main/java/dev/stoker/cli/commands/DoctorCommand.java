@@ -34,7 +34,7 @@ public final class DoctorCommand implements Callable<Integer> {
             report = Doctor.check(
                     cli.env(),
                     backend.taskQueue(),
-                    cluster.selection().findIfNamed(cli.env()),
+                    cluster.findIfNamed(cli),
                     () -> backend.stores().discovered(null));
         }
         if (json) {

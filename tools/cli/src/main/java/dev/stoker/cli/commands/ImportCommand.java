@@ -83,13 +83,18 @@ public final class ImportCommand implements Callable<Integer> {
             throw Exit.usage("this pipeline needs more files beside it, so give --output FILE");
         } else if (output == null) {
             cli.out().print(result.text());
-            return Exit.OK;
+        } else {
+            write(result, target);
         }
+        return Exit.OK;
+    }
+
+    private void write(Importer.Result result, Path target) throws IOException {
         Map<Path, byte[]> files =
                 new LinkedHashMap<>(Map.of(target, result.text().getBytes(UTF_8)));
         result.files().forEach((file, content) -> files.put(target.resolveSibling(file), content));
         for (Path file : files.keySet()) {
-            // An empty file, as mktemp makes, holds nothing to lose.
+            // An empty file, such as mktemp makes, may be replaced without --force.
             if (file.toFile().length() > 0 && (!force || Files.isSameFile(file, Path.of(source)))) {
                 throw Exit.usage(file + " exists, so nothing was written; "
                         + (force ? "it is the source itself" : "--force replaces it"));
@@ -100,6 +105,5 @@ public final class ImportCommand implements Callable<Integer> {
             cli.print(Files.write(file.getKey(), file.getValue()).toString());
         }
         cli.note("Imported " + result.format() + ".");
-        return Exit.OK;
     }
 }

@@ -28,20 +28,17 @@ public final class InitCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        FILES.stream()
-                .map(folder::resolve)
-                .filter(file -> Files.exists(file, LinkOption.NOFOLLOW_LINKS))
-                .findFirst()
-                .ifPresent(file -> {
-                    throw Exit.usage(file + " exists, so nothing was written; give another folder");
-                });
+        for (String name : FILES) {
+            Path file = folder.resolve(name);
+            if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+                throw Exit.usage(file + " exists, so nothing was written; give another folder");
+            }
+        }
         Files.createDirectories(folder.toAbsolutePath());
         for (String name : FILES) {
-            cli.print(Files.write(
-                            folder.resolve(name),
-                            Resources.toByteArray(Resources.getResource("dev/stoker/cli/starter/" + name)),
-                            StandardOpenOption.CREATE_NEW)
-                    .toString());
+            byte[] content = Resources.toByteArray(Resources.getResource("dev/stoker/cli/starter/" + name));
+            Path file = Files.write(folder.resolve(name), content, StandardOpenOption.CREATE_NEW);
+            cli.print(file.toString());
         }
         cli.note("To run it: stoker run " + folder.resolve(FILES.get(0)));
         return Exit.OK;

@@ -117,7 +117,7 @@ public final class LogsCommand implements Callable<Integer> {
     }
 
     private LiveLogs livePods(Store store) {
-        LivePods pods = new LivePods(store, () -> cluster.asked(cli));
+        LivePods pods = new LivePods(store, () -> cluster.findIfNamed(cli));
         return new LiveLogs() {
             @Override
             public void fetch(RunStatus run, Predicate<StepStatus> chosen) {

@@ -10,7 +10,7 @@ import java.net.ServerSocket;
 final class Ports {
     private Ports() {}
 
-    /** Gives the port; for 0, any that is free. */
+    /** Returns the port, or for 0 any free one. If it is taken, the failure names the option that chooses another. */
     static int checkFree(int port, String option) {
         try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
             return socket.getLocalPort();

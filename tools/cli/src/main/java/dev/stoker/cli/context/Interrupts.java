@@ -6,30 +6,30 @@ import java.util.stream.Stream;
 
 /** Lets a command finish its work after Ctrl-C or SIGTERM. A second one ends the process at once. */
 public final class Interrupts {
-    private final CompletableFuture<Void> first = new CompletableFuture<>();
-    private boolean toInstall;
+    private final CompletableFuture<Void> interrupted = new CompletableFuture<>();
+    private boolean handlersPending;
 
     /** Without {@code fromProcess}, only {@link #raise} interrupts. */
     public Interrupts(boolean fromProcess) {
-        this.toInstall = fromProcess;
+        this.handlersPending = fromProcess;
     }
 
     /** Completes at the first signal after this call. */
     public synchronized CompletableFuture<Void> expect() {
-        if (toInstall) {
-            toInstall = false;
+        if (handlersPending) {
+            handlersPending = false;
             Stream.of("INT", "TERM").forEach(this::install);
         }
-        return first;
+        return interrupted;
     }
 
     public void raise() {
-        if (!first.complete(null)) {
+        if (!interrupted.complete(null)) {
             Runtime.getRuntime().halt(Exit.INTERRUPTED);
         }
     }
 
-    /** By reflection, since the compiler warns of any use of this class, supported though it is. */
+    /** This uses reflection because the compiler warns of any use of {@code sun.misc.Signal}, and warnings fail the build. */
     private void install(String name) {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
