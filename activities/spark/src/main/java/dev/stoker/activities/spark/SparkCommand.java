@@ -65,7 +65,10 @@ public final class SparkCommand {
         } else if (spark.module() != null) {
             arguments.addAll(List.of(uri(ownFiles + "/" + DriverFiles.MODULE_RUNNER), spark.module()));
         } else {
-            addListOption(arguments, "--class", Stream.ofNullable(spark.mainClass()));
+            String mainClass = spark.mainClass();
+            if (mainClass != null && !mainClass.isEmpty()) {
+                arguments.addAll(List.of("--class", mainClass));
+            }
             arguments.add(locate.apply(requireNonNull(spark.main())));
         }
         arguments.addAll(spark.args());

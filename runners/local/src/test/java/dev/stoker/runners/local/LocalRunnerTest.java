@@ -2,7 +2,7 @@ package dev.stoker.runners.local;
 
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
-import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.runners.kit.RunnerContract;
 import java.nio.file.Path;
 import java.util.List;
@@ -42,12 +42,12 @@ class LocalRunnerTest extends RunnerContract {
 
     @Override
     protected int jobsStarted(String name) {
-        return Store.list(starts).size();
+        return Disk.list(starts).size();
     }
 
     @Override
     protected List<String> remains(String name) {
-        return Store.list(starts).stream()
+        return Disk.list(starts).stream()
                 .flatMap(file ->
                         ProcessHandle.of(Long.parseLong(file.getFileName().toString())).stream())
                 .flatMap(process -> process.info().command().stream())
