@@ -84,11 +84,12 @@ class PodStopTest extends OnMockCluster {
 
     @Test
     void aCancelAfterALostCreationWaitsToFindThePodAndStopsIt() {
-        cluster.fail("WATCH", "/pods", 503, "down");
         cluster.fail("POST", "/pods", 503, "down");
         MockCluster.Rule outage = cluster.fail("GET", "/pods/" + name, 503, "down");
         run(step(""));
         awaitProgress("pending: the Kubernetes API is failing");
+        cluster.awaitPodWatch();
+        cluster.silenceWatches();
         cluster.create(TestPods.step(ref));
 
         watch.cancel();

@@ -103,7 +103,6 @@ class PodSubmissionTest extends OnMockCluster {
 
     @Test
     void aCreationWhoseAnswerIsLostMakesOnePod() {
-        cluster.fail("WATCH", "/pods", 503, "no watches");
         cluster.loseAnswer("POST", "/configmaps");
         cluster.loseAnswer("POST", "/pods");
         run(step("files: [data.txt]"));
