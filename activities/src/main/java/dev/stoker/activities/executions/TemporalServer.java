@@ -103,10 +103,6 @@ public final class TemporalServer {
         }
     }
 
-    public static boolean isPassing(StatusRuntimeException failure) {
-        return isTransient(failure);
-    }
-
     public static boolean isTransient(StatusRuntimeException failure) {
         return !PERMANENT.contains(failure.getStatus().getCode());
     }

@@ -45,7 +45,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
     private final Telemetry telemetry;
     private final TimeSource time;
     private final OpenActivities activities;
-    private final TemporalAccess.InputFiles inputFiles;
+    private final TemporalServices.InputFiles inputFiles;
     private final Pools pools;
     private final TimedCache cache;
     private final Runnable onLoss;
@@ -59,11 +59,11 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
     /** {@code onLoss} is called when an attempt is taken from this worker, which may mean that its run was terminated. */
     public StepActivitiesImpl(
             WorkflowClient client, Runners runners, Store store, Telemetry telemetry, Runnable onLoss) {
-        this(TemporalAccess.of(client), TimeSource.SYSTEM, runners, store, telemetry, onLoss);
+        this(TemporalServices.of(client), TimeSource.SYSTEM, runners, store, telemetry, onLoss);
     }
 
     StepActivitiesImpl(
-            TemporalAccess temporal,
+            TemporalServices temporal,
             TimeSource time,
             Runners runners,
             Store store,

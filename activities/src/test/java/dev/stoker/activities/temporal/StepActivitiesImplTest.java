@@ -47,7 +47,7 @@ class StepActivitiesImplTest {
 
     @BeforeEach
     void startWorker() {
-        TemporalAccess access = new TemporalAccess(temporal, slots, slots, (spec, file) -> new byte[0]);
+        TemporalServices access = new TemporalServices(temporal, slots, slots, (spec, file) -> new byte[0]);
         steps = new StepActivitiesImpl(
                 access, time, new Runners(List.of(runner)), new Store(folder), Telemetry.NONE, losses::incrementAndGet);
     }

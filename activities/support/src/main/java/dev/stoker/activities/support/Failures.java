@@ -18,10 +18,6 @@ public final class Failures {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 
-    public static boolean isPassing(Throwable failure) {
-        return isTransient(failure);
-    }
-
     /** Whether something could not be reached or read, so that a retry may help. */
     public static boolean isTransient(Throwable failure) {
         return Throwables.getCausalChain(failure).stream()

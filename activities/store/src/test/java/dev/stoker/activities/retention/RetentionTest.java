@@ -1,8 +1,10 @@
-package dev.stoker.activities.store;
+package dev.stoker.activities.retention;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stoker.activities.store.Bucket;
+import dev.stoker.activities.store.Store;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;

@@ -1,9 +1,10 @@
-package dev.stoker.activities.store;
+package dev.stoker.activities.retention;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Disk;
 import java.io.IOException;
 import java.nio.file.Files;
