@@ -15,7 +15,7 @@ import dev.stoker.activities.kubeapi.Namespaces;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.support.Threads;
-import dev.stoker.runners.kubernetes.api.Deadlines;
+import dev.stoker.runners.kubernetes.api.FutureTimeouts;
 import dev.stoker.runners.kubernetes.api.Kinds;
 import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
@@ -155,7 +155,7 @@ public final class KubernetesRunner implements Runner {
         // An attempt that is still running, or that holds a slot in a pool, keeps others waiting.
         boolean canWait = removal.ended() != null && removal.pool() == null;
         Duration delay = canWait ? CLEAN_UP_DELAY : Duration.ZERO;
-        return Deadlines.completeAfter(new CompletableFuture<>(), true, delay, pool)
+        return FutureTimeouts.completeAfter(new CompletableFuture<>(), true, delay, pool)
                 .thenCompose(
                         due -> cleanUp(removal.ref().run().namespace(), cleanUp -> cleanUp.removeAttempt(removal)));
     }

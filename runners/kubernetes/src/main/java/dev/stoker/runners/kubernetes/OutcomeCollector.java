@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Outcome;
-import dev.stoker.runners.kubernetes.api.Deadlines;
+import dev.stoker.runners.kubernetes.api.FutureTimeouts;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
@@ -98,7 +98,7 @@ final class OutcomeCollector {
     }
 
     private CompletableFuture<Outcome> withLastLines(AttemptSpec attempt, Finding.Failed failed) {
-        return Deadlines.completeAfter(logs.save(failed.culprit()), false, LAST_LINES_TIMEOUT, pool)
+        return FutureTimeouts.completeAfter(logs.save(failed.culprit()), false, LAST_LINES_TIMEOUT, pool)
                 .thenApplyAsync(whole -> LastLines.add(failed.outcome(), attempt, logs.file(failed.culprit())), pool);
     }
 }

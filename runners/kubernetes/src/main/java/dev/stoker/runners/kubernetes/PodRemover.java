@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Role;
-import dev.stoker.runners.kubernetes.api.Deadlines;
+import dev.stoker.runners.kubernetes.api.FutureTimeouts;
 import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
@@ -156,12 +156,13 @@ final class PodRemover {
     }
 
     private CompletableFuture<Boolean> saveLog(Pod pod, Duration timeout) {
-        return Deadlines.completeAfter(logs.save(pod), false, timeout, scheduler);
+        return FutureTimeouts.completeAfter(logs.save(pod), false, timeout, scheduler);
     }
 
     private CompletableFuture<Void> saveRecords(Pod pod) {
         CompletableFuture<Boolean> saved = records.save(pod).thenApply(done -> true);
-        return Deadlines.completeAfter(saved, false, RECORDS_TIMEOUT, scheduler).thenAccept(inTime -> {});
+        return FutureTimeouts.completeAfter(saved, false, RECORDS_TIMEOUT, scheduler)
+                .thenAccept(inTime -> {});
     }
 
     private CompletableFuture<Void> awaitGone(Pod pod) {
@@ -170,7 +171,7 @@ final class PodRemover {
 
     /** Completes with true once the pod is gone or meets the condition, or with false after the timeout. */
     private CompletableFuture<Boolean> await(Pod pod, Predicate<Pod> condition, Duration timeout) {
-        return Deadlines.completeAfter(cache.await(pod, condition), false, timeout, scheduler);
+        return FutureTimeouts.completeAfter(cache.await(pod, condition), false, timeout, scheduler);
     }
 
     private void delete(Pod pod, long graceSeconds) {

@@ -95,7 +95,7 @@ final class ProcessLog {
     void start() {
         runOrWarn(() -> {
             store.create(requireNonNull(file.getParent()));
-            out = new LogWriter(file, LogWriter.Limit.USUAL);
+            out = new LogWriter(file, LogWriter.Limit.DEFAULT);
         });
         pumps.forEach(pump -> pump.thread.start());
     }

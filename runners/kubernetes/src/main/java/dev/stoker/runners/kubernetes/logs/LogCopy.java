@@ -145,7 +145,7 @@ final class LogCopy {
                 return;
             }
             files.pull(pod, clock.instant());
-            writer = new LogWriter(file, LogWriter.Limit.USUAL);
+            writer = new LogWriter(file, LogWriter.Limit.DEFAULT);
             appender = new LogAppender(writer, files.tap(pod), rest -> files.relay(pod, rest));
             LogCursor.replay(file, appender.replaySink());
         }

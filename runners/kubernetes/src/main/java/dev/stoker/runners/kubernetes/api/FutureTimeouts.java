@@ -9,8 +9,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Timeouts for futures that run on a given scheduler, so that a test can control their time. */
-public final class Deadlines {
-    private Deadlines() {}
+public final class FutureTimeouts {
+    private FutureTimeouts() {}
 
     /** Like {@link CompletableFuture#completeOnTimeout}: it completes and returns the very future that it is given. */
     public static <T extends @Nullable Object> CompletableFuture<T> completeAfter(
