@@ -44,6 +44,7 @@ final class Cel {
     private static final CelStringExtensions STRINGS = CelExtensions.strings(
             Function.LOWER_ASCII, Function.UPPER_ASCII, Function.SPLIT, Function.SUBSTRING, Function.TRIM);
     private static final List<String> VARIABLES = List.of("params", "steps", "run", "item", "index");
+    private static final List<String> STATUS_FUNCTIONS = List.of("always", "success", "failure");
     private static final String CONVERT =
             "outputs, listed items and parameters with no type are text: compare with '1', or convert with int(), double(), bool() or fromJson()";
     private static final CelCompiler COMPILER = compiler();
@@ -66,8 +67,13 @@ final class Cel {
                 .addLibraries(STRINGS)
                 .addFunctionDeclarations(Functions.declarations());
         VARIABLES.forEach(name -> builder.addVar(name, SimpleType.DYN));
-        Stream.of("always", "success", "failure").forEach(name -> builder.addVar(name, SimpleType.BOOL));
+        // PathSyntax drops the parentheses of these, so to CEL they are variables.
+        STATUS_FUNCTIONS.forEach(name -> builder.addVar(name, SimpleType.BOOL));
         return builder.build();
+    }
+
+    static boolean isVariable(String name) {
+        return VARIABLES.contains(name) || STATUS_FUNCTIONS.contains(name);
     }
 
     static CelAbstractSyntaxTree compile(String source) {

@@ -13,32 +13,35 @@ import org.jspecify.annotations.Nullable;
 /** One checked expression. */
 public final class Expression {
     private final String source;
-    private final Paths paths;
+    private final List<List<String>> references;
     /** Null for a plain path, which spares a short command the time that CEL takes to load. */
     private final @Nullable CelAbstractSyntaxTree program;
 
-    Expression(String source) {
-        this.source = source.strip();
-        if (this.source.isEmpty() || this.source.length() > Limits.EXPRESSION_CHARACTERS) {
-            throw new BadValue(
-                    this.source.isEmpty()
-                            ? "the expression is empty"
-                            : "the expression is longer than the limit of " + Limits.EXPRESSION_CHARACTERS
-                                    + " characters");
+    Expression(String text) {
+        source = text.strip();
+        if (source.isEmpty()) {
+            throw new BadValue("the expression is empty");
         }
-        this.paths = Paths.in(this.source);
-        this.program = paths.whole() ? null : Cel.compile(paths.cel());
+        if (source.length() > Limits.EXPRESSION_CHARACTERS) {
+            throw new BadValue(
+                    "the expression is longer than the limit of " + Limits.EXPRESSION_CHARACTERS + " characters");
+        }
+        PathSyntax syntax = PathSyntax.translate(source);
+        program = syntax.isOnePath() ? null : Cel.compile(syntax.cel());
+        references = program == null || TextReferences.areNeeded(source, syntax)
+                ? TextReferences.in(source, syntax)
+                : TreeReferences.in(program);
     }
 
     /** What it reads, each as a variable and the names that follow it. */
     public List<List<String>> references() {
-        return paths.found();
+        return references;
     }
 
     public Object evaluate(Variables variables) {
         Map<String, Object> steps = new LinkedHashMap<>();
         Map<String, Object> roots = new HashMap<>(Map.of("steps", steps, "always", true));
-        for (List<String> path : paths.found()) {
+        for (List<String> path : references) {
             if (path.get(0).equals("steps") && path.size() > 1) {
                 steps.computeIfAbsent(path.get(1), variables::step);
             } else {
@@ -46,7 +49,7 @@ public final class Expression {
             }
         }
         try {
-            return program == null ? follow(roots, paths.found().get(0)) : run(program, roots, variables.revision());
+            return program == null ? lookUp(roots, references.get(0)) : run(program, roots, variables.revision());
         } catch (BadValue e) {
             throw e.at("${{ " + Texts.cut(source, 200) + " }}");
         }
@@ -56,15 +59,15 @@ public final class Expression {
         try {
             return Cel.evaluate(compiled, roots, revision);
         } catch (BadValue e) {
-            // A missing name is the usual cause, and is better told in the user's terms than in CEL's.
+            // A missing name is the usual cause, and lookUp explains it better than CEL does.
             if (!source.contains("has(")) {
-                paths.found().forEach(path -> follow(roots, path));
+                references.forEach(path -> lookUp(roots, path));
             }
             throw e;
         }
     }
 
-    private static Object follow(Map<String, Object> roots, List<String> path) {
+    private static Object lookUp(Map<String, Object> roots, List<String> path) {
         Object value = roots;
         for (int i = 0; i < path.size(); i++) {
             Map<?, ?> fields = value instanceof Map<?, ?> map ? map : Map.of();
@@ -72,10 +75,8 @@ public final class Expression {
             if (value == null) {
                 List<String> names =
                         fields.keySet().stream().map(String::valueOf).sorted().toList();
-                throw new BadValue(
-                        (i == 0 ? "there is" : String.join(".", path.subList(0, i)) + " has") + " no "
-                                + Texts.quote(path.get(i)),
-                        Texts.suggest(path.get(i), names));
+                String owner = i == 0 ? "there is" : String.join(".", path.subList(0, i)) + " has";
+                throw new BadValue(owner + " no " + Texts.quote(path.get(i)), Texts.suggest(path.get(i), names));
             }
         }
         return value;

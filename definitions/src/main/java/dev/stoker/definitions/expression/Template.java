@@ -49,7 +49,7 @@ public final class Template {
 
     private static int close(String text, int from) {
         int depth = 0;
-        for (int at = from; at < text.length(); at = Paths.afterToken(text, at)) {
+        for (int at = from; at < text.length(); at = PathSyntax.afterToken(text, at)) {
             if (depth <= 0 && text.startsWith("}}", at)) {
                 return at;
             }
