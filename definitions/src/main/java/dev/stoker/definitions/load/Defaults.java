@@ -6,7 +6,6 @@ import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.patch.PatchLayers;
 import dev.stoker.definitions.schema.Checker;
-import dev.stoker.definitions.schema.Schema;
 import dev.stoker.definitions.schema.Schemas;
 import dev.stoker.definitions.shape.Overlay;
 import dev.stoker.definitions.yaml.Yaml;
@@ -17,8 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies a profile to a file, and defaults to a step. */
 final class Defaults {
-    /** The fields that say what kind of step it is. */
-    static final List<String> KINDS = List.of("script", "command", "spark", "approval", "pipeline");
 
     /** By field of {@code spark}, the entry points that it goes with. */
     private static final Map<String, List<String>> ENTRY_FIELDS = Map.of(
@@ -89,10 +86,8 @@ final class Defaults {
 
     /** A default applies only to steps of a kind that has a use for it. */
     static Yaml.Mapping withDefaults(Yaml.Mapping defaults, Yaml.Mapping step) {
-        String kind = KINDS.stream().filter(step::has).findFirst().orElse(null);
-        Yaml.Mapping usable = defaults.only(key -> kind == null
-                ? !key.equals("spark") || defaults.has("spark", "main")
-                : key.equals(kind) || (!KINDS.contains(key) && applies(key, kind)));
+        String kind = KindFields.ALL.stream().filter(step::has).findFirst().orElse(null);
+        Yaml.Mapping usable = defaults.only(field -> isInherited(field, kind, defaults));
         if ("spark".equals(kind) && usable.has("resources")) {
             usable = usable.with("resources", usable.mapping("resources").only("ephemeralStorage"::equals));
         }
@@ -108,6 +103,14 @@ final class Defaults {
         return isStream(merged) && !step.has("timeout") ? merged.only(field -> !field.equals("timeout")) : merged;
     }
 
+    /** A step that names no kind becomes a Spark step if the defaults have a {@code spark.main}. */
+    private static boolean isInherited(String field, @Nullable String kind, Yaml.Mapping defaults) {
+        if (kind == null) {
+            return !field.equals("spark") || defaults.has("spark", "main");
+        }
+        return KindFields.ALL.contains(field) ? field.equals(kind) : KindFields.applies(field, kind);
+    }
+
     static boolean isStream(Yaml.Mapping step) {
         return step.texts("streaming").stream().anyMatch(text -> text.value().matches("(?i)true|yes|on"));
     }
@@ -120,15 +123,6 @@ final class Defaults {
     /** Whether a field of {@code spark} means anything beside an entry point. */
     static boolean goesWith(String field, String entryPoint) {
         return ENTRY_FIELDS.getOrDefault(field, List.of(entryPoint)).contains(entryPoint);
-    }
-
-    /** Whether a field means anything for a kind of step. */
-    static boolean applies(String field, String kind) {
-        Schema.Member member = Schemas.of(Step.class).members().get(field);
-        if (kind.equals("approval") || kind.equals("pipeline")) {
-            return member == null || !member.inlined() || field.equals(kind);
-        }
-        return !(kind.equals("spark") && field.equals("args"));
     }
 
     private Yaml.Mapping mapping(Yaml.Mapping parent, String key) {

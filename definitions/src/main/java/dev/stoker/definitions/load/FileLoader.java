@@ -3,8 +3,8 @@ package dev.stoker.definitions.load;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Problems;
-import dev.stoker.definitions.model.Cluster;
 import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.SparkTarget;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.schema.Binder;
 import dev.stoker.definitions.schema.Checker;
@@ -97,7 +97,7 @@ final class FileLoader {
                     .checkApplication(step, problems.errors() == before);
             new Warnings(problems).check(step, root);
             if (problems.errors() == before) {
-                sessions.put(name, Binder.bind(step.plain(), Step.class));
+                sessions.put(new SparkTarget.InSession(name).key(), Binder.bind(step.plain(), Step.class));
             }
         });
     }
@@ -114,7 +114,7 @@ final class FileLoader {
             new SparkChecks(problems, (file, location) -> loader.ship(path, file, location))
                     .checkApplication(step, false);
             if (problems.errors() == before) {
-                sessions.put(Cluster.PREFIX + name, Binder.bind(step.plain(), Step.class));
+                sessions.put(new SparkTarget.OnCluster(name).key(), Binder.bind(step.plain(), Step.class));
             }
         });
     }

@@ -9,6 +9,7 @@ import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.Step;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.HashMap;
@@ -82,8 +83,9 @@ final class FixedChecks {
             OptionalLong items = step.forEach() == null ? OptionalLong.of(1) : steps.items(step, fields, matters);
             boolean runs = matters && items.orElse(0) > 0;
             steps.check(written.key(name), section + "." + name, step, fields, runs);
-            String inner = fields.text("pipeline", "file");
-            Count each = inner == null ? new Count(0, 0) : file(Locations.resolve(path, inner), runs);
+            Count each = step.kind() instanceof StepKind.PipelineCall call
+                    ? file(Locations.resolve(path, call.file()), runs)
+                    : new Count(0, 0);
             int own = step.forEach() == null ? 0 : 1;
             certain += runs ? items.orElse(0) * (own + each.certain()) : 0;
             possible += items.orElse(0) * (own + each.possible());

@@ -11,6 +11,7 @@ import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.model.Definition;
+import dev.stoker.definitions.model.SparkTarget;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.patch.StrategicMerge;
 import dev.stoker.definitions.run.Outputs;
@@ -48,11 +49,15 @@ final class FixedStep {
         int before = problems.errors();
         Yaml.Mapping task = fields.only(step.task()::containsKey);
         Object fixed = fixed(task, certain);
-        // On a cluster, the service is told these in a request.
-        if (!task.has("spark", "cluster") || "local".equals(on)) {
+        // A cluster's service gets the arguments in an API request, so Linux's limits apply only to a local run.
+        boolean onCluster = step.kind()
+                .sharedTarget()
+                .filter(target -> target.tag() == SparkTarget.Tag.CLUSTER)
+                .isPresent();
+        if (!onCluster || "local".equals(on)) {
             arguments(place, task, certain);
         }
-        if (problems.errors() > before || task.has("approval") || task.has("pipeline")) {
+        if (problems.errors() > before || !step.kind().usesRunner()) {
             return;
         }
         attempt(name, certain, () -> {

@@ -89,7 +89,7 @@ final class StepChecks {
     }
 
     private void kind(Yaml.Text name, Yaml.Mapping step, boolean wellShaped) {
-        List<String> kinds = Defaults.KINDS.stream().filter(step::has).toList();
+        List<String> kinds = KindFields.ALL.stream().filter(step::has).toList();
         String kind = kinds.isEmpty() ? "image" : kinds.get(0);
         if (kinds.size() > 1) {
             step.key(kinds.get(1))
@@ -97,7 +97,7 @@ final class StepChecks {
             return;
         }
         for (String field : step.entries().keySet()) {
-            if (!Defaults.applies(field, kind) && !field.equals("timeout")) {
+            if (!KindFields.applies(field, kind) && !field.equals("timeout")) {
                 step.key(field)
                         .error(
                                 problems,
@@ -112,7 +112,7 @@ final class StepChecks {
             name.error(
                     problems,
                     "step '" + name.value() + "' has nothing to run",
-                    "give it one of: " + String.join(", ", Defaults.KINDS));
+                    "give it one of: " + String.join(", ", KindFields.ALL));
         } else if (kinds.isEmpty() && "local".equals(on)) {
             name.error(
                     problems,

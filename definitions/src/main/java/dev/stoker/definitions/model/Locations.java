@@ -23,10 +23,10 @@ public final class Locations {
         return archive.replaceFirst("#[^/#]*$", "");
     }
 
-    /** The path, from the first file's folder, of what {@code file} calls {@code path}. */
-    public static String resolve(String file, String path) {
+    /** The path, from the first file's folder, of {@code location} as it is written in the file {@code from}. */
+    public static String resolve(String from, String location) {
         Deque<String> parts = new ArrayDeque<>();
-        for (String part : (file.substring(0, file.lastIndexOf('/') + 1) + path).split("[/\\\\]")) {
+        for (String part : (from.substring(0, from.lastIndexOf('/') + 1) + location).split("[/\\\\]")) {
             if (part.equals("..") && !parts.isEmpty() && !parts.getLast().equals("..")) {
                 parts.removeLast();
             } else if (!part.isEmpty() && !part.equals(".")) {

@@ -5,13 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.schema.Field;
 import dev.stoker.definitions.schema.Format;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A Spark application. */
@@ -122,7 +121,7 @@ public record Spark(
 
     private static final Pattern SQL_FILE =
             Pattern.compile("(?i)(?!(select|with|insert|create|table|from)\\s)[^\\n;'\"]+\\.sql");
-    /** How else a statement may start that ends in a name such as {@code logs.SQL}. */
+    /** The start of a SQL statement, which tells it from a file name when it ends in a table such as {@code logs.SQL}. */
     private static final Pattern STATEMENT = Pattern.compile("(?i)[\\s(]|.*(--\\s|/\\*)|(add|alter|cache|call|declare"
             + "|delete|desc|describe|drop|execute|explain|list|load|merge|msck|refresh|repair|replace|reset|set|show"
             + "|truncate|uncache|update|use|values)\\s");
@@ -135,17 +134,17 @@ public record Spark(
         return main != null || module != null || sql != null;
     }
 
-    /** Whether this is a session's own application, which has no entry point. */
+    /** Released plug-ins link against this. Stoker's own code tests for {@link StepKind.SessionServer}. */
     public boolean servesSession() {
         return session != null && !hasEntryPoint();
     }
 
-    /** Whether this is work for a session, and no application of its own. */
+    /** Released plug-ins link against this. Stoker's own code tests for {@link SparkTarget.InSession}. */
     public boolean runsInSession() {
         return session != null && !servesSession();
     }
 
-    /** Whether this stands for a cluster itself, and has no entry point. */
+    /** Released plug-ins link against this. Stoker's own code tests for {@link StepKind.ClusterHolder}. */
     public boolean holdsCluster() {
         return cluster != null && !hasEntryPoint();
     }
@@ -162,22 +161,30 @@ public record Spark(
 
     /** Every file that it names. */
     public List<String> locations() {
-        return Stream.of(
-                        Stream.ofNullable(main),
-                        Stream.ofNullable(sql).filter(Spark::isSqlFile),
-                        pyFiles.stream(),
-                        jars.stream(),
-                        files.stream(),
-                        archives.stream().map(Locations::withoutFolder),
-                        Stream.ofNullable(bootstrap).flatMap(each -> each.locations().stream()))
-                .flatMap(Function.identity())
-                .toList();
+        List<String> locations = new ArrayList<>();
+        if (main != null) {
+            locations.add(main);
+        }
+        if (sql != null && isSqlFile(sql)) {
+            locations.add(sql);
+        }
+        locations.addAll(pyFiles);
+        locations.addAll(jars);
+        locations.addAll(files);
+        archives.forEach(archive -> locations.add(Locations.withoutFolder(archive)));
+        if (bootstrap != null) {
+            locations.addAll(bootstrap.locations());
+        }
+        return List.copyOf(locations);
     }
 
     /** The version that was asked for, by name or through the image's tag. */
     public Optional<String> askedVersion(@Nullable String image) {
+        if (version != null) {
+            return Optional.of(version);
+        }
         Matcher tag = TAG.matcher(requireNonNullElse(image, ""));
-        return Optional.ofNullable(version != null ? version : tag.find() ? tag.group(1) : null);
+        return tag.find() ? Optional.of(tag.group(1)) : Optional.empty();
     }
 
     public String imageOr(@Nullable String image) {

@@ -123,13 +123,19 @@ public record Task(
         return Stream.concat(files.stream(), ofSpark).distinct().toList();
     }
 
-    /** The memory of a step that is one container. That of a session's step only relays its work. */
+    /** The memory of a step that is one container. A session's step only relays its work, so its default is small. */
     public @Nullable Size containerMemory() {
-        return resources.memory() != null || spark == null ? resources.memory() : Size.ofMebibytes(128);
+        if (resources.memory() == null && kind().usesSpark()) {
+            return Size.ofMebibytes(128);
+        }
+        return resources.memory();
     }
 
     public @Nullable Cpu containerCpu() {
-        return resources.cpu() != null || spark == null ? resources.cpu() : new Cpu(50);
+        if (resources.cpu() == null && kind().usesSpark()) {
+            return new Cpu(50);
+        }
+        return resources.cpu();
     }
 
     /** This task with the node that its {@code executors.perNode} is to fill. */

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.model.MemoryRetry;
 import dev.stoker.definitions.model.Retry;
-import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.value.Size;
 import java.time.Duration;
@@ -98,13 +97,12 @@ public final class RetryRules {
     }
 
     private static @Nullable Size requestedMemory(Task task, Role role) {
-        Spark spark = task.spark();
-        if (spark == null || role == Role.STEP) {
+        if (!task.kind().usesSpark() || role == Role.STEP) {
             return task.resources().memory();
         }
         return role == Role.EXECUTOR && task.needsNode()
                 ? null
-                : SparkSizing.of(spark, role, Map.of()).heap();
+                : SparkSizing.of(task.requireSpark(), role, Map.of()).heap();
     }
 
     /** Resets the counts, and with them the backoff, of a streaming step that ran for long enough to count as healthy. */

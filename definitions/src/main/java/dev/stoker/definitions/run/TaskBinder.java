@@ -11,7 +11,7 @@ import dev.stoker.definitions.schema.Binder;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** Turns the steps of one definition into what they do. */
+/** Turns a definition's steps into tasks by filling in their expressions. */
 public final class TaskBinder {
     private final boolean asSparkUser;
 
@@ -28,11 +28,12 @@ public final class TaskBinder {
         }
         Map<?, ?> filled = (Map<?, ?>) Template.fill(fields, variables, false);
         Task task = Binder.bind(filled, Task.class);
-        Spark spark = task.spark();
-        if (spark != null) {
+        if (task.kind().usesSpark()) {
+            Spark spark = task.requireSpark();
             if (spark.s3() != null) {
                 task = Binder.bind(S3Access.expand(filled, task, spark.s3()), Task.class);
             }
+            // These throw if a size is invalid, so that the step fails before it is submitted.
             SparkSizing.of(spark, Role.DRIVER, Map.of());
             SparkSizing.of(spark, Role.EXECUTOR, Map.of());
             SparkSizing.executorCount(spark);
