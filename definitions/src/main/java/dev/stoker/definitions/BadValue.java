@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import org.jspecify.annotations.Nullable;
 
-/** One value is wrong. The message gives the cause; whoever catches this adds the place. */
+/** One value is invalid. The message says why, and the code that catches it adds where the value is. */
 public final class BadValue extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The JSON form of Stoker's values, in Temporal, in the store and on the command line. Unknown fields are ignored and
- * missing lists are empty, so a release reads what its neighbours wrote.
+ * missing lists are empty, so a release can read what an older or newer one wrote.
  */
 public final class Json {
     private static final DateTimeFormatter MILLISECONDS =

@@ -22,7 +22,7 @@ public final class Limits {
     /** Characters and list entries that one expression may build. */
     public static final int EXPRESSION_SIZE = 8 << 20;
 
-    /** One less than a Kubernetes termination message, so that a full one shows that it was cut. */
+    /** One less than a Kubernetes termination message, so that a message of full length is known to be truncated. */
     public static final int OUTPUT_FILE_BYTES = 4_095;
 
     public static final int STEP_OUTPUT_BYTES = 256 << 10;

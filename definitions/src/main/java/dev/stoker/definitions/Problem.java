@@ -14,7 +14,7 @@ public record Problem(
         String message,
         @Nullable String hint,
         @Nullable String source) {
-    private static final int SHOWN = 100;
+    private static final int MAX_SOURCE_WIDTH = 100;
 
     @JsonIgnore
     public boolean isError() {
@@ -25,17 +25,17 @@ public record Problem(
     public String render() {
         StringBuilder text = new StringBuilder(new Position(file, line, column) + ": " + severity + ": " + message);
         if (source != null) {
-            int at = Math.max(0, Math.min(column - 1, source.codePointCount(0, source.length())));
-            int from = at > SHOWN - 20 ? at - SHOWN / 2 : 0;
-            int[] shown = source.replace('\t', ' ')
+            int offset = Math.max(0, Math.min(column - 1, source.codePointCount(0, source.length())));
+            int from = offset > MAX_SOURCE_WIDTH - 20 ? offset - MAX_SOURCE_WIDTH / 2 : 0;
+            int[] excerpt = source.replace('\t', ' ')
                     .codePoints()
                     .skip(from)
-                    .limit(SHOWN)
+                    .limit(MAX_SOURCE_WIDTH)
                     .toArray();
             String number = String.format(Locale.ROOT, "%4d", line);
-            text.append('\n').append(number).append(" | ").append(new String(shown, 0, shown.length));
-            text.append('\n').append(" ".repeat(number.length())).append(" | ").append(" ".repeat(at - from));
-            text.append("^".repeat(Math.max(1, Math.min(length, shown.length - (at - from)))));
+            text.append('\n').append(number).append(" | ").append(new String(excerpt, 0, excerpt.length));
+            text.append('\n').append(" ".repeat(number.length())).append(" | ").append(" ".repeat(offset - from));
+            text.append("^".repeat(Math.max(1, Math.min(length, excerpt.length - (offset - from)))));
         }
         if (hint != null) {
             text.append("\n     = ").append(hint);

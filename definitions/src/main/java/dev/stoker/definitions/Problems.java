@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Collects the problems of a definition, so that independent ones are reported together. */
 public final class Problems {
     private final Map<String, String> sources = new HashMap<>();
-    private final Map<String, Problem> found = new LinkedHashMap<>();
+    private final Map<String, Problem> problems = new LinkedHashMap<>();
     private final Set<String> concealed = new HashSet<>();
     private int errors;
 
@@ -28,6 +28,7 @@ public final class Problems {
 
     public void error(Position at, int length, String message, @Nullable String hint) {
         errors++;
+        // Duplicates are dropped from the list, so the count of all reports needs a limit of its own.
         add("error", at, length, message, hint);
         if (errors >= Limits.PROBLEMS * 20 || all().filter(Problem::isError).count() >= Limits.PROBLEMS) {
             throw refusal();
@@ -35,7 +36,7 @@ public final class Problems {
     }
 
     public void warning(Position at, int length, String message, @Nullable String hint) {
-        if (found.size() < Limits.PROBLEMS) {
+        if (problems.size() < Limits.PROBLEMS) {
             add("warning", at, length, message, hint);
         }
     }
@@ -51,6 +52,7 @@ public final class Problems {
         return errors;
     }
 
+    /** The exception that reports every problem so far. */
     public InvalidDefinition refusal() {
         return new InvalidDefinition(list());
     }
@@ -70,7 +72,7 @@ public final class Problems {
     }
 
     private Stream<Problem> all() {
-        return found.values().stream();
+        return problems.values().stream();
     }
 
     private Problem withSource(Problem p, List<String> lines) {
@@ -78,14 +80,14 @@ public final class Problems {
             return p;
         }
         String line = lines.get(p.line() - 1);
-        // A minified file is one long line, of which only the start up to the mistake can be of use.
+        // A minified file is one long line, so the line is cut shortly after the mistake.
         String source = p.column() > 2_000 ? null : line.substring(0, Math.min(line.length(), p.column() + 200));
         return new Problem(p.severity(), p.file(), p.line(), p.column(), p.length(), p.message(), p.hint(), source);
     }
 
     private void add(String severity, Position at, int length, String message, @Nullable String hint) {
         String text = Texts.cut(message, 2_000);
-        found.putIfAbsent(
+        problems.putIfAbsent(
                 at + text, new Problem(severity, at.file(), at.line(), at.column(), length, text, hint, null));
     }
 }

@@ -21,14 +21,14 @@ public final class Texts {
 
     private Texts() {}
 
-    /** Drops colour codes and writes out other control characters, so that text cannot steer a terminal. */
+    /** Drops colour codes and writes out other control characters, so that text cannot send commands to a terminal. */
     public static String printable(String text) {
-        if (text.chars().noneMatch(Texts::steers)) {
+        if (text.chars().noneMatch(Texts::isUnsafe)) {
             return text;
         }
         StringBuilder safe = new StringBuilder();
         COLOUR.matcher(text).replaceAll("").chars().forEach(c -> {
-            if (steers(c)) {
+            if (isUnsafe(c)) {
                 safe.append(String.format(Locale.ROOT, c < 256 ? "\\x%02x" : "\\u%04x", c));
             } else {
                 safe.append((char) c);
@@ -37,7 +37,8 @@ public final class Texts {
         return safe.toString();
     }
 
-    private static boolean steers(int c) {
+    /** Control characters, and Unicode's overrides of text direction. */
+    private static boolean isUnsafe(int c) {
         return (Character.isISOControl(c) && c != '\n' && c != '\t')
                 || (c >= 0x202a && c <= 0x202e)
                 || (c >= 0x2066 && c <= 0x2069);
@@ -71,17 +72,24 @@ public final class Texts {
     /** The candidate that a mistyped word is closest to, if any is close. */
     public static Optional<String> closest(String word, Collection<String> candidates) {
         String typed = word.toLowerCase(Locale.ROOT);
-        int best = typed.length() < 4 ? 1 : typed.length() < 9 ? 2 : 3;
+        int maxDistance = allowedEdits(typed);
         String closest = null;
         for (String candidate : candidates) {
             String known = candidate.toLowerCase(Locale.ROOT);
-            int distance = swapsLetters(typed, known) ? 1 : new LevenshteinDistance(best).apply(typed, known);
-            if (distance >= 0 && (closest == null || distance < best)) {
+            int distance = swapsLetters(typed, known) ? 1 : new LevenshteinDistance(maxDistance).apply(typed, known);
+            if (distance >= 0 && (closest == null || distance < maxDistance)) {
                 closest = candidate;
-                best = distance;
+                maxDistance = distance;
             }
         }
         return Optional.ofNullable(closest);
+    }
+
+    private static int allowedEdits(String word) {
+        if (word.length() < 4) {
+            return 1;
+        }
+        return word.length() < 9 ? 2 : 3;
     }
 
     private static boolean swapsLetters(String typed, String known) {
@@ -108,7 +116,7 @@ public final class Texts {
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             String message = cause.getMessage();
             if (cause instanceof FileSystemException file && file.getReason() == null) {
-                reason = file.getFile() + ": " + fileTrouble(file);
+                reason = file.getFile() + ": " + describe(file);
             } else if (message != null && !message.isBlank()) {
                 reason = message.strip().lines().findFirst().orElseThrow();
             } else if (cause instanceof ConnectException) {
@@ -118,7 +126,7 @@ public final class Texts {
         return cut(reason, 500);
     }
 
-    private static String fileTrouble(FileSystemException failure) {
+    private static String describe(FileSystemException failure) {
         if (failure instanceof NoSuchFileException) {
             return "no such file";
         }

@@ -73,25 +73,25 @@ record Generated(Random random) {
         return text.substring(0, at) + piece + text.substring(Math.min(text.length(), at + random.nextInt(6)));
     }
 
-    private String value(Schema shape, int depth) {
+    private String value(Schema schema, int depth) {
         if (depth == 0 || random.nextInt(25) == 0) {
             return oneOf(ODD);
-        } else if (shape instanceof Schema.Struct struct) {
+        } else if (schema instanceof Schema.Struct struct) {
             List<Schema.Member> members = new ArrayList<>(struct.members().values());
             return some("{", "}", () -> {
                 Schema.Member member = members.remove(random.nextInt(members.size()));
-                return member.name() + ": " + value(member.shape(), depth - 1);
+                return member.name() + ": " + value(member.schema(), depth - 1);
             });
-        } else if (shape instanceof Schema.ListOf list) {
+        } else if (schema instanceof Schema.ListOf list) {
             return some("[", "]", () -> value(list.element(), depth));
-        } else if (shape instanceof Schema.MapOf map) {
+        } else if (schema instanceof Schema.MapOf map) {
             return some("{", "}", () -> oneOf(KEYS) + ": " + value(map.value(), depth));
-        } else if (shape instanceof Schema.Any && random.nextBoolean()) {
-            return value(random.nextBoolean() ? new Schema.ListOf(shape) : new Schema.MapOf(null, shape), depth - 1);
+        } else if (schema instanceof Schema.Any && random.nextBoolean()) {
+            return value(random.nextBoolean() ? new Schema.ListOf(schema) : new Schema.MapOf(null, schema), depth - 1);
         } else if (random.nextInt(6) == 0) {
             return Json.write("${{ " + expression(2) + " }}");
         }
-        return Json.write(oneOf(shape instanceof Schema.Scalar scalar ? texts(scalar) : TEXTS));
+        return Json.write(oneOf(schema instanceof Schema.Scalar scalar ? texts(scalar) : TEXTS));
     }
 
     private static List<String> texts(Schema.Scalar scalar) {

@@ -54,19 +54,19 @@ class ReferenceTest {
         }
     }
 
-    private static String type(Schema shape, Set<Schema.Struct> records) {
-        if (shape instanceof Schema.Scalar scalar) {
+    private static String type(Schema schema, Set<Schema.Struct> records) {
+        if (schema instanceof Schema.Scalar scalar) {
             return scalar.oneOf().isEmpty()
                     ? scalar.kind()
                     : scalar.oneOf().stream().map(word -> "`" + word + "`").collect(joining(", "));
-        } else if (shape instanceof Schema.Struct struct) {
+        } else if (schema instanceof Schema.Struct struct) {
             records.add(struct);
             return "[" + struct.type().getSimpleName() + "](#"
                     + struct.type().getSimpleName().toLowerCase(Locale.ROOT) + ")";
         }
-        return shape instanceof Schema.ListOf list
+        return schema instanceof Schema.ListOf list
                 ? "list of " + type(list.element(), records)
-                : shape instanceof Schema.MapOf map ? "map of " + type(map.value(), records) : "any";
+                : schema instanceof Schema.MapOf map ? "map of " + type(map.value(), records) : "any";
     }
 
     @Test
@@ -86,7 +86,7 @@ class ReferenceTest {
                 tables.append("| `%s` | %s | %s | %s |\n"
                         .formatted(
                                 member.name(),
-                                type(member.shape(), records),
+                                type(member.schema(), records),
                                 member.required() ? "required" : fallback.isEmpty() ? "" : "`" + fallback + "`",
                                 member.field().value()));
             }

@@ -4,9 +4,7 @@ import dev.cel.common.CelAbstractSyntaxTree;
 import dev.cel.common.CelErrorCode;
 import dev.cel.common.CelOptions;
 import dev.cel.common.CelValidationException;
-import dev.cel.common.ast.CelExpr;
 import dev.cel.common.types.SimpleType;
-import dev.cel.common.values.CelByteString;
 import dev.cel.compiler.CelCompiler;
 import dev.cel.compiler.CelCompilerBuilder;
 import dev.cel.compiler.CelCompilerFactory;
@@ -21,14 +19,12 @@ import dev.cel.runtime.CelUnknownSet;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The CEL library, set up with Stoker's variables, functions and limits. */
 final class Cel {
@@ -45,7 +41,7 @@ final class Cel {
             Function.LOWER_ASCII, Function.UPPER_ASCII, Function.SPLIT, Function.SUBSTRING, Function.TRIM);
     private static final List<String> VARIABLES = List.of("params", "steps", "run", "item", "index");
     private static final List<String> STATUS_FUNCTIONS = List.of("always", "success", "failure");
-    private static final String CONVERT =
+    static final String CONVERSION_HINT =
             "outputs, listed items and parameters with no type are text: compare with '1', or convert with int(), double(), bool() or fromJson()";
     private static final CelCompiler COMPILER = compiler();
     private static final Map<Integer, CelRuntime> RUNTIMES = new ConcurrentHashMap<>();
@@ -96,16 +92,16 @@ final class Cel {
     }
 
     static Object evaluate(CelAbstractSyntaxTree tree, Map<String, Object> variables, int revision) {
-        Budget budget = new Budget();
+        EvaluationBudget budget = new EvaluationBudget();
         try {
-            Comparisons comparisons = new Comparisons();
+            ComparisonCheck comparisons = new ComparisonCheck();
             CelRuntime.Program program =
                     RUNTIMES.computeIfAbsent(revision, Cel::runtime).createProgram(tree);
             Object value = program.trace(variables, (expression, result) -> {
-                budget.spend(expression, result);
+                budget.charge(expression, result);
                 comparisons.check(expression, result);
             });
-            Values.checkSize(budget.spent + Values.size(value));
+            Values.checkSize(budget.built() + Values.size(value));
             if (value instanceof CelUnknownSet) {
                 throw new BadValue("it reads a variable that has no value here");
             }
@@ -122,67 +118,8 @@ final class Cel {
                             message.replaceFirst(
                                     "(?s)No matching overload for function ('[^']*').*",
                                     "$1 does not take values of these types"),
-                            CONVERT)
+                            CONVERSION_HINT)
                     : new BadValue(Texts.cut(message, 300));
-        }
-    }
-
-    /** To CEL, '0' == 0 is just false, which would skip a step for ever with no word of why. */
-    private static final class Comparisons {
-        private final Map<Long, @Nullable Object> values = new HashMap<>();
-
-        void check(CelExpr expression, @Nullable Object value) {
-            values.put(expression.id(), value);
-            if (expression.getKind() != CelExpr.ExprKind.Kind.CALL
-                    || !List.of("_==_", "_!=_", "@in")
-                            .contains(expression.call().function())) {
-                return;
-            }
-            Object left = values.get(expression.call().args().get(0).id());
-            Object right = values.get(expression.call().args().get(1).id());
-            Object other =
-                    expression.call().function().equals("@in") && right instanceof List<?> list && !list.isEmpty()
-                            ? list.get(0)
-                            : right;
-            if (isTextAgainst(left, other) || isTextAgainst(other, left)) {
-                throw new BadValue("it compares text with a number or a boolean, which are never equal", CONVERT);
-            }
-        }
-
-        private static boolean isTextAgainst(@Nullable Object text, @Nullable Object other) {
-            return text instanceof String && (other instanceof Number || other instanceof Boolean);
-        }
-    }
-
-    /** CEL counts iterations, but not what they build or scan: a string can double in each. */
-    private static final class Budget {
-        private long spent;
-        private long read;
-
-        void spend(CelExpr expression, @Nullable Object value) {
-            CelExpr.ExprKind.Kind kind = expression.getKind();
-            if (isAccumulator(expression)
-                    || (kind == CelExpr.ExprKind.Kind.CALL
-                            && expression.call().args().stream().anyMatch(Budget::isAccumulator))) {
-                return;
-            }
-            long size = value instanceof CelByteString bytes
-                    ? bytes.size()
-                    : value instanceof Map && kind != CelExpr.ExprKind.Kind.MAP ? 1 : Values.size(value);
-            boolean built = kind == CelExpr.ExprKind.Kind.CALL
-                    || kind == CelExpr.ExprKind.Kind.LIST
-                    || kind == CelExpr.ExprKind.Kind.MAP;
-            spent += built && !(value instanceof Boolean) ? size : 0;
-            read += size + 50;
-            Values.checkSize(spent);
-            if (read > Limits.EXPRESSION_SIZE * 16L) {
-                throw new BadValue("it costs more than the limit for one expression");
-            }
-        }
-
-        private static boolean isAccumulator(CelExpr expression) {
-            return expression.getKind() == CelExpr.ExprKind.Kind.IDENT
-                    && expression.ident().name().matches("@result|__result__");
         }
     }
 }

@@ -26,83 +26,96 @@ import java.util.stream.Stream;
 
 /** The functions that Stoker adds to CEL. Each can be called as {@code f(x, y)} or as {@code x.f(y)}. */
 final class Functions {
-    private record Added(String name, CelType result, List<Class<?>> arguments, CelFunctionOverload body) {
+    private record Overload(String name, CelType result, List<Class<?>> arguments, CelFunctionOverload body) {
         String id(String style) {
             return name + "_" + style + arguments.size();
         }
     }
 
     private static final CelType TEXT = SimpleType.STRING;
-    private static final List<Class<?>> ONE = List.of(Object.class);
-    private static final List<Class<?>> SHIFT = List.of(Object.class, Long.class);
+    private static final List<Class<?>> ONE_VALUE = List.of(Object.class);
+    private static final List<Class<?>> TIME_AND_AMOUNT = List.of(Object.class, Long.class);
     /** Those that are the same in every revision. */
-    private static final List<Added> UNCHANGED = List.of(
-            new Added("fromJson", SimpleType.DYN, ONE, a -> fromJson(a[0])),
-            new Added("toJson", TEXT, ONE, a -> Json.write(Values.normalize(a[0]))),
-            new Added("join", TEXT, List.of(List.class, String.class), a -> join((List<?>) a[0], (String) a[1])),
-            new Added(
+    private static final List<Overload> UNCHANGED = List.of(
+            new Overload("fromJson", SimpleType.DYN, ONE_VALUE, args -> fromJson(args[0])),
+            new Overload("toJson", TEXT, ONE_VALUE, args -> Json.write(Values.normalize(args[0]))),
+            new Overload(
+                    "join", TEXT, List.of(List.class, String.class), args -> join((List<?>) args[0], (String) args[1])),
+            new Overload(
                     "replace",
                     TEXT,
                     List.of(String.class, String.class, String.class),
-                    a -> replace((String) a[0], (String) a[1], (String) a[2])),
-            new Added("addHours", TEXT, SHIFT, a -> shift(a[0], (Long) a[1], ChronoUnit.HOURS)),
-            new Added("addDays", TEXT, SHIFT, a -> shift(a[0], (Long) a[1], ChronoUnit.DAYS)),
-            new Added("addMonths", TEXT, SHIFT, a -> shift(a[0], (Long) a[1], ChronoUnit.MONTHS)),
-            new Added("addYears", TEXT, SHIFT, a -> shift(a[0], (Long) a[1], ChronoUnit.YEARS)),
-            new Added("formatDate", TEXT, List.of(Object.class, String.class), a -> format(a[0], (String) a[1])),
-            new Added("daysBetween", SimpleType.INT, List.of(Object.class, Object.class), a -> daysBetween(a[0], a[1])),
-            new Added("dateRange", SimpleType.DYN, List.of(Object.class, Object.class), a -> dates(a[0], a[1])));
+                    args -> replace((String) args[0], (String) args[1], (String) args[2])),
+            new Overload("addHours", TEXT, TIME_AND_AMOUNT, args -> shift(args[0], (Long) args[1], ChronoUnit.HOURS)),
+            new Overload("addDays", TEXT, TIME_AND_AMOUNT, args -> shift(args[0], (Long) args[1], ChronoUnit.DAYS)),
+            new Overload("addMonths", TEXT, TIME_AND_AMOUNT, args -> shift(args[0], (Long) args[1], ChronoUnit.MONTHS)),
+            new Overload("addYears", TEXT, TIME_AND_AMOUNT, args -> shift(args[0], (Long) args[1], ChronoUnit.YEARS)),
+            new Overload(
+                    "formatDate", TEXT, List.of(Object.class, String.class), args -> format(args[0], (String) args[1])),
+            new Overload(
+                    "daysBetween",
+                    SimpleType.INT,
+                    List.of(Object.class, Object.class),
+                    args -> daysBetween(args[0], args[1])),
+            new Overload(
+                    "dateRange", SimpleType.DYN, List.of(Object.class, Object.class), args -> dates(args[0], args[1])));
 
     private Functions() {}
 
-    private static Stream<Added> all(int revision) {
+    private static Stream<Overload> all(int revision) {
         return Stream.concat(
                 UNCHANGED.stream(),
                 Stream.of(
-                        new Added(
+                        new Overload(
                                 "range",
                                 SimpleType.DYN,
                                 List.of(Long.class),
-                                a -> Items.range(0, (Long) a[0] - 1, 1, revision)),
-                        new Added(
+                                args -> Items.range(0, (Long) args[0] - 1, 1, revision)),
+                        new Overload(
                                 "range",
                                 SimpleType.DYN,
                                 List.of(Long.class, Long.class),
-                                a -> Items.range((Long) a[0], (Long) a[1] - 1, 1, revision))));
+                                args -> Items.range((Long) args[0], (Long) args[1] - 1, 1, revision))));
     }
 
     static Stream<String> names() {
-        return all(Definition.EXACT).map(Added::name).distinct();
+        return all(Definition.EXACT).map(Overload::name).distinct();
     }
 
     static List<CelFunctionDecl> declarations() {
         return names().map(name -> CelFunctionDecl.newFunctionDeclaration(
                         name,
                         all(Definition.EXACT)
-                                .filter(f -> f.name().equals(name))
+                                .filter(overload -> overload.name().equals(name))
                                 .flatMap(Functions::overloads)
                                 .toList()))
                 .toList();
     }
 
-    private static Stream<CelOverloadDecl> overloads(Added f) {
-        List<CelType> types = f.arguments().stream()
-                .<CelType>map(
-                        type -> type == Long.class ? SimpleType.INT : type == String.class ? TEXT : SimpleType.DYN)
-                .toList();
+    private static Stream<CelOverloadDecl> overloads(Overload overload) {
+        List<CelType> types =
+                overload.arguments().stream().map(Functions::celType).toList();
         return Stream.of(
-                CelOverloadDecl.newGlobalOverload(f.id("global"), f.result(), types),
-                CelOverloadDecl.newMemberOverload(f.id("member"), f.result(), types));
+                CelOverloadDecl.newGlobalOverload(overload.id("global"), overload.result(), types),
+                CelOverloadDecl.newMemberOverload(overload.id("member"), overload.result(), types));
+    }
+
+    private static CelType celType(Class<?> type) {
+        if (type == Long.class) {
+            return SimpleType.INT;
+        }
+        return type == String.class ? TEXT : SimpleType.DYN;
     }
 
     static List<CelFunctionBinding> bindings(int revision) {
         return all(revision)
-                .flatMap(f -> Stream.of("global", "member")
-                        .map(style -> CelFunctionBinding.from(f.id(style), f.arguments(), f.body())))
+                .flatMap(overload -> Stream.of("global", "member")
+                        .map(style ->
+                                CelFunctionBinding.from(overload.id(style), overload.arguments(), overload.body())))
                 .toList();
     }
 
-    /** Of a list, such as a fan-out's gathered outputs, each entry is read. */
+    /** Given a list, such as the outputs of a fan-out, it parses each entry. */
     private static Object fromJson(Object json) {
         if (json instanceof List<?> list) {
             return list.stream().map(Functions::fromJson).toList();

@@ -87,7 +87,7 @@ public final class Items {
         if (step == 0) {
             throw new BadValue("a range's step cannot be 0");
         }
-        // A double cannot tell neighbours apart past 2^53, where ids and times in nanoseconds lie.
+        // Earlier revisions counted in doubles, which lose precision above 2^53. Their runs must replay the same way.
         double steps = revision < Definition.EXACT
                 ? Math.floor(((double) to - (double) from) / (double) step)
                 : BigDecimal.valueOf(to)

@@ -30,12 +30,12 @@ public final class Template {
     }
 
     public static Template parse(String text) {
-        Template known = PARSED.get(text);
-        if (known == null) {
-            known = new Template(text);
-            PARSED.put(text, known);
+        Template cached = PARSED.get(text);
+        if (cached == null) {
+            cached = new Template(text);
+            PARSED.put(text, cached);
         }
-        return known;
+        return cached;
     }
 
     /** A condition, which may be written with or without ${{ }}. */
@@ -53,7 +53,11 @@ public final class Template {
             if (depth <= 0 && text.startsWith("}}", at)) {
                 return at;
             }
-            depth += text.charAt(at) == '{' ? 1 : text.charAt(at) == '}' ? -1 : 0;
+            if (text.charAt(at) == '{') {
+                depth++;
+            } else if (text.charAt(at) == '}') {
+                depth--;
+            }
         }
         throw new BadValue("this ${{ has no closing }}", "check its quotes; for the text itself, write ${{ '${{' }}");
     }
@@ -89,7 +93,7 @@ public final class Template {
                 .count();
     }
 
-    /** Text as long as the shortest that it can come to: an expression that reads nothing is filled, and any other is left out. */
+    /** A lower bound on the filled text, for size checks. Constant expressions are evaluated and appended, and others are left out. */
     public String fixedText() {
         StringBuilder filled = new StringBuilder(String.join("", texts));
         for (Expression expression : expressions) {
@@ -103,15 +107,15 @@ public final class Template {
 
     /** Fills every string in nested maps and lists; with {@code typed}, a lone expression keeps its type. */
     public static Object fill(Object plain, Variables variables, boolean typed) {
-        return new Filling(variables, typed).fill(plain);
+        return new Filler(variables, typed).fill(plain);
     }
 
-    private static final class Filling {
+    private static final class Filler {
         private final Variables variables;
         private final boolean typed;
         private long size;
 
-        Filling(Variables variables, boolean typed) {
+        Filler(Variables variables, boolean typed) {
             this.variables = variables;
             this.typed = typed;
         }

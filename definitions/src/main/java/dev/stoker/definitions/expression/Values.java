@@ -47,14 +47,21 @@ public final class Values {
 
     /** Characters and entries, at every depth. */
     static long size(@Nullable Object value) {
-        Collection<?> inner =
-                value instanceof Map<?, ?> map ? map.values() : value instanceof List<?> list ? list : List.of();
+
         long size = value instanceof String text ? text.length() + 1L : 8;
-        for (Object each : inner) {
+        for (Object each : children(value)) {
             size += size(each);
             checkSize(size);
         }
         return size;
+    }
+
+    /** The values of a map, the entries of a list, or nothing. */
+    public static Collection<?> children(@Nullable Object value) {
+        if (value instanceof Map<?, ?> map) {
+            return map.values();
+        }
+        return value instanceof List<?> list ? list : List.of();
     }
 
     static void checkSize(long size) {

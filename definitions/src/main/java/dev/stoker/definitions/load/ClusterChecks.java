@@ -7,11 +7,10 @@ import dev.stoker.definitions.yaml.Yaml;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /** The rules of clusters and of the steps that run on them. */
 final class ClusterChecks {
-    private static final List<String> KINDS = List.of("dataproc", "sagemaker", "runner");
+    private static final List<String> SERVICES = List.of("dataproc", "sagemaker", "runner");
 
     private final Problems problems;
 
@@ -19,7 +18,7 @@ final class ClusterChecks {
         this.problems = problems;
     }
 
-    /** A step has its cluster's bootstrap, so that a local run is prepared alike. */
+    /** A step inherits its cluster's bootstrap, so that a local run installs the same packages. */
     static Yaml.Mapping withClustersBootstrap(Yaml.Mapping merged, Yaml.Mapping own, Yaml.Mapping file) {
         String cluster = merged.mapping("spark").text("cluster");
         Yaml bootstrap = cluster == null ? null : file.get("clusters", cluster, "bootstrap");
@@ -28,7 +27,7 @@ final class ClusterChecks {
                 : merged.with("spark", merged.mapping("spark").with("bootstrap", bootstrap));
     }
 
-    void step(Yaml.Mapping step, Yaml own, Yaml.Mapping file) {
+    void checkStep(Yaml.Mapping step, Yaml own, Yaml.Mapping file) {
         Yaml.Mapping spark = step.mapping("spark");
         for (Yaml.Text cluster : spark.texts("cluster")) {
             Set<String> declared = file.mapping("clusters").entries().keySet();
@@ -41,22 +40,24 @@ final class ClusterChecks {
                                 : Texts.suggest(cluster.value(), declared));
             }
             Yaml.Mapping env = step.mapping("env");
-            env.entries().keySet().stream()
-                    .filter(name -> env.has(name, "secret"))
-                    .forEach(name -> env.key(name)
+            for (String name : env.entries().keySet()) {
+                if (env.has(name, "secret")) {
+                    env.key(name)
                             .error(
                                     problems,
                                     "a Secret cannot reach a step on the cluster '" + cluster.value()
                                             + "', where its value would show in the job",
-                                    "read it from that cloud's own secret store, with the job's role"));
+                                    "read it from that cloud's own secret store, with the job's role");
+                }
+            }
             if (own instanceof Yaml.Mapping written) {
-                Stream.of("volumes", "files", "pod")
-                        .filter(written::has)
-                        .forEach(field -> written.key(field)
-                                .error(
-                                        problems,
-                                        "'" + field + "' does not apply to a step on a cluster",
-                                        field.equals("files") ? "use spark.files" : null));
+                for (String field : List.of("volumes", "files", "pod")) {
+                    if (written.has(field)) {
+                        String hint = field.equals("files") ? "use spark.files" : null;
+                        written.key(field)
+                                .error(problems, "'" + field + "' does not apply to a step on a cluster", hint);
+                    }
+                }
             }
             if (spark.has("s3", "secret") || spark.has("s3", "role")) {
                 spark.key("s3")
@@ -66,12 +67,12 @@ final class ClusterChecks {
                                 "remove the secret or role");
             }
             if (file.has("clusters", cluster.value(), "dataproc")) {
-                onDataproc(step, own, cluster.value());
+                checkDataprocStep(step, own, cluster.value());
             }
         }
     }
 
-    private void onDataproc(Yaml.Mapping step, Yaml own, String cluster) {
+    private void checkDataprocStep(Yaml.Mapping step, Yaml own, String cluster) {
         if (own instanceof Yaml.Mapping written && written.has("spark", "bootstrap")) {
             written.mapping("spark")
                     .key("bootstrap")
@@ -89,10 +90,10 @@ final class ClusterChecks {
         }
     }
 
-    /** The cluster as a step that holds it. */
+    /** Checks a cluster, and returns the step that keeps it up. */
     Yaml.Mapping asStep(Yaml.Text name, Yaml.Mapping declared, Yaml.Mapping defaults, Yaml.Mapping root) {
-        if (KINDS.stream().filter(declared::has).count() != 1) {
-            name.error(problems, "a cluster needs exactly one of: " + String.join(", ", KINDS), null);
+        if (SERVICES.stream().filter(declared::has).count() != 1) {
+            name.error(problems, "a cluster needs exactly one of: " + String.join(", ", SERVICES), null);
         } else if (declared.has("settings") && !declared.has("runner")) {
             declared.key("settings").error(problems, "'settings' goes with 'runner'", null);
         }
@@ -109,12 +110,9 @@ final class ClusterChecks {
             dataproc.key("labels")
                     .error(problems, "a cluster that is found by its labels takes no config and no bootstrap", null);
         }
-        atMost(dataproc, "autoDelete", Duration.ofDays(14));
-        atMost(declared.mapping("sagemaker"), "maxRuntime", Duration.ofDays(9));
-        if (Stream.of(root.mapping("steps"), root.mapping("finally"))
-                .noneMatch(section -> section.entries().keySet().stream()
-                        .anyMatch(step -> name.value()
-                                .equals(section.mapping(step, "spark").text("cluster"))))) {
+        checkAtMost(dataproc, "autoDelete", Duration.ofDays(14));
+        checkAtMost(declared.mapping("sagemaker"), "maxRuntime", Duration.ofDays(9));
+        if (SessionChecks.sparkBlocks(root, "cluster", name.value()).isEmpty()) {
             name.warn(problems, "no step names the cluster '" + name.value() + "', so it is never made", null);
         }
         Yaml.Mapping spark = Yaml.Mapping.of("cluster", name);
@@ -122,7 +120,7 @@ final class ClusterChecks {
                 .with("spark", bootstrap == null ? spark : spark.with("bootstrap", bootstrap));
     }
 
-    private void atMost(Yaml.Mapping service, String field, Duration limit) {
+    private void checkAtMost(Yaml.Mapping service, String field, Duration limit) {
         service.texts(field).stream()
                 .filter(text -> !text.value().contains("${{")
                         && Durations.parse(text.value()).compareTo(limit) > 0)

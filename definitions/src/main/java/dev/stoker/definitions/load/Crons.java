@@ -14,9 +14,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Checks a schedule's cron text. Temporal is given the numbers that it comes to, so the two cannot read it differently. */
+/** Checks a schedule's cron text. Temporal is given plain numbers and ranges, so that it cannot read the text differently. */
 public final class Crons {
-    private static final Map<String, String> NAMED = Map.of(
+    private static final Map<String, String> ALIASES = Map.of(
             "@hourly", "0 * * * *",
             "@daily", "0 0 * * *",
             "@midnight", "0 0 * * *",
@@ -52,9 +52,9 @@ public final class Crons {
             try {
                 Optional<Duration> period = period(cron.value());
                 if (period.isPresent()) {
-                    every(cron, period.get(), problems);
+                    checkPeriod(cron, period.get(), problems);
                 } else {
-                    calendar(cron, zone, problems);
+                    checkCalendar(cron, zone, problems);
                 }
             } catch (BadValue e) {
                 cron.error(problems, "schedule.cron: " + e.getMessage(), e.hint());
@@ -62,7 +62,7 @@ public final class Crons {
         }
     }
 
-    private static void every(Yaml.Text text, Duration period, Problems problems) {
+    private static void checkPeriod(Yaml.Text text, Duration period, Problems problems) {
         if (period.toSeconds() < 1) {
             throw new BadValue("the shortest period is 1s");
         } else if (period.toNanosPart() != 0) {
@@ -70,7 +70,7 @@ public final class Crons {
         }
     }
 
-    private static void calendar(Yaml.Text text, ZoneId zone, Problems problems) {
+    private static void checkCalendar(Yaml.Text text, ZoneId zone, Problems problems) {
         Cron cron = parse(fields(text.value()));
         if (!cron.everFires(zone)) {
             text.warn(
@@ -80,7 +80,7 @@ public final class Crons {
                                     ? "the clocks of " + zone + " skip each of its times"
                                     : "none of its months has such a day"),
                     "the fields are minute, hour, day, month and weekday");
-        } else if (!cron.either()
+        } else if (!cron.dayOrWeekday()
                 && cron.days().size() < CronField.DAY.count()
                 && cron.weekdays().size() < CronField.WEEKDAY.count()) {
             text.warn(
@@ -90,11 +90,11 @@ public final class Crons {
                             + CronField.WEEKDAY.write(cron.weekdays()));
         }
         for (String part : Cron.fields(fields(text.value())).get(4).split(",", -1)) {
-            sundays(text, part, cron, problems);
+            checkSundays(text, part, cron, problems);
         }
     }
 
-    private static void sundays(Yaml.Text text, String part, Cron cron, Problems problems) {
+    private static void checkSundays(Yaml.Text text, String part, Cron cron, Problems problems) {
         if (Cron.leavesOutSunday(part) && !cron.weekdays().contains(0)) {
             text.warn(
                     problems,
@@ -110,7 +110,7 @@ public final class Crons {
     }
 
     private static String fields(String cron) {
-        return NAMED.getOrDefault(cron.strip(), cron);
+        return ALIASES.getOrDefault(cron.strip(), cron);
     }
 
     private static Cron parse(String fields) {

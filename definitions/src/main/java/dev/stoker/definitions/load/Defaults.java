@@ -40,7 +40,7 @@ final class Defaults {
         this.checker = checker;
     }
 
-    /** Every profile is checked as far as a part can be. A sub-pipeline need not have the chosen one. */
+    /** Applies the chosen profile, and checks the others as partial files. A sub-pipeline need not have the chosen one. */
     Yaml.Mapping withProfile(Yaml.Mapping file, @Nullable String chosen, boolean required) {
         Yaml.Mapping profiles = mapping(file, "profiles");
         for (String name : profiles.entries().keySet()) {
@@ -52,7 +52,7 @@ final class Defaults {
                         Schemas.of(Pipeline.class),
                         "",
                         true,
-                        (text, shape) -> {});
+                        (text, schema) -> {});
             }
         }
         Yaml.Mapping base = file.only(key -> !key.equals("profiles"));
@@ -74,12 +74,12 @@ final class Defaults {
                         Overlay.merge(mapping(file, "defaults"), profile.mapping("defaults"), Schemas.of(Step.class)));
     }
 
-    /** The defaults, less fields that are wrong, so that one mistake is not reported for every step. */
+    /** The defaults without their invalid fields, so that one mistake is not reported for every step. */
     Yaml.Mapping defaults(Yaml.Mapping file) {
         Yaml.Mapping defaults = mapping(file, "defaults").only(key -> !key.startsWith("x-"));
         return defaults.only(key -> {
             int before = problems.errors();
-            checker.check(defaults.only(key::equals), Schemas.of(Step.class), "defaults", true, (text, shape) -> {});
+            checker.check(defaults.only(key::equals), Schemas.of(Step.class), "defaults", true, (text, schema) -> {});
             return problems.errors() == before;
         });
     }
@@ -115,7 +115,7 @@ final class Defaults {
         return step.texts("streaming").stream().anyMatch(text -> text.value().matches("(?i)true|yes|on"));
     }
 
-    /** Those that a {@code spark} mapping gives; a valid one gives one. */
+    /** The entry points that a {@code spark} mapping sets. A valid one sets exactly one. */
     static List<String> entryPoints(Yaml.Mapping spark) {
         return Stream.of("module", "sql", "main").filter(spark::has).toList();
     }

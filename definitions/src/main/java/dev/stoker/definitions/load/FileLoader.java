@@ -15,7 +15,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Checks one file: applies its profile and defaults, then checks each step, the graph and the references. */
@@ -52,20 +51,22 @@ final class FileLoader {
         if (!(source instanceof Yaml.Mapping written)) {
             throw problems.fatal(source.at(), "a pipeline must be a mapping with 'name' and 'steps'", null);
         }
-        Defaults layers = new Defaults(problems, checker);
-        Yaml.Mapping file = layers.withProfile(written, profile, path.isEmpty());
-        Yaml.Mapping head = file.only(key -> !SECTIONS.contains(key) && !key.equals("defaults"));
+        Defaults defaultsResolver = new Defaults(problems, checker);
+        Yaml.Mapping file = defaultsResolver.withProfile(written, profile, path.isEmpty());
+        Yaml.Mapping topLevel = file.only(key -> !SECTIONS.contains(key) && !key.equals("defaults"));
         int before = problems.errors();
-        Yaml.Mapping root = checker.check(head, Schemas.of(Pipeline.class), "", false, references::ofHead);
-        new HeadChecks(problems).check(root, problems.errors() == before);
-        Stream.of("holdOnFailure", "keepFailedPods", "deadline", "notify")
-                .filter(field -> !path.isEmpty() && file.has(field))
-                .forEach(field -> file.key(field)
+        Yaml.Mapping root = checker.check(topLevel, Schemas.of(Pipeline.class), "", false, references::addOutsideSteps);
+        new PipelineChecks(problems).check(root, problems.errors() == before);
+        for (String field : List.of("holdOnFailure", "keepFailedPods", "deadline", "notify")) {
+            if (!path.isEmpty() && file.has(field)) {
+                file.key(field)
                         .warn(
                                 problems,
                                 "in a sub-pipeline, " + field + " has no effect",
-                                "set it in the file that is run"));
-        Yaml.Mapping defaults = layers.defaults(file);
+                                "set it in the file that is run");
+            }
+        }
+        Yaml.Mapping defaults = defaultsResolver.defaults(file);
         if (file.mapping("steps").entries().size()
                         + file.mapping("finally").entries().size()
                 > Limits.STEPS) {
@@ -77,32 +78,36 @@ final class FileLoader {
             root = root.with(section, section(file, section, defaults, checks));
         }
         if (problems.errors() == before) {
-            sessions(root, defaults);
-            clusters(root, defaults);
+            loadSessions(root, defaults);
+            loadClusters(root, defaults);
         }
         new GraphChecks(problems).check(root);
         references.check(root, checks.subPipelines());
         return root;
     }
 
-    private void sessions(Yaml.Mapping root, Yaml.Mapping defaults) {
+    private void loadSessions(Yaml.Mapping root, Yaml.Mapping defaults) {
         root.mapping("sessions").entries().forEach((name, entry) -> {
             int before = problems.errors();
             Yaml.Mapping merged =
                     new SessionChecks(problems).asStep(entry.key(), root.mapping("sessions", name), defaults, root);
             Yaml.Mapping step = checker.check(
-                    settings.under(merged), Schemas.of(Step.class), "sessions." + name, false, references::ofHead);
+                    settings.applyTo(merged),
+                    Schemas.of(Step.class),
+                    "sessions." + name,
+                    false,
+                    references::addOutsideSteps);
             step.texts("files").forEach(file -> loader.ship(path, file, file.value()));
             new SparkChecks(problems, (file, location) -> loader.ship(path, file, location))
                     .checkApplication(step, problems.errors() == before);
-            new Warnings(problems).check(step, root);
+            new StepWarnings(problems).check(step, root);
             if (problems.errors() == before) {
                 sessions.put(new SparkTarget.InSession(name).key(), Binder.bind(step.plain(), Step.class));
             }
         });
     }
 
-    private void clusters(Yaml.Mapping root, Yaml.Mapping defaults) {
+    private void loadClusters(Yaml.Mapping root, Yaml.Mapping defaults) {
         root.mapping("clusters").entries().forEach((name, entry) -> {
             int before = problems.errors();
             Yaml.Mapping step = checker.check(
@@ -110,7 +115,7 @@ final class FileLoader {
                     Schemas.of(Step.class),
                     "clusters." + name,
                     false,
-                    references::ofHead);
+                    references::addOutsideSteps);
             new SparkChecks(problems, (file, location) -> loader.ship(path, file, location))
                     .checkApplication(step, false);
             if (problems.errors() == before) {
@@ -137,24 +142,27 @@ final class FileLoader {
                 entry.key().error(problems, e.getMessage(), null);
             }
             Yaml own = entry.value().isNull() ? new Yaml.Mapping(entry.key().at(), Map.of()) : entry.value();
-            Yaml merged = own instanceof Yaml.Mapping fields
-                    ? settings.under(ClusterChecks.withClustersBootstrap(
-                            SessionChecks.withoutSessionsDefaults(Defaults.withDefaults(defaults, fields), fields),
-                            fields,
-                            file))
-                    : own;
+            Yaml merged = own instanceof Yaml.Mapping fields ? withInherited(fields, defaults, file) : own;
             int before = problems.errors();
             Yaml.Mapping step = checker.check(
                     merged,
                     Schemas.of(Step.class),
                     section + "." + name,
                     false,
-                    (text, shape) -> references.ofStep(name, text, shape));
+                    (text, schema) -> references.addInStep(name, text, schema));
             checks.check(entry.key(), step, problems.errors() == before);
-            new SessionChecks(problems).step(step, defaults, file);
-            new ClusterChecks(problems).step(step, own, file);
+            new SessionChecks(problems).checkStep(step, defaults, file);
+            new ClusterChecks(problems).checkStep(step, own, file);
             steps.put(name, new Yaml.Entry(entry.key(), step));
         });
         return new Yaml.Mapping(file.at(), steps);
+    }
+
+    /** Adds what a step inherits from the defaults, its cluster and its settings files. */
+    private Yaml.Mapping withInherited(Yaml.Mapping own, Yaml.Mapping defaults, Yaml.Mapping file) {
+        Yaml.Mapping step = Defaults.withDefaults(defaults, own);
+        step = SessionChecks.withoutSessionsDefaults(step, own);
+        step = ClusterChecks.withClustersBootstrap(step, own, file);
+        return settings.applyTo(step);
     }
 }

@@ -40,13 +40,13 @@ final class GraphChecks {
         section(finals, steps);
     }
 
-    private void section(Yaml.Mapping section, Yaml.Mapping other) {
+    private void section(Yaml.Mapping section, Yaml.Mapping otherSection) {
         for (String name : section.entries().keySet()) {
             for (Yaml.Text need : section.texts(name, "needs")) {
                 if (section.has(need.value())) {
                     continue;
                 }
-                if (other.has(need.value())) {
+                if (otherSection.has(need.value())) {
                     need.error(
                             problems,
                             "needs cannot cross between steps and finally",

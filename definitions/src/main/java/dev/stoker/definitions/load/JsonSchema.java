@@ -43,14 +43,14 @@ public final class JsonSchema {
                 schema.records);
     }
 
-    private Map<String, Object> of(Schema shape) {
-        if (shape instanceof Schema.Scalar scalar) {
+    private Map<String, Object> of(Schema schema) {
+        if (schema instanceof Schema.Scalar scalar) {
             return scalar(scalar);
-        } else if (shape instanceof Schema.ListOf list) {
+        } else if (schema instanceof Schema.ListOf list) {
             return anyOf(object("type", "array", "items", of(list.element())), of(list.element()));
-        } else if (shape instanceof Schema.MapOf map) {
+        } else if (schema instanceof Schema.MapOf map) {
             return object("type", List.of("object", "null"), "additionalProperties", of(map.value()));
-        } else if (shape instanceof Schema.Struct struct) {
+        } else if (schema instanceof Schema.Struct struct) {
             String name = struct.type().getSimpleName();
             if (!records.containsKey(name)) {
                 Map<String, Object> full = closed(properties(struct));
@@ -59,7 +59,7 @@ public final class JsonSchema {
                         struct.shorthand()
                                 .map(member -> anyOf(
                                         full,
-                                        object("not", object("type", "object"), "allOf", List.of(of(member.shape())))))
+                                        object("not", object("type", "object"), "allOf", List.of(of(member.schema())))))
                                 .orElse(full));
             }
             return object("$ref", "#/definitions/" + name);
@@ -88,7 +88,7 @@ public final class JsonSchema {
         Map<String, Object> properties = new LinkedHashMap<>();
         struct.members()
                 .forEach((name, member) -> properties.put(
-                        name, described(of(member.shape()), member.field().value())));
+                        name, described(of(member.schema()), member.field().value())));
         return properties;
     }
 

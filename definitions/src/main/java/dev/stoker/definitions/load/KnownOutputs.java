@@ -10,7 +10,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What can be told of a step's outputs before it runs: from its declaration, or else from its script. */
+/** What is known of a step's outputs before it runs: from its declaration, or else from its script. */
 record KnownOutputs(
         String step, Yaml.Mapping fields, @Nullable Pipeline subPipeline) {
     private static final Pattern WRITE =
@@ -18,17 +18,27 @@ record KnownOutputs(
 
     void check(String output, Yaml.Text use, Problems problems) {
         String message = "step '" + step + "' has no output " + Texts.quote(output);
-        Collection<String> declared = subPipeline != null
-                ? subPipeline.outputs().keySet()
-                : fields.has("approval")
-                        ? List.of("by", "comment")
-                        : fields.texts("outputs").stream().map(Yaml.Text::value).toList();
+        Collection<String> declared = declared();
         if (subPipeline != null || !declared.isEmpty()) {
             if (!declared.contains(output)) {
                 use.error(problems, message, Texts.suggest(output, declared));
             }
             return;
         }
+        checkScript(output, use, message, problems);
+    }
+
+    private Collection<String> declared() {
+        if (subPipeline != null) {
+            return subPipeline.outputs().keySet();
+        }
+        if (fields.has("approval")) {
+            return List.of("by", "comment");
+        }
+        return fields.texts("outputs").stream().map(Yaml.Text::value).toList();
+    }
+
+    private void checkScript(String output, Yaml.Text use, String message, Problems problems) {
         String script = fields.text("script");
         if (script == null
                 || Pattern.compile("(?<![\\w-])" + Pattern.quote(output) + "(=|<<)|\\\\n" + Pattern.quote(output) + "=")

@@ -49,15 +49,15 @@ public record Loaded(
                         || !requireNonNull(declared.get(name)).mustBeGiven());
     }
 
-    private Map<String, Object> params(Map<String, ?> given, RunFacts run, Predicate<String> matters) {
+    private Map<String, Object> params(Map<String, ?> given, RunFacts run, Predicate<String> mustResolve) {
         Problems problems = new Problems();
-        Map<String, Object> values = ParamValues.resolve(definition.pipeline().params(), given, run, (name, wrong) -> {
-            if (matters.test(name)) {
+        Map<String, Object> values = ParamValues.resolve(definition.pipeline().params(), given, run, (name, error) -> {
+            if (mustResolve.test(name)) {
                 problems.error(
                         paramPositions.getOrDefault(name, Position.of(request.file())),
                         1,
-                        wrong.getMessage(),
-                        wrong.hint());
+                        error.getMessage(),
+                        error.hint());
             }
         });
         if (problems.errors() > 0) {

@@ -27,19 +27,19 @@ import java.util.function.BiConsumer;
 
 /** Loads a definition, its sub-pipelines and the files that they ship. */
 public final class Loader {
-    /** Left for sub-pipelines and settings that come later, which cannot go through the store. */
-    private static final int ROOM_FOR_TEXT = 100 << 10;
+    /** The part of the shipping limit that is kept for sub-pipelines and settings, which cannot go through the store. */
+    private static final int RESERVED_FOR_TEXT = 100 << 10;
 
     private final Request request;
     private final Problems problems;
     private final Checker checker;
-    private final Map<String, PipelineFile> units = new TreeMap<>();
+    private final Map<String, PipelineFile> pipelineFiles = new TreeMap<>();
     private final Map<String, Yaml.Mapping> roots = new HashMap<>();
     private final Map<String, byte[]> contents = new TreeMap<>();
     private final Map<String, String> hashes = new TreeMap<>();
-    private final Set<String> tried = new HashSet<>();
+    private final Set<String> included = new HashSet<>();
     private final List<String> large = new ArrayList<>();
-    private final List<String> open = new ArrayList<>();
+    private final List<String> includeStack = new ArrayList<>();
     private long shippedBytes;
 
     private Loader(Request request, Problems problems) {
@@ -56,12 +56,12 @@ public final class Loader {
     /** The same, adding to the problems that decoding the file gave. */
     public static Loaded load(Request request, Problems problems) {
         Loader loader = new Loader(request, problems);
-        Yaml.Mapping root = loader.unit("", request.text());
+        Yaml.Mapping root = loader.loadFile("", request.text());
         if (problems.errors() > 0) {
             throw problems.refusal();
         }
-        Definition definition = new Definition(loader.units, loader.hashes, loader.large);
-        new FixedChecks(definition, loader.roots, problems, request.on()).check();
+        Definition definition = new Definition(loader.pipelineFiles, loader.hashes, loader.large);
+        new ConstantChecks(definition, loader.roots, problems, request.on()).check();
         if (problems.errors() > 0) {
             throw problems.refusal();
         }
@@ -72,19 +72,22 @@ public final class Loader {
         return new Loaded(definition, loader.contents, problems.list(), request, params);
     }
 
-    private Yaml.Mapping unit(String path, String text) {
-        Yaml source = YamlReader.read(shown(path), text, problems);
-        open.add(path);
-        FileLoader unit = new FileLoader(this, path, problems, checker);
-        Yaml.Mapping root = unit.check(source, request.profile(), request.on());
-        open.remove(path);
+    private Yaml.Mapping loadFile(String path, String text) {
+        Yaml source = YamlReader.read(displayName(path), text, problems);
+        includeStack.add(path);
+        FileLoader fileLoader = new FileLoader(this, path, problems, checker);
+        Yaml.Mapping root = fileLoader.check(source, request.profile(), request.on());
+        includeStack.remove(path);
         if (problems.errors() == 0) {
             roots.put(path, root);
-            BareNames names = new BareNames(problems, path, contents);
+            RelativePathCheck names = new RelativePathCheck(problems, path, contents);
             for (Yaml.Mapping section : List.of(root.mapping("steps"), root.mapping("finally"))) {
                 section.entries().keySet().forEach(step -> names.check(section.mapping(step)));
             }
-            units.put(path, new PipelineFile(Binder.bind(root.plain(), Pipeline.class), unit.reads(), unit.sessions()));
+            pipelineFiles.put(
+                    path,
+                    new PipelineFile(
+                            Binder.bind(root.plain(), Pipeline.class), fileLoader.reads(), fileLoader.sessions()));
         }
         return root;
     }
@@ -94,39 +97,40 @@ public final class Loader {
         String path = Locations.resolve(from, name.value());
         if (!Locations.isShipped(name.value()) || path.isEmpty()) {
             name.error(problems, "a sub-pipeline is a file named by a relative path", null);
-        } else if (open.contains(path)) {
-            List<String> loop = open.subList(open.indexOf(path), open.size());
+        } else if (includeStack.contains(path)) {
+            List<String> loop = includeStack.subList(includeStack.indexOf(path), includeStack.size());
             name.error(problems, "sub-pipelines form a cycle: " + String.join(" -> ", loop) + " -> " + path, null);
-        } else if (open.size() > Limits.SUB_PIPELINE_DEPTH) {
+        } else if (includeStack.size() > Limits.SUB_PIPELINE_DEPTH) {
             name.error(
                     problems, "sub-pipelines are nested deeper than the limit of " + Limits.SUB_PIPELINE_DEPTH, null);
-        } else if (tried.add(path)) {
-            read(path, name).ifPresent(bytes -> unit(path, Decoding.decode(shown(path), bytes, problems)));
+        } else if (included.add(path)) {
+            read(path, name).ifPresent(bytes -> loadFile(path, Decoding.decode(displayName(path), bytes, problems)));
         }
-        return Optional.ofNullable(units.get(path)).map(PipelineFile::pipeline);
+        return Optional.ofNullable(pipelineFiles.get(path)).map(PipelineFile::pipeline);
     }
 
     /** Gives {@code reader} the name and the text of a file that is a part of the definition. */
-    void text(String from, Yaml.Text name, BiConsumer<String, String> reader) {
+    void readText(String from, Yaml.Text name, BiConsumer<String, String> reader) {
         String path = Locations.resolve(from, name.value());
         if (!Locations.isShipped(name.value()) || path.isEmpty()) {
             name.error(problems, "settings are read before the run, from a file named by a relative path", null);
         } else if (!name.value().contains("${{")) {
             read(path, name)
-                    .ifPresent(bytes -> reader.accept(shown(path), Decoding.decode(shown(path), bytes, problems)));
+                    .ifPresent(bytes ->
+                            reader.accept(displayName(path), Decoding.decode(displayName(path), bytes, problems)));
         }
     }
 
     /** Gives {@code reader} the name and the bytes of a shipped file, if it was read and is not a large one. */
-    void shipped(String from, String location, BiConsumer<String, byte[]> reader) {
+    void readShipped(String from, String location, BiConsumer<String, byte[]> reader) {
         String path = Locations.resolve(from, location);
         byte[] bytes = contents.get(path);
         if (bytes != null && Locations.isShipped(location)) {
-            reader.accept(shown(path), bytes);
+            reader.accept(displayName(path), bytes);
         }
     }
 
-    private String shown(String path) {
+    private String displayName(String path) {
         return path.isEmpty()
                 ? request.file()
                 : request.file().substring(0, request.file().lastIndexOf('/') + 1) + path;
@@ -140,7 +144,7 @@ public final class Loader {
         try {
             Optional<String> stored = contents.containsKey(path)
                     ? Optional.empty()
-                    : request.sources().large(path, Limits.SHIPPED_BYTES - ROOM_FOR_TEXT - shippedBytes);
+                    : request.sources().large(path, Limits.SHIPPED_BYTES - RESERVED_FOR_TEXT - shippedBytes);
             stored.ifPresent(hash -> large.add(path));
             stored.or(() -> read(path, name).map(Texts::hash)).ifPresent(hash -> hashes.put(path, hash));
         } catch (BadValue e) {

@@ -33,12 +33,12 @@ final class ReferenceChecks {
         this.problems = problems;
     }
 
-    void ofHead(Yaml.Text text, Schema shape) {
+    void addOutsideSteps(Yaml.Text text, Schema schema) {
         uses.add(new Use(null, text, false));
     }
 
-    void ofStep(String step, Yaml.Text text, Schema shape) {
-        uses.add(new Use(step, text, shape instanceof Schema.Scalar scalar && scalar.form() == Format.CONDITION));
+    void addInStep(String step, Yaml.Text text, Schema schema) {
+        uses.add(new Use(step, text, schema instanceof Schema.Scalar scalar && scalar.format() == Format.CONDITION));
     }
 
     /** By step, the outputs that are read from it. */
@@ -53,7 +53,7 @@ final class ReferenceChecks {
                 String text = use.text().value();
                 for (List<String> path :
                         (use.condition() ? Template.condition(text) : Template.parse(text)).references()) {
-                    scope.report(use, path);
+                    scope.check(use, path);
                 }
             } catch (BadValue e) {
                 use.text().error(problems, e.getMessage(), e.hint());
@@ -61,12 +61,13 @@ final class ReferenceChecks {
         }
     }
 
-    private static boolean holds(@Nullable Yaml value, Yaml.Text text) {
+    /** Whether {@code text} is written inside {@code value}. */
+    private static boolean contains(@Nullable Yaml value, Yaml.Text text) {
         if (value instanceof Yaml.Mapping mapping) {
-            return mapping.entries().values().stream().anyMatch(entry -> holds(entry.value(), text));
+            return mapping.entries().values().stream().anyMatch(entry -> contains(entry.value(), text));
         }
         return value instanceof Yaml.Sequence list
-                ? list.items().stream().anyMatch(item -> holds(item, text))
+                ? list.items().stream().anyMatch(item -> contains(item, text))
                 : value != null && value.at().equals(text.at());
     }
 
@@ -87,13 +88,13 @@ final class ReferenceChecks {
             this.subPipelines = subPipelines;
         }
 
-        void report(Use use, List<String> path) {
+        void check(Use use, List<String> path) {
             try {
                 switch (path.get(0)) {
-                    case "params" -> param(path);
-                    case "steps" -> step(use, path);
-                    case "run" -> run(use, path);
-                    case "item", "index" -> item(use, path);
+                    case "params" -> checkParam(path);
+                    case "steps" -> checkStep(use, path);
+                    case "run" -> checkRun(use, path);
+                    case "item", "index" -> checkItem(use, path);
                     default -> require(use.condition(), path.get(0) + "() can be used only in 'if'", null);
                 }
             } catch (BadValue e) {
@@ -101,7 +102,7 @@ final class ReferenceChecks {
             }
         }
 
-        private void param(List<String> path) {
+        private void checkParam(List<String> path) {
             if (path.size() == 1) {
                 return;
             }
@@ -116,7 +117,7 @@ final class ReferenceChecks {
             }
         }
 
-        private void run(Use use, List<String> path) {
+        private void checkRun(Use use, List<String> path) {
             String field = path.size() > 1 ? path.get(1) : "id";
             require(
                     RunFacts.FIELDS.contains(field),
@@ -131,15 +132,15 @@ final class ReferenceChecks {
                     "this pipeline has no workspace",
                     "add workspace: {size: 1Gi}");
             require(
-                    !field.equals("workspace") || !holds(root.get("params"), use.text()),
+                    !field.equals("workspace") || !contains(root.get("params"), use.text()),
                     "a default cannot read run.workspace",
                     null);
         }
 
-        private void item(Use use, List<String> path) {
+        private void checkItem(Use use, List<String> path) {
             Yaml.Mapping step = use.step() == null ? root.mapping("") : fields(use.step());
             require(
-                    step.has("forEach") && !holds(step.get("forEach"), use.text()),
+                    step.has("forEach") && !contains(step.get("forEach"), use.text()),
                     path.get(0) + " is known only in a step with forEach",
                     null);
             Set<String> axes = step.mapping("forEach", "matrix").entries().keySet();
@@ -151,7 +152,7 @@ final class ReferenceChecks {
             }
         }
 
-        private void step(Use use, List<String> path) {
+        private void checkStep(Use use, List<String> path) {
             require(path.size() > 1, "steps must be followed by a step's name", null);
             String name = path.get(1);
             String from = use.step();
@@ -161,18 +162,11 @@ final class ReferenceChecks {
                         Texts.suggest(name, steps.entries().keySet()));
             }
             if (from == null) {
-                require(!holds(root.get("params"), use.text()), "a parameter's default cannot read a step", null);
+                require(!contains(root.get("params"), use.text()), "a parameter's default cannot read a step", null);
             } else if (fields(from).texts("needs").stream()
                     .allMatch(need -> steps.has(need.value()) || finals.has(need.value()))) {
-                // With a mistyped need, that is the mistake, and it has been reported.
-                require(
-                        finals.has(from)
-                                ? steps.has(name) || finalGraph.isUpstream(name, from)
-                                : stepGraph.isUpstream(name, from),
-                        "step '" + name + "' is not upstream of '" + from + "', so it may not have run yet",
-                        name.equals(from) || finals.has(name) != finals.has(from)
-                                ? null
-                                : "add " + name + " to the needs of " + from);
+                // Skipped if a need is mistyped, because GraphChecks reports that and this would be a false error.
+                checkUpstream(name, from);
             }
             if (path.size() > 2) {
                 require(
@@ -181,17 +175,28 @@ final class ReferenceChecks {
                         Texts.suggest(path.get(2), STEP_FIELDS));
             }
             if (path.size() > 3 && path.get(2).equals("outputs")) {
-                read(name, path.get(3));
+                recordRead(name, path.get(3));
                 new KnownOutputs(name, fields(name), subPipelines.get(name)).check(path.get(3), use.text(), problems);
             } else if (path.size() == 2 || path.get(2).equals("outputs")) {
-                readAll(use, name);
+                recordReadOfAll(use, name);
             }
         }
 
-        /** SQL prints no outputs, and takes each name that is wanted for a column. */
-        private void readAll(Use use, String name) {
+        private void checkUpstream(String name, String from) {
+            boolean upstream = finals.has(from)
+                    ? steps.has(name) || finalGraph.isUpstream(name, from)
+                    : stepGraph.isUpstream(name, from);
+            boolean canBeNeeded = !name.equals(from) && finals.has(name) == finals.has(from);
+            require(
+                    upstream,
+                    "step '" + name + "' is not upstream of '" + from + "', so it may not have run yet",
+                    canBeNeeded ? "add " + name + " to the needs of " + from : null);
+        }
+
+        /** A SQL step looks up each wanted output as a column, so it cannot be asked for all of them. */
+        private void recordReadOfAll(Use use, String name) {
             if (!fields(name).has("spark", "sql")) {
-                read(name, PipelineFile.ALL_OUTPUTS);
+                recordRead(name, PipelineFile.ALL_OUTPUTS);
             } else if (fields(name).texts("outputs").isEmpty()) {
                 use.text()
                         .warn(
@@ -201,7 +206,7 @@ final class ReferenceChecks {
             }
         }
 
-        private void read(String name, String output) {
+        private void recordRead(String name, String output) {
             List<String> read = reads.computeIfAbsent(name, step -> new ArrayList<>());
             if (!read.contains(output)) {
                 read.add(output);

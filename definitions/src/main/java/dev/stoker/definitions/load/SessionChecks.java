@@ -1,7 +1,5 @@
 package dev.stoker.definitions.load;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Locations;
@@ -12,13 +10,13 @@ import java.util.stream.Stream;
 
 /** The rules of sessions and of the steps that run in them. */
 final class SessionChecks {
-    /** All else about the application is the session's. */
-    private static final Set<String> OF_A_STEP =
+    /** The {@code spark} fields that a step in a session may set. The session sets the others. */
+    private static final Set<String> STEP_FIELDS =
             Set.of("session", "main", "module", "sql", "params", "args", "pyFiles");
 
-    private static final Set<String> NEVER_OF_A_SESSION =
+    private static final Set<String> FORBIDDEN_IN_SESSION =
             Set.of("session", "cluster", "main", "class", "module", "sql", "params", "args");
-    private static final Set<String> NOT_FROM_DEFAULTS = Set.of(
+    private static final Set<String> NOT_INHERITED = Set.of(
             "description",
             "needs",
             "if",
@@ -37,7 +35,7 @@ final class SessionChecks {
         this.problems = problems;
     }
 
-    /** A step of a session, less what it has from the defaults that only the session can use. */
+    /** Removes from a step in a session the inherited defaults that only the session itself can use. */
     static Yaml.Mapping withoutSessionsDefaults(Yaml.Mapping merged, Yaml.Mapping own) {
         if (!merged.has("spark", "session")) {
             return merged;
@@ -45,12 +43,12 @@ final class SessionChecks {
         return merged.with(
                         "spark",
                         merged.mapping("spark")
-                                .only(field -> (OF_A_STEP.contains(field) && !field.equals("pyFiles"))
+                                .only(field -> (STEP_FIELDS.contains(field) && !field.equals("pyFiles"))
                                         || own.has("spark", field)))
                 .only(field -> !field.equals("volumes") || own.has(field));
     }
 
-    void step(Yaml.Mapping step, Yaml.Mapping defaults, Yaml.Mapping root) {
+    void checkStep(Yaml.Mapping step, Yaml.Mapping defaults, Yaml.Mapping root) {
         Yaml.Mapping spark = step.mapping("spark");
         for (Yaml.Text session : spark.texts("session")) {
             Set<String> declared = root.mapping("sessions").entries().keySet();
@@ -63,27 +61,22 @@ final class SessionChecks {
                                 : Texts.suggest(session.value(), declared));
             }
             spark.entries().keySet().stream()
-                    .filter(field -> !OF_A_STEP.contains(field) && !field.equals("class"))
+                    .filter(field -> !STEP_FIELDS.contains(field) && !field.equals("class"))
                     .forEach(field -> spark.key(field)
                             .error(
                                     problems,
                                     "'" + field + "' belongs to the session, which has started before this step",
                                     "move it to sessions." + session.value()));
-            Stream.of("volumes", "image", "serviceAccount")
-                    .filter(field -> step.has(field)
-                            && !requireNonNull(step.get(field))
-                                    .plain()
-                                    .equals(
-                                            defaults.has(field)
-                                                    ? requireNonNull(defaults.get(field))
-                                                            .plain()
-                                                    : ""))
-                    .forEach(field -> step.key(field)
+            for (String field : List.of("volumes", "image", "serviceAccount")) {
+                if (overridesDefault(step, defaults, field)) {
+                    step.key(field)
                             .error(
                                     problems,
                                     "the step's code runs in the session's driver, which takes its '" + field
                                             + "' from 'defaults'",
-                                    "move it there"));
+                                    "move it there");
+                }
+            }
             if (Defaults.isStream(step)) {
                 step.key("streaming")
                         .error(problems, "a stream needs an application of its own", "remove 'session' from this step");
@@ -103,30 +96,41 @@ final class SessionChecks {
         }
     }
 
-    /** The session as a step that runs its server. */
+    /** Checks a session, and returns the step that runs its server. */
     Yaml.Mapping asStep(Yaml.Text name, Yaml.Mapping declared, Yaml.Mapping defaults, Yaml.Mapping root) {
         declared.entries().keySet().stream()
-                .filter(NEVER_OF_A_SESSION::contains)
+                .filter(FORBIDDEN_IN_SESSION::contains)
                 .forEach(field -> declared.key(field)
                         .error(
                                 problems,
                                 "a session has no '" + field + "'",
                                 "give it to a step with session: " + name.value()));
-        List<Yaml.Mapping> users = Stream.of(root.mapping("steps"), root.mapping("finally"))
-                .flatMap(section -> section.entries().keySet().stream().map(step -> section.mapping(step, "spark")))
-                .filter(spark -> name.value().equals(spark.text("session")))
-                .toList();
+        List<Yaml.Mapping> users = sparkBlocks(root, "session", name.value());
         if (users.isEmpty()) {
             name.warn(problems, "no step names the session '" + name.value() + "', so it never starts", null);
         }
         Yaml.Mapping step = Defaults.withDefaults(
-                defaults.only(field -> !NOT_FROM_DEFAULTS.contains(field)), Yaml.Mapping.of("spark", declared));
+                defaults.only(field -> !NOT_INHERITED.contains(field)), Yaml.Mapping.of("spark", declared));
         Yaml.Mapping spark = step.mapping("spark")
-                .only(field -> !NEVER_OF_A_SESSION.contains(field))
+                .only(field -> !FORBIDDEN_IN_SESSION.contains(field))
                 .with("session", name);
         boolean python = users.stream().anyMatch(user -> !user.has("sql"));
         return step.with(
                 "spark",
                 python ? spark.with("language", new Yaml.Text(name.at(), name.width(), "python", false)) : spark);
+    }
+
+    private static boolean overridesDefault(Yaml.Mapping step, Yaml.Mapping defaults, String field) {
+        Yaml own = step.get(field);
+        Yaml inherited = defaults.get(field);
+        return own != null && !own.plain().equals(inherited == null ? "" : inherited.plain());
+    }
+
+    /** The {@code spark} blocks of the steps in which {@code field} has this value. */
+    static List<Yaml.Mapping> sparkBlocks(Yaml.Mapping root, String field, String value) {
+        return Stream.of(root.mapping("steps"), root.mapping("finally"))
+                .flatMap(section -> section.entries().keySet().stream().map(step -> section.mapping(step, "spark")))
+                .filter(spark -> value.equals(spark.text(field)))
+                .toList();
     }
 }

@@ -27,8 +27,8 @@ final class SharedSettings {
     private final Loader loader;
     private final String from;
     private final Problems problems;
-    /** By path, a file as a piece of a step. */
-    private final Map<String, Yaml.Mapping> read = new HashMap<>();
+    /** By path, each file that was read, as a partial step. */
+    private final Map<String, Yaml.Mapping> filesByPath = new HashMap<>();
 
     SharedSettings(Loader loader, String from, Problems problems) {
         this.loader = loader;
@@ -37,13 +37,13 @@ final class SharedSettings {
     }
 
     /** A later file wins over an earlier one, and the step over all. Each setting keeps its place in its own file. */
-    Yaml.Mapping under(Yaml.Mapping step) {
+    Yaml.Mapping applyTo(Yaml.Mapping step) {
         List<Yaml.Text> files = step.texts("spark", "settings");
         Yaml.Mapping merged = step;
         for (int i = files.size() - 1; i >= 0; i--) {
             Yaml.Text name = files.get(i);
             merged = Overlay.merge(
-                    read.computeIfAbsent(name.value(), absent -> file(name)), merged, Schemas.of(Step.class));
+                    filesByPath.computeIfAbsent(name.value(), absent -> file(name)), merged, Schemas.of(Step.class));
         }
         return merged;
     }
@@ -51,7 +51,7 @@ final class SharedSettings {
     private Yaml.Mapping file(Yaml.Text name) {
         Map<String, Yaml.Entry> conf = new LinkedHashMap<>();
         Map<String, Yaml.Entry> env = new LinkedHashMap<>();
-        loader.text(from, name, (file, text) -> {
+        loader.readText(from, name, (file, text) -> {
             if (!text.replaceAll("(?m)^\\s*#.*", "").stripLeading().matches("(?s)[-\\[{].*")) {
                 properties(file, text, conf);
                 return;
@@ -64,7 +64,7 @@ final class SharedSettings {
                 .with("env", new Yaml.Mapping(name.at(), env));
     }
 
-    /** Each logical line goes through the JDK's own reader, so that its place is known. */
+    /** Gives the JDK's reader one logical line at a time, so that each setting's line number is known. */
     private void properties(String file, String text, Map<String, Yaml.Entry> conf) {
         problems.source(file, text);
         List<String> lines = text.lines().toList();

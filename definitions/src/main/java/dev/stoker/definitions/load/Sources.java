@@ -13,8 +13,8 @@ public interface Sources {
     /** The file's bytes, or throws {@link BadValue}, also for one of more than {@code limit} bytes. */
     byte[] read(String path, int limit);
 
-    /** The SHA-256 of a file that goes through the store, since it has more than {@code room} bytes. */
-    default Optional<String> large(String path, long room) {
+    /** The SHA-256 of a file that goes through the store, since it has more than {@code inlineLimit} bytes. */
+    default Optional<String> large(String path, long inlineLimit) {
         return Optional.empty();
     }
 
@@ -37,7 +37,7 @@ public interface Sources {
             }
 
             @Override
-            public Optional<String> large(String path, long room) {
+            public Optional<String> large(String path, long inlineLimit) {
                 return Optional.ofNullable(large.get(path));
             }
         };

@@ -29,29 +29,29 @@ final class SparkChecks {
         this.ship = ship;
     }
 
-    void check(Yaml.Mapping step, boolean wellShaped) {
-        checkApplication(step, wellShaped);
-        if (wellShaped) {
-            entryPoint(step.key("spark"), step.mapping("spark"));
+    void check(Yaml.Mapping step, boolean matchesSchema) {
+        checkApplication(step, matchesSchema);
+        if (matchesSchema) {
+            checkEntryPoint(step.key("spark"), step.mapping("spark"));
         }
     }
 
-    /** All but the entry point, which a session lacks. */
-    void checkApplication(Yaml.Mapping step, boolean wellShaped) {
+    /** Checks everything but the entry point, which a session does not have. */
+    void checkApplication(Yaml.Mapping step, boolean matchesSchema) {
         Yaml.Mapping spark = step.mapping("spark");
         spark.texts("bootstrap", "requirements").stream()
                 .filter(each -> Bootstrap.isFile(each.value()))
-                .forEach(file -> file("requirements", file));
+                .forEach(file -> shipIfRelative("requirements", file));
         if (spark.has("s3", "secret") && spark.has("s3", "role")) {
             spark.mapping("s3").key("role").error(problems, "s3 takes a secret or a role, not both", null);
         }
         Stream.of("main", "pyFiles", "jars", "files", "archives")
-                .forEach(field -> spark.texts(field).forEach(file -> file(field, file)));
+                .forEach(field -> spark.texts(field).forEach(file -> shipIfRelative(field, file)));
         spark.texts("sql").stream().filter(sql -> Spark.isSqlFile(sql.value())).forEach(file -> {
             if (Locations.isUri(file.value())) {
                 file.error(problems, "a SQL file is shipped, or a path in the image; it cannot be a URI", null);
             }
-            file("sql", file);
+            shipIfRelative("sql", file);
         });
         spark.mapping("conf").entries().forEach((key, entry) -> {
             if (SparkSettings.isReserved(key)) {
@@ -60,7 +60,7 @@ final class SparkChecks {
                                 problems,
                                 "Stoker sets " + key + " itself",
                                 "remove it; the image goes in 'image', and a pod's other fields in 'pod'");
-            } else if (SparkSettings.isStokers(key)) {
+            } else if (SparkSettings.isManagedByStoker(key)) {
                 entry.key()
                         .error(
                                 problems,
@@ -83,13 +83,13 @@ final class SparkChecks {
                     .key("SPARK_SUBMIT_OPTS")
                     .error(problems, "Stoker adds to SPARK_SUBMIT_OPTS, so it cannot come from a Secret", null);
         }
-        if (wellShaped) {
-            executors(spark.mapping("executors"));
-            sizes(spark);
+        if (matchesSchema) {
+            checkExecutors(spark.mapping("executors"));
+            checkSizes(spark);
         }
     }
 
-    private void file(String field, Yaml.Text file) {
+    private void shipIfRelative(String field, Yaml.Text file) {
         String location = field.equals("archives") ? Locations.withoutFolder(file.value()) : file.value();
         if (!Locations.isShipped(location) || location.startsWith("${{")) {
             return;
@@ -103,7 +103,7 @@ final class SparkChecks {
         }
     }
 
-    private void entryPoint(Yaml place, Yaml.Mapping spark) {
+    private void checkEntryPoint(Yaml place, Yaml.Mapping spark) {
         String main = spark.text("main");
         List<String> entryPoints = Defaults.entryPoints(spark);
         if (entryPoints.size() != 1) {
@@ -126,7 +126,7 @@ final class SparkChecks {
         }
     }
 
-    private void executors(Yaml.Mapping executors) {
+    private void checkExecutors(Yaml.Mapping executors) {
         String min = requireNonNullElse(executors.text("min"), "0");
         String max = executors.text("max");
         if (executors.has("perNode") && (executors.has("memory") || executors.has("cpu"))) {
@@ -145,7 +145,7 @@ final class SparkChecks {
         }
     }
 
-    private void sizes(Yaml.Mapping spark) {
+    private void checkSizes(Yaml.Mapping spark) {
         Yaml.Mapping sizes = spark.only(Set.of("driver", "executors", "conf")::contains);
         if (sizes.plain().toString().contains("${{")) {
             return;

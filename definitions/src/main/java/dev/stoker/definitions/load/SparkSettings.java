@@ -3,9 +3,9 @@ package dev.stoker.definitions.load;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Spark's settings that a pipeline may not make. */
+/** Spark's settings that a pipeline may not set. */
 public final class SparkSettings {
-    /** Those that tie the driver to its pod, and so are Stoker's to make. */
+    /** Stoker sets these itself, because they tie the driver to its pod. */
     private static final Set<String> RESERVED = Set.of(
             "spark.master",
             "spark.submit.deployMode",
@@ -31,7 +31,7 @@ public final class SparkSettings {
         return RESERVED.contains(key) || key.startsWith("spark.kubernetes.executor.label.stoker.dev/");
     }
 
-    public static boolean isStokers(String key) {
+    public static boolean isManagedByStoker(String key) {
         return isReserved(key) || CLUSTER_MODE_ONLY.matcher(key).matches();
     }
 }

@@ -6,14 +6,14 @@ import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.yaml.Decoding;
 import dev.stoker.definitions.yaml.Yaml;
 
-/** What can be said of a step's SQL without Spark. The driver reads it again, since not every file is seen here. */
+/** Checks a step's SQL as far as is possible without Spark. The driver checks again, since large files are not read here. */
 record SqlChecks(Loader loader, String from, Problems problems) {
     void check(Yaml.Text sql) {
         if (!Spark.isSqlFile(sql.value())) {
             warnIfEmpty(sql, "sql", sql.value());
             return;
         }
-        loader.shipped(
+        loader.readShipped(
                 from,
                 sql.value(),
                 (file, bytes) ->
@@ -42,7 +42,7 @@ record SqlChecks(Loader loader, String from, Problems problems) {
                 return false;
             }
         }
-        // Only the driver decides where a comment ends that is left open.
+        // An unclosed comment gets no warning, and is left for the driver to interpret.
         return depth == 0;
     }
 }

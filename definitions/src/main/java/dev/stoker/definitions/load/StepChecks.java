@@ -45,13 +45,13 @@ final class StepChecks {
         return subPipelines;
     }
 
-    /** Where a field was already refused, what that may have caused is not reported as well. */
-    void check(Yaml.Text name, Yaml.Mapping step, boolean wellShaped) {
-        kind(name, step, wellShaped);
-        if (wellShaped) {
-            env(step.mapping("env"));
-            volumes(step);
-            forEach(step);
+    /** Some checks are skipped unless the step matches its schema, so that one mistake gives one error. */
+    void check(Yaml.Text name, Yaml.Mapping step, boolean matchesSchema) {
+        checkKind(name, step, matchesSchema);
+        if (matchesSchema) {
+            checkEnv(step.mapping("env"));
+            checkVolumes(step);
+            checkForEach(step);
         }
         for (Yaml.Text pool : step.texts("pool")) {
             if (!root.has("pools", pool.value())) {
@@ -76,7 +76,7 @@ final class StepChecks {
             }
         }
         if (step.has("spark")) {
-            new SparkChecks(problems, (file, location) -> loader.ship(path, file, location)).check(step, wellShaped);
+            new SparkChecks(problems, (file, location) -> loader.ship(path, file, location)).check(step, matchesSchema);
             step.texts("spark", "sql").forEach(new SqlChecks(loader, path, problems)::check);
         }
         if (Defaults.isStream(step) && step.has("timeout")) {
@@ -84,11 +84,11 @@ final class StepChecks {
         } else if (Defaults.isStream(step) && root.has("timeout")) {
             step.key("streaming").warn(problems, "the pipeline's timeout will stop this stream", null);
         }
-        step.texts("pipeline", "file").forEach(file -> subPipeline(name.value(), step, file));
-        new Warnings(problems).check(step, root);
+        step.texts("pipeline", "file").forEach(file -> checkSubPipeline(name.value(), step, file));
+        new StepWarnings(problems).check(step, root);
     }
 
-    private void kind(Yaml.Text name, Yaml.Mapping step, boolean wellShaped) {
+    private void checkKind(Yaml.Text name, Yaml.Mapping step, boolean matchesSchema) {
         List<String> kinds = KindFields.ALL.stream().filter(step::has).toList();
         String kind = kinds.isEmpty() ? "image" : kinds.get(0);
         if (kinds.size() > 1) {
@@ -105,7 +105,7 @@ final class StepChecks {
                                 field.equals("args") && kind.equals("spark") ? "move it inside spark" : null);
             }
         }
-        if (!wellShaped) {
+        if (!matchesSchema) {
             return;
         }
         if (kinds.isEmpty() && !step.has("image")) {
@@ -136,7 +136,7 @@ final class StepChecks {
         }
     }
 
-    private void env(Yaml.Mapping env) {
+    private void checkEnv(Yaml.Mapping env) {
         env.entries().forEach((name, entry) -> {
             Set<String> fields = env.mapping(name).entries().keySet();
             if (!fields.equals(Set.of("value")) && !fields.equals(Set.of("secret", "key"))) {
@@ -147,9 +147,9 @@ final class StepChecks {
         });
     }
 
-    private void volumes(Yaml.Mapping step) {
+    private void checkVolumes(Yaml.Mapping step) {
         Set<String> paths = new HashSet<>();
-        for (Yaml item : step.get("volumes") instanceof Yaml.Sequence list ? list.items() : List.<Yaml>of()) {
+        for (Yaml item : step.items("volumes")) {
             Yaml.Mapping volume = (Yaml.Mapping) item;
             if (VOLUME_SOURCES.stream().filter(volume::has).count() != 1) {
                 volume.error(problems, "a volume needs exactly one of: " + String.join(", ", VOLUME_SOURCES), null);
@@ -159,7 +159,7 @@ final class StepChecks {
         }
     }
 
-    private void forEach(Yaml.Mapping step) {
+    private void checkForEach(Yaml.Mapping step) {
         Yaml.Mapping forEach = step.mapping("forEach");
         if (!step.has("forEach")) {
             if (step.has("parallelism")) {
@@ -178,7 +178,7 @@ final class StepChecks {
         }
     }
 
-    private void subPipeline(String name, Yaml.Mapping step, Yaml.Text file) {
+    private void checkSubPipeline(String name, Yaml.Mapping step, Yaml.Text file) {
         Pipeline inner = loader.include(path, file).orElse(null);
         if (inner == null) {
             return;

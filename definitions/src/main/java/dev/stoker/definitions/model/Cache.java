@@ -4,7 +4,7 @@ import dev.stoker.definitions.schema.Field;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** When an earlier success stands in for a step. */
+/** When the result of an earlier success is reused in place of running a step. */
 public record Cache(
         @Field(value = "Anything else that the result depends on, such as the version of its data.", shorthand = true)
         @Nullable

@@ -17,7 +17,7 @@ public record ClusterSettings(
         @Field("Runs each of its steps as an Amazon SageMaker Processing job.") @Nullable
         SageMaker sagemaker,
 
-        @Field(value = "In place of those: the name of a plug-in of your own.", form = Format.NAME, literal = true)
+        @Field(value = "In place of those: the name of a plug-in of your own.", format = Format.NAME, literal = true)
         @Nullable
         String runner,
 
@@ -26,6 +26,9 @@ public record ClusterSettings(
 
     /** The name of the runner that serves it. */
     public String runnerName() {
-        return dataproc != null ? "dataproc" : sagemaker != null ? "sagemaker" : requireNonNull(runner);
+        if (dataproc != null) {
+            return "dataproc";
+        }
+        return sagemaker != null ? "sagemaker" : requireNonNull(runner);
     }
 }

@@ -9,13 +9,13 @@ import java.util.Map;
 /** A Dataproc cluster that a run makes, or one that it finds. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Dataproc(
-        @Field(value = "The project's id.", form = Format.PROJECT)
+        @Field(value = "The project's id.", format = Format.PROJECT)
         String project,
 
-        @Field(value = "As in `europe-west1`.", form = Format.REGION)
+        @Field(value = "As in `europe-west1`.", format = Format.REGION)
         String region,
 
-        @Field(value = "The Cloud Storage bucket to which shipped files are staged.", form = Format.BUCKET)
+        @Field(value = "The Cloud Storage bucket to which shipped files are staged.", format = Format.BUCKET)
         String bucket,
 
         @Field("Dataproc's own `ClusterConfig`, for a cluster that the run makes.")

@@ -25,6 +25,6 @@ public record Driver(
         @Field("Added to the step's, for the driver alone.") Map<String, String> nodeSelector,
         @Field("Added to the step's, for the driver alone.") List<Toleration> tolerations,
 
-        @Field(value = "In place of the step's.", form = Format.OBJECT) @Nullable
+        @Field(value = "In place of the step's.", format = Format.OBJECT) @Nullable
         String serviceAccount)
         implements SparkPod {}

@@ -10,9 +10,9 @@ public record EnvValue(
         @Field(value = "The text itself.", shorthand = true) @Nullable
         String value,
 
-        @Field(value = "The Secret that holds it.", form = Format.OBJECT) @Nullable
+        @Field(value = "The Secret that holds it.", format = Format.OBJECT) @Nullable
         String secret,
 
-        @Field(value = "Its key in that Secret.", form = Format.KEY) @Nullable
+        @Field(value = "Its key in that Secret.", format = Format.KEY) @Nullable
         String key)
         implements Overlay.Whole {}

@@ -60,6 +60,6 @@ public record ExecutorGroup(
         @Field("Added to the step's, for executors alone.") Map<String, String> nodeSelector,
         @Field("Added to the step's, for executors alone.") List<Toleration> tolerations,
 
-        @Field(value = "Without one, the step's; and without that, the driver's.", form = Format.OBJECT) @Nullable
+        @Field(value = "Without one, the step's; and without that, the driver's.", format = Format.OBJECT) @Nullable
         String serviceAccount)
         implements SparkPod {}

@@ -11,10 +11,10 @@ public record Notify(
                 oneOf = {"failure", "success", "deadline"})
         List<String> when,
 
-        @Field(value = "The Secret that holds its URL.", form = Format.OBJECT)
+        @Field(value = "The Secret that holds its URL.", format = Format.OBJECT)
         String secret,
 
-        @Field(value = "The URL's key in that Secret.", fallback = "url", form = Format.KEY)
+        @Field(value = "The URL's key in that Secret.", fallback = "url", format = Format.KEY)
         String key) {
 
     public static final String FAILURE = "failure";

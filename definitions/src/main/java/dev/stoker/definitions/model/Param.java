@@ -48,6 +48,9 @@ public record Param(
     }
 
     public String kind() {
-        return type != null ? type : fallback instanceof List ? "list" : "string";
+        if (type != null) {
+            return type;
+        }
+        return fallback instanceof List ? "list" : "string";
     }
 }

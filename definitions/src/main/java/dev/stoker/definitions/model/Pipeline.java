@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public record Pipeline(
         @Field(
                 value = "Starts each run's id, and is what `deploy` stores it under.",
-                form = Format.TITLE,
+                format = Format.TITLE,
                 literal = true)
         String name,
 

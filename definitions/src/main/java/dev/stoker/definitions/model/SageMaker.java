@@ -11,16 +11,16 @@ import org.jspecify.annotations.Nullable;
 /** The Spark cluster that SageMaker Processing makes for each step. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record SageMaker(
-        @Field(value = "As in `eu-west-1`.", form = Format.REGION)
+        @Field(value = "As in `eu-west-1`.", format = Format.REGION)
         String region,
 
-        @Field(value = "The ARN of the role that jobs run as.", form = Format.WORD)
+        @Field(value = "The ARN of the role that jobs run as.", format = Format.WORD)
         String role,
 
-        @Field(value = "The S3 bucket to which shipped files are staged.", form = Format.BUCKET)
+        @Field(value = "The S3 bucket to which shipped files are staged.", format = Format.BUCKET)
         String bucket,
 
-        @Field(value = "As in SageMaker.", fallback = "ml.m5.xlarge", form = Format.WORD)
+        @Field(value = "As in SageMaker.", fallback = "ml.m5.xlarge", format = Format.WORD)
         String instanceType,
 
         @Field(value = "How many machines.", fallback = "1", min = 1)
@@ -35,7 +35,7 @@ public record SageMaker(
                 oneOf = {"3.1", "3.2", "3.3", "3.5"})
         String frameworkVersion,
 
-        @Field(value = "In place of that: an image built on it.", form = Format.WORD) @Nullable
+        @Field(value = "In place of that: an image built on it.", format = Format.WORD) @Nullable
         String image,
 
         @Field("EMR-style classifications, each with `Classification` and `Properties`.")
@@ -47,5 +47,5 @@ public record SageMaker(
                 min = 1_000)
         Duration maxRuntime,
 
-        @Field(value = "An `s3://` folder for Spark's event logs.", form = Format.WORD) @Nullable
+        @Field(value = "An `s3://` folder for Spark's event logs.", format = Format.WORD) @Nullable
         String eventLogs) {}

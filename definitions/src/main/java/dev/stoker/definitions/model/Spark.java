@@ -16,18 +16,20 @@ import org.jspecify.annotations.Nullable;
 /** A Spark application. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Spark(
-        @Field(value = "A `.py` file, or a `.jar`.", form = Format.PATH) @Nullable
+        @Field(value = "A `.py` file, or a `.jar`.", format = Format.PATH) @Nullable
         String main,
 
-        @Field(value = "The jar's main class, unless its manifest names one.", name = "class", form = Format.WORD)
+        @Field(value = "The jar's main class, unless its manifest names one.", name = "class", format = Format.WORD)
         @Nullable
         String mainClass,
 
-        @Field(value = "In place of `main`: a Python module to run, from `pyFiles` or the image.", form = Format.MODULE)
+        @Field(
+                value = "In place of `main`: a Python module to run, from `pyFiles` or the image.",
+                format = Format.MODULE)
         @Nullable
         String module,
 
-        @Field(value = "In place of `main`: SQL statements, or the path of a `.sql` file.", form = Format.CODE)
+        @Field(value = "In place of `main`: SQL statements, or the path of a `.sql` file.", format = Format.CODE)
         @Nullable
         String sql,
 
@@ -37,14 +39,14 @@ public record Spark(
         @Field(
                 value =
                         "One of `sessions`, to run in. The step then takes only an entry point, `params`, `args` and `pyFiles`.",
-                form = Format.NAME,
+                format = Format.NAME,
                 literal = true)
         @Nullable
         String session,
 
         @Field(
                 value = "One of `clusters`, to run on in place of Kubernetes. A local run ignores it.",
-                form = Format.NAME,
+                format = Format.NAME,
                 literal = true)
         @Nullable
         String cluster,
@@ -58,25 +60,25 @@ public record Spark(
 
         @Field("The application's arguments.") List<String> args,
 
-        @Field(value = "Python files and archives for the driver's and executors' path.", form = Format.PATH)
+        @Field(value = "Python files and archives for the driver's and executors' path.", format = Format.PATH)
         List<String> pyFiles,
 
-        @Field(value = "More jars for the driver and executors.", form = Format.PATH)
+        @Field(value = "More jars for the driver and executors.", format = Format.PATH)
         List<String> jars,
 
-        @Field(value = "Files to read through `SparkFiles`.", form = Format.PATH)
+        @Field(value = "Files to read through `SparkFiles`.", format = Format.PATH)
         List<String> files,
 
-        @Field(value = "Archives to unpack on executors; `#name` at the end names the folder.", form = Format.PATH)
+        @Field(value = "Archives to unpack on executors; `#name` at the end names the folder.", format = Format.PATH)
         List<String> archives,
 
-        @Field(value = "Maven coordinates, which the driver fetches.", form = Format.WORD)
+        @Field(value = "Maven coordinates, which the driver fetches.", format = Format.WORD)
         List<String> packages,
 
         @Field(
                 value =
                         "Picks the image if there is none, and the Spark that a local run fetches. Without one, the image's tag, else 4.3.0.",
-                form = Format.VERSION)
+                format = Format.VERSION)
         @Nullable
         String version,
 
@@ -92,7 +94,7 @@ public record Spark(
 
         @Field(
                 value = "Files of shared settings, under `conf`: Java properties, or a list of EMR classifications.",
-                form = Format.PATH,
+                format = Format.PATH,
                 literal = true)
         List<String> settings,
 

@@ -16,7 +16,7 @@ public record Step(
         @Field(value = "Steps that must succeed first.", literal = true)
         List<String> needs,
 
-        @Field(value = "The step is skipped unless this is true.", name = "if", form = Format.CONDITION) @Nullable
+        @Field(value = "The step is skipped unless this is true.", name = "if", format = Format.CONDITION) @Nullable
         String condition,
 
         @Field("Runs the step once for each `item`.") @Nullable
@@ -32,7 +32,7 @@ public record Step(
         @JsonInclude(JsonInclude.Include.NON_DEFAULT)
         boolean continueOnFailure,
 
-        @Field(value = "The outputs that it must give.", form = Format.NAME, literal = true)
+        @Field(value = "The outputs that it must give.", format = Format.NAME, literal = true)
         List<String> outputs,
 
         @Field(value = "", inline = Task.class) Map<String, Object> task) {

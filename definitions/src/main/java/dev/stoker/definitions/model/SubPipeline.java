@@ -6,7 +6,7 @@ import java.util.Map;
 
 /** Another file, run as one step. */
 public record SubPipeline(
-        @Field(value = "Its path, from this file's folder.", form = Format.PATH, shorthand = true, literal = true)
+        @Field(value = "Its path, from this file's folder.", format = Format.PATH, shorthand = true, literal = true)
         String file,
 
         @Field(value = "Its parameters.", keys = Format.NAME)

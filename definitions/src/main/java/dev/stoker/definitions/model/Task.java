@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** What a step does, with every expression filled. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Task(
-        @Field(value = "Needed on Kubernetes, except by Spark steps. A local run ignores it.", form = Format.WORD)
+        @Field(value = "Needed on Kubernetes, except by Spark steps. A local run ignores it.", format = Format.WORD)
         @Nullable
         String image,
 
@@ -31,7 +31,7 @@ public record Task(
         @Field("More arguments for `command`, `script` or the image's entry point.")
         List<String> args,
 
-        @Field(value = "Run by `sh -e`.", form = Format.CODE) @Nullable
+        @Field(value = "Run by `sh -e`.", format = Format.CODE) @Nullable
         String script,
 
         @Field("Makes this a Spark step.") @Nullable Spark spark,
@@ -45,7 +45,7 @@ public record Task(
         @Field(value = "Environment variables, for Spark's executors too.", keys = Format.VARIABLE)
         Map<String, EnvValue> env,
 
-        @Field(value = "Files beside the definition, to ship to `$STOKER_FILES`.", form = Format.PATH, literal = true)
+        @Field(value = "Files beside the definition, to ship to `$STOKER_FILES`.", format = Format.PATH, literal = true)
         List<String> files,
 
         @Field(value = "What its container asks for.", fallback = "{}")
@@ -70,14 +70,17 @@ public record Task(
         @Field("Skips the step when it has succeeded before with the same inputs.") @Nullable
         Cache cache,
 
-        @Field(value = "One of `pools`. Each attempt holds a slot of it.", form = Format.NAME, literal = true) @Nullable
+        @Field(value = "One of `pools`. Each attempt holds a slot of it.", format = Format.NAME, literal = true)
+        @Nullable
         String pool,
 
         @Field("Volumes to mount.") List<Volume> volumes,
         @Field("Labels that its node must have.") Map<String, String> nodeSelector,
         @Field("Taints that its pods accept.") List<Toleration> tolerations,
 
-        @Field(value = "A Spark driver's default is `stoker-driver`, which `stoker setup` makes.", form = Format.OBJECT)
+        @Field(
+                value = "A Spark driver's default is `stoker-driver`, which `stoker setup` makes.",
+                format = Format.OBJECT)
         @Nullable
         String serviceAccount,
 
@@ -89,13 +92,13 @@ public record Task(
         @Nullable
         String imagePullPolicy,
 
-        @Field(value = "Secrets with which to pull the image.", form = Format.OBJECT)
+        @Field(value = "Secrets with which to pull the image.", format = Format.OBJECT)
         List<String> imagePullSecrets,
 
-        @Field(value = "As in Kubernetes.", form = Format.OBJECT) @Nullable
+        @Field(value = "As in Kubernetes.", format = Format.OBJECT) @Nullable
         String priorityClass,
 
-        @Field(value = "As in Kubernetes.", form = Format.OBJECT) @Nullable
+        @Field(value = "As in Kubernetes.", format = Format.OBJECT) @Nullable
         String schedulerName,
 
         @Field("Whether Istio injects its sidecar. Without one, the namespace decides.") @Nullable

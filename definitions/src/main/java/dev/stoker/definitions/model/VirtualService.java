@@ -8,10 +8,10 @@ import java.util.List;
 /** An Istio route to a driver's UI, which lasts as long as the driver. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record VirtualService(
-        @Field(value = "The host name that leads to the UI.", form = Format.WORD)
+        @Field(value = "The host name that leads to the UI.", format = Format.WORD)
         String host,
 
         @Field(
                 value = "Istio gateways, as `namespace/name`. Without any, the route is for the mesh.",
-                form = Format.WORD)
+                format = Format.WORD)
         List<String> gateways) {}

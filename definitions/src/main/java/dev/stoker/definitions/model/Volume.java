@@ -7,16 +7,16 @@ import org.jspecify.annotations.Nullable;
 
 /** A mount, from exactly one source. */
 public record Volume(
-        @Field(value = "Where it appears.", form = Format.ABSOLUTE)
+        @Field(value = "Where it appears.", format = Format.ABSOLUTE)
         String mountPath,
 
-        @Field(value = "An existing volume claim. Stoker never deletes it.", form = Format.OBJECT) @Nullable
+        @Field(value = "An existing volume claim. Stoker never deletes it.", format = Format.OBJECT) @Nullable
         String claim,
 
-        @Field(value = "A ConfigMap.", form = Format.OBJECT) @Nullable
+        @Field(value = "A ConfigMap.", format = Format.OBJECT) @Nullable
         String configMap,
 
-        @Field(value = "A Secret.", form = Format.OBJECT) @Nullable
+        @Field(value = "A Secret.", format = Format.OBJECT) @Nullable
         String secret,
 
         @Field("An empty folder of at most this size.") @Nullable

@@ -11,7 +11,7 @@ public record Workspace(
         @Field(value = "The size of its volume claim.", fallback = "1Gi", shorthand = true)
         Size size,
 
-        @Field(value = "Without one, the cluster's default.", form = Format.OBJECT) @Nullable
+        @Field(value = "Without one, the cluster's default.", format = Format.OBJECT) @Nullable
         String storageClass,
 
         @Field(

@@ -61,15 +61,18 @@ final class Directives {
         return fields;
     }
 
-    /** What tells an entry from the others of a list that merges, or null if it lacks that. */
+    /** An entry's merge key, or the entry itself in a list of scalars. Null if it has neither. */
     static @Nullable String identity(String list, Object entry) {
         String key = PodSchema.mergeKey(list);
-        Object value = key == null ? entry : entry instanceof Map<?, ?> map ? map.get(key) : null;
+        Object value = entry;
+        if (key != null) {
+            value = entry instanceof Map<?, ?> map ? map.get(key) : null;
+        }
         return value == null || value instanceof Map || value instanceof List ? null : text(value);
     }
 
-    /** Takes from {@code under} the fields that {@code over} does not retain, or gives an alternative to. */
-    static void makeRoom(String field, Map<String, Object> under, Map<String, Object> over) {
+    /** Removes from {@code under} the fields that {@code over} leaves out of {@code $retainKeys}, or gives an alternative to. */
+    static void removeSuperseded(String field, Map<String, Object> under, Map<String, Object> over) {
         if (over.containsKey(RETAIN_KEYS)) {
             under.keySet().retainAll(texts(over.get(RETAIN_KEYS)));
         }

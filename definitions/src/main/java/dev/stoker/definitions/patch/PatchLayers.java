@@ -6,12 +6,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The {@code pod} patches of a file's defaults, profile and step, on their way to being one. */
+/** Combines the {@code pod} patches of a file's defaults, profile and step into one. */
 public final class PatchLayers {
     private PatchLayers() {}
 
     public static Yaml merge(Yaml.Mapping under, Yaml.Mapping over) {
-        return yaml(Stacking.of("", nested(under), nested(over)), over.at());
+        return toYaml(PatchComposition.of("", toPlain(under), toPlain(over)), over.at());
     }
 
     /** A checked definition holds no nulls, so each becomes the directive that means the same. */
@@ -30,7 +30,7 @@ public final class PatchLayers {
             Map<String, Yaml.Entry> entries = new LinkedHashMap<>();
             mapping.entries().forEach((key, entry) -> {
                 Yaml inner = Directives.isNull(entry.value())
-                        ? yaml(
+                        ? toYaml(
                                 Map.of(Directives.PATCH, Directives.DELETE),
                                 entry.value().at())
                         : deletions(entry.value());
@@ -46,28 +46,28 @@ public final class PatchLayers {
     }
 
     /** Scalars stay as they are, with their places in the file. */
-    private static Object nested(Yaml value) {
+    private static Object toPlain(Yaml value) {
         if (value instanceof Yaml.Mapping mapping) {
             Map<String, Object> fields = new LinkedHashMap<>();
-            mapping.entries().forEach((key, entry) -> fields.put(key, nested(entry.value())));
+            mapping.entries().forEach((key, entry) -> fields.put(key, toPlain(entry.value())));
             return fields;
         }
         return value instanceof Yaml.Sequence list
-                ? list.items().stream().map(PatchLayers::nested).toList()
+                ? list.items().stream().map(PatchLayers::toPlain).toList()
                 : value;
     }
 
-    private static Yaml yaml(Object nested, Position at) {
-        if (nested instanceof Map) {
+    private static Yaml toYaml(Object plain, Position at) {
+        if (plain instanceof Map) {
             Map<String, Yaml.Entry> entries = new LinkedHashMap<>();
-            Directives.fields(nested)
+            Directives.fields(plain)
                     .forEach((key, value) ->
-                            entries.put(key, new Yaml.Entry(new Yaml.Text(at, 1, key, true), yaml(value, at))));
+                            entries.put(key, new Yaml.Entry(new Yaml.Text(at, 1, key, true), toYaml(value, at))));
             return new Yaml.Mapping(at, entries);
-        } else if (nested instanceof List<?> list) {
+        } else if (plain instanceof List<?> list) {
             return new Yaml.Sequence(
-                    at, list.stream().map(item -> yaml(item, at)).toList());
+                    at, list.stream().map(item -> toYaml(item, at)).toList());
         }
-        return nested instanceof Yaml.Text text ? text : new Yaml.Text(at, 1, nested.toString(), false);
+        return plain instanceof Yaml.Text text ? text : new Yaml.Text(at, 1, plain.toString(), false);
     }
 }

@@ -7,8 +7,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How the fields of a pod merge. A field's name is enough to tell, at any depth. The end-to-end suite holds the lists to
- * the schema that the API server publishes.
+ * How the fields of a pod merge. A field's name is enough to tell, at any depth. The end-to-end suite compares these lists with the schema that the API server publishes.
  */
 public final class PodSchema {
     private static final Map<String, String> MERGE_KEYS = Map.ofEntries(

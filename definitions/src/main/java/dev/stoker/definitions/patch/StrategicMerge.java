@@ -58,7 +58,7 @@ public final class StrategicMerge {
     private static Map<String, Object> mapping(String place, String field, @Nullable Object base, Map<?, ?> given) {
         Map<String, Object> patch = fields(given);
         Map<String, Object> merged = fields(directive(place, patch).equals(REPLACE) ? null : base);
-        Directives.makeRoom(field, merged, patch);
+        Directives.removeSuperseded(field, merged, patch);
         patch.forEach((key, value) -> {
             if (Directives.deletes(value)) {
                 merged.remove(key);
@@ -69,14 +69,14 @@ public final class StrategicMerge {
         patch.forEach((key, value) -> {
             String list = key.substring(key.indexOf('/') + 1);
             if (key.startsWith(DELETE_FROM) && merged.get(list) instanceof List<?> all) {
-                List<String> gone = Directives.texts(value);
+                List<String> deleted = Directives.texts(value);
                 merged.put(
                         list,
                         all.stream()
-                                .filter(entry -> !gone.contains(Directives.text(entry)))
+                                .filter(entry -> !deleted.contains(Directives.text(entry)))
                                 .toList());
             } else if (key.startsWith(ORDER) && merged.get(list) instanceof List<?> all) {
-                merged.put(list, Order.of(list, all, entries(value), all));
+                merged.put(list, ListOrder.of(list, all, entries(value), all));
             }
         });
         return merged;
@@ -93,18 +93,18 @@ public final class StrategicMerge {
             return all;
         }
         Map<String, Object> merged = new LinkedHashMap<>();
-        under.forEach(entry -> merged.put(named(place, field, entry), entry));
+        under.forEach(entry -> merged.put(requireIdentity(place, field, entry), entry));
         patch.stream()
                 .filter(entry -> Directives.of(entry).equals(DELETE))
-                .forEach(entry -> merged.remove(named(place, field, entry)));
+                .forEach(entry -> merged.remove(requireIdentity(place, field, entry)));
         for (Object entry : given) {
-            String name = named(place, field, entry);
+            String name = requireIdentity(place, field, entry);
             merged.put(name, value(place + "[" + Texts.cut(name, 100) + "]", field, merged.get(name), entry));
         }
         return List.copyOf(merged.values());
     }
 
-    private static String named(String place, String field, Object entry) {
+    private static String requireIdentity(String place, String field, Object entry) {
         String name = identity(field, entry);
         if (name == null) {
             String key = PodSchema.mergeKey(field);

@@ -22,7 +22,7 @@ public enum Cause {
     BadOutput(Fault.PERMANENT, "Its outputs were malformed, missing or too large."),
     Rejected(Fault.PERMANENT, "An approval was refused.");
 
-    /** Whose problem a cause is, which decides the allowance that a retry draws on. */
+    /** Whose problem a cause is, which decides the retry limit that it counts against. */
     public enum Fault {
         JOB,
         RESOURCES,

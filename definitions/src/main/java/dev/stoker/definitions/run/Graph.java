@@ -21,9 +21,10 @@ public final class Graph {
     private final Map<String, List<String>> needs;
     private final Map<String, List<String>> dependants = new HashMap<>();
 
-    /** Each step's place in the order, and at that place itself and all upstream of it; worked out on first use. */
-    private final Map<String, Integer> numbers = new HashMap<>();
+    /** Each step's index in {@link #order}. Filled by the first call of {@link #isUpstream} that needs it. */
+    private final Map<String, Integer> indexes = new HashMap<>();
 
+    /** By index, the indexes of the step itself and of every step upstream of it. */
     private final List<BitSet> ancestors = new ArrayList<>();
 
     /** Needs that name no step are ignored. */
@@ -54,12 +55,12 @@ public final class Graph {
 
     /** Each step after its needs. Steps in or behind a cycle are left out. */
     public List<String> order() {
-        Map<String, Integer> unmet = new HashMap<>();
+        Map<String, Integer> metNeeds = new HashMap<>();
         List<String> order = new ArrayList<>(
                 needs.keySet().stream().filter(step -> needs(step).isEmpty()).toList());
         for (int i = 0; i < order.size(); i++) {
             for (String next : dependants(order.get(i))) {
-                if (unmet.merge(next, 1, Integer::sum) == needs(next).size()) {
+                if (metNeeds.merge(next, 1, Integer::sum) == needs(next).size()) {
                     order.add(next);
                 }
             }
@@ -70,12 +71,12 @@ public final class Graph {
     /** Cycles that share no step. In each, a step needs the next, and the last is the first again. */
     public List<List<String>> cycles() {
         Set<String> ordered = new HashSet<>(order());
-        Set<String> seen = new HashSet<>(ordered);
+        Set<String> visited = new HashSet<>(ordered);
         List<List<String>> cycles = new ArrayList<>();
         for (String start : needs.keySet()) {
             List<String> path = new ArrayList<>();
             String step = start;
-            while (seen.add(step)) {
+            while (visited.add(step)) {
                 path.add(step);
                 step = needs(step).stream()
                         .filter(need -> !ordered.contains(need))
@@ -95,18 +96,18 @@ public final class Graph {
     public boolean isUpstream(String earlier, String step) {
         if (needs(step).contains(earlier)) {
             return true;
-        } else if (numbers.isEmpty()) {
+        } else if (indexes.isEmpty()) {
             for (String next : order()) {
                 BitSet above = new BitSet();
-                needs(next).forEach(need -> above.or(ancestors.get(requireNonNull(numbers.get(need)))));
+                needs(next).forEach(need -> above.or(ancestors.get(requireNonNull(indexes.get(need)))));
                 above.set(ancestors.size());
-                numbers.put(next, ancestors.size());
+                indexes.put(next, ancestors.size());
                 ancestors.add(above);
             }
         }
-        Integer from = numbers.get(step);
-        Integer to = numbers.get(earlier);
-        // Behind a cycle there is no order to go by, and the cycle is the mistake to report.
+        Integer from = indexes.get(step);
+        Integer to = indexes.get(earlier);
+        // A step in or after a cycle has no index. Answering true leaves the cycle as the only error.
         return from == null
                 ? needs.containsKey(step)
                 : to != null && !to.equals(from) && ancestors.get(from).get(to);

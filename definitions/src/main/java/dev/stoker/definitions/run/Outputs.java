@@ -43,6 +43,7 @@ public final class Outputs {
             Map<String, String> outputs = written(file, fileLimit);
             if (!outputs.keySet().containsAll(wanted)) {
                 String text = logged.get();
+                // Oversized text is not parsed. It is kept whole, so that the size check below refuses it.
                 outputs.putAll(Texts.bytes(text) > TEXT_BYTES ? Map.of("", text) : parse(text));
             }
             if (outputs.values().stream().mapToInt(Texts::bytes).sum() > Limits.STEP_OUTPUT_BYTES) {
@@ -50,7 +51,7 @@ public final class Outputs {
             }
             return Outcome.succeeded(outputs);
         } catch (BadValue e) {
-            // The message may quote a bad byte.
+            // The message may quote a BAD_BYTE, which the round trip through UTF-8 turns into a question mark.
             return Outcome.failed(Cause.BadOutput, new String(e.explained().getBytes(UTF_8), UTF_8))
                     .withExitCode(0);
         }
@@ -70,12 +71,14 @@ public final class Outputs {
 
     public static Optional<Start> start(String line) {
         Matcher start = START.matcher(line);
-        return start.matches()
-                ? Optional.of(new Start(start.group(1), start.group(2).equals("<<") ? start.group(3) : null))
-                : Optional.empty();
+        if (!start.matches()) {
+            return Optional.empty();
+        }
+        String end = start.group(2).equals("<<") ? start.group(3) : null;
+        return Optional.of(new Start(start.group(1), end));
     }
 
-    /** The text of outputs' bytes, in which each byte that is not UTF-8 is one that {@link #read} refuses. */
+    /** Decodes UTF-8, and marks each invalid byte so that {@link #read} refuses the output that holds it. */
     public static String decode(byte[] bytes) {
         try {
             return UTF_8.newDecoder()
@@ -94,7 +97,7 @@ public final class Outputs {
     }
 
     private static Map<String, String> written(String file, int fileLimit) {
-        // A bad byte counts as one, whatever stands for it.
+        // A BAD_BYTE is encoded as one byte, so this is the size of the original file.
         if (file.getBytes(UTF_8).length > fileLimit) {
             throw new BadValue(
                     "the outputs in $STOKER_OUTPUT pass its size limit of " + fileLimit + " bytes",

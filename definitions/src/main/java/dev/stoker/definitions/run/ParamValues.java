@@ -20,7 +20,6 @@ import dev.stoker.definitions.value.Scalars;
 import dev.stoker.definitions.yaml.YamlReader;
 import java.math.BigDecimal;
 import java.time.LocalDate;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,13 +34,13 @@ import org.jspecify.annotations.Nullable;
 public final class ParamValues {
     private ParamValues() {}
 
-    /** Every parameter's value. Each that is unknown, missing or wrong goes to {@code wrong} and is left out. */
+    /** Every parameter's value. Each that is unknown, missing or wrong goes to {@code onError} and is left out. */
     public static Map<String, Object> resolve(
-            Map<String, Param> declared, Map<?, ?> given, RunFacts run, BiConsumer<String, BadValue> wrong) {
+            Map<String, Param> declared, Map<?, ?> given, RunFacts run, BiConsumer<String, BadValue> onError) {
         for (Object key : given.keySet()) {
             String name = key.toString();
             if (!declared.containsKey(name)) {
-                wrong.accept(
+                onError.accept(
                         name,
                         new BadValue("unknown parameter " + Texts.quote(name), Texts.suggest(name, declared.keySet())));
             }
@@ -52,12 +51,12 @@ public final class ParamValues {
         for (String name : graph.order()) {
             try {
                 Object own = exact && given.get(name) instanceof NullValue ? null : given.get(name);
-                // A default that reads a parameter which is wrong is no second mistake.
+                // A default that reads an invalid parameter is skipped, so that the mistake is reported once.
                 if (own != null || values.keySet().containsAll(graph.needs(name))) {
                     values.put(name, value(name, requireNonNull(declared.get(name)), own, run.with(values)));
                 }
             } catch (BadValue e) {
-                wrong.accept(name, e.at("parameter '" + name + "'"));
+                onError.accept(name, e.at("parameter '" + name + "'"));
             }
         }
         Map<String, Object> asDeclared = new LinkedHashMap<>();
@@ -67,25 +66,25 @@ public final class ParamValues {
         return asDeclared;
     }
 
-    /** Which parameters each default reads. The order of declaration cannot serve, since JSON clients lose it. */
+    /** Which parameters each default reads. Declaration order cannot be used, because JSON clients do not keep it. */
     public static Graph graph(Map<String, Param> declared) {
         Map<String, List<String>> reads = new LinkedHashMap<>();
         declared.forEach((name, param) -> reads.put(
                 name,
-                read(param.fallback())
+                paramReferences(param.fallback())
                         .filter(path -> path.size() > 1)
                         .map(path -> path.get(1))
                         .toList()));
         return new Graph(reads);
     }
 
-    /** A default that reads {@code params} as a whole comes after every parameter that does not wait for such a one. */
+    /** Orders a default that reads all of {@code params} after every parameter that does not depend on such a default. */
     private static Graph withWholeReads(Map<String, Param> declared) {
         Graph graph = graph(declared);
         Set<String> whole = new HashSet<>();
         Set<String> late = new HashSet<>();
         for (String name : graph.order()) {
-            if (read(requireNonNull(declared.get(name)).fallback()).anyMatch(path -> path.size() == 1)) {
+            if (paramReferences(requireNonNull(declared.get(name)).fallback()).anyMatch(path -> path.size() == 1)) {
                 whole.add(name);
             }
             if (whole.contains(name) || graph.needs(name).stream().anyMatch(late::contains)) {
@@ -106,14 +105,12 @@ public final class ParamValues {
         return new Graph(reads);
     }
 
-    private static Stream<List<String>> read(@Nullable Object fallback) {
+    private static Stream<List<String>> paramReferences(@Nullable Object fallback) {
         if (fallback instanceof String text) {
             return Template.parse(text).references().stream()
                     .filter(path -> path.get(0).equals("params"));
         }
-        Collection<?> inner =
-                fallback instanceof Map<?, ?> map ? map.values() : fallback instanceof List<?> list ? list : List.of();
-        return inner.stream().flatMap(ParamValues::read);
+        return Values.children(fallback).stream().flatMap(ParamValues::paramReferences);
     }
 
     private static Object value(String name, Param param, @Nullable Object given, Variables variables) {
@@ -158,10 +155,10 @@ public final class ParamValues {
             }
         }
         String shown = isList ? "a length of " + entries.size() : Values.text(value);
-        if (param.min() != null && rank(value).compareTo(bound(param, param.min())) < 0) {
+        if (param.min() != null && magnitude(value).compareTo(bound(param, param.min())) < 0) {
             throw new BadValue(shown + " is below the minimum, " + param.min());
         }
-        if (param.max() != null && rank(value).compareTo(bound(param, param.max())) > 0) {
+        if (param.max() != null && magnitude(value).compareTo(bound(param, param.max())) > 0) {
             throw new BadValue(shown + " is above the maximum, " + param.max());
         }
         return value;
@@ -241,10 +238,10 @@ public final class ParamValues {
         }
         try {
             Problems problems = new Problems();
-            Object read = YamlReader.read("list", text, problems).plain();
+            Object parsed = YamlReader.read("list", text, problems).plain();
             if (problems.errors() > 0 && revision >= Definition.EXACT) {
                 throw problems.refusal();
-            } else if (read instanceof List<?> list) {
+            } else if (parsed instanceof List<?> list) {
                 return list;
             }
             throw new BadValue(Texts.quote(text) + " is not a list");
@@ -259,10 +256,10 @@ public final class ParamValues {
             throw new BadValue(
                     "min and max do not apply to a " + param.kind(), "add type: integer, number, date or list");
         }
-        return rank(typed(param.kind().equals("list") ? "integer" : param.kind(), text));
+        return magnitude(typed(param.kind().equals("list") ? "integer" : param.kind(), text));
     }
 
-    private static BigDecimal rank(Object value) {
+    private static BigDecimal magnitude(Object value) {
         if (value instanceof List<?> list) {
             return BigDecimal.valueOf(list.size());
         }

@@ -16,7 +16,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The size of a driver or executor pod, by the sums that Spark itself uses in cluster mode.
+ * The size of a driver or executor pod, calculated as Spark itself does in cluster mode.
  *
  * @param extra an executor's off-heap and PySpark memory
  */
@@ -27,36 +27,36 @@ public record SparkSizing(int cores, Cpu cpu, @Nullable Cpu cpuLimit, Size heap,
     /** A field wins over the same setting in {@code conf}; {@code raised} holds heaps that a retry has grown. */
     public static SparkSizing of(Spark spark, Role role, Map<Role, Size> raised) {
         SparkPod fields = spark.pod(role == Role.EXECUTOR);
-        String own = "spark." + role.label() + ".";
-        String pod = "spark.kubernetes." + role.label() + ".";
-        Optional<NodeSize> share = role == Role.EXECUTOR ? share(spark.executors()) : Optional.empty();
+        String prefix = "spark." + role.label() + ".";
+        String podPrefix = "spark.kubernetes." + role.label() + ".";
+        Optional<NodeSize> nodeShare = role == Role.EXECUTOR ? nodeShare(spark.executors()) : Optional.empty();
         int cores = Optional.ofNullable(fields.cores())
-                .or(() -> share.map(each -> (int) Math.max(1, each.cpu().millis() / 1000)))
-                .or(() -> setting(spark, own + "cores", text -> (int) Scalars.integer(text)))
+                .or(() -> nodeShare.map(each -> (int) Math.max(1, each.cpu().millis() / 1000)))
+                .or(() -> setting(spark, prefix + "cores", text -> (int) Scalars.integer(text)))
                 .orElse(1);
-        Size asked = Optional.ofNullable(fields.memory())
-                .or(() -> share.map(each -> largestHeap(spark, each.memory().mebibytes())
+        Size requestedHeap = Optional.ofNullable(fields.memory())
+                .or(() -> nodeShare.map(each -> largestHeap(spark, each.memory().mebibytes())
                         .orElseThrow(() -> new BadValue(
                                 "with that perNode, an executor has only " + each.memory(),
                                 "ask for fewer to a node"))))
-                .or(() -> setting(spark, own + "memory", Size::parse))
+                .or(() -> setting(spark, prefix + "memory", Size::parse))
                 .orElse(Size.ofMebibytes(1024));
-        if (asked.compareTo(LEAST_HEAP) < 0) {
+        if (requestedHeap.compareTo(LEAST_HEAP) < 0) {
             throw new BadValue(
-                    "Spark refuses a " + role.label() + " heap of " + asked, "give it at least " + LEAST_HEAP);
+                    "Spark refuses a " + role.label() + " heap of " + requestedHeap, "give it at least " + LEAST_HEAP);
         }
-        Size heap = raised.getOrDefault(role, asked);
-        // What kills a pod is often memory beside the heap, so a set overhead grows with it.
+        Size heap = raised.getOrDefault(role, requestedHeap);
+        // A pod often runs out of memory outside the heap, so an explicit overhead grows in proportion.
         Size overhead = Optional.ofNullable(fields.memoryOverhead())
-                .or(() -> setting(spark, own + "memoryOverhead", SparkSizing::mebibytesIfBare))
-                .map(set -> set.times((double) heap.bytes() / (double) asked.bytes()))
-                .orElseGet(() -> overhead(spark, own, heap));
+                .or(() -> setting(spark, prefix + "memoryOverhead", SparkSizing::parseMebibytes))
+                .map(set -> set.times((double) heap.bytes() / (double) requestedHeap.bytes()))
+                .orElseGet(() -> overhead(spark, prefix, heap));
         Cpu limit = Optional.ofNullable(fields.cpuLimit())
-                .or(() -> setting(spark, pod + "limit.cores", Cpu::parse))
+                .or(() -> setting(spark, podPrefix + "limit.cores", Cpu::parse))
                 .orElse(null);
         Cpu cpu = Optional.ofNullable(fields.cpu())
-                .or(() -> share.map(NodeSize::cpu))
-                .or(() -> setting(spark, pod + "request.cores", Cpu::parse))
+                .or(() -> nodeShare.map(NodeSize::cpu))
+                .or(() -> setting(spark, podPrefix + "request.cores", Cpu::parse))
                 .orElse(new Cpu(Math.min(cores * 1000L, limit == null ? Long.MAX_VALUE : limit.millis())));
         return new SparkSizing(cores, cpu, limit, heap, overhead, role == Role.EXECUTOR ? extra(spark) : new Size(0));
     }
@@ -66,7 +66,7 @@ public record SparkSizing(int cores, Cpu cpu, @Nullable Cpu cpuLimit, Size heap,
         return Size.ofMebibytes(heap.mebibytes() + overhead.mebibytes() + extra.mebibytes());
     }
 
-    private static Optional<NodeSize> share(ExecutorGroup executors) {
+    private static Optional<NodeSize> nodeShare(ExecutorGroup executors) {
         NodeSize node = executors.node();
         Integer count = executors.perNode();
         return node == null || count == null
@@ -76,10 +76,10 @@ public record SparkSizing(int cores, Cpu cpu, @Nullable Cpu cpuLimit, Size heap,
                         Size.ofMebibytes(node.memory().mebibytes() / count)));
     }
 
-    /** The heap of an executor whose pod has this much. The sums have floors and truncations, so it is searched for. */
+    /** The largest heap that fits an executor's pod of this size. Overhead is rounded and has a minimum, so this is a binary search. */
     public static Optional<Size> largestHeap(Spark spark, long podMebibytes) {
         Optional<Size> fixed = Optional.ofNullable(spark.executors().memoryOverhead())
-                .or(() -> setting(spark, "spark.executor.memoryOverhead", SparkSizing::mebibytesIfBare));
+                .or(() -> setting(spark, "spark.executor.memoryOverhead", SparkSizing::parseMebibytes));
         long fits = 0;
         for (long step = Long.highestOneBit(podMebibytes); step > 0; step /= 2) {
             Size heap = Size.ofMebibytes(fits + step);
@@ -102,39 +102,38 @@ public record SparkSizing(int cores, Cpu cpu, @Nullable Cpu cpuLimit, Size heap,
                 .orElse(2);
     }
 
-    private static Size overhead(Spark spark, String own, Size heap) {
-        double factor = setting(spark, own + "memoryOverheadFactor", Scalars::number)
+    private static Size overhead(Spark spark, String prefix, Size heap) {
+        double factor = setting(spark, prefix + "memoryOverheadFactor", Scalars::number)
                 .or(() -> setting(spark, "spark.kubernetes.memoryOverheadFactor", Scalars::number))
                 .orElse(spark.python() ? 0.4 : 0.1);
-        Size least = setting(spark, own + "minMemoryOverhead", SparkSizing::mebibytesIfBare)
+        Size least = setting(spark, prefix + "minMemoryOverhead", SparkSizing::parseMebibytes)
                 .orElse(LEAST_OVERHEAD);
         return Size.ofMebibytes(Math.max((long) (factor * (double) heap.mebibytes()), least.mebibytes()));
     }
 
     private static Size extra(Spark spark) {
-        long offHeap =
-                setting(spark, "spark.memory.offHeap.enabled", Scalars::bool).orElse(false)
-                        ? setting(
-                                        spark,
-                                        "spark.memory.offHeap.size",
-                                        text -> bare(text)
-                                                ? Scalars.integer(text)
-                                                : Size.parse(text).bytes())
-                                .orElse(0L)
-                        : 0;
-        long python = spark.python()
-                ? setting(spark, "spark.executor.pyspark.memory", SparkSizing::mebibytesIfBare)
-                        .map(Size::bytes)
-                        .orElse(0L)
-                : 0;
-        return new Size(offHeap + python);
+        long bytes = 0;
+        if (setting(spark, "spark.memory.offHeap.enabled", Scalars::bool).orElse(false)) {
+            bytes += setting(spark, "spark.memory.offHeap.size", SparkSizing::parseBytes)
+                    .orElse(0L);
+        }
+        if (spark.python()) {
+            bytes += setting(spark, "spark.executor.pyspark.memory", SparkSizing::parseMebibytes)
+                    .map(Size::bytes)
+                    .orElse(0L);
+        }
+        return new Size(bytes);
     }
 
-    private static Size mebibytesIfBare(String text) {
-        return bare(text) ? Size.ofMebibytes(Scalars.integer(text)) : Size.parse(text);
+    private static long parseBytes(String text) {
+        return hasNoUnit(text) ? Scalars.integer(text) : Size.parse(text).bytes();
     }
 
-    private static boolean bare(String text) {
+    private static Size parseMebibytes(String text) {
+        return hasNoUnit(text) ? Size.ofMebibytes(Scalars.integer(text)) : Size.parse(text);
+    }
+
+    private static boolean hasNoUnit(String text) {
         return text.matches("\\d+");
     }
 

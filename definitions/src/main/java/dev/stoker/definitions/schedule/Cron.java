@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  * The times that five cron fields mean.
  *
  * @param weekdays from 0 for Sunday
- * @param either whether a date needs only one of its day and its weekday to match. As in Vixie cron, that is so unless
+ * @param dayOrWeekday whether a date needs only one of its day and its weekday to match. As in Vixie cron, that is so unless
  *     one of the two starts with a star
  */
 public record Cron(
@@ -27,7 +27,7 @@ public record Cron(
         SortedSet<Integer> days,
         SortedSet<Integer> months,
         SortedSet<Integer> weekdays,
-        boolean either) {
+        boolean dayOrWeekday) {
 
     /** Throws {@link BadValue}. */
     public static Cron parse(String text) {
@@ -69,16 +69,16 @@ public record Cron(
     public List<String> lines() {
         String day = write(DAY, days);
         String weekday = write(WEEKDAY, weekdays);
-        return either ? List.of(line(day, "*"), line("*", weekday)) : List.of(line(day, weekday));
+        return dayOrWeekday ? List.of(line(day, "*"), line("*", weekday)) : List.of(line(day, weekday));
     }
 
     public boolean matches(LocalDate date) {
         boolean day = days.contains(date.getDayOfMonth());
         boolean weekday = weekdays.contains(date.getDayOfWeek().getValue() % 7);
-        return months.contains(date.getMonthValue()) && (either ? day || weekday : day && weekday);
+        return months.contains(date.getMonthValue()) && (dayOrWeekday ? day || weekday : day && weekday);
     }
 
-    /** The calendar repeats after 28 years, and these lie late enough for a zone's standing rules to hold. */
+    /** The calendar repeats every 28 years. These years are late enough that only the recurring rules of a zone apply. */
     public boolean everFires(ZoneId zone) {
         return LocalDate.of(2040, 1, 1)
                 .datesUntil(LocalDate.of(2068, 1, 1))

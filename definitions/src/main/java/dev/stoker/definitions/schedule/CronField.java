@@ -40,10 +40,23 @@ public record CronField(String label, int min, int max, List<String> names) {
             int slash = part.indexOf('/');
             int step =
                     slash < 0 ? 1 : number(part.substring(slash + 1), 1, Integer.MAX_VALUE, "a step of the " + label);
-            String range = slash < 0 ? part : slash == 0 ? "*" : part.substring(0, slash);
+            String range = slash < 0 ? part : part.substring(0, slash);
+            if (slash == 0) {
+                range = "*";
+            }
             int dash = range.indexOf('-');
-            int first = range.equals("*") ? min : value(dash < 0 ? range : range.substring(0, dash));
-            int last = dash >= 0 ? value(range.substring(dash + 1)) : range.equals("*") || slash >= 0 ? max : first;
+            int first;
+            int last;
+            if (range.equals("*")) {
+                first = min;
+                last = max;
+            } else if (dash >= 0) {
+                first = value(range.substring(0, dash));
+                last = value(range.substring(dash + 1));
+            } else {
+                first = value(range);
+                last = slash >= 0 ? max : first;
+            }
             if (last < first && !wraps && last + count() > max) {
                 throw new BadValue("the " + label + " range " + Texts.quote(range) + " runs backwards, so write it as "
                         + write(read(part, true)));

@@ -16,22 +16,22 @@ public final class Binder {
         return type.cast(bind(plain, Schemas.of(type), ""));
     }
 
-    private static Object bind(Object plain, Schema shape, String place) {
-        if (shape instanceof Schema.Scalar scalar) {
+    private static Object bind(Object plain, Schema schema, String place) {
+        if (schema instanceof Schema.Scalar scalar) {
             try {
                 return scalar.parse().apply((String) plain);
             } catch (BadValue e) {
                 throw e.at(place);
             }
-        } else if (shape instanceof Schema.ListOf list) {
+        } else if (schema instanceof Schema.ListOf list) {
             return ((List<?>) plain)
                     .stream().map(item -> bind(item, list.element(), place)).toList();
-        } else if (shape instanceof Schema.MapOf map) {
+        } else if (schema instanceof Schema.MapOf map) {
             Map<Object, Object> bound = new LinkedHashMap<>();
             ((Map<?, ?>) plain).forEach((key, value) -> bound.put(key, bind(value, map.value(), place + "." + key)));
             return Collections.unmodifiableMap(bound);
         }
-        return shape instanceof Schema.Struct struct ? record((Map<?, ?>) plain, struct, place) : plain;
+        return schema instanceof Schema.Struct struct ? record((Map<?, ?>) plain, struct, place) : plain;
     }
 
     private static Object record(Map<?, ?> plain, Schema.Struct struct, String place) {
@@ -47,7 +47,7 @@ public final class Binder {
             } else {
                 Object value = given != null ? given : absent(member);
                 String inner = place.isEmpty() ? member.name() : place + "." + member.name();
-                arguments[member.component()] = value == null ? null : bind(value, member.shape(), inner);
+                arguments[member.component()] = value == null ? null : bind(value, member.schema(), inner);
             }
         }
         try {
@@ -62,9 +62,9 @@ public final class Binder {
 
     private static @Nullable Object absent(Schema.Member member) {
         String fallback = member.field().fallback();
-        if (member.shape() instanceof Schema.ListOf) {
+        if (member.schema() instanceof Schema.ListOf) {
             return List.of();
-        } else if (member.shape() instanceof Schema.MapOf || fallback.equals("{}")) {
+        } else if (member.schema() instanceof Schema.MapOf || fallback.equals("{}")) {
             return Map.of();
         }
         return fallback.isEmpty() ? null : fallback;

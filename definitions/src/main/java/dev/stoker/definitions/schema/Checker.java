@@ -14,14 +14,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Checks YAML against a shape, and gives it back with shorthands written out and nulls and x- keys removed. */
+/** Checks YAML against a schema, and gives it back with shorthands written out and nulls and x- keys removed. */
 public final class Checker {
-    /** Told of each scalar that holds an expression, which cannot be checked by its shape until it is filled. */
-    public interface Expressions {
-        void found(Yaml.Text text, Schema shape);
+    /** Receives each scalar that holds an expression, which cannot be checked against its schema until it is filled. */
+    public interface ExpressionListener {
+        void found(Yaml.Text text, Schema schema);
     }
 
-    private static final Map<String, String> ELSEWHERE = Map.ofEntries(
+    /** Other tools' names for Stoker's fields, to suggest the right one. */
+    private static final Map<String, String> FOREIGN_NAMES = Map.ofEntries(
             Map.entry("dependsOn", "needs"),
             Map.entry("depends_on", "needs"),
             Map.entry("depends", "needs"),
@@ -48,42 +49,43 @@ public final class Checker {
     }
 
     /** Checks a whole record, or with {@code partial} a part of one that may lack required fields. */
-    public Yaml.Mapping check(Yaml value, Schema.Struct shape, String place, boolean partial, Expressions expressions) {
-        Yaml checked = new Walk(partial, expressions).value(value, shape, place, false);
+    public Yaml.Mapping check(
+            Yaml value, Schema.Struct schema, String place, boolean partial, ExpressionListener expressions) {
+        Yaml checked = new Walk(partial, expressions).value(value, schema, place, false);
         return checked instanceof Yaml.Mapping mapping ? mapping : new Yaml.Mapping(value.at(), Map.of());
     }
 
     private final class Walk {
         private final boolean partial;
-        private final Expressions expressions;
+        private final ExpressionListener expressions;
 
-        Walk(boolean partial, Expressions expressions) {
+        Walk(boolean partial, ExpressionListener expressions) {
             this.partial = partial;
             this.expressions = expressions;
         }
 
-        Yaml value(Yaml value, Schema shape, String place, boolean literal) {
+        Yaml value(Yaml value, Schema schema, String place, boolean literal) {
             characters += value instanceof Yaml.Text text ? text.value().length() : 0;
             YamlReader.checkSize(problems, value.at(), ++values, characters);
-            if (shape instanceof Schema.Struct struct) {
+            if (schema instanceof Schema.Struct struct) {
                 Yaml.Mapping mapping = struct.expand(value);
                 return mapping == null
-                        ? wrong(value, place, "a mapping of fields")
+                        ? wrongType(value, place, "a mapping of fields")
                         : struct(mapping, struct, place, literal);
-            } else if (value instanceof Yaml.Mapping mapping && shape instanceof Schema.MapOf map) {
+            } else if (value instanceof Yaml.Mapping mapping && schema instanceof Schema.MapOf map) {
                 return map(mapping, map, place, literal);
-            } else if (value instanceof Yaml.Mapping mapping && shape instanceof Schema.Any) {
-                return map(mapping, new Schema.MapOf(Format.TEXT, shape), place, literal);
-            } else if (shape instanceof Schema.MapOf) {
-                return wrong(value, place, "a mapping of 'name: value'");
-            } else if (shape instanceof Schema.ListOf list) {
+            } else if (value instanceof Yaml.Mapping mapping && schema instanceof Schema.Any) {
+                return map(mapping, new Schema.MapOf(Format.TEXT, schema), place, literal);
+            } else if (schema instanceof Schema.MapOf) {
+                return wrongType(value, place, "a mapping of 'name: value'");
+            } else if (schema instanceof Schema.ListOf list) {
                 return list(value, list.element(), place, literal);
-            } else if (value instanceof Yaml.Sequence && shape instanceof Schema.Any) {
-                return list(value, shape, place, literal);
+            } else if (value instanceof Yaml.Sequence && schema instanceof Schema.Any) {
+                return list(value, schema, place, literal);
             }
             return value instanceof Yaml.Text text
-                    ? scalar(text, shape, place, literal)
-                    : wrong(value, place, "one value");
+                    ? scalar(text, schema, place, literal)
+                    : wrongType(value, place, "one value");
         }
 
         private Yaml list(Yaml value, Schema element, String place, boolean literal) {
@@ -95,39 +97,39 @@ public final class Checker {
                             .toList());
         }
 
-        private Yaml map(Yaml.Mapping mapping, Schema.MapOf shape, String place, boolean literal) {
+        private Yaml map(Yaml.Mapping mapping, Schema.MapOf schema, String place, boolean literal) {
             Map<String, Yaml.Entry> checked = new LinkedHashMap<>();
             mapping.entries().forEach((key, entry) -> {
                 characters += key.length();
-                attempt(entry.key(), place, () -> shape.keys().check(key));
-                Yaml value = value(entry.value(), shape.value(), place + "." + key, literal);
+                reportIfFails(entry.key(), place, () -> schema.keys().check(key));
+                Yaml value = value(entry.value(), schema.value(), place + "." + key, literal);
                 checked.put(key, new Yaml.Entry(entry.key(), value));
             });
             return new Yaml.Mapping(mapping.at(), checked);
         }
 
-        private Yaml struct(Yaml.Mapping mapping, Schema.Struct shape, String place, boolean literal) {
+        private Yaml struct(Yaml.Mapping mapping, Schema.Struct schema, String place, boolean literal) {
             Map<String, Yaml.Entry> checked = new LinkedHashMap<>();
-            Set<String> meant = new HashSet<>();
+            Set<String> misspelled = new HashSet<>();
             mapping.entries().forEach((key, entry) -> {
-                Schema.Member member = shape.members().get(key);
+                Schema.Member member = schema.members().get(key);
                 if (member == null && !key.startsWith("x-")) {
-                    unknown(entry.key(), shape).ifPresent(meant::add);
+                    unknown(entry.key(), schema).ifPresent(misspelled::add);
                 } else if (member != null && (!entry.value().isNull() || keepsNull(member))) {
                     String inner = place.isEmpty() ? key : place + "." + key;
                     Yaml value = value(
                             entry.value(),
-                            member.shape(),
+                            member.schema(),
                             inner,
                             literal || member.field().literal());
                     checked.put(key, new Yaml.Entry(entry.key(), value));
                 }
             });
-            for (Schema.Member member : shape.members().values()) {
+            for (Schema.Member member : schema.members().values()) {
                 if (member.required()
                         && !partial
                         && !checked.containsKey(member.name())
-                        && !meant.contains(member.name())) {
+                        && !misspelled.contains(member.name())) {
                     mapping.error(
                             problems,
                             (place.isEmpty() ? "the pipeline" : place) + " needs '" + member.name() + "'",
@@ -142,22 +144,22 @@ public final class Checker {
             return member.name().equals("value");
         }
 
-        private Optional<String> unknown(Yaml.Text key, Schema.Struct shape) {
-            Set<String> known = shape.members().keySet();
-            Optional<String> meant = Optional.ofNullable(ELSEWHERE.get(key.value()))
+        private Optional<String> unknown(Yaml.Text key, Schema.Struct schema) {
+            Set<String> known = schema.members().keySet();
+            Optional<String> misspelled = Optional.ofNullable(FOREIGN_NAMES.get(key.value()))
                     .filter(known::contains)
                     .or(() -> Texts.closest(key.value(), known));
             key.error(
                     problems,
                     "unknown field " + Texts.quote(key.value()),
-                    Texts.suggest(meant.orElse(key.value()), known));
-            return meant;
+                    Texts.suggest(misspelled.orElse(key.value()), known));
+            return misspelled;
         }
 
-        private Yaml scalar(Yaml.Text text, Schema shape, String place, boolean literal) {
-            Format form = shape instanceof Schema.Scalar scalar ? scalar.form() : Format.TEXT;
+        private Yaml scalar(Yaml.Text text, Schema schema, String place, boolean literal) {
+            Format format = schema instanceof Schema.Scalar scalar ? scalar.format() : Format.TEXT;
             boolean expression = text.value().contains("${{");
-            if (expression && form == Format.CODE) {
+            if (expression && format == Format.CODE) {
                 text.error(
                         problems,
                         "${{ }} is not allowed inside " + place + ", where a value could become code",
@@ -166,15 +168,15 @@ public final class Checker {
                                 : "pass it through env: {NAME: \"${{ ... }}\"}, then use \"$NAME\"");
             } else if (expression && literal) {
                 text.error(problems, "${{ }} is not allowed in " + place, null);
-            } else if (expression || form == Format.CONDITION) {
-                expressions.found(text, shape);
-            } else if (shape instanceof Schema.Scalar scalar) {
-                attempt(text, place, () -> requireNonNull(scalar.parse().apply(text.value())));
+            } else if (expression || format == Format.CONDITION) {
+                expressions.found(text, schema);
+            } else if (schema instanceof Schema.Scalar scalar) {
+                reportIfFails(text, place, () -> requireNonNull(scalar.parse().apply(text.value())));
             }
             return text.isNull() ? new Yaml.Text(text.at(), text.width(), text.value(), false) : text;
         }
 
-        private void attempt(Yaml value, String place, Runnable check) {
+        private void reportIfFails(Yaml value, String place, Runnable check) {
             try {
                 check.run();
             } catch (BadValue e) {
@@ -182,13 +184,15 @@ public final class Checker {
             }
         }
 
-        private Yaml wrong(Yaml value, String place, String wanted) {
-            String found =
-                    value instanceof Yaml.Mapping ? "a mapping" : value instanceof Yaml.Sequence ? "a list" : "text";
+        private Yaml wrongType(Yaml value, String place, String wanted) {
+            String found = value instanceof Yaml.Sequence ? "a list" : "text";
+            String hint = null;
+            if (value instanceof Yaml.Mapping) {
+                found = "a mapping";
+                hint = "quote text that holds ': ' or starts with {";
+            }
             value.error(
-                    problems,
-                    (place.isEmpty() ? "a pipeline" : place) + " must be " + wanted + ", not " + found,
-                    value instanceof Yaml.Mapping ? "quote text that holds ': ' or starts with {" : null);
+                    problems, (place.isEmpty() ? "a pipeline" : place) + " must be " + wanted + ", not " + found, hint);
             return value;
         }
     }

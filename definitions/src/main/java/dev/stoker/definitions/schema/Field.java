@@ -19,7 +19,7 @@ public @interface Field {
     String fallback() default "";
 
     /** What its text must be; for a list or a map, each value's. */
-    Format form() default Format.TEXT;
+    Format format() default Format.TEXT;
 
     /** What a map's keys must be. */
     Format keys() default Format.TEXT;

@@ -17,7 +17,7 @@ public sealed interface Schema {
      * @param kind the type's name in the reference
      * @param parse reads the source text, or throws {@link BadValue}
      */
-    record Scalar(String kind, Format form, List<String> oneOf, Function<String, Object> parse) implements Schema {}
+    record Scalar(String kind, Format format, List<String> oneOf, Function<String, Object> parse) implements Schema {}
 
     record ListOf(Schema element) implements Schema {}
 
@@ -27,7 +27,7 @@ public sealed interface Schema {
     record Any() implements Schema {}
 
     /** A field; {@code component} is the constructor argument that it goes to, as text if it is inlined. */
-    record Member(String name, Field field, Schema shape, boolean required, int component, boolean inlined) {}
+    record Member(String name, Field field, Schema schema, boolean required, int component, boolean inlined) {}
 
     record Struct(Constructor<?> constructor, Map<String, Member> members) implements Schema {
         public Class<?> type() {

@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Derives shapes from records whose components carry {@link Field}. */
+/** Derives schemas from records whose components carry {@link Field}. */
 public final class Schemas {
     private static final ClassValue<Schema.Struct> STRUCTS = new ClassValue<>() {
         @Override
@@ -43,27 +43,27 @@ public final class Schemas {
                 for (Schema.Member inner : of(field.inline()).members().values()) {
                     members.put(
                             inner.name(),
-                            new Schema.Member(inner.name(), inner.field(), inner.shape(), false, i, true));
+                            new Schema.Member(inner.name(), inner.field(), inner.schema(), false, i, true));
                 }
                 continue;
             }
-            Schema shape = shape(component.getGenericType(), field);
+            Schema schema = schema(component.getGenericType(), field);
             boolean optional = !field.fallback().isEmpty()
-                    || shape instanceof Schema.ListOf
-                    || shape instanceof Schema.MapOf
+                    || schema instanceof Schema.ListOf
+                    || schema instanceof Schema.MapOf
                     || component.getAnnotatedType().isAnnotationPresent(Nullable.class);
             String name = field.name().isEmpty() ? component.getName() : field.name();
-            members.put(name, new Schema.Member(name, field, shape, !optional, i, false));
+            members.put(name, new Schema.Member(name, field, schema, !optional, i, false));
         }
         return new Schema.Struct(type.getConstructors()[0], Collections.unmodifiableMap(members));
     }
 
-    private static Schema shape(Type type, Field field) {
+    private static Schema schema(Type type, Field field) {
         if (type instanceof ParameterizedType generic) {
             Type[] arguments = generic.getActualTypeArguments();
             return generic.getRawType().equals(List.class)
-                    ? new Schema.ListOf(shape(arguments[0], field))
-                    : new Schema.MapOf(field.keys(), shape(arguments[1], field));
+                    ? new Schema.ListOf(schema(arguments[0], field))
+                    : new Schema.MapOf(field.keys(), schema(arguments[1], field));
         }
         Class<?> raw = (Class<?>) type;
         return switch (raw.getSimpleName()) {
@@ -82,11 +82,11 @@ public final class Schemas {
     }
 
     private static Schema scalar(String kind, Field field, Function<String, Object> parse) {
-        return new Schema.Scalar(kind, field.form(), List.of(field.oneOf()), parse);
+        return new Schema.Scalar(kind, field.format(), List.of(field.oneOf()), parse);
     }
 
     private static String text(String text, Field field) {
-        field.form().check(text);
+        field.format().check(text);
         List<String> allowed = List.of(field.oneOf());
         if (allowed.isEmpty()) {
             return text;

@@ -15,8 +15,8 @@ public final class Overlay {
     /** Marks the record that is a patch of a pod, and so merges by Kubernetes' rules. */
     public interface Patch {}
 
-    /** Executors have a count, or else bounds, and a size or else a share of a node, so giving one drops the other. */
-    private static final Map<String, List<String>> RIVALS = Map.of(
+    /** By field of {@code executors}, the inherited fields that it replaces because they cannot be set together. */
+    private static final Map<String, List<String>> EXCLUSIVE_FIELDS = Map.of(
             "count",
             List.of("min", "max"),
             "min",
@@ -32,16 +32,17 @@ public final class Overlay {
 
     private Overlay() {}
 
-    public static Yaml.Mapping merge(Yaml.Mapping under, Yaml.Mapping over, Schema shape) {
+    public static Yaml.Mapping merge(Yaml.Mapping under, Yaml.Mapping over, Schema schema) {
         Map<String, Yaml.Entry> merged = new LinkedHashMap<>(under.entries());
-        if (shape instanceof Schema.Struct struct && struct.members().containsKey("count")) {
+        if (schema instanceof Schema.Struct struct && struct.members().containsKey("count")) {
             over.entries()
                     .keySet()
-                    .forEach(key -> RIVALS.getOrDefault(key, List.of()).forEach(merged::remove));
+                    .forEach(
+                            key -> EXCLUSIVE_FIELDS.getOrDefault(key, List.of()).forEach(merged::remove));
         }
         over.entries().forEach((key, entry) -> {
             Yaml.Entry base = merged.get(key);
-            Schema inner = inner(shape, key);
+            Schema inner = inner(schema, key);
             if (base == null) {
                 merged.put(key, entry);
             } else if (entry.value() instanceof Yaml.Text text
@@ -56,24 +57,26 @@ public final class Overlay {
         return new Yaml.Mapping(over.at(), merged);
     }
 
-    private static Yaml value(Yaml under, Yaml over, Schema shape) {
-        if (shape instanceof Schema.Struct struct) {
+    private static Yaml value(Yaml under, Yaml over, Schema schema) {
+        if (schema instanceof Schema.Struct struct) {
             Yaml.Mapping base = struct.expand(under);
             Yaml.Mapping top = struct.expand(over);
             boolean whole = Whole.class.isAssignableFrom(struct.type());
             if (base == null || top == null || whole) {
                 return over;
             }
-            return Patch.class.isAssignableFrom(struct.type()) ? PatchLayers.merge(base, top) : merge(base, top, shape);
+            return Patch.class.isAssignableFrom(struct.type())
+                    ? PatchLayers.merge(base, top)
+                    : merge(base, top, schema);
         }
-        return under instanceof Yaml.Mapping base && over instanceof Yaml.Mapping top ? merge(base, top, shape) : over;
+        return under instanceof Yaml.Mapping base && over instanceof Yaml.Mapping top ? merge(base, top, schema) : over;
     }
 
-    private static Schema inner(Schema shape, String key) {
-        if (shape instanceof Schema.Struct struct) {
+    private static Schema inner(Schema schema, String key) {
+        if (schema instanceof Schema.Struct struct) {
             Schema.Member member = struct.members().get(key);
-            return member == null ? new Schema.Any() : member.shape();
+            return member == null ? new Schema.Any() : member.schema();
         }
-        return shape instanceof Schema.MapOf map ? map.value() : shape;
+        return schema instanceof Schema.MapOf map ? map.value() : schema;
     }
 }

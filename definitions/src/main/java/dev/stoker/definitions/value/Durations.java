@@ -17,8 +17,11 @@ public final class Durations {
     private Durations() {}
 
     public static Duration parse(String text) {
-        String typed = text.strip().toLowerCase(Locale.ROOT);
-        Duration duration = typed.equals("0") ? Duration.ZERO : typed.startsWith("p") ? iso(typed) : parts(typed);
+        String normalized = text.strip().toLowerCase(Locale.ROOT);
+        if (normalized.equals("0")) {
+            return Duration.ZERO;
+        }
+        Duration duration = normalized.startsWith("p") ? parseIso(normalized) : parseParts(normalized);
         if (duration == null || duration.isNegative()) {
             throw new BadValue(
                     Texts.quote(text) + " is not a duration", "give a number and a unit, as in 90s, 1h30m, 2d or PT5M");
@@ -29,7 +32,7 @@ public final class Durations {
         return duration;
     }
 
-    private static @Nullable Duration iso(String text) {
+    private static @Nullable Duration parseIso(String text) {
         try {
             return Duration.parse(text);
         } catch (DateTimeParseException e) {
@@ -37,7 +40,7 @@ public final class Durations {
         }
     }
 
-    private static @Nullable Duration parts(String text) {
+    private static @Nullable Duration parseParts(String text) {
         Matcher part = PART.matcher(text);
         double millis = 0;
         int end = 0;

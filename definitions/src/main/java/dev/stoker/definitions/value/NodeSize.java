@@ -7,16 +7,16 @@ import dev.stoker.definitions.Texts;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What a node has for executors. */
+/** The CPU and memory that a node has free for executors. */
 public record NodeSize(Cpu cpu, Size memory) {
     @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
     public static NodeSize parse(String text) {
-        Matcher form = Pattern.compile("(?i)\\s*([\\d.]+m?) ?(?:v?cpus?)?\\s*,\\s*(\\S.*)")
+        Matcher matcher = Pattern.compile("(?i)\\s*([\\d.]+m?) ?(?:v?cpus?)?\\s*,\\s*(\\S.*)")
                 .matcher(text);
-        if (!form.matches()) {
+        if (!matcher.matches()) {
             throw new BadValue(Texts.quote(text) + " is not a node's size", "write it like 16cpu,64Gi");
         }
-        return new NodeSize(Cpu.parse(form.group(1)), Size.parse(form.group(2)));
+        return new NodeSize(Cpu.parse(matcher.group(1)), Size.parse(matcher.group(2)));
     }
 
     @JsonValue

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 
 /** An amount of memory or storage. Every unit is binary, so 4g, 4G and 4Gi are the same size. */
 public record Size(long bytes) implements Comparable<Size> {
-    private static final Pattern FORM = Pattern.compile("(?i)(\\d{1,15}(?:\\.\\d{1,9})?) ?([kmgtp])(?:i?b?)");
+    private static final Pattern PATTERN = Pattern.compile("(?i)(\\d{1,15}(?:\\.\\d{1,9})?) ?([kmgtp])(?:i?b?)");
     private static final long MEBIBYTE = 1 << 20;
 
     public static Size ofMebibytes(long mebibytes) {
@@ -19,13 +19,13 @@ public record Size(long bytes) implements Comparable<Size> {
 
     @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
     public static Size parse(String text) {
-        Matcher form = FORM.matcher(text.strip());
-        if (!form.matches()) {
+        Matcher matcher = PATTERN.matcher(text.strip());
+        if (!matcher.matches()) {
             throw new BadValue(
                     Texts.quote(text) + " is not a size", "give a number and a unit, as in 512Mi, 4g or 1.5Gi");
         }
-        int power = "kmgtp".indexOf(form.group(2).toLowerCase(Locale.ROOT)) + 1;
-        double bytes = Double.parseDouble(form.group(1)) * (1L << (10 * power));
+        int power = "kmgtp".indexOf(matcher.group(2).toLowerCase(Locale.ROOT)) + 1;
+        double bytes = Double.parseDouble(matcher.group(1)) * (1L << (10 * power));
         if (bytes < 1024 || bytes > 0x1p56) {
             throw new BadValue(Texts.quote(text) + " is not between 1Ki and 64Pi");
         }
@@ -52,9 +52,10 @@ public record Size(long bytes) implements Comparable<Size> {
             return String.format(Locale.ROOT, "%.1fGi", (double) bytes / (1 << 30))
                     .replace(".0", "");
         }
-        return bytes >= MEBIBYTE
-                ? Math.round((double) bytes / MEBIBYTE) + "Mi"
-                : bytes >= 1024 ? bytes / 1024 + "Ki" : bytes + "B";
+        if (bytes >= MEBIBYTE) {
+            return Math.round((double) bytes / MEBIBYTE) + "Mi";
+        }
+        return bytes >= 1024 ? bytes / 1024 + "Ki" : bytes + "B";
     }
 
     /** As Spark reads it. */

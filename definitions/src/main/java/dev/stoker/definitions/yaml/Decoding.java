@@ -33,34 +33,34 @@ public final class Decoding {
                     "the file is larger than the limit of " + (Limits.FILE_BYTES >> 20) + " MiB",
                     "use forEach for steps that repeat, and keep data in files of its own");
         }
-        Charset marked = marked(bytes);
+        Charset marked = detect(bytes);
         Charset charset =
                 marked != null || Utf8.isWellFormed(bytes) ? marked : declared(file, bytes, problems, comment);
         ByteBuffer input = ByteBuffer.wrap(bytes);
         try {
-            return tidy(requireNonNullElse(charset, UTF_8)
+            return normalize(requireNonNullElse(charset, UTF_8)
                     .newDecoder()
                     .decode(input)
                     .toString());
         } catch (CharacterCodingException e) {
-            String before = tidy(new String(bytes, 0, input.position(), requireNonNullElse(charset, UTF_8)));
+            String before = normalize(new String(bytes, 0, input.position(), requireNonNullElse(charset, UTF_8)));
             int line = (int) before.chars().filter(c -> c == '\n').count() + 1;
             Position at = new Position(file, line, before.length() - before.lastIndexOf('\n'));
-            String western = tidy(new String(bytes, Charset.forName("windows-1252")));
-            String nameIt = "save it as UTF-8, or name its code page on the first line, as in '" + comment
+            String western = normalize(new String(bytes, Charset.forName("windows-1252")));
+            String encodingHint = "save it as UTF-8, or name its code page on the first line, as in '" + comment
                     + " encoding: windows-1251'";
             if (charset != null || !looksWestern(bytes, western, comment)) {
                 throw problems.fatal(
                         at,
                         "the file is not valid " + requireNonNullElse(charset, UTF_8),
-                        charset == null ? nameIt : "save it as UTF-8");
+                        charset == null ? encodingHint : "save it as UTF-8");
             }
-            problems.warning(at, 1, "the file is not UTF-8, and was read as Windows-1252", nameIt);
+            problems.warning(at, 1, "the file is not UTF-8, and was read as Windows-1252", encodingHint);
             return western;
         }
     }
 
-    /** Western text has an accent here and there; other scripts come in runs, and damaged UTF-8 has whole characters. */
+    /** Guesses Windows-1252 if non-ASCII bytes are isolated. Other scripts give runs of them, and damaged UTF-8 has valid sequences. */
     private static boolean looksWestern(byte[] bytes, String western, String comment) {
         String values = western.replaceAll("(?m)^ *" + comment + ".*", "");
         boolean someUtf8 = new String(bytes, UTF_8)
@@ -73,7 +73,7 @@ public final class Decoding {
                         .find();
     }
 
-    private static String tidy(String text) {
+    private static String normalize(String text) {
         int start = 0;
         while (text.startsWith("\uFEFF", start)) {
             start++;
@@ -86,7 +86,7 @@ public final class Decoding {
     }
 
     /** By the byte-order mark, or by the zero bytes of a first character that is ASCII. */
-    private static @Nullable Charset marked(byte[] bytes) {
+    private static @Nullable Charset detect(byte[] bytes) {
         String start = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
         if (start.startsWith("efbbbf")) {
             return UTF_8;

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 
-/** Adds to the parser's message the slip that usually causes it. */
+/** Adds to the parser's message the mistake that usually causes it. */
 final class SyntaxErrors {
     private SyntaxErrors() {}
 

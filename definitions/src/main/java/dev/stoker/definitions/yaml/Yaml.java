@@ -82,12 +82,18 @@ public sealed interface Yaml {
             return get(path) instanceof Mapping mapping ? mapping : new Mapping(at, Map.of());
         }
 
+        /** The entries of the list at a path, or none. */
+        public List<Yaml> items(String... path) {
+            return get(path) instanceof Sequence list ? list.items() : List.of();
+        }
+
         /** The scalars at a path, whether it holds one or a list. */
         public List<Text> texts(String... path) {
             Yaml value = get(path);
-            List<Yaml> items =
-                    value instanceof Sequence list ? list.items() : value == null ? List.of() : List.of(value);
-            return items.stream()
+            if (value instanceof Text text) {
+                return List.of(text);
+            }
+            return items(path).stream()
                     .filter(Text.class::isInstance)
                     .map(Text.class::cast)
                     .toList();

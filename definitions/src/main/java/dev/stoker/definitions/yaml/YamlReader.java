@@ -87,7 +87,10 @@ public final class YamlReader {
         List<Yaml> all = new ArrayList<>();
         while (parser.hasNext()) {
             if (parser.next().getEventId() == Event.ID.DocumentStart) {
-                Optional.of(node(1)).filter(next -> !next.isNull()).ifPresent(all::add);
+                Yaml document = node(1);
+                if (!document.isNull()) {
+                    all.add(document);
+                }
             }
         }
         if (all.isEmpty()) {
@@ -121,9 +124,12 @@ public final class YamlReader {
         int deepestBefore = deepest;
         deepest = depth;
         count(at, 1, event instanceof ScalarEvent scalar ? scalar.getValue().length() : 0, depth);
-        Yaml node = event instanceof ScalarEvent scalar
-                ? text(at, scalar)
-                : event.getEventId() == Event.ID.SequenceStart ? sequence(at, depth) : mapping(at, depth);
+        Yaml node =
+                switch (event.getEventId()) {
+                    case Scalar -> text(at, (ScalarEvent) event);
+                    case SequenceStart -> sequence(at, depth);
+                    default -> mapping(at, depth);
+                };
         ((NodeEvent) event)
                 .getAnchor()
                 .ifPresent(anchor -> anchors.put(

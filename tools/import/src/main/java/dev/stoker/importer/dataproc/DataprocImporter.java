@@ -155,7 +155,7 @@ public final class DataprocImporter {
         if (draft.options().keepDataproc()) {
             step.in("spark").set("cluster", KEPT);
             work.at("properties").entries().forEach((key, setting) -> {
-                if (key.startsWith("spark.") && !SparkSettings.isStokers(key)) {
+                if (key.startsWith("spark.") && !SparkSettings.isManagedByStoker(key)) {
                     step.in("spark", "conf").set(key, setting.value());
                 }
             });

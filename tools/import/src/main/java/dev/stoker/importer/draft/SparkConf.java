@@ -26,7 +26,7 @@ public final class SparkConf {
                 || key.matches("spark\\.(yarn|databricks)\\..*")
                 || value.toString().contains("deploy.yarn.")) {
             setting.drop("it means nothing to Spark on Kubernetes");
-        } else if (SparkSettings.isStokers(key)) {
+        } else if (SparkSettings.isManagedByStoker(key)) {
             setting.drop("Stoker builds the driver's pod and sets this itself");
         } else {
             step.in("spark", "conf").set(key, value);

@@ -19,50 +19,48 @@ import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Finds what is fixed in a valid definition and must fail when it runs. That is an error in a step that every good run
- * reaches, and a warning in one that a run may skip or survive.
- */
-final class FixedChecks {
-    /** How many steps and items a file makes: in every good run, and in one that skips nothing. */
+/** Evaluates the parts of a valid definition that are constant, to find failures before a run does. A failure is an
+ * error in a step that every successful run reaches, and a warning in a step that a run may skip or survive. */
+final class ConstantChecks {
+    /** How many steps and items a file makes: in every successful run, and in one that skips nothing. */
     private record Count(double certain, double possible) {}
 
     private final Definition definition;
     private final Map<String, Yaml.Mapping> files;
-    private final FixedStep steps;
-    private final Map<String, Count> counted = new HashMap<>();
+    private final ConstantStepChecks steps;
+    private final Map<String, Count> counts = new HashMap<>();
 
-    FixedChecks(Definition definition, Map<String, Yaml.Mapping> files, Problems problems, @Nullable String on) {
+    ConstantChecks(Definition definition, Map<String, Yaml.Mapping> files, Problems problems, @Nullable String on) {
         this.definition = definition;
         this.files = files;
-        this.steps = new FixedStep(definition, problems, on);
+        this.steps = new ConstantStepChecks(definition, problems, on);
     }
 
     void check() {
         Count count = file("", true);
         if (count.possible() > Limits.RUN_STEPS) {
             boolean certain = count.certain() > Limits.RUN_STEPS;
+            String subject = certain ? "a run has " : "a run that skips nothing has ";
+            long total = (long) (certain ? count.certain() : count.possible());
             steps.report(
                     requireNonNull(files.get("")).key("steps"),
                     certain,
                     new BadValue(
-                            "a run " + (certain ? "has " : "that skips nothing has ")
-                                    + (long) (certain ? count.certain() : count.possible())
-                                    + " steps and items, which is more than the limit of " + Limits.RUN_STEPS,
+                            subject + total + " steps and items, which is more than the limit of " + Limits.RUN_STEPS,
                             "give each item a batch of the work, or split it among several runs"));
         }
     }
 
     private Count file(String path, boolean reached) {
         String key = reached + path;
-        if (!counted.containsKey(key)) {
+        if (!counts.containsKey(key)) {
             Pipeline pipeline = definition.file(path).pipeline();
             Count main = section(path, "steps", pipeline.steps(), reached);
-            Count last = section(path, "finally", pipeline.finals(), reached);
+            Count finals = section(path, "finally", pipeline.finals(), reached);
             steps.outputs(requireNonNull(files.get(path)).mapping("outputs"), reached);
-            counted.put(key, new Count(main.certain() + last.certain(), main.possible() + last.possible()));
+            counts.put(key, new Count(main.certain() + finals.certain(), main.possible() + finals.possible()));
         }
-        return requireNonNull(counted.get(key));
+        return requireNonNull(counts.get(key));
     }
 
     private Count section(String path, String section, Map<String, Step> all, boolean reached) {
@@ -74,14 +72,14 @@ final class FixedChecks {
         for (String name : graph.order()) {
             Step step = requireNonNull(all.get(name));
             Yaml.Mapping fields = written.mapping(name);
-            boolean asked = reached && graph.needs(name).stream().noneMatch(skippable::contains);
-            steps.condition(fields, asked && !step.continueOnFailure());
-            if (!asked || step.condition() != null) {
+            boolean conditionEvaluated = reached && graph.needs(name).stream().noneMatch(skippable::contains);
+            steps.condition(fields, conditionEvaluated && !step.continueOnFailure());
+            if (!conditionEvaluated || step.condition() != null) {
                 skippable.add(name);
             }
-            boolean matters = !skippable.contains(name) && !step.continueOnFailure();
-            OptionalLong items = step.forEach() == null ? OptionalLong.of(1) : steps.items(step, fields, matters);
-            boolean runs = matters && items.orElse(0) > 0;
+            boolean mustSucceed = !skippable.contains(name) && !step.continueOnFailure();
+            OptionalLong items = step.forEach() == null ? OptionalLong.of(1) : steps.items(step, fields, mustSucceed);
+            boolean runs = mustSucceed && items.orElse(0) > 0;
             steps.check(written.key(name), section + "." + name, step, fields, runs);
             Count each = step.kind() instanceof StepKind.PipelineCall call
                     ? file(Locations.resolve(path, call.file()), runs)

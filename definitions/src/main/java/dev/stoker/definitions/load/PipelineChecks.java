@@ -12,26 +12,25 @@ import dev.stoker.definitions.schema.Checker;
 import dev.stoker.definitions.schema.Schemas;
 import dev.stoker.definitions.yaml.Yaml;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 
 /** Checks a pipeline's parameters and schedule. */
-final class HeadChecks {
+final class PipelineChecks {
     private final Problems problems;
 
-    HeadChecks(Problems problems) {
+    PipelineChecks(Problems problems) {
         this.problems = problems;
     }
 
-    void check(Yaml.Mapping root, boolean wellShaped) {
+    void check(Yaml.Mapping root, boolean matchesSchema) {
         Map<String, Param> params = new LinkedHashMap<>();
         root.mapping("params").entries().forEach((name, entry) -> {
-            if (entry.value() instanceof Yaml.Mapping declaration && (wellShaped || isBindable(declaration))) {
+            if (entry.value() instanceof Yaml.Mapping declaration && (matchesSchema || isBindable(declaration))) {
                 params.put(name, param(entry.key(), declaration));
             }
         });
-        cycles(root.mapping("params"), params);
-        for (Yaml webhook : root.get("notify") instanceof Yaml.Sequence list ? list.items() : List.<Yaml>of()) {
+        checkCycles(root.mapping("params"), params);
+        for (Yaml webhook : root.items("notify")) {
             if (webhook instanceof Yaml.Mapping fields && !root.has("deadline")) {
                 fields.texts("when").stream()
                         .filter(event -> event.value().equalsIgnoreCase(Notify.DEADLINE))
@@ -46,12 +45,12 @@ final class HeadChecks {
 
     private static boolean isBindable(Yaml.Mapping declaration) {
         Problems own = new Problems();
-        new Checker(own).check(declaration, Schemas.of(Param.class), "", false, (text, shape) -> {});
+        new Checker(own).check(declaration, Schemas.of(Param.class), "", false, (text, schema) -> {});
         return own.errors() == 0;
     }
 
-    private void cycles(Yaml.Mapping written, Map<String, Param> params) {
-        // An expression that does not parse is reported with all the others.
+    private void checkCycles(Yaml.Mapping written, Map<String, Param> params) {
+        // ReferenceChecks reports expressions that do not parse, so those parameters are left out here.
         params.values().removeIf(param -> {
             try {
                 ParamValues.graph(Map.of("", param));
@@ -82,7 +81,9 @@ final class HeadChecks {
         } catch (BadValue e) {
             place.error(problems, "params." + name.value() + ": " + e.getMessage(), e.hint());
         }
-        declaration.texts("default").forEach(value -> new Warnings(problems).secret(name.value(), value));
+        declaration
+                .texts("default")
+                .forEach(value -> new StepWarnings(problems).checkInlineSecret(name.value(), value));
         return param;
     }
 }

@@ -25,10 +25,10 @@ import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Does to the fixed parts of one step what a run would. In each check, {@code certain} makes a failure an error. */
-final class FixedStep {
+/** Evaluates the constant parts of one step as a run would. A failure is an error if {@code certain}, and else a warning. */
+final class ConstantStepChecks {
     /** One expression can take a second, and a short file can hold thousands. Any more are left to the run. */
-    private static final int MOST_EVALUATED = 50;
+    private static final int MAX_EVALUATIONS = 50;
 
     private final TaskBinder tasks;
     private final Problems problems;
@@ -39,7 +39,7 @@ final class FixedStep {
     private long evaluated;
     private long characters;
 
-    FixedStep(Definition definition, Problems problems, @Nullable String on) {
+    ConstantStepChecks(Definition definition, Problems problems, @Nullable String on) {
         this.tasks = new TaskBinder(definition);
         this.problems = problems;
         this.on = on;
@@ -48,37 +48,39 @@ final class FixedStep {
     void check(Yaml name, String place, Step step, Yaml.Mapping fields, boolean certain) {
         int before = problems.errors();
         Yaml.Mapping task = fields.only(step.task()::containsKey);
-        Object fixed = fixed(task, certain);
+        Object constants = constantPart(task, certain);
         // A cluster's service gets the arguments in an API request, so Linux's limits apply only to a local run.
         boolean onCluster = step.kind()
                 .sharedTarget()
                 .filter(target -> target.tag() == SparkTarget.Tag.CLUSTER)
                 .isPresent();
         if (!onCluster || "local".equals(on)) {
-            arguments(place, task, certain);
+            checkArguments(place, task, certain);
         }
         if (problems.errors() > before || !step.kind().usesRunner()) {
             return;
         }
-        attempt(name, certain, () -> {
-            if (Texts.bytes(fixed.toString()) > Limits.STEP_BYTES) {
+        reportIfFails(name, certain, () -> {
+            if (Texts.bytes(constants.toString()) > Limits.STEP_BYTES) {
                 throw new BadValue(
                         place + " is larger than the limit of " + (Limits.STEP_BYTES >> 10) + " KiB for a step",
                         "move its long text to a file, and ship that");
-            } else if (templates(task).findAny().isPresent() && isFixed(task) && affords(templates(task))) {
+            } else if (templates(task).findAny().isPresent()
+                    && isConstant(task)
+                    && reserveEvaluations(templates(task))) {
                 tasks.fill(step, RunFacts.SAMPLE);
             }
         });
         if (task.get("pod") instanceof Yaml.Mapping pod
                 && templates(pod).findAny().isEmpty()) {
-            attempt(task.key("pod"), certain && "kubernetes".equals(on), () -> StrategicMerge.check(pod.plain()));
+            reportIfFails(task.key("pod"), certain && "kubernetes".equals(on), () -> StrategicMerge.check(pod.plain()));
         }
     }
 
     /** How many items its {@code forEach} has, if that is fixed. */
     OptionalLong items(Step step, Yaml.Mapping fields, boolean certain) {
         Yaml.Mapping forEach = fields.mapping("forEach");
-        if (!isFixed(forEach) || !affords(templates(forEach))) {
+        if (!isConstant(forEach) || !reserveEvaluations(templates(forEach))) {
             return OptionalLong.empty();
         }
         try {
@@ -96,8 +98,8 @@ final class FixedStep {
     void condition(Yaml.Mapping fields, boolean certain) {
         for (Yaml.Text text : fields.texts("if")) {
             Template condition = Template.condition(text.value());
-            if (condition.references().isEmpty() && affords(Stream.of(condition))) {
-                attempt(text, certain, () -> {
+            if (condition.references().isEmpty() && reserveEvaluations(Stream.of(condition))) {
+                reportIfFails(text, certain, () -> {
                     String value = Values.text(condition.value(RunFacts.SAMPLE));
                     if (!value.matches("true|false")) {
                         throw new BadValue("'if' gives " + Texts.quote(value) + ", not true or false");
@@ -110,7 +112,7 @@ final class FixedStep {
     void outputs(Yaml.Mapping outputs, boolean certain) {
         long bytes = 0;
         for (Yaml.Entry output : outputs.entries().values()) {
-            bytes += Texts.bytes(fixed(output.value(), certain).toString());
+            bytes += Texts.bytes(constantPart(output.value(), certain).toString());
         }
         if (bytes > Outputs.TEXT_BYTES) {
             String limit = (Limits.STEP_OUTPUT_BYTES >> 10) + " KiB";
@@ -127,28 +129,28 @@ final class FixedStep {
     }
 
     /** The strings that a program is started with. Inline SQL and a bootstrap's scripts travel as files. */
-    private void arguments(String place, Yaml.Mapping task, boolean certain) {
+    private void checkArguments(String place, Yaml.Mapping task, boolean certain) {
         for (String field : List.of("script", "command", "args", "spark.args")) {
-            task.texts(field.split("\\.", -1)).forEach(text -> argument(place + "." + field, "", text, certain));
+            task.texts(field.split("\\.", -1)).forEach(text -> checkArgument(place + "." + field, "", text, certain));
         }
         for (String name : task.mapping("env").entries().keySet()) {
             task.texts("env", name, "value")
-                    .forEach(text -> argument(place + ".env." + name, name + "=", text, certain));
+                    .forEach(text -> checkArgument(place + ".env." + name, name + "=", text, certain));
         }
         for (String name : task.mapping("spark", "params").entries().keySet()) {
             task.texts("spark", "params", name)
-                    .forEach(text -> argument(place + ".spark.params." + name, "", text, certain));
+                    .forEach(text -> checkArgument(place + ".spark.params." + name, "", text, certain));
         }
         for (String key : task.mapping("spark", "conf").entries().keySet()) {
-            // A local run drops these.
+            // A local run does not pass spark.kubernetes.* settings to Spark.
             boolean given = certain && (!key.startsWith("spark.kubernetes.") || "kubernetes".equals(on));
             task.texts("spark", "conf", key)
-                    .forEach(text -> argument(place + ".spark.conf." + key, key + "=", text, given));
+                    .forEach(text -> checkArgument(place + ".spark.conf." + key, key + "=", text, given));
         }
     }
 
-    private void argument(String field, String prefix, Yaml.Text text, boolean certain) {
-        int bytes = Texts.bytes(prefix) + Texts.bytes(least(text.value()));
+    private void checkArgument(String field, String prefix, Yaml.Text text, boolean certain) {
+        int bytes = Texts.bytes(prefix) + Texts.bytes(minimumText(text.value()));
         if (bytes >= Limits.ARGUMENT_BYTES) {
             report(
                     text,
@@ -162,40 +164,43 @@ final class FixedStep {
         }
     }
 
-    /** The value with what is fixed filled in, and nothing for what only a run knows. */
-    private Object fixed(Yaml value, boolean certain) {
+    /** The value with constant expressions filled in and all other expressions left out. */
+    private Object constantPart(Yaml value, boolean certain) {
         if (value instanceof Yaml.Mapping mapping) {
             Map<String, Object> fields = new LinkedHashMap<>();
-            mapping.entries().forEach((key, entry) -> fields.put(key, fixed(entry.value(), certain)));
+            mapping.entries().forEach((key, entry) -> fields.put(key, constantPart(entry.value(), certain)));
             return fields;
         } else if (value instanceof Yaml.Sequence list) {
-            return list.items().stream().map(item -> fixed(item, certain)).toList();
+            return list.items().stream()
+                    .map(item -> constantPart(item, certain))
+                    .toList();
         }
         String text = value.plain().toString();
         if (text.contains("${{") && !filled.containsKey(text)) {
             Template template = Template.parse(text);
             filled.put(text, "");
-            if (affords(Stream.of(template))) {
-                attempt(value, certain, () -> filled.put(text, template.fixedText()));
+            if (reserveEvaluations(Stream.of(template))) {
+                reportIfFails(value, certain, () -> filled.put(text, template.fixedText()));
             }
         }
-        return least(text);
+        return minimumText(text);
     }
 
     /** Expressions can give every step a text of megabytes, so only so much is measured. */
-    private String least(String text) {
-        String least = filled.getOrDefault(text, text);
-        characters += least.length();
-        return characters > 4L * Limits.CHARACTERS ? "" : least;
+    private String minimumText(String text) {
+        String minimum = filled.getOrDefault(text, text);
+        characters += minimum.length();
+        return characters > 4L * Limits.CHARACTERS ? "" : minimum;
     }
 
-    private boolean affords(Stream<Template> templates) {
+    /** Counts these constant expressions against {@link #MAX_EVALUATIONS}, and says whether they may be evaluated. */
+    private boolean reserveEvaluations(Stream<Template> templates) {
         long constants = templates.mapToLong(Template::constants).sum();
         evaluated += constants;
-        return constants == 0 || evaluated <= MOST_EVALUATED;
+        return constants == 0 || evaluated <= MAX_EVALUATIONS;
     }
 
-    private void attempt(Yaml at, boolean certain, Runnable check) {
+    private void reportIfFails(Yaml at, boolean certain, Runnable check) {
         try {
             check.run();
         } catch (BadValue e) {
@@ -203,7 +208,7 @@ final class FixedStep {
         }
     }
 
-    private static boolean isFixed(Yaml value) {
+    private static boolean isConstant(Yaml value) {
         return templates(value).allMatch(template -> template.references().isEmpty());
     }
 
@@ -211,7 +216,7 @@ final class FixedStep {
         if (value instanceof Yaml.Mapping mapping) {
             return mapping.entries().values().stream().flatMap(entry -> templates(entry.value()));
         } else if (value instanceof Yaml.Sequence list) {
-            return list.items().stream().flatMap(FixedStep::templates);
+            return list.items().stream().flatMap(ConstantStepChecks::templates);
         }
         return Stream.of(value.plain().toString())
                 .filter(text -> text.contains("${{"))

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Things in a step that run, but are seldom meant. */
-final class Warnings {
+/** Warns of what is valid in a step but seldom intended. */
+final class StepWarnings {
     private static final Pattern SECRET_NAME = Pattern.compile(
             "(?i)(password|passwd|secret|token|credentials?|(secret|api|access|private|account)[._-]?key)$");
     private static final Pattern SECRET_VALUE = Pattern.compile(
@@ -17,21 +17,23 @@ final class Warnings {
 
     private final Problems problems;
 
-    Warnings(Problems problems) {
+    StepWarnings(Problems problems) {
         this.problems = problems;
     }
 
     void check(Yaml.Mapping step, Yaml.Mapping root) {
         Yaml.Mapping env = step.mapping("env");
-        env.entries().keySet().forEach(name -> env.texts(name, "value").forEach(value -> secret(name, value)));
+        env.entries()
+                .keySet()
+                .forEach(name -> env.texts(name, "value").forEach(value -> checkInlineSecret(name, value)));
         Yaml.Mapping conf = step.mapping("spark", "conf");
-        conf.entries().keySet().forEach(name -> conf.texts(name).forEach(value -> secret(name, value)));
+        conf.entries().keySet().forEach(name -> conf.texts(name).forEach(value -> checkInlineSecret(name, value)));
         List<Yaml.Text> words = Stream.of(step.texts("command"), step.texts("args"), step.texts("spark", "args"))
                 .flatMap(List::stream)
                 .toList();
         for (int i = 0; i < words.size(); i++) {
             String before = i > 0 ? words.get(i - 1).value() : "";
-            secret(before.startsWith("--") ? before : "", words.get(i));
+            checkInlineSecret(before.startsWith("--") ? before : "", words.get(i));
             if (before.matches("-[a-z]*c") && words.get(i).value().contains("${{") && isShell(words.subList(0, i))) {
                 words.get(i)
                         .warn(
@@ -40,7 +42,7 @@ final class Warnings {
                                 "pass it through env, then use \"$NAME\"");
             }
         }
-        step.texts("script").forEach(script -> secret("", script));
+        step.texts("script").forEach(script -> checkInlineSecret("", script));
         Yaml.Mapping spark = step.mapping("spark");
         if (spark.has("s3")
                 && requireNonNullElse(step.text("image"), "spark:")
@@ -64,7 +66,7 @@ final class Warnings {
         return words.stream().anyMatch(word -> word.value().matches("(.*/)?(ba|da|a|z|k)?sh"));
     }
 
-    void secret(String name, Yaml.Text value) {
+    void checkInlineSecret(String name, Yaml.Text value) {
         String text = value.value();
         boolean named = SECRET_NAME.matcher(name).find() && !text.matches("(?si)|true|false|/.*|\\$\\{.*");
         if (named || SECRET_VALUE.matcher(text).find()) {

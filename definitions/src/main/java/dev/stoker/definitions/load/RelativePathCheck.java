@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  * Warns of a shipped file that a step reads by its relative path. A local step starts in the current folder, where the
  * original often lies, and a pod does not.
  */
-final class BareNames {
+final class RelativePathCheck {
     private static final Pattern FOLDER = Pattern.compile("(?:STOKER_FILES|/stoker/files)[\"'}]{0,2}(/[\\w./-]*+)?");
     private static final Pattern PATH = Pattern.compile("(?<![\\w./$}:-])[\\w.][\\w./-]*+");
     /** Comments, and what is only printed or written to. */
@@ -29,18 +29,22 @@ final class BareNames {
 
     private static final Pattern OPENED = Pattern.compile(
             "\\b(?:open|Path|read_\\w++|csv|json|parquet|text|textFile|load)\\(\\s*+[\"']([\\w./-]++)[\"'](?!\\s*+,\\s*+[\"'][wax])");
-    private static final Pattern MOVES =
+    private static final Pattern CHANGES_FOLDER =
             Pattern.compile("\\bchdir\\b|\\b(?:cd|pushd)\\b.{0,40}(?:dirname|\\$\\{?0|SOURCE)");
 
-    /** What one text does with files. {@code elsewhere} is whether it may go to their folder, or copy from it. */
-    private record Use(Set<String> bare, Set<String> inFolder, boolean elsewhere) {}
+    /** The paths that one script or argument mentions.
+     *
+     * @param inFolder the paths below {@code $STOKER_FILES}
+     * @param changesFolder whether it may change its working directory, after which relative paths prove nothing
+     */
+    private record FileUse(Set<String> relativePaths, Set<String> inFolder, boolean changesFolder) {}
 
     private final Problems problems;
     private final String from;
     private final Map<String, byte[]> contents;
-    private final Map<String, Use> shipped = new HashMap<>();
+    private final Map<String, FileUse> shipped = new HashMap<>();
 
-    BareNames(Problems problems, String from, Map<String, byte[]> contents) {
+    RelativePathCheck(Problems problems, String from, Map<String, byte[]> contents) {
         this.problems = problems;
         this.from = from;
         this.contents = contents;
@@ -53,13 +57,13 @@ final class BareNames {
         if (files.isEmpty() || step.has("spark", "cluster")) {
             return;
         }
-        List<Map.Entry<Yaml.Text, Use>> uses = uses(step);
+        List<Map.Entry<Yaml.Text, FileUse>> uses = uses(step);
         Set<String> inFolder = new HashSet<>();
         uses.forEach(use -> inFolder.addAll(use.getValue().inFolder()));
         Set<String> staged = new HashSet<>();
         files.forEach(file -> staged.add(staged(file)));
-        // A path below the folder that is no shipped file is a folder or a pattern, which may be copied whole.
-        if (uses.stream().anyMatch(use -> use.getValue().elsewhere())
+        // A path below $STOKER_FILES that is not a shipped file may be a folder or a glob that the step copies.
+        if (uses.stream().anyMatch(use -> use.getValue().changesFolder())
                 || !staged.containsAll(inFolder)
                 || step.mapping("pod").plain().toString().contains("/stoker/files")) {
             return;
@@ -68,15 +72,15 @@ final class BareNames {
             String name = Locations.resolve("", file.value());
             if (!inFolder.contains(staged(file))) {
                 uses.stream()
-                        .filter(use -> use.getValue().bare().contains(name))
+                        .filter(use -> use.getValue().relativePaths().contains(name))
                         .findFirst()
                         .ifPresent(use -> warn(use.getKey(), file, step));
             }
         }
     }
 
-    private List<Map.Entry<Yaml.Text, Use>> uses(Yaml.Mapping step) {
-        List<Map.Entry<Yaml.Text, Use>> uses = new ArrayList<>();
+    private List<Map.Entry<Yaml.Text, FileUse>> uses(Yaml.Mapping step) {
+        List<Map.Entry<Yaml.Text, FileUse>> uses = new ArrayList<>();
         step.texts("script").forEach(script -> uses.add(Map.entry(script, shell(script.value()))));
         List<Yaml.Text> words = new ArrayList<>(step.texts("command"));
         words.addAll(step.texts("args"));
@@ -94,27 +98,27 @@ final class BareNames {
         return uses;
     }
 
-    private Use program(String file) {
+    private FileUse program(String file) {
         String text = new String(contents.getOrDefault(Locations.resolve(from, file), new byte[0]), UTF_8);
         Stream<String> opened =
                 OPENED.matcher(text.replaceAll("(?m)^ *+#.*+", "")).results().map(call -> call.group(1));
         return file.endsWith(".sh") ? shell(text) : use(text, opened);
     }
 
-    private static Use shell(String text) {
+    private static FileUse shell(String text) {
         return use(
                 text,
                 PATH.matcher(NOT_READ.matcher(text).replaceAll(" ")).results().map(MatchResult::group));
     }
 
-    private static Use use(String text, Stream<String> paths) {
-        Set<String> bare = new HashSet<>();
-        paths.filter(Locations::isShipped).forEach(name -> bare.add(Locations.resolve("", name)));
+    private static FileUse use(String text, Stream<String> paths) {
+        Set<String> relativePaths = new HashSet<>();
+        paths.filter(Locations::isShipped).forEach(name -> relativePaths.add(Locations.resolve("", name)));
         Set<String> inFolder = new HashSet<>();
         FOLDER.matcher(text)
                 .results()
                 .forEach(found -> inFolder.add(found.group(1) == null ? "" : Locations.resolve("", found.group(1))));
-        return new Use(bare, inFolder, MOVES.matcher(text).find());
+        return new FileUse(relativePaths, inFolder, CHANGES_FOLDER.matcher(text).find());
     }
 
     private String staged(Yaml.Text file) {
@@ -127,8 +131,13 @@ final class BareNames {
                 problems,
                 "this seems to read the shipped file " + Texts.quote(file.value())
                         + " from the current folder; on Kubernetes it is only in $STOKER_FILES",
-                step.has("spark")
-                        ? "open it below os.environ['STOKER_FILES'], or name it in spark.files and use SparkFiles.get"
-                        : step.has("script") ? "write " + inFolder : "use a script, which can write " + inFolder);
+                hint(step, inFolder));
+    }
+
+    private static String hint(Yaml.Mapping step, String inFolder) {
+        if (step.has("spark")) {
+            return "open it below os.environ['STOKER_FILES'], or name it in spark.files and use SparkFiles.get";
+        }
+        return step.has("script") ? "write " + inFolder : "use a script, which can write " + inFolder;
     }
 }

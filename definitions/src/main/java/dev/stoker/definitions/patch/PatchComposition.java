@@ -16,23 +16,24 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/**
- * Makes one patch that does what two do in turn, so directives are kept for the pod. As elsewhere in a pipeline, a null
- * or an empty list over an inherited value only takes that back. Mistakes are kept too, for {@link StrategicMerge}.
- */
-final class Stacking {
-    private Stacking() {}
+/** Composes two patches into one that has the effect of both, so their directives are kept. As elsewhere in a
+ * pipeline, a null or an empty list only removes the inherited value. Invalid entries are kept for
+ * {@link StrategicMerge} to report. */
+final class PatchComposition {
+    private PatchComposition() {}
 
     static Object of(String field, Object lower, Object upper) {
         if (upper instanceof Map && Directives.of(upper).isEmpty()) {
             return mapping(field, fields(Directives.deletes(lower) ? Map.of(PATCH, REPLACE) : lower), fields(upper));
         } else if (upper instanceof List<?> over && !Directives.replaces(over)) {
             List<?> under = Directives.deletes(lower) ? List.of(Map.of(PATCH, REPLACE)) : Directives.entries(lower);
-            return over.isEmpty() || under.isEmpty() || !PodSchema.merges(field)
-                    ? join(
-                            under.stream().filter(entry -> Directives.of(entry).equals(REPLACE) && !over.isEmpty()),
-                            over)
-                    : list(field, under, over);
+            if (over.isEmpty()) {
+                return List.of();
+            }
+            if (under.isEmpty() || !PodSchema.merges(field)) {
+                return join(under.stream().filter(entry -> Directives.of(entry).equals(REPLACE)), over);
+            }
+            return list(field, under, over);
         }
         // A key whose entries are all commented out changes nothing.
         return upper instanceof Yaml.Text text && text.isNull() && !(lower instanceof Yaml.Text) ? lower : upper;
@@ -40,7 +41,7 @@ final class Stacking {
 
     private static Map<String, Object> mapping(String field, Map<String, Object> merged, Map<String, Object> upper) {
         boolean replaces = Directives.of(merged).equals(REPLACE);
-        Directives.makeRoom(field, merged, upper);
+        Directives.removeSuperseded(field, merged, upper);
         if (replaces) {
             merged.put(PATCH, REPLACE);
         }
@@ -65,31 +66,31 @@ final class Stacking {
         upper.stream()
                 .filter(entry -> Directives.of(entry).equals(DELETE))
                 .forEach(entry -> deleted.add(String.valueOf(identity(field, entry))));
-        List<?> kept = ordinary(lower).stream()
+        List<?> kept = withoutDirectives(lower).stream()
                 .filter(entry -> !deleted.contains(String.valueOf(identity(field, entry))))
                 .toList();
         List<Object> merged = new ArrayList<>(kept);
-        Map<String, Integer> places = new HashMap<>();
+        Map<String, Integer> indexes = new HashMap<>();
         for (int i = 0; i < kept.size(); i++) {
-            places.putIfAbsent(String.valueOf(identity(field, kept.get(i))), i);
+            indexes.putIfAbsent(String.valueOf(identity(field, kept.get(i))), i);
         }
-        for (Object entry : ordinary(upper)) {
+        for (Object entry : withoutDirectives(upper)) {
             String name = identity(field, entry);
             // Only inherited entries are merged into: one port may be listed twice, for TCP and for UDP.
-            Integer place = name == null ? null : places.remove(name);
-            if (place == null) {
+            Integer index = name == null ? null : indexes.remove(name);
+            if (index == null) {
                 merged.add(entry);
             } else {
-                merged.set(place, of(field, merged.get(place), entry));
+                merged.set(index, of(field, merged.get(index), entry));
             }
         }
         return join(
                 Stream.concat(lower.stream(), upper.stream())
                         .filter(entry -> !Directives.of(entry).isEmpty()),
-                Order.of(field, merged, ordinary(upper), kept));
+                ListOrder.of(field, merged, withoutDirectives(upper), kept));
     }
 
-    private static List<?> ordinary(List<?> entries) {
+    private static List<?> withoutDirectives(List<?> entries) {
         return entries.stream().filter(entry -> Directives.of(entry).isEmpty()).toList();
     }
 
