@@ -25,8 +25,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Tells the formats apart, converts one, and checks the result as {@code validate} would. */
@@ -63,7 +61,7 @@ public final class Importer {
         if (!errors.isEmpty()) {
             throw new InvalidDefinition(errors);
         }
-        return checked(format, draft, source.problems(true), beside);
+        return validate(format, draft, source.problems(true), beside);
     }
 
     public static Result ofFolder(Path folder, Options options, Sources beside) throws IOException {
@@ -75,18 +73,19 @@ public final class Importer {
                             "for any other format, name the file");
         }
         Draft draft = new Draft(options);
-        return checked("a Kedro project", draft, Kedro.convert(draft, folder), beside);
+        return validate("a Kedro project", draft, Kedro.convert(draft, folder), beside);
     }
 
     private static String convert(Draft draft, List<SourceNode> documents) {
-        Function<Predicate<SourceNode>, List<SourceNode>> those =
-                reads -> documents.stream().filter(reads).toList();
+        List<SourceNode> argo = documents.stream().filter(Argo::reads).toList();
+        List<SourceNode> sparkApplications =
+                documents.stream().filter(SparkOperator::reads).toList();
         SourceNode first = documents.get(0);
-        if (!those.apply(Argo::reads).isEmpty()) {
-            Argo.convert(draft, those.apply(Argo::reads));
+        if (!argo.isEmpty()) {
+            Argo.convert(draft, argo);
             return "an Argo workflow";
-        } else if (!those.apply(SparkOperator::reads).isEmpty()) {
-            SparkOperator.convert(draft, those.apply(SparkOperator::reads));
+        } else if (!sparkApplications.isEmpty()) {
+            SparkOperator.convert(draft, sparkApplications);
             return "a SparkApplication";
         } else if (Kubeflow.reads(first)) {
             Kubeflow.convert(draft, first, documents);
@@ -104,14 +103,17 @@ public final class Importer {
     }
 
     /** Archives and scripts are only shipped, so the check does without their contents. */
-    private static Result checked(String format, Draft draft, List<Problem> warnings, Sources beside) {
+    private static Result validate(String format, Draft draft, List<Problem> warnings, Sources beside) {
         String text = draft.text();
         Map<String, byte[]> files = draft.files();
         Sources sources = new Sources() {
             @Override
             public byte[] read(String path, int limit) {
-                byte[] own = files.get(path);
-                return own == null ? beside.read(path, limit) : path.endsWith(".yaml") ? own : new byte[1];
+                byte[] generated = files.get(path);
+                if (generated == null) {
+                    return beside.read(path, limit);
+                }
+                return path.endsWith(".yaml") ? generated : new byte[1];
             }
 
             @Override

@@ -29,9 +29,9 @@ public final class Argo {
     private Argo(Draft draft, SourceNode spec, Map<String, SourceNode> documents) {
         this.draft = draft;
         this.documents = documents;
-        this.spec = !spec.has("workflowTemplateRef") ? spec : stored(spec.at("workflowTemplateRef"));
-        this.volumes = new LinkedHashMap<>(this.spec.at("volumes").by("name"));
-        this.volumes.putAll(spec.at("volumes").by("name"));
+        this.spec = !spec.has("workflowTemplateRef") ? spec : referencedSpec(spec.at("workflowTemplateRef"));
+        this.volumes = new LinkedHashMap<>(this.spec.at("volumes").indexBy("name"));
+        this.volumes.putAll(spec.at("volumes").indexBy("name"));
         this.claims = this.spec.at("volumeClaimTemplates").list().stream()
                 .collect(Collectors.toMap(
                         claim -> claim.at("metadata", "name").text(),
@@ -40,7 +40,7 @@ public final class Argo {
                         LinkedHashMap::new));
         Stream.of(this.spec, spec)
                 .forEach(each ->
-                        globals.putAll(each.at("arguments", "parameters").by("name")));
+                        globals.putAll(each.at("arguments", "parameters").indexBy("name")));
     }
 
     public static boolean reads(SourceNode document) {
@@ -52,8 +52,10 @@ public final class Argo {
     public static void convert(Draft draft, List<SourceNode> documents) {
         Map<String, SourceNode> stored = new LinkedHashMap<>();
         Map<String, SourceNode> runnable = new LinkedHashMap<>();
-        documents.forEach(document ->
-                (document.peek("kind").endsWith("Template") ? stored : runnable).put(name(document), document));
+        for (SourceNode document : documents) {
+            Map<String, SourceNode> group = document.peek("kind").endsWith("Template") ? stored : runnable;
+            group.put(name(document), document);
+        }
         if (runnable.isEmpty() || draft.options().name() != null) {
             stored.forEach((name, document) -> {
                 if (stored.size() == 1 || document.has("spec", "entrypoint")) {
@@ -62,8 +64,8 @@ public final class Argo {
             });
         }
         SourceNode chosen = draft.choose(runnable, documents.get(0));
-        header(chosen);
-        draft.named(name(chosen));
+        skipHeader(chosen);
+        draft.setName(name(chosen));
         SourceNode spec = chosen.at("spec").required();
         if (chosen.peek("kind").equals("CronWorkflow")) {
             Schedules.ofKubernetes(
@@ -76,7 +78,7 @@ public final class Argo {
         new Argo(draft, spec, stored).convert(spec);
     }
 
-    private static void header(SourceNode document) {
+    private static void skipHeader(SourceNode document) {
         document.ignore("apiVersion", "kind", "status");
         document.at("metadata").ignore("name", "generateName");
         document.at("metadata", "namespace").drop("give it to stoker run or deploy as --namespace");
@@ -89,19 +91,19 @@ public final class Argo {
     }
 
     /** The spec of the WorkflowTemplate that a reference names. */
-    SourceNode stored(SourceNode reference) {
+    SourceNode referencedSpec(SourceNode reference) {
         reference.ignore("clusterScope");
         SourceNode document = Optional.ofNullable(
                         documents.get(reference.at("name").text()))
                 .orElseThrow(() -> reference.refuse(
                         "the WorkflowTemplate " + Texts.quote(reference.peek("name")) + " is not in this file",
                         "add it as another document"));
-        header(document);
+        skipHeader(document);
         return document.at("spec");
     }
 
     static SourceNode template(SourceNode library, SourceNode name) {
-        Map<String, SourceNode> templates = library.at("templates").by("name");
+        Map<String, SourceNode> templates = library.at("templates").indexBy("name");
         return Optional.ofNullable(templates.get(name.text()))
                 .orElseThrow(() -> name.refuse(
                         "there is no template " + Texts.quote(name.text()),
@@ -111,17 +113,19 @@ public final class Argo {
     private void convert(SourceNode own) {
         Fields pipeline = draft.pipeline;
         SourceNode deadline = own.at("activeDeadlineSeconds").or(spec.at("activeDeadlineSeconds"));
-        pipeline.set("timeout", deadline.exists() ? deadline.integer(0) + "s" : null)
-                .set(
-                        "parallelism",
-                        spec.has("parallelism") ? spec.at("parallelism").integer(1) : null);
+        if (deadline.exists()) {
+            pipeline.set("timeout", deadline.integer(0) + "s");
+        }
+        if (spec.has("parallelism")) {
+            pipeline.set("parallelism", spec.at("parallelism").integer(1));
+        }
         workspace();
         SourceNode entry = own.at("entrypoint").or(spec.at("entrypoint"));
         SourceNode template = entry.exists() || spec.at("templates").list().size() != 1
                 ? template(spec, entry)
                 : spec.at("templates").list().get(0);
         Map<String, SourceNode> params =
-                new LinkedHashMap<>(template.at("inputs", "parameters").by("name"));
+                new LinkedHashMap<>(template.at("inputs", "parameters").indexBy("name"));
         params.putAll(globals);
         Map<String, Value> inputs = new HashMap<>();
         params.forEach((name, param) -> {
@@ -130,14 +134,14 @@ public final class Argo {
                         .refuse("the parameter " + name + " comes from elsewhere", "give it a value");
             }
             SourceNode given = param.at("value").or(param.at("default"));
-            pipeline.in("params", Draft.name(name))
+            pipeline.in("params", Draft.validName(name))
                     .set("type", "string")
                     .set("default", given.exists() ? new Placeholders(this, spec, inputs).value(given) : null)
                     .set("enum", param.at("enum").values())
                     .set("description", param.at("description").valueOrNull());
-            inputs.put(name, Value.param(Draft.name(name)));
+            inputs.put(name, Value.param(Draft.validName(name)));
         });
-        new ArgoTasks(new Placeholders(this, spec, inputs), pipeline, "steps").of(template);
+        new ArgoTasks(new Placeholders(this, spec, inputs), pipeline, "steps").convert(template);
         SourceNode onExit = own.at("onExit").or(spec.at("onExit"));
         if (onExit.exists()) {
             new ArgoTasks(new Placeholders(this, spec, inputs), pipeline, "finally").single(template(spec, onExit));

@@ -44,22 +44,24 @@ record Placeholders(Argo argo, SourceNode library, Map<String, Value> inputs, Ma
         if (name.startsWith("inputs.parameters.") && inputs.containsKey(last)) {
             return requireNonNull(inputs.get(last));
         } else if (name.startsWith("workflow.parameters.") && argo.globals.containsKey(last)) {
-            return inputs.getOrDefault("workflow." + last, Value.param(Draft.name(last)));
+            return inputs.getOrDefault("workflow." + last, Value.param(Draft.validName(last)));
         } else if (name.matches("item(\\..*)?")) {
-            return Value.any(Stream.of(name.split("\\.")).skip(1).reduce("item", Value::member));
+            return Value.untypedExpression(Stream.of(name.split("\\.")).skip(1).reduce("item", Value::member));
         } else if (output.matches() && tasks.containsKey(output.group(1))) {
-            String step = Draft.name(output.group(1));
+            String step = Draft.validName(output.group(1));
             if (name.endsWith(".status") && output.group(3) == null) {
-                return Value.text(Value.phase(step));
+                return Value.textExpression(Value.phase(step));
             }
-            String read = Value.output(step, Draft.name(requireNonNullElse(output.group(2), output.group(3))));
-            return tasks.getOrDefault(output.group(1), false) ? Value.any(read) : Value.text(read);
+            String read = Value.output(step, Draft.validName(requireNonNullElse(output.group(2), output.group(3))));
+            return tasks.getOrDefault(output.group(1), false)
+                    ? Value.untypedExpression(read)
+                    : Value.textExpression(read);
         }
         return switch (name) {
-            case "workflow.name", "workflow.uid" -> Value.text("run.id");
-            case "workflow.status" -> inputs.getOrDefault(STATUS, Value.text("run.phase"));
+            case "workflow.name", "workflow.uid" -> Value.textExpression("run.id");
+            case "workflow.status" -> inputs.getOrDefault(STATUS, Value.textExpression("run.phase"));
             case "workflow.creationTimestamp", "workflow.creationTimestamp.RFC3339", "workflow.scheduledTime" ->
-                Value.text("run.time");
+                Value.textExpression("run.time");
             default ->
                 throw place.refuse(
                         "{{" + Texts.cut(name, 80) + "}} has no counterpart",

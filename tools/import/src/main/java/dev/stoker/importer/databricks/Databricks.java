@@ -43,7 +43,7 @@ public final class Databricks {
         this.draft = draft;
         this.job = job;
         this.references = new DynamicReferences(
-                draft, document, job.at("parameters").by("name").keySet(), "");
+                draft, document, job.at("parameters").indexBy("name").keySet(), "");
     }
 
     public static boolean reads(SourceNode document) {
@@ -70,7 +70,7 @@ public final class Databricks {
                     .entries()
                     .forEach((place, settings) -> settings.at("workflows")
                             .or(settings.at("jobs"))
-                            .by("name")
+                            .indexBy("name")
                             .forEach((name, job) -> jobs.put(jobs.containsKey(name) ? place + "/" + name : name, job)));
         }
         document.at("jobs").list().forEach(job -> jobs.put(job.peek("settings", "name"), job.at("settings")));
@@ -82,44 +82,50 @@ public final class Databricks {
     }
 
     private void convert() {
-        draft.named(job.at("name").or(job.at("run_name")).text(MoreFiles.getNameWithoutExtension(job.source().file)));
+        draft.setName(job.at("name").or(job.at("run_name")).text(MoreFiles.getNameWithoutExtension(job.source().file)));
         job.ignore("format");
         draft.pipeline
                 .set("description", job.at("description").valueOrNull())
                 .set("timeout", job.has("tasks") ? seconds(job.at("timeout_seconds")) : null);
         job.at("parameters")
-                .by("name")
+                .indexBy("name")
                 .forEach((name, parameter) -> draft.pipeline
-                        .in("params", Draft.name(name))
+                        .in("params", Draft.validName(name))
                         .set("default", references.value(parameter.at("default"))));
         schedule();
-        Map<String, SourceNode> tasks = job.has("tasks") ? job.at("tasks").by("task_key") : Map.of("main", job);
+        Map<String, SourceNode> tasks = job.has("tasks") ? job.at("tasks").indexBy("task_key") : Map.of("main", job);
         tasks.forEach((name, task) ->
-                draft.step(draft.pipeline.in("steps"), Draft.name(name), task, step -> task(step, name, task)));
+                draft.addStep(draft.pipeline.in("steps"), Draft.validName(name), task, step -> task(step, name, task)));
     }
 
     private void schedule() {
         SourceNode schedule = job.at("schedule");
-        SourceNode periodic = job.at("trigger", "periodic");
-        Optional<String> cron = schedule.exists()
-                ? Schedules.ofQuartz(schedule.at("quartz_cron_expression"))
-                : periodic.exists()
-                        ? Optional.of("@every " + periodic.at("interval").integer(1)
-                                + periodic.at("unit")
-                                        .text("DAYS")
-                                        .substring(0, 1)
-                                        .toLowerCase(Locale.ROOT))
-                        : Optional.empty();
-        cron.ifPresent(fields -> draft.pipeline
-                .in("schedule")
-                .set("cron", fields)
-                .set("timeZone", schedule.at("timezone_id").valueOrNull())
-                .set(
-                        "overlap",
-                        job.at("max_concurrent_runs").integer(1) > 1
-                                ? "allow"
-                                : job.at("queue", "enabled").isTrue() ? "bufferAll" : "skip")
-                .set("paused", paused(schedule.or(job.at("trigger")).at("pause_status")) ? true : null));
+        cron(schedule, job.at("trigger", "periodic"))
+                .ifPresent(cron -> draft.pipeline
+                        .in("schedule")
+                        .set("cron", cron)
+                        .set("timeZone", schedule.at("timezone_id").valueOrNull())
+                        .set("overlap", overlap())
+                        .setFlag("paused", paused(schedule.or(job.at("trigger")).at("pause_status"))));
+    }
+
+    private static Optional<String> cron(SourceNode schedule, SourceNode periodic) {
+        if (schedule.exists()) {
+            return Schedules.ofQuartz(schedule.at("quartz_cron_expression"));
+        }
+        if (!periodic.exists()) {
+            return Optional.empty();
+        }
+        long interval = periodic.at("interval").integer(1);
+        String unit = periodic.at("unit").text("DAYS").substring(0, 1).toLowerCase(Locale.ROOT);
+        return Optional.of("@every " + interval + unit);
+    }
+
+    private String overlap() {
+        if (job.at("max_concurrent_runs").integer(1) > 1) {
+            return "allow";
+        }
+        return job.at("queue", "enabled").isTrue() ? "bufferAll" : "skip";
     }
 
     private static boolean paused(SourceNode status) {
@@ -135,12 +141,15 @@ public final class Databricks {
     }
 
     private void task(Fields step, String name, SourceNode outer) {
-        edges(step, outer);
+        setNeedsAndCondition(step, outer);
         SourceNode loop = outer.at("for_each_task");
         SourceNode task = loop.at("task").or(outer);
         if (loop.exists()) {
             task.ignore("task_key");
-            step.set("forEach", Value.any(references.value(loop.at("inputs")).parsed()))
+            step.set(
+                            "forEach",
+                            Value.untypedExpression(
+                                    references.value(loop.at("inputs")).parsed()))
                     .set("parallelism", loop.at("concurrency").integer(1));
         }
         step.set("description", task.equals(job) ? null : task.at("description").valueOrNull())
@@ -164,19 +173,14 @@ public final class Databricks {
         }
     }
 
-    private void edges(Fields step, SourceNode task) {
-        Map<String, SourceNode> needs = task.at("depends_on").by("task_key");
-        step.set("needs", needs.keySet().stream().map(Draft::name).toList());
+    private void setNeedsAndCondition(Fields step, SourceNode task) {
+        Map<String, SourceNode> needs = task.at("depends_on").indexBy("task_key");
+        step.set("needs", needs.keySet().stream().map(Draft::validName).toList());
         List<String> succeeded = needs.entrySet().stream()
-                .map(need -> Value.phase(Draft.name(need.getKey())) + " == 'Succeeded'"
-                        + (!need.getValue().has("outcome")
-                                ? ""
-                                : " && " + Value.output(Draft.name(need.getKey()), "outcome") + " == "
-                                        + Value.quote(
-                                                need.getValue().at("outcome").text())))
+                .map(need -> succeeded(Draft.validName(need.getKey()), need.getValue()))
                 .toList();
         List<String> failed = needs.keySet().stream()
-                .map(need -> Value.phase(Draft.name(need)) + " == 'Failed'")
+                .map(need -> Value.phase(Draft.validName(need)) + " == 'Failed'")
                 .toList();
         SourceNode rule = task.at("run_if");
         String condition =
@@ -201,6 +205,16 @@ public final class Databricks {
         step.set("if", condition.isEmpty() || needs.isEmpty() ? null : condition);
     }
 
+    /** The condition that a step succeeded, and gave the outcome that the dependency asks for, if any. */
+    private static String succeeded(String step, SourceNode dependency) {
+        String succeeded = Value.phase(step) + " == 'Succeeded'";
+        if (!dependency.has("outcome")) {
+            return succeeded;
+        }
+        return succeeded + " && " + Value.output(step, "outcome") + " == "
+                + Value.quote(dependency.at("outcome").text());
+    }
+
     /** Equality compares text, and the others numbers. */
     private void condition(Fields step, SourceNode condition) {
         String operator = Optional.ofNullable(COMPARISONS.get(condition.at("op").text()))
@@ -211,7 +225,7 @@ public final class Databricks {
                 .collect(joining(" " + operator + " "));
         step.set("image", "busybox:1.36")
                 .set("script", "echo \"outcome=$1\" >> \"$STOKER_OUTPUT\"")
-                .set("args", List.of(Value.any(test)))
+                .set("args", List.of(Value.untypedExpression(test)))
                 .set("outputs", List.of("outcome"));
     }
 }

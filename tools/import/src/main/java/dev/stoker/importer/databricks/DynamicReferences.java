@@ -23,23 +23,24 @@ record DynamicReferences(Draft draft, SourceNode document, Set<String> jobParame
         return value(node, Set.of());
     }
 
-    /** {@code within} has the variables that are being written out. */
-    private Value value(SourceNode node, Set<String> within) {
-        return !node.exists()
-                ? Value.of("")
-                : node.value().replace(REFERENCE, match -> {
-                    String name = requireNonNullElse(match.group(1), match.group(2));
-                    if (match.group(1) != null && !name.contains(".")) {
-                        return Value.of(match.group());
-                    }
-                    return known(node, name, within).orElseGet(() -> {
-                        node.warn(match.group() + " has no counterpart, and is left as typed");
-                        return Value.of(match.group());
-                    });
-                });
+    /** {@code expanding} holds the variables that are being expanded, to detect a cycle. */
+    private Value value(SourceNode node, Set<String> expanding) {
+        if (!node.exists()) {
+            return Value.of("");
+        }
+        return node.value().replace(REFERENCE, match -> {
+            String name = requireNonNullElse(match.group(1), match.group(2));
+            if (match.group(1) != null && !name.contains(".")) {
+                return Value.of(match.group());
+            }
+            return resolve(node, name, expanding).orElseGet(() -> {
+                node.warn(match.group() + " has no counterpart, and is left as typed");
+                return Value.of(match.group());
+            });
+        });
     }
 
-    private Optional<Value> known(SourceNode place, String name, Set<String> within) {
+    private Optional<Value> resolve(SourceNode place, String name, Set<String> expanding) {
         List<String> parts = List.of(name.split("\\."));
         if (name.matches("var\\.[\\w-]+")) {
             SourceNode variable = document.at("variables", parts.get(1));
@@ -48,35 +49,39 @@ record DynamicReferences(Draft draft, SourceNode document, Set<String> jobParame
             // written out.
             if (place.path().matches("variables\\..*|.*parameters\\[\\d+]\\.default")
                     || fallback.peek().contains("${")) {
-                if (within.contains(name)) {
+                if (expanding.contains(name)) {
                     throw place.refuse("the variable " + parts.get(1) + " refers to itself", null);
                 }
-                return Optional.of(value(fallback.required(), Sets.union(within, Set.of(name))));
+                return Optional.of(value(fallback.required(), Sets.union(expanding, Set.of(name))));
             }
             String param = (jobParameters.contains(parts.get(1)) ? "var-" : "") + parts.get(1);
             draft.pipeline
                     .in("params", param)
                     .set("type", "string")
-                    .set("default", fallback.exists() ? fallback.value() : null)
-                    .set(
-                            "description",
-                            variable.isMapping() ? variable.at("description").valueOrNull() : null);
+                    .set("default", fallback.exists() ? fallback.value() : null);
+            if (variable.isMapping()) {
+                draft.pipeline
+                        .in("params", param)
+                        .set("description", variable.at("description").valueOrNull());
+            }
             return Optional.of(Value.param(param));
         } else if (name.startsWith("job.parameters.")) {
-            return Optional.of(Value.param(Draft.name(name.substring("job.parameters.".length()))));
+            return Optional.of(Value.param(Draft.validName(name.substring("job.parameters.".length()))));
         } else if (name.matches("tasks\\.[^.]+\\.values\\.[\\w-]+")) {
             place.warn("the task " + parts.get(1) + " must now write " + parts.get(3)
                     + "=VALUE to the file $STOKER_OUTPUT, in place of dbutils.jobs.taskValues");
-            return Optional.of(Value.text(Value.output(Draft.name(parts.get(1)), parts.get(3))));
+            return Optional.of(Value.textExpression(Value.output(Draft.validName(parts.get(1)), parts.get(3))));
         } else if (name.matches("input(\\.[\\w-]+)*")) {
-            return Optional.of(Value.any(parts.stream().skip(1).reduce("item", Value::member)));
+            return Optional.of(Value.untypedExpression(parts.stream().skip(1).reduce("item", Value::member)));
         }
         return Optional.ofNullable(
                 switch (name) {
-                    case "job.run_id", "run_id", "parent_run_id" -> Value.text("run.id");
-                    case "job.name" -> Value.text("run.pipeline");
-                    case "job.start_time.iso_date", "job.trigger.time.iso_date", "start_date" -> Value.text("run.date");
-                    case "job.start_time.iso_datetime", "job.trigger.time.iso_datetime" -> Value.text("run.time");
+                    case "job.run_id", "run_id", "parent_run_id" -> Value.textExpression("run.id");
+                    case "job.name" -> Value.textExpression("run.pipeline");
+                    case "job.start_time.iso_date", "job.trigger.time.iso_date", "start_date" ->
+                        Value.textExpression("run.date");
+                    case "job.start_time.iso_datetime", "job.trigger.time.iso_datetime" ->
+                        Value.textExpression("run.time");
                     case "task.name", "task_key" -> Value.of(task);
                     case "bundle.name" -> document.at("bundle", "name").valueOrNull();
                     default -> null;

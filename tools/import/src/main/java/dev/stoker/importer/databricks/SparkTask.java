@@ -8,7 +8,7 @@ import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
-import dev.stoker.importer.draft.Machine;
+import dev.stoker.importer.draft.MachineType;
 import dev.stoker.importer.draft.SparkConf;
 import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
@@ -36,24 +36,25 @@ record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fiel
                 .toList();
         Fields spark = step.in("spark");
         if (task.has("spark_jar_task")) {
-            SourceNode work = task.at("spark_jar_task");
-            work.ignore("run_as_repl");
+            SourceNode taskSpec = task.at("spark_jar_task");
+            taskSpec.ignore("run_as_repl");
             SparkConf.mainClass(
                     step,
-                    work.at("main_class_name"),
-                    work.peek("jar_uri").isEmpty()
+                    taskSpec.at("main_class_name"),
+                    taskSpec.peek("jar_uri").isEmpty()
                             ? jars
-                            : Stream.concat(Stream.of(location(work.at("jar_uri"))), jars.stream())
+                            : Stream.concat(Stream.of(location(taskSpec.at("jar_uri"))), jars.stream())
                                     .toList());
-            spark.set("args", work.at("parameters").whole(references::value));
+            spark.set("args", taskSpec.at("parameters").toPlain(references::value));
         } else if (task.has("spark_python_task")) {
-            SourceNode work = task.at("spark_python_task");
-            Value main = location(work.at("python_file"));
+            SourceNode taskSpec = task.at("spark_python_task");
+            Value main = location(taskSpec.at("python_file"));
             SparkConf.main(
                     step,
-                    main.toString().matches("(?s).*(\\.py|}})") ? main : unsure(work.at("python_file"), main),
+                    main.toString().matches("(?s).*(\\.py|}})") ? main : askForFile(taskSpec.at("python_file"), main),
                     true);
-            spark.set("args", work.at("parameters").whole(references::value)).set("jars", jars);
+            spark.set("args", taskSpec.at("parameters").toPlain(references::value))
+                    .set("jars", jars);
         } else if (task.has("python_wheel_task")) {
             wheel(task.at("python_wheel_task"));
             spark.set("jars", jars);
@@ -74,7 +75,7 @@ record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fiel
         }
         libraries.forEach(this::library);
         SourceNode environment = job.at("environments")
-                .by("environment_key")
+                .indexBy("environment_key")
                 .getOrDefault(task.at("environment_key").text(""), task.at(""));
         environment
                 .at("spec", "dependencies")
@@ -86,14 +87,14 @@ record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fiel
                         "that cluster's size and settings are not in the file, so set spark.driver and spark.executors yourself");
         cluster(task.at("new_cluster")
                 .or(job.at("job_clusters")
-                        .by("job_cluster_key")
+                        .indexBy("job_cluster_key")
                         .getOrDefault(task.at("job_cluster_key").text(""), task.at(""))
                         .at("new_cluster")));
     }
 
-    /** A name that is no Python file's is most likely a mark for some tool to fill, and so is asked for. */
-    private Value unsure(SourceNode file, Value main) {
-        String name = Draft.name(references.task()) + "-file";
+    /** A name that does not end in .py is probably another tool's placeholder, so it becomes a required parameter. */
+    private Value askForFile(SourceNode file, Value main) {
+        String name = Draft.validName(references.task()) + "-file";
         draft.pipeline
                 .in("params", name)
                 .set("description", Value.of("The Python file, in place of ").plus(main));
@@ -101,22 +102,22 @@ record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fiel
         return Value.param(name);
     }
 
-    private void wheel(SourceNode work) {
+    private void wheel(SourceNode taskSpec) {
         List<Value> args = new ArrayList<>(List.of(
-                references.value(work.at("package_name").required()),
-                references.value(work.at("entry_point").required())));
-        work.at("parameters").list().forEach(parameter -> args.add(references.value(parameter)));
-        work.at("named_parameters")
+                references.value(taskSpec.at("package_name").required()),
+                references.value(taskSpec.at("entry_point").required())));
+        taskSpec.at("parameters").list().forEach(parameter -> args.add(references.value(parameter)));
+        taskSpec.at("named_parameters")
                 .entries()
                 .forEach((name, parameter) ->
                         args.add(Value.of("--" + name + "=").plus(references.value(parameter))));
-        if (!work.has("parameters")) {
-            job.at("parameters").by("name").keySet().stream()
-                    .filter(name -> !work.has("named_parameters", name))
-                    .forEach(name -> args.add(Value.of("--" + name + "=").plus(Value.param(Draft.name(name)))));
+        if (!taskSpec.has("parameters")) {
+            job.at("parameters").indexBy("name").keySet().stream()
+                    .filter(name -> !taskSpec.has("named_parameters", name))
+                    .forEach(name -> args.add(Value.of("--" + name + "=").plus(Value.param(Draft.validName(name)))));
         }
         step.in("spark")
-                .set("main", draft.file("run_wheel.py", Draft.resource("run_wheel.py")))
+                .set("main", draft.addFile("run_wheel.py", Draft.resource("run_wheel.py")))
                 .set("args", args);
     }
 
@@ -143,17 +144,17 @@ record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fiel
 
     private Value location(SourceNode file) {
         Value location = references.value(file);
-        String path = location.typed().orElse("/");
+        String path = location.asLiteral().orElse("/");
         if (path.matches("(dbfs:|/Workspace/|/Volumes/).*")) {
             file.warn("only Databricks can read " + Texts.quote(path) + "; move it, and give --map OLD=NEW");
         }
         return Locations.isShipped(path) && path.equals(file.peek())
-                ? Value.of(draft.relocated(file.source(), matched(file, path)))
+                ? Value.of(draft.relocated(file.source(), resolveGlob(file, path)))
                 : location;
     }
 
     /** A bundle names a wheel that it builds by a pattern. */
-    private static String matched(SourceNode file, String path) {
+    private static String resolveGlob(SourceNode file, String path) {
         if (!path.contains("*")) {
             return path;
         }
@@ -183,9 +184,9 @@ record SparkTask(Draft draft, SourceNode job, DynamicReferences references, Fiel
                                     ? new Fields("secret", Names.slug(secret.group(1), 253)).set("key", secret.group(2))
                                     : references.value(variable));
         });
-        Optional<Machine> worker = Machine.named(cluster.at("node_type_id"));
+        Optional<MachineType> worker = MachineType.named(cluster.at("node_type_id"));
         worker.ifPresent(machine -> SparkConf.sizeExecutors(step, machine, 1));
-        Machine.named(cluster.at("driver_node_type_id"))
+        MachineType.named(cluster.at("driver_node_type_id"))
                 .or(() -> worker)
                 .ifPresent(machine -> SparkConf.sizeDriver(step, machine, 1));
         Fields executors = step.in("spark", "executors");

@@ -8,13 +8,15 @@ import dev.stoker.definitions.load.SparkSettings;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
-import dev.stoker.importer.draft.Machine;
+import dev.stoker.importer.draft.MachineType;
 import dev.stoker.importer.draft.SparkConf;
 import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -25,7 +27,7 @@ public final class DataprocImporter {
     private static final List<String> OTHER_JOBS =
             List.of("hadoopJob", "hiveJob", "pigJob", "prestoJob", "trinoJob", "flinkJob");
 
-    private static final String KEPT = "dataproc";
+    private static final String CLUSTER_NAME = "dataproc";
 
     private final Draft draft;
     private final SourceNode template;
@@ -42,12 +44,12 @@ public final class DataprocImporter {
     }
 
     public void convert() {
-        draft.named(template.at("id").text(MoreFiles.getNameWithoutExtension(template.source().file)));
+        draft.setName(template.at("id").text(MoreFiles.getNameWithoutExtension(template.source().file)));
         draft.pipeline.set("timeout", template.at("dagTimeout").valueOrNull()).set("failFast", true);
-        Map<String, SourceNode> jobs = template.at("jobs").by("stepId");
+        Map<String, SourceNode> jobs = template.at("jobs").indexBy("stepId");
         Map<String, List<SourceNode>> targets = new LinkedHashMap<>();
         template.at("parameters")
-                .by("name")
+                .indexBy("name")
                 .forEach((name, parameter) -> targets.put(name, parameter(name, parameter, jobs)));
         template.at("labels")
                 .entries()
@@ -55,8 +57,8 @@ public final class DataprocImporter {
         if (draft.options().keepDataproc()) {
             keepCluster();
         }
-        jobs.forEach(
-                (name, job) -> draft.step(draft.pipeline.in("steps"), Draft.name(name), job, step -> job(step, job)));
+        jobs.forEach((name, job) ->
+                draft.addStep(draft.pipeline.in("steps"), Draft.validName(name), job, step -> job(step, job)));
         targets.forEach((name, fields) -> {
             if (fields.stream().noneMatch(SourceNode::wasRead)) {
                 draft.pipeline.in("params", name).set("required", false);
@@ -67,18 +69,18 @@ public final class DataprocImporter {
 
     /** A template does not say where it runs, so that becomes three parameters. */
     private void keepCluster() {
-        Fields dataproc = draft.pipeline.in("clusters", KEPT, "dataproc");
+        Fields dataproc = draft.pipeline.in("clusters", CLUSTER_NAME, "dataproc");
         for (String field : List.of("project", "region", "bucket")) {
             draft.pipeline
                     .in("params", field)
                     .set("description", field.equals("bucket") ? "The bucket for staged files" : "Dataproc's " + field);
             dataproc.set(field, Value.param(field));
         }
-        dataproc.set("config", cluster.whole())
+        dataproc.set("config", cluster.toPlain())
                 .set(
                         "labels",
                         template.at("placement", "clusterSelector", "clusterLabels")
-                                .whole());
+                                .toPlain());
     }
 
     private List<SourceNode> parameter(String name, SourceNode parameter, Map<String, SourceNode> jobs) {
@@ -92,11 +94,7 @@ public final class DataprocImporter {
                         "pattern",
                         patterns.isEmpty()
                                 ? null
-                                : String.join(
-                                        "|",
-                                        patterns.stream()
-                                                .map(this::mappedPattern)
-                                                .toList()));
+                                : patterns.stream().map(this::mappedPattern).collect(joining("|")));
         List<SourceNode> fields = parameter.at("fields").list().stream()
                 .map(path -> field(path, jobs))
                 .toList();
@@ -104,7 +102,7 @@ public final class DataprocImporter {
         return fields;
     }
 
-    /** A value that must be in the old storage may now be in the new. */
+    /** Widens a pattern that requires the old storage scheme, so that it also accepts what --map rewrites that to. */
     private String mappedPattern(String pattern) {
         return Stream.concat(
                         Stream.of(pattern),
@@ -141,20 +139,22 @@ public final class DataprocImporter {
     private void job(Fields step, SourceNode job) {
         step.set(
                 "needs",
-                job.at("prerequisiteStepIds").texts().stream().map(Draft::name).toList());
+                job.at("prerequisiteStepIds").texts().stream()
+                        .map(Draft::validName)
+                        .toList());
         job.at("labels").entries().forEach((key, label) -> step.in("labels").set(key, label.value()));
-        SourceNode work = application(step, job);
+        SourceNode jobSpec = application(step, job);
         step.in("spark")
-                .set("args", work.at("args").values())
-                .set("files", SparkConf.locations(work.at("fileUris")))
-                .set("archives", SparkConf.locations(work.at("archiveUris")));
-        SourceNode level = work.at("loggingConfig", "driverLogLevels", "root");
+                .set("args", jobSpec.at("args").values())
+                .set("files", SparkConf.locations(jobSpec.at("fileUris")))
+                .set("archives", SparkConf.locations(jobSpec.at("archiveUris")));
+        SourceNode level = jobSpec.at("loggingConfig", "driverLogLevels", "root");
         if (level.peek().matches("OFF|ERROR|WARN|INFO|DEBUG")) {
             step.in("spark").set("logLevel", level.text());
         }
         if (draft.options().keepDataproc()) {
-            step.in("spark").set("cluster", KEPT);
-            work.at("properties").entries().forEach((key, setting) -> {
+            step.in("spark").set("cluster", CLUSTER_NAME);
+            jobSpec.at("properties").entries().forEach((key, setting) -> {
                 if (key.startsWith("spark.") && !SparkSettings.isManagedByStoker(key)) {
                     step.in("spark", "conf").set(key, setting.value());
                 }
@@ -172,17 +172,17 @@ public final class DataprocImporter {
                 step.in("env").set(key.substring("spark-env:".length()), setting.value());
             }
         });
-        SparkConf.setAll(step, work.at("properties"), "");
-        sizes(step);
+        SparkConf.setAll(step, jobSpec.at("properties"), "");
+        setSizes(step);
     }
 
     private SourceNode application(Fields step, SourceNode job) {
-        SourceNode work = job.at("sparkJob")
+        SourceNode jobSpec = job.at("sparkJob")
                 .or(job.at("pysparkJob"))
                 .or(job.at("pySparkJob"))
                 .or(job.at("sparkSqlJob"))
                 .or(job.at("sparkRJob"));
-        if (!work.exists()) {
+        if (!jobSpec.exists()) {
             String kind = OTHER_JOBS.stream()
                     .filter(job::has)
                     .findFirst()
@@ -192,76 +192,74 @@ public final class DataprocImporter {
                             "a " + kind + " is not a Spark job",
                             "port it to Spark, or run its tool in a container step");
         }
-        List<Value> jars = SparkConf.locations(work.at("jarFileUris"));
+        List<Value> jars = SparkConf.locations(jobSpec.at("jarFileUris"));
         if (job.has("sparkSqlJob")) {
-            sql(step, work);
-        } else if (work.has("mainClass")) {
-            SparkConf.mainClass(step, work.at("mainClass"), jars);
-            return work;
+            sql(step, jobSpec);
+        } else if (jobSpec.has("mainClass")) {
+            SparkConf.mainClass(step, jobSpec.at("mainClass"), jars);
+            return jobSpec;
         } else {
-            SourceNode main = work.at(
-                    job.has("sparkJob")
-                            ? "mainJarFileUri"
-                            : job.has("sparkRJob") ? "mainRFileUri" : "mainPythonFileUri");
+            SourceNode main = jobSpec.at(mainField(job));
             SparkConf.main(step, SparkConf.location(main), main.path().endsWith("PythonFileUri"));
-            step.in("spark").set("pyFiles", SparkConf.locations(work.at("pythonFileUris")));
+            step.in("spark").set("pyFiles", SparkConf.locations(jobSpec.at("pythonFileUris")));
             if (job.has("sparkRJob")) {
                 main.warn("a SparkR job needs an image with R; set the step's image");
             }
         }
         step.in("spark").set("jars", jars);
-        return work;
+        return jobSpec;
+    }
+
+    private static String mainField(SourceNode job) {
+        if (job.has("sparkJob")) {
+            return "mainJarFileUri";
+        }
+        return job.has("sparkRJob") ? "mainRFileUri" : "mainPythonFileUri";
     }
 
     /** Spark fills {@code ${name}} in SQL from its settings, as Dataproc's SET does. */
-    private void sql(Fields step, SourceNode work) {
-        SourceNode file = work.at("queryFileUri");
-        List<SourceNode> queries = work.at("queryList", "queries").list();
+    private void sql(Fields step, SourceNode jobSpec) {
+        SourceNode file = jobSpec.at("queryFileUri");
+        List<SourceNode> queries = jobSpec.at("queryList", "queries").list();
         if (file.exists()
                 && SparkConf.location(file)
-                        .typed()
+                        .asLiteral()
                         .filter(path -> !Locations.isUri(path))
                         .isEmpty()) {
             throw file.refuse(
                     "a SQL file cannot be read from a URI or a parameter",
                     "copy it beside the pipeline, and give --map " + file.peek() + "=FILE.sql");
-        } else if (queries.stream().anyMatch(query -> query.value().typed().isEmpty())) {
-            throw work.refuse(
+        } else if (queries.stream().anyMatch(query -> query.value().asLiteral().isEmpty())) {
+            throw jobSpec.refuse(
                     "a parameter stands for a whole query, and a pipeline's SQL is fixed", "use scriptVariables");
         }
-        Map<String, SourceNode> variables = work.at("scriptVariables").entries();
+        Map<String, SourceNode> variables = jobSpec.at("scriptVariables").entries();
         variables.forEach((name, variable) -> step.in("spark", "conf").set("spark.variable." + name, variable.value()));
         if (file.exists()) {
             variables.forEach((name, variable) ->
                     variable.warn("in the SQL file, write ${" + name + "} as ${spark.variable." + name + "}"));
         }
-        step.in("spark")
-                .set(
-                        "sql",
-                        file.exists()
-                                ? SparkConf.location(file)
-                                : Value.join(
-                                                queries.stream()
-                                                        .map(query -> Value.of(query.value()
-                                                                .typed()
-                                                                .orElseThrow()
-                                                                .replaceFirst("[;\\s]+$", "")
-                                                                .replaceFirst("--[^\\n]*\\z", "$0\n")))
-                                                        .toList(),
-                                                ";\n")
-                                        .replace(
-                                                Pattern.compile("\\$\\{(\\w+)}"),
-                                                name -> Value.of(
-                                                        variables.containsKey(name.group(1))
-                                                                ? "${spark.variable." + name.group(1) + "}"
-                                                                : name.group())));
+        step.in("spark").set("sql", file.exists() ? SparkConf.location(file) : script(queries, variables.keySet()));
     }
 
-    /** Dataproc puts two executors on a worker. A job there shares the cluster; here each has as much to itself. */
-    private void sizes(Fields step) {
-        Machine.named(cluster.at("masterConfig", "machineTypeUri"))
+    /** Joins the queries. One that ends in a comment gets a line break, so that the comment does not hide the semicolon. */
+    private static Value script(List<SourceNode> queries, Set<String> variables) {
+        List<Value> statements = new ArrayList<>();
+        for (SourceNode query : queries) {
+            String text = query.value().asLiteral().orElseThrow();
+            statements.add(Value.of(text.replaceFirst("[;\\s]+$", "").replaceFirst("--[^\\n]*\\z", "$0\n")));
+        }
+        return Value.join(statements, ";\n").replace(Pattern.compile("\\$\\{(\\w+)}"), match -> {
+            String name = match.group(1);
+            return Value.of(variables.contains(name) ? "${spark.variable." + name + "}" : match.group());
+        });
+    }
+
+    /** Dataproc runs two executors on each worker. Its jobs share the cluster, while each step here gets that much to itself. */
+    private void setSizes(Fields step) {
+        MachineType.named(cluster.at("masterConfig", "machineTypeUri"))
                 .ifPresent(master -> SparkConf.sizeDriver(step, master, 2));
-        Machine.named(cluster.at("workerConfig", "machineTypeUri"))
+        MachineType.named(cluster.at("workerConfig", "machineTypeUri"))
                 .ifPresent(worker -> SparkConf.sizeExecutors(step, worker, 2));
         if (cluster.peek("masterConfig", "numInstances").equals("1")) {
             cluster.at("masterConfig").ignore("numInstances");
@@ -275,20 +273,19 @@ public final class DataprocImporter {
                         .anyMatch(key -> key.matches("spark\\.(executor\\.instances|dynamicAllocation\\..*)"))) {
             return;
         }
-        step.in("spark", "executors")
-                .set(
-                        "count",
-                        counts.stream().allMatch(count -> count.value().typed().isPresent())
-                                ? (Object) Math.max(
-                                        1,
-                                        2
-                                                * counts.stream()
-                                                        .mapToLong(count -> count.integer(0))
-                                                        .sum())
-                                : Value.any(counts.stream()
-                                        .map(count -> count.value()
-                                                .typed()
-                                                .orElse("int(" + count.value().expression() + ")"))
-                                        .collect(joining(" + ", "2 * (", ")"))));
+        step.in("spark", "executors").set("count", executorCount(counts));
+    }
+
+    /** A number, or an expression if a parameter gives a number of workers. */
+    private static Object executorCount(List<SourceNode> workerCounts) {
+        if (workerCounts.stream().allMatch(count -> count.value().asLiteral().isPresent())) {
+            long workers =
+                    workerCounts.stream().mapToLong(count -> count.integer(0)).sum();
+            return Math.max(1, 2 * workers);
+        }
+        return Value.untypedExpression(workerCounts.stream()
+                .map(SourceNode::value)
+                .map(count -> count.asLiteral().orElse("int(" + count.expression() + ")"))
+                .collect(joining(" + ", "2 * (", ")")));
     }
 }

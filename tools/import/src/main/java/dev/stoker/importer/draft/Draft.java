@@ -24,7 +24,7 @@ public final class Draft {
     public final Fields pipeline = new Fields();
 
     private final Options options;
-    private final Map<String, Fields> inner = new LinkedHashMap<>();
+    private final Map<String, Fields> subPipelines = new LinkedHashMap<>();
     private final Map<String, byte[]> files = new LinkedHashMap<>();
 
     public Draft(Options options) {
@@ -36,21 +36,21 @@ public final class Draft {
     }
 
     /** The nearest name that a pipeline, step or parameter can have. */
-    public static String name(String wanted) {
+    public static String validName(String wanted) {
         String name =
                 Texts.cut(wanted, 120).replaceAll("[^\\p{L}\\p{N}_-]+", "-").replaceAll("^-+|-+$", "");
         return name.isEmpty() ? "unnamed" : name;
     }
 
-    public void named(String wanted) {
-        pipeline.set("name", name(wanted));
+    public void setName(String wanted) {
+        pipeline.set("name", validName(wanted));
     }
 
     /**
      * Adds a step. One that cannot be translated refuses the import, once all have been tried; or, if that was asked for,
      * it keeps its place in the graph as a step that fails.
      */
-    public void step(Fields section, String name, SourceNode task, Consumer<Fields> fill) {
+    public void addStep(Fields section, String name, SourceNode task, Consumer<Fields> fill) {
         Fields step = new Fields();
         if (section.keys().contains(name)) {
             throw task.refuse("two tasks would both be the step " + Texts.quote(name), "rename one");
@@ -58,46 +58,51 @@ public final class Draft {
         try {
             fill.accept(step);
         } catch (Untranslatable e) {
-            Problem why = e.problem();
             task.ignore();
-            task.source()
-                    .add(new Problem(
-                            options.partial() ? "warning" : "error",
-                            why.file(),
-                            why.line(),
-                            why.column(),
-                            1,
-                            "the task " + Texts.quote(name) + ": " + why.message(),
-                            (why.hint() == null ? "" : why.hint() + "; ")
-                                    + (options.partial()
-                                            ? "it is a step that fails until you replace it"
-                                            : "--partial writes a step that fails in its place"),
-                            null));
-            step = new Fields("needs", step.get("needs"))
-                    .set("if", String.valueOf(step.get("if")).matches(".*\\b(item|index)\\b.*") ? null : step.get("if"))
-                    .set("continueOnFailure", step.get("continueOnFailure"))
-                    .set("image", "busybox:1.36")
-                    .set("script", "echo \"This step was not imported: $1\" >&2; exit 1")
-                    .set("args", List.of(Value.of(why.message())));
+            task.source().add(untranslated(name, e.problem()));
+            step = failingStep(step, e.problem());
         }
         section.set(name, step);
     }
 
+    private Problem untranslated(String name, Problem cause) {
+        String severity = options.partial() ? "warning" : "error";
+        String hint = options.partial()
+                ? "it is a step that fails until you replace it"
+                : "--partial writes a step that fails in its place";
+        if (cause.hint() != null) {
+            hint = cause.hint() + "; " + hint;
+        }
+        String message = "the task " + Texts.quote(name) + ": " + cause.message();
+        return new Problem(severity, cause.file(), cause.line(), cause.column(), 1, message, hint, null);
+    }
+
+    /** It has no {@code forEach}, so a condition that reads the item is dropped. */
+    private static Fields failingStep(Fields partial, Problem cause) {
+        boolean readsItem = String.valueOf(partial.get("if")).matches(".*\\b(item|index)\\b.*");
+        return new Fields("needs", partial.get("needs"))
+                .set("if", readsItem ? null : partial.get("if"))
+                .set("continueOnFailure", partial.get("continueOnFailure"))
+                .set("image", "busybox:1.36")
+                .set("script", "echo \"This step was not imported: $1\" >&2; exit 1")
+                .set("args", List.of(Value.of(cause.message())));
+    }
+
     /** The file of a sub-pipeline, which {@code fill} writes the first time that it is asked for. */
     public String subPipeline(String name, Consumer<Fields> fill) {
-        String file = besideName(name(name) + ".yaml");
-        if (!inner.containsKey(file)) {
-            Fields written = new Fields("name", name(name));
-            inner.put(file, written);
+        String file = companionFileName(validName(name) + ".yaml");
+        if (!subPipelines.containsKey(file)) {
+            Fields written = new Fields("name", validName(name));
+            subPipelines.put(file, written);
             fill.accept(written);
         }
         return file;
     }
 
     /** Returns the name by which the pipeline can ship it. */
-    public String file(String name, byte[] content) {
-        files.put(besideName(name), content);
-        return besideName(name);
+    public String addFile(String name, byte[] content) {
+        files.put(companionFileName(name), content);
+        return companionFileName(name);
     }
 
     public static byte[] resource(String name) {
@@ -108,7 +113,7 @@ public final class Draft {
         }
     }
 
-    private String besideName(String name) {
+    private String companionFileName(String name) {
         return MoreFiles.getNameWithoutExtension(options.output()) + "." + name;
     }
 
@@ -125,7 +130,8 @@ public final class Draft {
 
     public Map<String, byte[]> files() {
         Map<String, byte[]> all = new LinkedHashMap<>(files);
-        inner.forEach((file, fields) -> all.put(file, YamlWriter.write(fields).getBytes(UTF_8)));
+        subPipelines.forEach(
+                (file, fields) -> all.put(file, YamlWriter.write(fields).getBytes(UTF_8)));
         return all;
     }
 

@@ -26,6 +26,12 @@ public final class Fields {
         return this;
     }
 
+    /** Sets the key to true, or leaves it out. */
+    @CanIgnoreReturnValue
+    public Fields setFlag(String key, boolean on) {
+        return on ? set(key, true) : this;
+    }
+
     /** The mapping at these keys, which is made if it is missing. */
     public Fields in(String... keys) {
         Fields fields = this;

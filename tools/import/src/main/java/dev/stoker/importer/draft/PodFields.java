@@ -11,7 +11,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +24,7 @@ public record PodFields(Fields step, Function<SourceNode, Value> values) {
     }
 
     public void copy(SourceNode from, String... field) {
-        step.in(Arrays.copyOf(field, field.length - 1)).set(field[field.length - 1], from.whole(values));
+        step.in(Arrays.copyOf(field, field.length - 1)).set(field[field.length - 1], from.toPlain(values));
     }
 
     public void merge(SourceNode map, String... field) {
@@ -48,24 +47,24 @@ public record PodFields(Fields step, Function<SourceNode, Value> values) {
     public void sidecars(SourceNode list) {
         for (SourceNode sidecar : list.list()) {
             main();
-            step.in("pod", "spec").add("containers", sidecar.whole(values));
+            step.in("pod", "spec").add("containers", sidecar.toPlain(values));
         }
     }
 
-    /** Every step has these already, so they need no patch. */
+    /** Settings that Stoker gives every pod anyway are left out of the patch. */
     public void containerSecurity(SourceNode context) {
-        Map<String, String> usual =
+        Map<String, String> builtIn =
                 Map.of("allowPrivilegeEscalation", "false", "seccompProfile", "{\"type\": \"RuntimeDefault\"}");
         boolean spark = step.has("spark");
         context.entries().forEach((field, setting) -> {
             String json = setting.json();
             if (field.equals("runAsUser")) {
                 step.set(field, spark && json.equals("185") ? null : value(setting));
-            } else if (!json.equals(usual.get(field))
+            } else if (!json.equals(builtIn.get(field))
                     && !(spark
                             && List.of("runAsNonRoot true", "runAsGroup 185", "capabilities {\"drop\": [\"ALL\"]}")
                                     .contains(field + " " + json))) {
-                main().in("securityContext").set(field, setting.whole(values));
+                main().in("securityContext").set(field, setting.toPlain(values));
             }
         });
     }
@@ -86,7 +85,7 @@ public record PodFields(Fields step, Function<SourceNode, Value> values) {
                                 variable.at("name").text(),
                                 new Fields("secret", value(secret.at("name"))).set("key", value(secret.at("key"))));
             } else {
-                main().add("env", variable.whole(values));
+                main().add("env", variable.toPlain(values));
             }
         }
     }
@@ -110,10 +109,10 @@ public record PodFields(Fields step, Function<SourceNode, Value> values) {
     }
 
     public void envFrom(SourceNode list) {
-        list.list().forEach(source -> main().add("envFrom", source.whole(values)));
+        list.list().forEach(source -> main().add("envFrom", source.toPlain(values)));
     }
 
-    /** Memory is both asked for and limited, so of two amounts the limit is taken. */
+    /** A step's memory request equals its limit, so the limit is used where the two differ. */
     public void resources(SourceNode resources) {
         SourceNode requests = resources.at("requests");
         SourceNode limits = resources.at("limits");
@@ -136,7 +135,7 @@ public record PodFields(Fields step, Function<SourceNode, Value> values) {
     }
 
     public void tolerations(SourceNode list, String... place) {
-        list.list().forEach(toleration -> step.in(place).add("tolerations", toleration.whole(values)));
+        list.list().forEach(toleration -> step.in(place).add("tolerations", toleration.toPlain(values)));
     }
 
     public void pullSecrets(SourceNode list) {
@@ -156,20 +155,21 @@ public record PodFields(Fields step, Function<SourceNode, Value> values) {
             simple.set("secret", value(volume.at("secret", "secretName")));
         } else {
             volume(volume);
-            main().add("volumeMounts", mount.whole(values));
+            main().add("volumeMounts", mount.toPlain(values));
             return;
         }
         mount.ignore("name");
-        boolean readOnly = Stream.of(mount, claim)
-                        .filter(each -> each.at("readOnly").isTrue())
-                        .count()
-                > 0;
-        step.add("volumes", simple.set("subPath", value(mount.at("subPath"))).set("readOnly", readOnly ? true : null));
+        // Both are read, so that neither is reported as not carried over.
+        boolean mountReadOnly = mount.at("readOnly").isTrue();
+        boolean claimReadOnly = claim.at("readOnly").isTrue();
+        step.add(
+                "volumes",
+                simple.set("subPath", value(mount.at("subPath"))).setFlag("readOnly", mountReadOnly || claimReadOnly));
     }
 
     /** For a container that the patch adds, which mounts volumes by their names. */
     public void volume(SourceNode volume) {
-        step.in("pod", "spec").add("volumes", volume.whole(values));
+        step.in("pod", "spec").add("volumes", volume.toPlain(values));
         if (volume.has("hostPath")) {
             volume.warn("a worker refuses a host path unless its policy's hostPaths allows it");
         }

@@ -37,7 +37,7 @@ public final class SparkConf {
         settings.entries().forEach((key, setting) -> set(step, prefix + key, setting, setting.value()));
     }
 
-    /** A file on the old cluster's nodes, or in its image, is one in the image. */
+    /** Turns a file: or local: URI into a path in the image. */
     public static Value location(SourceNode location) {
         return location.value().replace(Pattern.compile("^(file|local):(//)?(?=/)"), scheme -> Value.of(""));
     }
@@ -63,18 +63,18 @@ public final class SparkConf {
     }
 
     /** Splits a machine among executors, unless the step's settings size them. A fifth is left to the node. */
-    public static void sizeExecutors(Fields step, Machine machine, int perMachine) {
+    public static void sizeExecutors(Fields step, MachineType machine, int perMachine) {
         Fields conf = step.in("spark", "conf");
-        step.in("spark", "executors")
-                .set("cores", conf.has("spark.executor.cores") ? null : Math.max(1, machine.cpus() / perMachine))
-                .set(
-                        "memory",
-                        conf.has("spark.executor.memory")
-                                ? null
-                                : heap(machine.mebibytes() * 8 / 10 / perMachine, step));
+        Fields executors = step.in("spark", "executors");
+        if (!conf.has("spark.executor.cores")) {
+            executors.set("cores", Math.max(1, machine.cpus() / perMachine));
+        }
+        if (!conf.has("spark.executor.memory")) {
+            executors.set("memory", heap(machine.mebibytes() * 8 / 10 / perMachine, step));
+        }
     }
 
-    public static void sizeDriver(Fields step, Machine machine, int share) {
+    public static void sizeDriver(Fields step, MachineType machine, int share) {
         step.in("spark", "driver")
                 .set(
                         "memory",
@@ -83,7 +83,7 @@ public final class SparkConf {
                                 : heap(machine.mebibytes() * 8 / 10 / share, step));
     }
 
-    /** What leaves room for Spark's overhead in a pod of this size. */
+    /** The heap that leaves room for Spark's overhead in a pod of this size, rounded down to 256Mi and at least 512Mi. */
     private static Size heap(long podMebibytes, Fields step) {
         Fields spark = step.in("spark");
         boolean python =

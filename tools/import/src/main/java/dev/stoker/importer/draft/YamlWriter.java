@@ -1,6 +1,7 @@
 package dev.stoker.importer.draft;
 
 import com.google.common.collect.Maps;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -19,7 +20,7 @@ import org.snakeyaml.engine.v2.schema.FailsafeSchema;
 
 /** Writes a pipeline as a person would: its fields in the usual order, short things on one line, and scripts as blocks. */
 final class YamlWriter {
-    private static final List<String> PIPELINE = List.of(
+    private static final List<String> PIPELINE_ORDER = List.of(
             "name",
             "description",
             "params",
@@ -33,7 +34,7 @@ final class YamlWriter {
             "steps",
             "finally",
             "outputs");
-    private static final List<String> STEP = List.of(
+    private static final List<String> STEP_ORDER = List.of(
             "description",
             "needs",
             "if",
@@ -46,13 +47,13 @@ final class YamlWriter {
             "script",
             "command",
             "args");
-    private static final int SHORT = 70;
+    private static final int MAX_FLOW_WIDTH = 70;
 
     private YamlWriter() {}
 
     static String write(Fields pipeline) {
         for (String section : List.of("steps", "finally")) {
-            pipeline.in(section).entries.replaceAll((name, step) -> ordered((Fields) step, STEP));
+            pipeline.in(section).entries.replaceAll((name, step) -> ordered((Fields) step, STEP_ORDER));
         }
         StringBuilder text = new StringBuilder();
         new Dump(DumpSettings.builder()
@@ -62,7 +63,7 @@ final class YamlWriter {
                         .setSplitLines(false)
                         .setWidth(4_096)
                         .build())
-                .dumpNode(node(ordered(pipeline, PIPELINE), true), new StreamDataWriter() {
+                .dumpNode(node(ordered(pipeline, PIPELINE_ORDER), true), new StreamDataWriter() {
                     @Override
                     public void write(String piece) {
                         text.append(piece);
@@ -86,33 +87,30 @@ final class YamlWriter {
         if (value instanceof Fields fields) {
             return node(Maps.filterValues(fields.entries, entry -> !Fields.isEmpty(entry)), block);
         } else if (value instanceof Map<?, ?> map) {
-            List<NodeTuple> entries = map.entrySet().stream()
-                    .map(entry -> new NodeTuple(
-                            node(entry.getKey(), false),
-                            node(
-                                    entry.getValue(),
-                                    List.of("steps", "finally")
-                                            .contains(entry.getKey().toString()))))
-                    .toList();
-            return new MappingNode(
-                    Tag.MAP,
-                    entries,
-                    block
-                            ? FlowStyle.BLOCK
-                            : style(entries.stream()
-                                    .flatMap(entry -> Stream.of(entry.getKeyNode(), entry.getValueNode()))
-                                    .toList()));
+            List<NodeTuple> entries = new ArrayList<>();
+            List<Node> parts = new ArrayList<>();
+            map.forEach((key, inner) -> {
+                boolean isSection = List.of("steps", "finally").contains(key.toString());
+                NodeTuple entry = new NodeTuple(node(key, false), node(inner, isSection));
+                entries.add(entry);
+                parts.add(entry.getKeyNode());
+                parts.add(entry.getValueNode());
+            });
+            return new MappingNode(Tag.MAP, entries, block ? FlowStyle.BLOCK : style(parts));
         } else if (value instanceof List<?> list) {
             List<Node> items = list.stream().map(item -> node(item, false)).toList();
             return new SequenceNode(Tag.SEQ, items, style(items));
         }
         String text = value.toString();
-        return new ScalarNode(
-                Tag.STR,
-                text,
-                text.matches("(?i)|~|null|<<")
-                        ? ScalarStyle.DOUBLE_QUOTED
-                        : text.contains("\n") ? ScalarStyle.LITERAL : ScalarStyle.PLAIN);
+        return new ScalarNode(Tag.STR, text, scalarStyle(text));
+    }
+
+    /** Text that YAML would read as a null or a merge key must be quoted. */
+    private static ScalarStyle scalarStyle(String text) {
+        if (text.matches("(?i)|~|null|<<")) {
+            return ScalarStyle.DOUBLE_QUOTED;
+        }
+        return text.contains("\n") ? ScalarStyle.LITERAL : ScalarStyle.PLAIN;
     }
 
     private static FlowStyle style(List<Node> parts) {
@@ -120,8 +118,8 @@ final class YamlWriter {
                 .mapToInt(part ->
                         part instanceof ScalarNode scalar && !scalar.getValue().matches("(?s).*(\n|\\$\\{\\{).*")
                                 ? scalar.getValue().length() + 2
-                                : SHORT)
+                                : MAX_FLOW_WIDTH)
                 .sum();
-        return length < SHORT ? FlowStyle.FLOW : FlowStyle.BLOCK;
+        return length < MAX_FLOW_WIDTH ? FlowStyle.FLOW : FlowStyle.BLOCK;
     }
 }

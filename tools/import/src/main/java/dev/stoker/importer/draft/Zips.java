@@ -26,7 +26,7 @@ public final class Zips {
 
     private Zips() {}
 
-    /** The files below {@code root}, by their names in an archive, less compiled Python and hidden files. */
+    /** The files below {@code root}, by their names in an archive, without compiled Python and hidden files. */
     public static NavigableMap<String, Path> files(Path root, Predicate<Path> wantedAtTop) throws IOException {
         NavigableMap<String, Path> files = new TreeMap<>();
         for (Path top : Files.isDirectory(root)

@@ -37,7 +37,7 @@ final class Grouping {
     }
 
     private List<Group> groups() {
-        List<Project.Work> nodes = project.nodes();
+        List<Project.Node> nodes = project.nodes();
         Map<String, Integer> producers = new HashMap<>();
         for (int i = 0; i < nodes.size(); i++) {
             graph.addNode(i);
@@ -56,6 +56,7 @@ final class Grouping {
         }
         Set<Integer> marked =
                 graph.nodes().stream().filter(i -> isSpark(nodes.get(i))).collect(Collectors.toSet());
+        // A node on a path between two Spark nodes runs in the same Spark application.
         Set<Integer> spark = Sets.intersection(reached(graph, marked), reached(Graphs.transpose(graph), marked));
         graph.edges().stream()
                 .filter(edge -> spark.contains(edge.source()) && spark.contains(edge.target()))
@@ -80,7 +81,7 @@ final class Grouping {
                 .toList();
     }
 
-    private boolean isSpark(Project.Work node) {
+    private boolean isSpark(Project.Node node) {
         return node.spark()
                 || Stream.concat(node.inputs().stream(), node.outputs().stream())
                         .anyMatch(name -> project.dataset(name).spark());

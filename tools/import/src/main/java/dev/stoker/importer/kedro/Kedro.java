@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Position;
 import dev.stoker.definitions.Problem;
@@ -93,11 +94,11 @@ public final class Kedro {
 
     private void convert(Project project) throws IOException {
         String image = Names.slug(project.packageName(), 60) + ":latest";
-        String runner = draft.file("run_kedro.py", Draft.resource("run_kedro.py"));
-        String archive = draft.file("project.zip", archive(project));
-        draft.file(
+        String runner = draft.addFile("run_kedro.py", Draft.resource("run_kedro.py"));
+        String archive = draft.addFile("project.zip", archive(project));
+        draft.addFile(
                 "Dockerfile", DOCKERFILE.formatted(image, Spark.DEFAULT_VERSION).getBytes(UTF_8));
-        draft.named(project.packageName());
+        draft.setName(project.packageName());
         Fields params = draft.pipeline.in("params");
         params.in("env").set("default", "local").set("description", "Kedro's configuration environment");
         params.in("params").set("default", "{}").set("description", "Kedro's runtime parameters, as JSON");
@@ -123,7 +124,7 @@ public final class Kedro {
         List<Grouping.Group> groups = Grouping.of(project);
         List<String> names = new ArrayList<>();
         for (Grouping.Group group : groups) {
-            String name = Draft.name(group.nodes().get(0).replaceFirst("__[0-9a-f]{8}$", ""));
+            String name = Draft.validName(group.nodes().get(0).replaceFirst("__[0-9a-f]{8}$", ""));
             names.add(names.contains(name) ? name + "-" + names.size() : name);
         }
         for (int i = 0; i < groups.size(); i++) {
@@ -132,7 +133,7 @@ public final class Kedro {
                     .in("steps", names.get(i))
                     .set("needs", group.needs().stream().map(names::get).toList());
             if (group.spark()) {
-                String code = draft.file(
+                String code = draft.addFile(
                         "code.zip",
                         Zips.bytes(Zips.files(
                                 folder.resolve(project.sourceFolder()), top -> top.endsWith(project.packageName()))));
@@ -150,9 +151,9 @@ public final class Kedro {
         }
     }
 
-    /** The code, the settings less {@code local}, which holds credentials, and the files that the pipeline starts from. */
+    /** Archives the code, the input datasets and the settings. The {@code local} settings hold credentials and are left out. */
     private byte[] archive(Project project) throws IOException {
-        Set<String> made = project.nodes().stream()
+        Set<String> produced = project.nodes().stream()
                 .flatMap(node -> node.outputs().stream())
                 .map(Project::data)
                 .collect(Collectors.toSet());
@@ -161,7 +162,7 @@ public final class Kedro {
                 project.confFolder(),
                 (project.sourceFolder() + "/" + project.packageName()).replaceFirst("^\\./", "")));
         new TreeMap<>(project.datasets()).forEach((name, dataset) -> {
-            if (dataset.path() != null && !made.contains(Project.data(name))) {
+            if (dataset.path() != null && !produced.contains(Project.data(name))) {
                 kept.add(dataset.path());
             } else if (dataset.path() != null) {
                 warn(

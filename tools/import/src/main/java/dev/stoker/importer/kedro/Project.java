@@ -6,9 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What {@code describe_kedro.py} says of one of a project's pipelines. Its nodes come in an order in which they can run. */
 record Project(
-        String packageName, String sourceFolder, String confFolder, List<Work> nodes, Map<String, Dataset> datasets) {
+        String packageName, String sourceFolder, String confFolder, List<Node> nodes, Map<String, Dataset> datasets) {
     /** {@code spark} is whether a tag or a type hint says so. */
-    record Work(String name, List<String> inputs, List<String> outputs, boolean spark) {}
+    record Node(String name, List<String> inputs, List<String> outputs, boolean spark) {}
 
     /** {@code path} is set for one that lies in the project's own folder. */
     record Dataset(

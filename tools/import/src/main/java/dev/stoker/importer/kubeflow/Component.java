@@ -6,10 +6,11 @@ import dev.stoker.definitions.Json;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Size;
 import dev.stoker.importer.draft.Fields;
+import dev.stoker.importer.draft.OutputWrapper;
 import dev.stoker.importer.draft.PodFields;
-import dev.stoker.importer.draft.Wrapper;
 import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -18,16 +19,14 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * A container component, as a step.
  *
  * @param given its parameters, and the paths of its input artifacts
  */
-record Component(
-        Kubeflow kubeflow, Dag dag, Fields step, SourceNode component, Map<String, Value> given, Value folder) {
-    /** Starts the stand-in name of a claim that a task made. */
+record Component(Dag dag, Fields step, SourceNode component, Map<String, Value> given, Value folder) {
+    /** The prefix of the placeholder name of a claim that a task made. */
     static final String CLAIM = "workspace-claim-";
 
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{\\$([^{}]*)}}");
@@ -42,7 +41,7 @@ record Component(
             open(os.environ["OUTPUTS"] + "/" + name, "w").write(value if isinstance(value, str) else json.dumps(value))'""";
 
     void convert(SourceNode task) {
-        SourceNode executor = kubeflow.executor(component);
+        SourceNode executor = dag.kubeflow().executor(component);
         SourceNode container = executor.at("container");
         if (!container.exists()) {
             throw executor.refuse(
@@ -56,26 +55,26 @@ record Component(
         resources(container.at("resources"));
         retry(task.at("retryPolicy"));
         if (task.at("cachingOptions", "enableCache").isTrue()) {
-            if (kubeflow.sharesFiles
-                    || kubeflow.draft.pipeline.has("workspace")
-                    || kubeflow.spec.mentions("argostub/")) {
+            if (dag.kubeflow().sharesFiles
+                    || dag.kubeflow().draft.pipeline.has("workspace")
+                    || dag.kubeflow().spec.mentions("argostub/")) {
                 task.at("cachingOptions").drop("a cached step would write no files to this run's workspace");
             } else {
                 step.in("cache").set("ttl", "30d");
             }
         }
-        new Platform(dag, pod).convert(kubeflow.platform.at(component.peek("executorLabel")));
+        new Platform(dag, pod).convert(dag.kubeflow().platform.at(component.peek("executorLabel")));
 
-        Wrapper wrapper = new Wrapper(step);
+        OutputWrapper wrapper = new OutputWrapper(step);
         Set<String> outputs =
                 component.at("outputDefinitions", "parameters").entries().keySet();
         if (!outputs.isEmpty() || component.has("outputDefinitions", "artifacts") || container.mentions("{{$}}")) {
-            String own = wrapper.variable("OUTPUTS", folder);
-            wrapper.before("mkdir -p " + own);
+            String outputFolder = wrapper.variable("OUTPUTS", folder);
+            wrapper.before("mkdir -p " + outputFolder);
             if (!outputs.isEmpty() && (container.mentions("{{$}}") || container.mentions("$.outputs.output_file"))) {
                 wrapper.after(SPLIT_RESULTS);
             }
-            outputs.forEach(name -> wrapper.output(Dag.name(name), own + "/" + Dag.name(name), null));
+            outputs.forEach(name -> wrapper.output(Dag.name(name), outputFolder + "/" + Dag.name(name), null));
         }
         wrapper.finish(
                 container,
@@ -84,14 +83,17 @@ record Component(
     }
 
     private List<Value> arguments(List<SourceNode> written) {
-        return written.stream()
-                .flatMap(argument -> argument.peek().matches("(?s)\\{\"(IfPresent|Concat)\":.*")
-                                || argument.isMapping()
-                                || argument.isList()
-                        ? structured(argument.isMapping() || argument.isList() ? argument : argument.embedded())
-                                .stream()
-                        : Stream.of(value(argument)))
-                .toList();
+        List<Value> arguments = new ArrayList<>();
+        for (SourceNode argument : written) {
+            if (argument.isMapping() || argument.isList()) {
+                arguments.addAll(structured(argument));
+            } else if (argument.peek().matches("(?s)\\{\"(IfPresent|Concat)\":.*")) {
+                arguments.addAll(structured(argument.embedded()));
+            } else {
+                arguments.add(value(argument));
+            }
+        }
+        return arguments;
     }
 
     private List<Value> structured(SourceNode argument) {
@@ -113,22 +115,26 @@ record Component(
     private Value placeholder(SourceNode place, String path) {
         Matcher named = NAMED.matcher(path);
         if (named.matches() && requireNonNullElse(named.group(4), "path").matches("path|uri|output_file")) {
-            return named.group(1).equals("outputs")
-                    ? folder.plus("/" + Dag.name(named.group(3)))
-                    : Optional.ofNullable(given.get(named.group(3)))
-                            .map(value -> value.replace(
-                                    PLACEHOLDER,
-                                    inner -> inner.group(1).startsWith(".pipeline_")
-                                            ? placeholder(place, inner.group(1))
-                                            : Value.of(inner.group())))
-                            .orElseThrow(() ->
-                                    place.refuse("the input " + Texts.quote(named.group(3)) + " has no value", null));
+            String name = named.group(3);
+            if (named.group(1).equals("outputs")) {
+                return folder.plus("/" + Dag.name(name));
+            }
+            Value input = given.get(name);
+            if (input == null) {
+                throw place.refuse("the input " + Texts.quote(name) + " has no value", null);
+            }
+            return input.replace(
+                    PLACEHOLDER,
+                    inner -> inner.group(1).startsWith(".pipeline_")
+                            ? placeholder(place, inner.group(1))
+                            : Value.of(inner.group()));
         }
         return switch (path) {
             case "" -> executorInput();
             case ".outputs.output_file" -> folder.plus(RESULTS);
-            case ".pipeline_job_name", ".pipeline_job_uuid", ".pipeline_job_resource_name" -> Value.text("run.id");
-            case ".pipeline_job_create_time_utc", ".pipeline_job_schedule_time_utc" -> Value.text("run.time");
+            case ".pipeline_job_name", ".pipeline_job_uuid", ".pipeline_job_resource_name" ->
+                Value.textExpression("run.id");
+            case ".pipeline_job_create_time_utc", ".pipeline_job_schedule_time_utc" -> Value.textExpression("run.time");
             case ".pipeline_task_name" ->
                 Value.of(component.peek("executorLabel").replaceFirst("^exec-", ""));
             default -> throw place.refuse("{{$" + path + "}} has no counterpart", null);
@@ -186,29 +192,16 @@ record Component(
                 .plus("}]}");
     }
 
-    /** Newer compilers write Kubernetes' amounts beside the older numbers, of which memory is in GB. */
     private void resources(SourceNode resources) {
-        BiFunction<String, String, Optional<Object>> amount = (field, unit) -> {
-            SourceNode old = resources.at(field);
-            SourceNode text = resources.at("resource" + Character.toUpperCase(field.charAt(0)) + field.substring(1));
-            old.ignore();
-            return text.exists()
-                    ? Optional.of(value(text))
-                    : !old.peek().matches("[\\d.]{1,12}")
-                            ? Optional.empty()
-                            : Optional.of(
-                                    unit.isEmpty()
-                                            ? old.text()
-                                            : new Size((long) (Double.parseDouble(old.text()) * 1e9)));
-        };
-        Optional<Object> request = amount.apply("memoryRequest", "GB");
-        Optional<Object> limit = amount.apply("memoryLimit", "GB");
+
+        Optional<Object> request = amount(resources, "memoryRequest");
+        Optional<Object> limit = amount(resources, "memoryLimit");
         if (request.isPresent() && limit.isPresent() && !request.equals(limit)) {
             resources.warn("the memory request is not carried over: a step asks for as much as its limit");
         }
         step.in("resources")
-                .set("cpu", amount.apply("cpuRequest", "").orElse(null))
-                .set("cpuLimit", amount.apply("cpuLimit", "").orElse(null))
+                .set("cpu", amount(resources, "cpuRequest").orElse(null))
+                .set("cpuLimit", amount(resources, "cpuLimit").orElse(null))
                 .set("memory", limit.or(() -> request).orElse(null));
         SourceNode gpus = resources.at("accelerator");
         if ((gpus.peek("type") + gpus.peek("resourceType"))
@@ -217,6 +210,23 @@ record Component(
             step.in("resources").set("gpu", value(gpus.at("resourceCount").or(gpus.at("count"))));
             gpus.ignore();
         }
+    }
+
+    /** Newer compilers write a Kubernetes quantity beside the older plain number, which for memory is in GB. */
+    private Optional<Object> amount(SourceNode resources, String field) {
+        SourceNode number = resources.at(field);
+        SourceNode quantity = resources.at("resource" + Character.toUpperCase(field.charAt(0)) + field.substring(1));
+        number.ignore();
+        if (quantity.exists()) {
+            return Optional.of(value(quantity));
+        }
+        if (!number.peek().matches("[\\d.]{1,12}")) {
+            return Optional.empty();
+        }
+        if (field.startsWith("memory")) {
+            return Optional.of(new Size((long) (Double.parseDouble(number.text()) * 1e9)));
+        }
+        return Optional.of(number.text());
     }
 
     private void retry(SourceNode policy) {

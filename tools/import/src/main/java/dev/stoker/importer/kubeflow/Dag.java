@@ -33,7 +33,7 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
     private static final String FOLDER = "outputs-folder";
 
     static String name(String channel) {
-        return Draft.name(channel.replace("pipelinechannel--", ""));
+        return Draft.validName(channel.replace("pipelinechannel--", ""));
     }
 
     private Map<String, SourceNode> tasks() {
@@ -46,8 +46,8 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
 
     /** The image of a task that only makes or removes a claim, or nothing. */
     private String claimAction(SourceNode task) {
-        SourceNode of = kubeflow.component(task);
-        String image = of.has("executorLabel") ? kubeflow.executor(of).peek("container", "image") : "";
+        SourceNode callee = kubeflow.component(task);
+        String image = callee.has("executorLabel") ? kubeflow.executor(callee).peek("container", "image") : "";
         return image.matches("argostub/(create|delete)pvc") ? image : "";
     }
 
@@ -55,7 +55,8 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
         component.ignore("outputDefinitions");
         tasks().forEach((name, task) -> {
             if (claimAction(task).isEmpty()) {
-                kubeflow.draft.step(pipeline.in("steps"), Draft.name(name), task, step -> step(step, name, task));
+                kubeflow.draft.addStep(
+                        pipeline.in("steps"), Draft.validName(name), task, step -> step(step, name, task));
             } else {
                 claim(task);
             }
@@ -66,15 +67,16 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
                     : List.of(output.at("valueFromParameter"));
             Value value = output(choices.get(choices.size() - 1), "producerSubtask");
             for (SourceNode choice : choices.subList(0, choices.size() - 1)) {
-                value = Value.text(Value.phase(Draft.name(choice.peek("producerSubtask"))) + " == 'Succeeded' ? "
-                        + output(choice, "producerSubtask").expression() + " : " + value.expression());
+                value = Value.textExpression(
+                        Value.phase(Draft.validName(choice.peek("producerSubtask"))) + " == 'Succeeded' ? "
+                                + output(choice, "producerSubtask").expression() + " : " + value.expression());
             }
             pipeline.in("outputs").set(name(name), value);
         });
     }
 
     /** The workspace's size with one more claim in it. */
-    private Size grown(SourceNode claimed) {
+    private Size workspaceSizeWith(SourceNode claimed) {
         try {
             Object before = kubeflow.draft.pipeline.in("workspace").get("size");
             return Size.ofMebibytes(Size.parse(claimed.text()).mebibytes()
@@ -91,7 +93,7 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
             kubeflow.draft
                     .pipeline
                     .in("workspace")
-                    .set("size", grown(given.apply("size")))
+                    .set("size", workspaceSizeWith(given.apply("size")))
                     .set("storageClass", given.apply("storage_class_name").valueOrNull())
                     .set("accessMode", given.apply("access_modes").mentions("ReadWriteMany") ? "ReadWriteMany" : null);
             task.warn("this claim is a folder of the workspace, which Stoker makes and removes with the run");
@@ -108,45 +110,40 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
 
     private void step(Fields step, String name, SourceNode task) {
         List<String> needs = needs(task).toList();
-        step.set("needs", needs.stream().map(Draft::name).toList());
+        step.set("needs", needs.stream().map(Draft::validName).toList());
         step.set(
                 "description",
                 task.at("taskInfo", "name").text(name).equals(name)
                         ? null
                         : task.at("taskInfo", "name").value());
         task.at("taskInfo").ignore("taskName");
-        SourceNode of = kubeflow.component(task);
-        Map<String, Value> given = given(task, of);
-        condition(step, task, of, needs, given);
-        Value own = folder.plus("/" + Draft.name(name));
+        SourceNode callee = kubeflow.component(task);
+        Map<String, Value> given = arguments(task, callee);
+        condition(step, task, callee, needs, given);
+        Value taskFolder = folder.plus("/" + Draft.validName(name));
         SourceNode loop = task.at("parameterIterator");
         if (loop.exists()) {
             SourceNode raw = loop.at("items", "raw");
-            step.set(
-                            "forEach",
-                            Value.any((raw.exists() ? raw.value() : known(given, loop.at("items", "inputParameter")))
-                                    .parsed()))
-                    .set(
-                            "parallelism",
-                            task.at("iteratorPolicy", "parallelismLimit").integer(0) > 0
-                                    ? task.at("iteratorPolicy", "parallelismLimit")
-                                            .integer(0)
-                                    : null);
-            given.put(loop.at("itemInput").text(), Value.any("item"));
-            own = own.plus("-").plus(Value.any("index"));
+            Value items = raw.exists() ? raw.value() : requireValue(given, loop.at("items", "inputParameter"));
+            long parallelism = task.at("iteratorPolicy", "parallelismLimit").integer(0);
+            step.set("forEach", Value.untypedExpression(items.parsed()))
+                    .set("parallelism", parallelism > 0 ? parallelism : null);
+            given.put(loop.at("itemInput").text(), Value.untypedExpression("item"));
+            taskFolder = taskFolder.plus("-").plus(Value.untypedExpression("index"));
         } else if (task.has("artifactIterator")) {
             throw task.at("artifactIterator")
                     .refuse("a loop over artifacts has no counterpart", "loop over a list of their paths");
         }
-        if (of.has("dag")) {
-            subPipeline(step, task, of, given, own);
+        if (callee.has("dag")) {
+            subPipeline(step, task, callee, given, taskFolder);
         } else {
-            new Component(kubeflow, this, step, of, given, own).convert(task);
+            new Component(this, step, callee, given, taskFolder).convert(task);
         }
     }
 
-    private void subPipeline(Fields step, SourceNode task, SourceNode of, Map<String, Value> given, Value own) {
-        of.ignore("inputDefinitions");
+    private void subPipeline(
+            Fields step, SourceNode task, SourceNode callee, Map<String, Value> given, Value taskFolder) {
+        callee.ignore("inputDefinitions");
         step.in("pipeline")
                 .set(
                         "file",
@@ -158,14 +155,15 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
                                         params.put(input, Value.param(name(input)));
                                     }
                                     inner.in("params", FOLDER).set("type", "string");
-                                    new Dag(kubeflow, of, inner, params, Value.param(FOLDER)).convert();
+                                    new Dag(kubeflow, callee, inner, params, Value.param(FOLDER)).convert();
                                 }));
         given.forEach((input, value) -> step.in("pipeline", "params").set(name(input), value));
-        step.in("pipeline", "params").set(FOLDER, own);
+        step.in("pipeline", "params").set(FOLDER, taskFolder);
     }
 
-    /** A task whose condition was false holds nothing back. */
-    private void condition(Fields step, SourceNode task, SourceNode of, List<String> needs, Map<String, Value> given) {
+    /** In Kubeflow, a task still runs after one whose condition was false, so such a step needs an explicit condition. */
+    private void condition(
+            Fields step, SourceNode task, SourceNode callee, List<String> needs, Map<String, Value> given) {
         List<String> terms = new ArrayList<>();
         if (task.at("triggerPolicy", "strategy").text("").equals("ALL_UPSTREAM_TASKS_COMPLETED")) {
             terms.add("always()");
@@ -180,7 +178,7 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
                                 .orElseThrow(() -> condition.refuse(
                                         "its condition reads " + read.group(1) + ", which it is not given", null));
                         return Matcher.quoteReplacement(
-                                switch (of.peek("inputDefinitions", "parameters", read.group(1), "parameterType")) {
+                                switch (callee.peek("inputDefinitions", "parameters", read.group(1), "parameterType")) {
                                     case "NUMBER_INTEGER" -> "int(" + value.expression() + ")";
                                     case "NUMBER_DOUBLE" -> "double(" + value.expression() + ")";
                                     case "BOOLEAN" -> "bool(" + value.expression() + ".lowerAscii())";
@@ -189,21 +187,21 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
                     })
                     .replaceAll("int\\((int\\([^()]*\\))\\)", "$1"));
         }
-        step.set(
-                "if",
-                terms.isEmpty()
-                        ? null
-                        : terms.size() == 1 ? terms.get(0) : terms.get(0) + " && (" + terms.get(1) + ")");
+        if (terms.size() == 1) {
+            step.set("if", terms.get(0));
+        } else if (terms.size() == 2) {
+            step.set("if", terms.get(0) + " && (" + terms.get(1) + ")");
+        }
     }
 
-    private static Value known(Map<String, Value> values, SourceNode name) {
+    private static Value requireValue(Map<String, Value> values, SourceNode name) {
         return Optional.ofNullable(values.get(name.text()))
                 .orElseThrow(() -> name.refuse(Texts.quote(name.text()) + " has no value", null));
     }
 
-    private Map<String, Value> given(SourceNode task, SourceNode of) {
+    private Map<String, Value> arguments(SourceNode task, SourceNode callee) {
         Map<String, Value> given = new LinkedHashMap<>();
-        SourceNode declared = of.at("inputDefinitions", "parameters");
+        SourceNode declared = callee.at("inputDefinitions", "parameters");
         task.at("inputs", "parameters")
                 .entries()
                 .forEach((name, input) -> parameter(input, declared.peek(name, "parameterType"))
@@ -221,7 +219,7 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
                 .forEach((name, input) -> given.put(
                         name,
                         input.has("componentInputArtifact")
-                                ? known(inputs, input.at("componentInputArtifact"))
+                                ? requireValue(inputs, input.at("componentInputArtifact"))
                                 : artifact(
                                         component,
                                         folder,
@@ -241,13 +239,13 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
                     inputs.get(input.at("componentInputParameter").text()));
         } else if (input.has("taskFinalStatus")) {
             String producer = input.at("taskFinalStatus", "producerTask").text();
-            String step = Value.member("steps", Draft.name(producer));
+            String step = Value.member("steps", Draft.validName(producer));
             value = Optional.of(Value.of("{\"state\": \"")
-                    .plus(Value.text(step + ".phase == 'Succeeded' ? 'SUCCEEDED' : 'FAILED'"))
+                    .plus(Value.textExpression(step + ".phase == 'Succeeded' ? 'SUCCEEDED' : 'FAILED'"))
                     .plus("\", \"pipelineJobResourceName\": ")
-                    .plus(Value.text("run.id").json())
+                    .plus(Value.textExpression("run.id").json())
                     .plus(", \"pipelineTaskName\": " + Json.write(producer) + ", \"error\": {\"message\": ")
-                    .plus(Value.text(step + ".message").json())
+                    .plus(Value.textExpression(step + ".message").json())
                     .plus("} }"));
         } else {
             value = Optional.of(output(input.at("taskOutputParameter").required(), "producerTask"));
@@ -255,7 +253,7 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
         SourceNode selector = input.at("parameterExpressionSelector");
         return !selector.exists()
                 ? value
-                : value.map(whole -> Value.any(
+                : value.map(whole -> Value.untypedExpression(
                         selector.text().replace("parseJson(string_value)", "fromJson(" + whole.expression() + ")")));
     }
 
@@ -266,19 +264,20 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
         if (!claimAction(producer).isEmpty()) {
             return Value.of(Component.CLAIM + reference.peek(producerField));
         }
-        String read = Value.output(Draft.name(reference.peek(producerField)), name(key));
-        return !producer.has("parameterIterator")
-                ? Value.text(read)
-                : Value.any(isText(kubeflow.component(producer), key, 0) ? read : "fromJson(" + read + ")");
+        String read = Value.output(Draft.validName(reference.peek(producerField)), name(key));
+        if (!producer.has("parameterIterator")) {
+            return Value.textExpression(read);
+        }
+        return Value.untypedExpression(isText(kubeflow.component(producer), key, 0) ? read : "fromJson(" + read + ")");
     }
 
-    private boolean isText(SourceNode of, String output, int depth) {
-        SourceNode inner = of.at("dag", "outputs", "parameters", output, "valueFromParameter");
+    private boolean isText(SourceNode callee, String output, int depth) {
+        SourceNode inner = callee.at("dag", "outputs", "parameters", output, "valueFromParameter");
         if (!inner.exists() || depth > Limits.SUB_PIPELINE_DEPTH) {
-            return of.peek("outputDefinitions", "parameters", output, "parameterType")
+            return callee.peek("outputDefinitions", "parameters", output, "parameterType")
                     .equals("STRING");
         }
-        SourceNode producer = of.at("dag", "tasks", inner.peek("producerSubtask"));
+        SourceNode producer = callee.at("dag", "tasks", inner.peek("producerSubtask"));
         return !producer.has("parameterIterator")
                 && isText(kubeflow.component(producer), inner.peek("outputParameterKey"), depth + 1);
     }
@@ -287,21 +286,21 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
     private Value artifact(SourceNode graph, Value below, SourceNode reference, String producerField) {
         SourceNode producer =
                 graph.at("dag", "tasks", reference.at(producerField).text()).required();
-        SourceNode of = kubeflow.component(producer);
+        SourceNode callee = kubeflow.component(producer);
         String key = reference.at("outputArtifactKey").text();
-        Value own = below.plus("/" + Draft.name(reference.peek(producerField)));
-        if (!of.has("dag")) {
-            return own.plus("/" + name(key));
+        Value taskFolder = below.plus("/" + Draft.validName(reference.peek(producerField)));
+        if (!callee.has("dag")) {
+            return taskFolder.plus("/" + name(key));
         }
-        List<SourceNode> selectors =
-                of.at("dag", "outputs", "artifacts", key, "artifactSelectors").list();
+        List<SourceNode> selectors = callee.at("dag", "outputs", "artifacts", key, "artifactSelectors")
+                .list();
         if (producer.has("parameterIterator")
                 || selectors.size() != 1
-                || own.toString().length() > 2_000) {
+                || taskFolder.toString().length() > 2_000) {
             throw reference.refuse(
                     "artifacts that are collected from a loop, or chosen by OneOf, have no counterpart",
                     "pass their paths as parameters");
         }
-        return artifact(of, own, selectors.get(0), "producerSubtask");
+        return artifact(callee, taskFolder, selectors.get(0), "producerSubtask");
     }
 }

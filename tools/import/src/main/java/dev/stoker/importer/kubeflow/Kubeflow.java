@@ -41,7 +41,7 @@ public final class Kubeflow {
 
     private void convert() {
         spec.ignore("schemaVersion", "sdkVersion");
-        draft.named(spec.at("pipelineInfo", "name").text("pipeline"));
+        draft.setName(spec.at("pipelineInfo", "name").text("pipeline"));
         draft.pipeline.set(
                 "description",
                 spec.at("pipelineInfo", "description")
@@ -76,7 +76,7 @@ public final class Kubeflow {
             inputs.put(
                     name,
                     type.matches("NUMBER_INTEGER|BOOLEAN")
-                            ? Value.any(Value.member("params", Dag.name(name)))
+                            ? Value.untypedExpression(Value.member("params", Dag.name(name)))
                             : Value.param(Dag.name(name)));
         });
         root.at("inputDefinitions", "artifacts").entries().keySet().forEach(name -> {
@@ -89,8 +89,8 @@ public final class Kubeflow {
                         draft.pipeline,
                         inputs,
                         sharesFiles
-                                ? Value.text("run.workspace")
-                                : Value.of("/tmp/").plus(Value.text("run.id")))
+                                ? Value.textExpression("run.workspace")
+                                : Value.of("/tmp/").plus(Value.textExpression("run.id")))
                 .convert();
     }
 

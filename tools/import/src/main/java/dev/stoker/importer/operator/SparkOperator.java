@@ -18,6 +18,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The Spark operator's SparkApplication and ScheduledSparkApplication. */
 public final class SparkOperator {
@@ -45,11 +46,13 @@ public final class SparkOperator {
         Map<String, SourceNode> all = new LinkedHashMap<>();
         documents.forEach(document ->
                 all.put(name(document) + (all.containsKey(name(document)) ? "-" + all.size() : ""), document));
-        boolean together = draft.options().name() == null
+        boolean asParallelSteps = draft.options().name() == null
                 && documents.stream().noneMatch(document -> document.has("spec", "schedule"));
-        SourceNode one = together ? documents.get(0) : draft.choose(all, documents.get(0));
-        draft.named(together && all.size() > 1 ? MoreFiles.getNameWithoutExtension(one.source().file) : name(one));
-        (together ? all : Map.of(name(one), one)).forEach((name, document) -> {
+        SourceNode chosen = asParallelSteps ? documents.get(0) : draft.choose(all, documents.get(0));
+        boolean several = asParallelSteps && all.size() > 1;
+        draft.setName(several ? MoreFiles.getNameWithoutExtension(chosen.source().file) : name(chosen));
+        Map<String, SourceNode> applications = asParallelSteps ? all : Map.of(name(chosen), chosen);
+        applications.forEach((name, document) -> {
             document.ignore("apiVersion", "kind", "status");
             document.at("metadata").ignore("name", "generateName");
             document.at("metadata", "namespace").drop("give it to stoker run or deploy as --namespace");
@@ -57,7 +60,7 @@ public final class SparkOperator {
             if (spec.has("schedule")) {
                 Schedules.ofKubernetes(draft, spec, spec.at("schedule"), spec.at("timeZone"));
             }
-            draft.step(draft.pipeline.in("steps"), Draft.name(name), document, step -> {
+            draft.addStep(draft.pipeline.in("steps"), Draft.validName(name), document, step -> {
                 new PodFields(step, SourceNode::value).merge(document.at("metadata", "labels"), "labels");
                 step(step, spec.at("template").or(spec), SourceNode::value);
             });
@@ -72,11 +75,11 @@ public final class SparkOperator {
 
     public static void step(Fields step, SourceNode spec, Function<SourceNode, Value> values) {
         SparkOperator application = new SparkOperator(step, spec, values);
-        application.program();
-        application.sizes();
-        application.pods();
-        application.volumes();
-        application.restarts();
+        application.convertProgram();
+        application.convertSizes();
+        application.convertPods();
+        application.convertVolumes();
+        application.convertRestartPolicy();
     }
 
     private Value location(SourceNode location) {
@@ -85,7 +88,7 @@ public final class SparkOperator {
                 .replace(Pattern.compile("^(local|file):(//)?(?=/)"), scheme -> Value.of(""));
     }
 
-    private void program() {
+    private void convertProgram() {
         spec.ignore("mode", "pythonVersion");
         pod.copy(spec.at("image").or(driver.at("image")), "image");
         pod.copy(spec.at("imagePullPolicy"), "imagePullPolicy");
@@ -96,7 +99,7 @@ public final class SparkOperator {
                 spec.at("type").text("").equals("Python"));
         Fields spark = step.in("spark")
                 .set("class", spec.peek("type").equals("Python") ? null : pod.value(spec.at("mainClass")))
-                .set("args", spec.at("arguments").whole(pod.values()));
+                .set("args", spec.at("arguments").toPlain(pod.values()));
         if (spec.peek("sparkVersion").matches("[34]\\.\\d+\\.\\d+")) {
             spark.set("version", spec.at("sparkVersion").text());
         } else {
@@ -131,19 +134,16 @@ public final class SparkOperator {
         }
     }
 
-    private void sizes() {
+    private void convertSizes() {
         for (SourceNode role : List.of(driver, executor)) {
             String group = role.equals(driver) ? "driver" : "executors";
-            for (String field : List.of(
-                    "cores", "memory", "memoryOverhead", "coreRequest cpu", "coreLimit cpuLimit", "serviceAccount")) {
-                SourceNode given = role.at(field.replaceFirst(" .*", ""));
-                step.in("spark", group)
-                        .set(
-                                field.replaceFirst(".* ", ""),
-                                field.startsWith("memory") && given.peek().matches("\\d+")
-                                        ? given.text() + "m"
-                                        : pod.value(given));
-            }
+            step.in("spark", group)
+                    .set("cores", pod.value(role.at("cores")))
+                    .set("memory", memory(role.at("memory")))
+                    .set("memoryOverhead", memory(role.at("memoryOverhead")))
+                    .set("cpu", pod.value(role.at("coreRequest")))
+                    .set("cpuLimit", pod.value(role.at("coreLimit")))
+                    .set("serviceAccount", pod.value(role.at("serviceAccount")));
             pod.merge(role.at("nodeSelector"), "spark", group, "nodeSelector");
             pod.tolerations(role.at("tolerations"), "spark", group);
         }
@@ -160,9 +160,9 @@ public final class SparkOperator {
         } else {
             executors.set("count", pod.value(executor.at("instances")));
             step.in("spark", "conf")
-                    .set(
+                    .setFlag(
                             "spark.dynamicAllocation.enabled",
-                            dynamic.at("enabled").isTrue() ? true : null);
+                            dynamic.at("enabled").isTrue());
         }
         if (executor.peek("gpu", "name").equals("nvidia.com/gpu")) {
             executor.at("gpu").ignore("name");
@@ -170,28 +170,37 @@ public final class SparkOperator {
         }
     }
 
-    private void pods() {
+    /** Spark reads a number with no unit as mebibytes. */
+    private @Nullable Object memory(SourceNode amount) {
+        return amount.peek().matches("\\d+") ? amount.text() + "m" : pod.value(amount);
+    }
+
+    private void convertPods() {
         pod.merge(spec.at("nodeSelector"), "nodeSelector");
         pod.copy(spec.at("batchScheduler"), "schedulerName");
-        // The driver's are the step's, which executors share; what only they have goes in settings, which win.
-        for (String field : List.of("labels", "annotations", "envVars")) {
-            pod.merge(driver.at(field), field.equals("envVars") ? "env" : field);
-            executor.at(field).entries().forEach((key, entry) -> {
-                if (entry.sameAs(driver.at(field, key))) {
-                    entry.ignore();
-                } else {
-                    conf(
-                            (field.equals("envVars")
-                                            ? "spark.executorEnv."
-                                            : "spark.kubernetes.executor." + field.replaceFirst("s$", "."))
-                                    + key,
-                            entry);
-                }
-            });
-        }
+        convertMap("labels", "labels", "spark.kubernetes.executor.label.");
+        convertMap("annotations", "annotations", "spark.kubernetes.executor.annotation.");
+        convertMap("envVars", "env", "spark.executorEnv.");
+        convertEnv();
+        convertPodSettings();
+    }
+
+    /** The driver's entries become the step's, which executors inherit. Theirs that differ become Spark settings. */
+    private void convertMap(String field, String stepField, String executorPrefix) {
+        pod.merge(driver.at(field), stepField);
+        executor.at(field).entries().forEach((key, entry) -> {
+            if (entry.sameAs(driver.at(field, key))) {
+                entry.ignore();
+            } else {
+                conf(executorPrefix + key, entry);
+            }
+        });
+    }
+
+    private void convertEnv() {
         pod.env(driver.at("env"));
-        Map<String, SourceNode> driverEnv = driver.at("env").by("name");
-        executor.at("env").by("name").forEach((name, variable) -> {
+        Map<String, SourceNode> driverEnv = driver.at("env").indexBy("name");
+        executor.at("env").indexBy("name").forEach((name, variable) -> {
             SourceNode secret = variable.at("valueFrom", "secretKeyRef");
             if (variable.sameAs(driverEnv.getOrDefault(name, driver))) {
                 variable.ignore();
@@ -222,18 +231,21 @@ public final class SparkOperator {
                                     new Fields("secret", pod.value(secret.at("name")))
                                             .set("key", pod.value(secret.at("key")))));
         }
-        shared("securityContext", pod::containerSecurity);
-        shared("podSecurityContext", context -> pod.patch("securityContext", context));
-        shared("priorityClassName", name -> pod.copy(name, "priorityClass"));
-        shared("schedulerName", name -> pod.copy(name, "schedulerName"));
-        Stream.of("affinity", "hostAliases", "dnsConfig", "terminationGracePeriodSeconds")
-                .forEach(field -> shared(field, value -> pod.patch(field, value)));
     }
 
-    /** A step's patch reaches the driver and the executors alike. */
-    private void shared(String field, Consumer<SourceNode> carry) {
+    private void convertPodSettings() {
+        convertIfSame("securityContext", pod::containerSecurity);
+        convertIfSame("podSecurityContext", context -> pod.patch("securityContext", context));
+        convertIfSame("priorityClassName", name -> pod.copy(name, "priorityClass"));
+        convertIfSame("schedulerName", name -> pod.copy(name, "schedulerName"));
+        Stream.of("affinity", "hostAliases", "dnsConfig", "terminationGracePeriodSeconds")
+                .forEach(field -> convertIfSame(field, value -> pod.patch(field, value)));
+    }
+
+    /** A step has one pod patch for its driver and its executors, so a field is carried over only if both have the same value. */
+    private void convertIfSame(String field, Consumer<SourceNode> convert) {
         if (driver.at(field).sameAs(executor.at(field))) {
-            carry.accept(driver.at(field));
+            convert.accept(driver.at(field));
             executor.ignore(field);
         } else {
             Stream.of(driver, executor)
@@ -242,8 +254,8 @@ public final class SparkOperator {
         }
     }
 
-    private void volumes() {
-        Map<String, SourceNode> volumes = spec.at("volumes").by("name");
+    private void convertVolumes() {
+        Map<String, SourceNode> volumes = spec.at("volumes").indexBy("name");
         Map<String, SourceNode> mounted = new HashMap<>();
         for (SourceNode role : List.of(driver, executor)) {
             for (SourceNode mount : role.at("volumeMounts").list()) {
@@ -263,7 +275,7 @@ public final class SparkOperator {
             }
         }
         for (String field : List.of("initContainers", "sidecars")) {
-            shared(field, containers -> {
+            convertIfSame(field, containers -> {
                 List<String> needed = containers.list().stream()
                         .flatMap(container -> container.at("volumeMounts").list().stream())
                         .map(mount -> mount.peek("name"))
@@ -282,7 +294,7 @@ public final class SparkOperator {
         }
     }
 
-    private void restarts() {
+    private void convertRestartPolicy() {
         SourceNode policy = spec.at("restartPolicy");
         String type = policy.at("type").text("Never");
         if (type.equals("Always")) {

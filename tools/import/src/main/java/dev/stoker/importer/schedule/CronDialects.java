@@ -25,22 +25,29 @@ final class CronDialects {
      * the day and the weekday from being alternatives.
      */
     static String ofRobfig(String text) {
-        List<String> given = five(Cron.fields(text));
-        boolean either = !hasPlainStar(given.get(DAYS)) && !hasPlainStar(given.get(WEEKDAYS));
+        List<String> given = requireFive(Cron.fields(text));
+        boolean dayOrWeekday = !hasPlainStar(given.get(DAYS)) && !hasPlainStar(given.get(WEEKDAYS));
         List<String> fields = new ArrayList<>();
         for (int i = 0; i < given.size(); i++) {
             CronField field = CronField.ALL.get(i);
             String written = given.get(i);
             SortedSet<Integer> values = (i == WEEKDAYS ? WEEKDAY.numbered(0, 6) : field).read(written, false);
-            boolean losesStar = either && (i == DAYS || i == WEEKDAYS) && written.startsWith("*");
-            fields.add(hasPlainStar(written) ? "*" : losesStar ? field.write(values) : same(field, written, values));
+            // In a pipeline, a leading star would require both the day and the weekday to match.
+            boolean mustExpandStar = dayOrWeekday && (i == DAYS || i == WEEKDAYS) && written.startsWith("*");
+            if (hasPlainStar(written)) {
+                fields.add("*");
+            } else if (mustExpandStar) {
+                fields.add(field.write(values));
+            } else {
+                fields.add(asWrittenIfEquivalent(field, written, values));
+            }
         }
         return String.join(" ", fields);
     }
 
-    /** Quartz, less its seconds and year. Sunday is 1, a range may wrap around, and a step after a name is ignored. */
+    /** Quartz, without its seconds and year. Sunday is 1, a range may wrap around, and a step after a name is ignored. */
     static String ofQuartz(List<String> five) {
-        List<String> given = five(five);
+        List<String> given = requireFive(five);
         List<String> fields = new ArrayList<>();
         for (int i = 0; i < given.size(); i++) {
             CronField field = CronField.ALL.get(i);
@@ -50,7 +57,7 @@ final class CronDialects {
                             .map(day -> day - 1)
                             .collect(toCollection(TreeSet::new))
                     : field.read(written, true);
-            fields.add(values.size() == field.count() ? "*" : same(field, written, values));
+            fields.add(values.size() == field.count() ? "*" : asWrittenIfEquivalent(field, written, values));
         }
         if (!fields.get(DAYS).equals("*") && !fields.get(WEEKDAYS).equals("*")) {
             throw new BadValue("Quartz takes a day or a weekday, and not both");
@@ -62,7 +69,7 @@ final class CronDialects {
         return quartz.replaceAll("(?<=[A-Za-z]{3})/\\d+", "");
     }
 
-    private static List<String> five(List<String> fields) {
+    private static List<String> requireFive(List<String> fields) {
         if (fields.size() != CronField.ALL.size()) {
             throw new BadValue("it does not have five fields");
         }
@@ -74,7 +81,7 @@ final class CronDialects {
     }
 
     /** The field as it was written, where a pipeline reads that the same way. */
-    private static String same(CronField field, String written, SortedSet<Integer> values) {
+    private static String asWrittenIfEquivalent(CronField field, String written, SortedSet<Integer> values) {
         try {
             return Cron.read(field, written).equals(values) ? written : field.write(values);
         } catch (BadValue e) {

@@ -2,6 +2,7 @@ package dev.stoker.importer.schedule;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.importer.draft.Draft;
+import dev.stoker.importer.draft.Fields;
 import dev.stoker.importer.source.SourceNode;
 import java.util.List;
 import java.util.Optional;
@@ -12,7 +13,7 @@ import java.util.regex.Pattern;
 public final class Schedules {
     private Schedules() {}
 
-    /** As a CronJob has it, and the two custom resources that copy that. */
+    /** Reads the schedule fields of a CronJob, which Argo and the Spark operator also use. */
     public static void ofKubernetes(Draft draft, SourceNode spec, SourceNode cron, SourceNode zone) {
         String overlap =
                 switch (spec.at("concurrencyPolicy").text("Allow")) {
@@ -22,24 +23,18 @@ public final class Schedules {
                 };
         Matcher zoned = Pattern.compile("(?:(?:CRON_)?TZ=(\\S+) +)?(.*)", Pattern.DOTALL)
                 .matcher(cron.text());
-        draft.pipeline
-                .in("schedule")
-                .set("cron", zoned.matches() ? ofRobfig(cron, zoned.group(2).strip()) : null)
-                .set(
-                        "timeZone",
-                        zoned.group(1) != null
-                                ? zoned.group(1)
-                                : zone.peek().equals("Local") ? null : zone.valueOrNull())
-                .set("overlap", overlap)
-                .set("paused", spec.at("suspend").isTrue() ? true : null)
-                .set(
-                        "catchUp",
-                        spec.has("startingDeadlineSeconds")
-                                ? Math.max(
-                                                10,
-                                                spec.at("startingDeadlineSeconds")
-                                                        .integer(0)) + "s"
-                                : null);
+        Fields schedule = draft.pipeline.in("schedule");
+        schedule.set("cron", zoned.matches() ? ofRobfig(cron, zoned.group(2).strip()) : null);
+        if (zoned.group(1) != null) {
+            schedule.set("timeZone", zoned.group(1));
+        } else if (!zone.peek().equals("Local")) {
+            schedule.set("timeZone", zone.valueOrNull());
+        }
+        schedule.set("overlap", overlap).setFlag("paused", spec.at("suspend").isTrue());
+        if (spec.has("startingDeadlineSeconds")) {
+            schedule.set(
+                    "catchUp", Math.max(10, spec.at("startingDeadlineSeconds").integer(0)) + "s");
+        }
     }
 
     /** Quartz starts with the seconds, may end with the year, and counts Sunday as 1. */

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Source {
     public final Path file;
 
-    private final String shown;
+    private final String displayName;
     private final Map<String, String> locations;
     private final List<Yaml> documents;
     private final Set<Yaml> entered = Sets.newIdentityHashSet();
@@ -41,7 +41,7 @@ public final class Source {
     public Source(String file, String text, Map<String, String> locations) {
         Problems syntax = new Problems();
         this.file = Path.of(file);
-        this.shown = file;
+        this.displayName = file;
         this.locations = locations;
         this.documents = YamlReader.documents(file, text, syntax);
         if (syntax.errors() > 0) {
@@ -61,7 +61,7 @@ public final class Source {
             String quoted = text.value().replaceAll("(?m)^( *(?:[\\w./-]+: +|- +))(\\{\\{[^'\\n]*)$", "$1'$2'");
             try {
                 return YamlReader.read(
-                        shown,
+                        displayName,
                         "\n".repeat(text.at().line() - (quoted.contains("\n") ? 0 : 1)) + quoted,
                         new Problems());
             } catch (InvalidDefinition e) {
@@ -90,38 +90,38 @@ public final class Source {
         return Optional.ofNullable(replaced.get(text)).orElseGet(() -> Value.of(mapped(text.value())));
     }
 
-    /** The longest start that fits wins, and it must end where a path's part does. */
+    /** Applies --map. The longest matching prefix wins, and it must end at the boundary of a path segment. */
     String mapped(String text) {
         if (locations.isEmpty()) {
             return text;
         }
-        String starts = locations.keySet().stream()
+        String prefixes = locations.keySet().stream()
                 .sorted(Comparator.comparing(String::length).reversed())
                 .map(start -> Pattern.quote(start) + (start.matches(".*[/:]") ? "" : "(?![\\w.-])"))
                 .collect(joining("|"));
-        return Pattern.compile("(?<![\\w./-])(?:" + starts + ")")
+        return Pattern.compile("(?<![\\w./-])(?:" + prefixes + ")")
                 .matcher(text)
                 .replaceAll(match -> Matcher.quoteReplacement(requireNonNull(locations.get(match.group()))));
     }
 
     Problem problem(String severity, Position at, String message, @Nullable String hint) {
-        return new Problem(severity, shown, at.line(), at.column(), 1, message, hint, null);
+        return new Problem(severity, displayName, at.line(), at.column(), 1, message, hint, null);
     }
 
     public void add(Problem problem) {
         problems.add(problem);
     }
 
-    /** What was said so far, and with {@code unread} a warning for each value that was not read. */
-    public List<Problem> problems(boolean unread) {
-        if (unread) {
+    /** The problems so far, and with {@code withUnread} a warning for each value that was not read. */
+    public List<Problem> problems(boolean withUnread) {
+        if (withUnread) {
             Stream.concat(documents.stream(), embedded.values().stream().filter(entered::contains))
-                    .forEach(document -> unread(document, document.at(), ""));
+                    .forEach(document -> warnOfUnread(document, document.at(), ""));
         }
         return problems.stream().sorted(Comparator.comparingInt(Problem::line)).toList();
     }
 
-    private void unread(Yaml value, Position at, String path) {
+    private void warnOfUnread(Yaml value, Position at, String path) {
         if (used.contains(value) || isEmpty(value)) {
             return;
         } else if (!entered.contains(value) || value instanceof Yaml.Text) {
@@ -129,19 +129,21 @@ public final class Source {
         } else if (value instanceof Yaml.Mapping mapping) {
             mapping.entries()
                     .forEach((key, entry) ->
-                            unread(entry.value(), entry.key().at(), path.isEmpty() ? key : path + "." + key));
+                            warnOfUnread(entry.value(), entry.key().at(), path.isEmpty() ? key : path + "." + key));
         } else if (value instanceof Yaml.Sequence list) {
             IntStream.range(0, list.items().size())
-                    .forEach(
-                            i -> unread(list.items().get(i), list.items().get(i).at(), path + "[" + i + "]"));
+                    .forEach(i -> warnOfUnread(
+                            list.items().get(i), list.items().get(i).at(), path + "[" + i + "]"));
         }
     }
 
     private static boolean isEmpty(Yaml value) {
-        return value instanceof Yaml.Text text
-                ? text.isNull() || text.value().isEmpty()
-                : value instanceof Yaml.Sequence list
-                        ? list.items().stream().allMatch(Source::isEmpty)
-                        : ((Yaml.Mapping) value).entries().values().stream().allMatch(entry -> isEmpty(entry.value()));
+        if (value instanceof Yaml.Text text) {
+            return text.isNull() || text.value().isEmpty();
+        }
+        if (value instanceof Yaml.Sequence list) {
+            return list.items().stream().allMatch(Source::isEmpty);
+        }
+        return ((Yaml.Mapping) value).entries().values().stream().allMatch(entry -> isEmpty(entry.value()));
     }
 }

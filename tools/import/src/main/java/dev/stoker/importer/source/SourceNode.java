@@ -10,10 +10,8 @@ import dev.stoker.definitions.yaml.Yaml;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A place in a {@link Source}, which may be absent. Reading its value counts as carrying it over; {@link #peek} does not. */
@@ -22,11 +20,9 @@ public record SourceNode(Source source, @Nullable Yaml yaml, Position position, 
         SourceNode node = this;
         for (String key : keys) {
             Yaml.Entry entry = node.exists() ? node.mapping().entries().get(key) : null;
-            node = new SourceNode(
-                    source,
-                    entry == null || entry.value().isNull() ? null : entry.value(),
-                    entry == null ? node.position : entry.key().at(),
-                    node.path.isEmpty() ? key : node.path + "." + key);
+            Yaml value = entry == null || entry.value().isNull() ? null : entry.value();
+            Position at = entry == null ? node.position : entry.key().at();
+            node = new SourceNode(source, value, at, node.path.isEmpty() ? key : node.path + "." + key);
         }
         return node;
     }
@@ -61,7 +57,10 @@ public record SourceNode(Source source, @Nullable Yaml yaml, Position position, 
 
     /** The text at these keys, or an empty one. */
     public String peek(String... keys) {
-        Yaml found = keys.length == 0 ? yaml : yaml instanceof Yaml.Mapping mapping ? mapping.get(keys) : null;
+        Yaml found = yaml;
+        if (keys.length > 0) {
+            found = yaml instanceof Yaml.Mapping mapping ? mapping.get(keys) : null;
+        }
         return found instanceof Yaml.Text text ? text.value() : "";
     }
 
@@ -70,7 +69,10 @@ public record SourceNode(Source source, @Nullable Yaml yaml, Position position, 
     }
 
     public boolean sameAs(SourceNode other) {
-        return Objects.equals(yaml == null ? null : yaml.plain(), other.yaml == null ? null : other.yaml.plain());
+        if (yaml == null || other.yaml == null) {
+            return yaml == null && other.yaml == null;
+        }
+        return yaml.plain().equals(other.yaml.plain());
     }
 
     public boolean wasRead() {
@@ -111,7 +113,7 @@ public record SourceNode(Source source, @Nullable Yaml yaml, Position position, 
     }
 
     /** A list's entries by one of their fields. */
-    public Map<String, SourceNode> by(String field) {
+    public Map<String, SourceNode> indexBy(String field) {
         Map<String, SourceNode> entries = new LinkedHashMap<>();
         for (SourceNode entry : list()) {
             if (entries.put(entry.at(field).text(), entry) != null) {
@@ -173,25 +175,25 @@ public record SourceNode(Source source, @Nullable Yaml yaml, Position position, 
         return new SourceNode(source, document, position, path);
     }
 
-    /** Has a parameter stand in this place. */
+    /** Makes every later read of this node give {@code value}. */
     public void replaceBy(Value value) {
         source.replace(requireNonNull(required().yaml), value);
     }
 
     /** All of it, as maps, lists and values. */
-    public @Nullable Object whole(Function<SourceNode, Value> leaf) {
+    public @Nullable Object toPlain(Function<SourceNode, Value> leaf) {
         if (isList()) {
-            return list().stream().map(item -> item.whole(leaf)).toList();
+            return list().stream().map(item -> item.toPlain(leaf)).toList();
         } else if (isMapping()) {
             Map<String, @Nullable Object> fields = new LinkedHashMap<>();
-            entries().forEach((key, entry) -> fields.put(key, entry.whole(leaf)));
+            entries().forEach((key, entry) -> fields.put(key, entry.toPlain(leaf)));
             return fields;
         }
         return exists() ? leaf.apply(this) : null;
     }
 
-    public @Nullable Object whole() {
-        return whole(SourceNode::value);
+    public @Nullable Object toPlain() {
+        return toPlain(SourceNode::value);
     }
 
     /** All of it as JSON, with the types that YAML would give. */
@@ -210,12 +212,14 @@ public record SourceNode(Source source, @Nullable Yaml yaml, Position position, 
                 : Json.write(source.mapped(text()));
     }
 
-    /** For fields that only say what the file is, or that a pipeline's defaults already give. */
+    /** Marks these fields, or with no keys this node, as read, so that they give no warning. */
     public void ignore(String... keys) {
-        (keys.length == 0 ? Stream.of(this) : Stream.of(keys).map(this::at))
-                .map(SourceNode::yaml)
-                .filter(Objects::nonNull)
-                .forEach(source::use);
+        if (keys.length == 0 && yaml != null) {
+            source.use(yaml);
+        }
+        for (String key : keys) {
+            at(key).ignore();
+        }
     }
 
     /** Says why it is not carried over, if it is there. */

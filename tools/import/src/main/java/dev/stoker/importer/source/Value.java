@@ -11,9 +11,9 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Text for a pipeline's field: pieces that stay as typed, and expressions. */
+/** Text for a pipeline's field: literal pieces, and expressions. */
 public record Value(List<Part> parts) {
-    /** {@code expression} is false for typed text. An expression that is not {@code isText} may give a number, list or map. */
+    /** {@code expression} is false for literal text. An expression that is not {@code isText} may give a number, list or map. */
     public record Part(String source, boolean expression, boolean isText) {}
 
     public Value {
@@ -32,16 +32,16 @@ public record Value(List<Part> parts) {
         return new Value(List.of(new Part(text, false, true)));
     }
 
-    public static Value text(String expression) {
+    public static Value textExpression(String expression) {
         return new Value(List.of(new Part(expression, true, true)));
     }
 
-    public static Value any(String expression) {
+    public static Value untypedExpression(String expression) {
         return new Value(List.of(new Part(expression, true, false)));
     }
 
     public static Value param(String name) {
-        return text(member("params", name));
+        return textExpression(member("params", name));
     }
 
     public static String output(String step, String name) {
@@ -83,7 +83,7 @@ public record Value(List<Part> parts) {
         return plus(of(text));
     }
 
-    /** Replaces each match in the typed pieces. */
+    /** Replaces each match in the literal pieces. */
     public Value replace(Pattern placeholder, Function<MatchResult, Value> by) {
         List<Part> replaced = new ArrayList<>();
         for (Part part : parts) {
@@ -101,7 +101,7 @@ public record Value(List<Part> parts) {
     }
 
     /** The text, if it has no expression. */
-    public Optional<String> typed() {
+    public Optional<String> asLiteral() {
         return parts.stream().anyMatch(Part::expression)
                 ? Optional.empty()
                 : Optional.of(parts.isEmpty() ? "" : parts.get(0).source);
@@ -109,14 +109,22 @@ public record Value(List<Part> parts) {
 
     /** As one expression that gives the text. */
     public String expression() {
-        List<String> terms = parts.stream()
-                .map(part -> !part.expression
-                        ? quote(part.source)
-                        : !part.isText
-                                ? "join([" + part.source + "], '')"
-                                : part.source.contains("?") ? "(" + part.source + ")" : part.source)
-                .toList();
-        return terms.isEmpty() ? "''" : terms.size() == 1 ? terms.get(0) : "(" + String.join(" + ", terms) + ")";
+        List<String> terms = parts.stream().map(Value::term).toList();
+        if (terms.isEmpty()) {
+            return "''";
+        }
+        return terms.size() == 1 ? terms.get(0) : "(" + String.join(" + ", terms) + ")";
+    }
+
+    private static String term(Part part) {
+        if (!part.expression) {
+            return quote(part.source);
+        }
+        if (!part.isText) {
+            // Unlike string(), join() also writes lists and maps, as JSON.
+            return "join([" + part.source + "], '')";
+        }
+        return part.source.contains("?") ? "(" + part.source + ")" : part.source;
     }
 
     /** As one expression that gives what the text holds as JSON. */
@@ -128,7 +136,9 @@ public record Value(List<Part> parts) {
 
     /** As a JSON string. */
     public Value json() {
-        return typed().map(text -> of(Json.write(text))).orElseGet(() -> text("toJson(" + expression() + ")"));
+        return asLiteral()
+                .map(text -> of(Json.write(text)))
+                .orElseGet(() -> textExpression("toJson(" + expression() + ")"));
     }
 
     /** As a field is written. */

@@ -19,23 +19,23 @@ import org.junit.jupiter.api.Test;
 class GroupingTest {
     private static final Project.Dataset FILE = new Project.Dataset(false, false, null);
 
-    private static Project.Work node(String name, boolean spark, String... inputs) {
-        return new Project.Work(name, List.of(inputs), List.of(name), spark);
+    private static Project.Node node(String name, boolean spark, String... inputs) {
+        return new Project.Node(name, List.of(inputs), List.of(name), spark);
     }
 
-    private static Project project(List<Project.Work> nodes, Set<String> inMemory) {
+    private static Project project(List<Project.Node> nodes, Set<String> inMemory) {
         return new Project(
                 "p",
                 "src",
                 "conf",
                 nodes,
                 nodes.stream()
-                        .map(Project.Work::name)
+                        .map(Project.Node::name)
                         .filter(name -> !inMemory.contains(name))
                         .collect(Collectors.toMap(name -> name, name -> FILE)));
     }
 
-    private static List<String> groups(Set<String> inMemory, Project.Work... nodes) {
+    private static List<String> groups(Set<String> inMemory, Project.Node... nodes) {
         return Grouping.of(project(List.of(nodes), inMemory)).stream()
                 .map(group -> (group.spark() ? "spark " : "") + group.nodes() + " needs " + group.needs())
                 .toList();
@@ -64,7 +64,7 @@ class GroupingTest {
                         Set.of("a"),
                         node("a", false),
                         node("b", false),
-                        new Project.Work("c", List.of("a"), List.of("c"), false),
+                        new Project.Node("c", List.of("a"), List.of("c"), false),
                         node("d", false, "c"),
                         node("e", false, "a", "d")))
                 .containsExactly("[a, c, d, e] needs []", "[b] needs []");
@@ -75,7 +75,7 @@ class GroupingTest {
         int split = 0;
         for (int seed = 0; seed < 2_000; seed++) {
             Random random = new Random(seed);
-            List<Project.Work> nodes = new ArrayList<>();
+            List<Project.Node> nodes = new ArrayList<>();
             Set<String> inMemory = new HashSet<>();
             for (int i = 0, size = 2 + random.nextInt(20); i < size; i++) {
                 nodes.add(node(
@@ -103,7 +103,7 @@ class GroupingTest {
     }
 
     private static void check(
-            String seed, List<Project.Work> nodes, Set<String> inMemory, List<Grouping.Group> groups) {
+            String seed, List<Project.Node> nodes, Set<String> inMemory, List<Grouping.Group> groups) {
         Map<String, Integer> groupOf = new HashMap<>();
         MutableGraph<Integer> steps =
                 GraphBuilder.directed().allowsSelfLoops(true).build();
@@ -116,7 +116,7 @@ class GroupingTest {
             }
         }
         assertThat(Graphs.hasCycle(steps)).as(seed).isFalse();
-        for (Project.Work node : nodes) {
+        for (Project.Node node : nodes) {
             Grouping.Group group = groups.get(groupOf.get(node.name()));
             assertThat(group.spark() || !node.spark()).as(seed).isTrue();
             for (String input : node.inputs()) {

@@ -8,10 +8,9 @@ import dev.stoker.importer.source.Value;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** Turns a {@code when}, in which values are pasted as bare words, into a condition. */
-final class When {
+final class WhenCondition {
     private static final Pattern OPERATOR = Pattern.compile("\\|\\||&&|[()]|[=!<>]=|[=!]~|[<>!]");
     private static final char MARK = '\uE000';
 
@@ -19,13 +18,13 @@ final class When {
     private final List<Value.Part> expressions;
     private int next;
 
-    private When(SourceNode place, Value text) {
+    private WhenCondition(SourceNode place, Value text) {
         this.place = place;
         this.expressions = text.parts().stream().filter(Value.Part::expression).toList();
     }
 
     static String condition(SourceNode place, Value text) {
-        When when = new When(place, text);
+        WhenCondition when = new WhenCondition(place, text);
         String marked = text.parts().stream()
                 .map(part -> part.expression() ? String.valueOf(MARK) : part.source())
                 .collect(joining());
@@ -67,8 +66,9 @@ final class When {
         if (operator.endsWith("~")) {
             return (operator.equals("!~") ? "!" : "") + left.expression() + ".matches(" + right.expression() + ")";
         }
-        return Stream.of(left, right)
-                .map(side -> operator.matches("[=!]=") ? side.expression() : "double(" + side.expression() + ")")
-                .collect(joining(" " + operator + " "));
+        if (operator.matches("[=!]=")) {
+            return left.expression() + " " + operator + " " + right.expression();
+        }
+        return "double(" + left.expression() + ") " + operator + " double(" + right.expression() + ")";
     }
 }

@@ -11,14 +11,14 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a program that leaves its results in files, and turns those into the step's outputs. */
-public final class Wrapper {
+public final class OutputWrapper {
     private final List<String> before = new ArrayList<>();
     private final List<String> after = new ArrayList<>();
     private final List<String> outputs = new ArrayList<>();
     private final Fields step;
     private String run = "\"$@\"";
 
-    public Wrapper(Fields step) {
+    public OutputWrapper(Fields step) {
         this.step = step;
     }
 
@@ -53,7 +53,7 @@ public final class Wrapper {
         outputs.add(name);
     }
 
-    /** What the program prints, which then shows only as it ends. */
+    /** Captures the program's standard output as an output. It then appears in the log only when the program ends. */
     public void printed(String name) {
         // The trap on SIGTERM keeps the shell reading until the program has ended, which would otherwise get SIGPIPE.
         run = "trap 'exit 143' TERM; trap 'printf \"%s\\n\" \"$printed\"' EXIT; printed=$(\"$@\")";
@@ -62,11 +62,11 @@ public final class Wrapper {
     }
 
     /** With nothing to do around it, the program is the step's own command. */
-    public void finish(SourceNode place, List<Value> typedCommand, List<Value> typedArgs) {
-        List<Value> command = typedCommand.stream()
+    public void finish(SourceNode place, List<Value> sourceCommand, List<Value> sourceArgs) {
+        List<Value> command = sourceCommand.stream()
                 .map(word -> PodFields.expanded(step, place, word))
                 .toList();
-        List<Value> args = typedArgs.stream()
+        List<Value> args = sourceArgs.stream()
                 .map(word -> PodFields.expanded(step, place, word))
                 .toList();
         if (before.isEmpty() && after.isEmpty()) {
@@ -77,13 +77,13 @@ public final class Wrapper {
                     "it has outputs and no command, so the image's entry point cannot be wrapped to collect them",
                     "write that entry point as its command");
         }
-        List<String> give = outputs.isEmpty()
+        List<String> outputFunction = outputs.isEmpty()
                 ? List.of()
                 : List.of(
                         "give() { printf '%s<<END_OF_OUTPUT\\n%s\\nEND_OF_OUTPUT\\n' \"$1\" \"$2\" >> \"$STOKER_OUTPUT\"; }");
         step.set(
                         "script",
-                        Stream.of(give, before, List.of(run), after)
+                        Stream.of(outputFunction, before, List.of(run), after)
                                 .flatMap(List::stream)
                                 .collect(joining("\n", "", "\n")))
                 .set("args", Stream.concat(command.stream(), args.stream()).toList())

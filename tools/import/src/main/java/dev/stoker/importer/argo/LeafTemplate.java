@@ -7,8 +7,8 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.importer.draft.Draft;
 import dev.stoker.importer.draft.Fields;
+import dev.stoker.importer.draft.OutputWrapper;
 import dev.stoker.importer.draft.PodFields;
-import dev.stoker.importer.draft.Wrapper;
 import dev.stoker.importer.operator.SparkOperator;
 import dev.stoker.importer.source.SourceNode;
 import dev.stoker.importer.source.Value;
@@ -19,8 +19,8 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** A template that does work itself, as a step. */
-record Leaf(Placeholders scope, Fields step) {
+/** Converts a container, script, resource or suspend template to a step. */
+record LeafTemplate(Placeholders scope, Fields step) {
     void convert(SourceNode template, boolean printsResult) {
         PodFields pod = new PodFields(step, scope::value);
         if (template.has("inputs", "artifacts")) {
@@ -96,8 +96,13 @@ record Leaf(Placeholders scope, Fields step) {
         if (container.has("workingDir")) {
             pod.main().set("workingDir", scope.value(container.at("workingDir")));
         }
+        volumes(template, container, pod);
+        command(template, container, printsResult);
+    }
+
+    private void volumes(SourceNode template, SourceNode container, PodFields pod) {
         Map<String, SourceNode> volumes = new HashMap<>(scope.argo().volumes);
-        volumes.putAll(template.at("volumes").by("name"));
+        volumes.putAll(template.at("volumes").indexBy("name"));
         for (SourceNode mount : container.at("volumeMounts").list()) {
             String name = mount.at("name").text();
             if (scope.argo().claims.containsKey(name)) {
@@ -116,29 +121,37 @@ record Leaf(Placeholders scope, Fields step) {
                 .toList()) {
             if (other.has("mirrorVolumeMounts")
                     || !volumes.keySet()
-                            .containsAll(other.at("volumeMounts").by("name").keySet())) {
+                            .containsAll(
+                                    other.at("volumeMounts").indexBy("name").keySet())) {
                 throw other.refuse("a second container can mount only the workflow's volumes, by their names", null);
             }
-            other.at("volumeMounts").by("name").keySet().forEach(name -> pod.volume(requireNonNull(volumes.get(name))));
+            other.at("volumeMounts")
+                    .indexBy("name")
+                    .keySet()
+                    .forEach(name -> pod.volume(requireNonNull(volumes.get(name))));
         }
         pod.patch("initContainers", template.at("initContainers"));
         pod.sidecars(template.at("sidecars"));
+    }
 
-        Wrapper wrapper = new Wrapper(step);
+    private void command(SourceNode template, SourceNode container, boolean printsResult) {
+        OutputWrapper wrapper = new OutputWrapper(step);
         if (container.has("source")) {
             wrapper.source(scope.value(container.at("source")));
         }
         if (printsResult) {
             wrapper.printed("result");
         }
-        template.at("outputs", "parameters").by("name").forEach((name, output) -> {
+        template.at("outputs", "parameters").indexBy("name").forEach((name, output) -> {
             SourceNode fallback = output.at("valueFrom", "default");
             if (output.has("value")) {
                 wrapper.output(
-                        Draft.name(name), "''", wrapper.variable("VALUE_" + name, scope.value(output.at("value"))));
+                        Draft.validName(name),
+                        "''",
+                        wrapper.variable("VALUE_" + name, scope.value(output.at("value"))));
             } else {
                 wrapper.output(
-                        Draft.name(name),
+                        Draft.validName(name),
                         wrapper.variable(
                                 "FILE_" + name,
                                 scope.value(output.at("valueFrom", "path").required())),
@@ -153,15 +166,15 @@ record Leaf(Placeholders scope, Fields step) {
 
     private void placement(SourceNode template, PodFields pod) {
         SourceNode spec = scope.argo().spec;
-        Function<String, SourceNode> either = field -> template.at(field).or(spec.at(field));
-        pod.merge(either.apply("nodeSelector"), "nodeSelector");
-        pod.tolerations(either.apply("tolerations"));
-        pod.copy(either.apply("serviceAccountName"), "serviceAccount");
-        pod.copy(either.apply("schedulerName"), "schedulerName");
+        Function<String, SourceNode> inherited = field -> template.at(field).or(spec.at(field));
+        pod.merge(inherited.apply("nodeSelector"), "nodeSelector");
+        pod.tolerations(inherited.apply("tolerations"));
+        pod.copy(inherited.apply("serviceAccountName"), "serviceAccount");
+        pod.copy(inherited.apply("schedulerName"), "schedulerName");
         pod.copy(template.at("priorityClassName").or(spec.at("podPriorityClassName")), "priorityClass");
         pod.pullSecrets(spec.at("imagePullSecrets"));
         Stream.of("affinity", "securityContext", "hostAliases", "automountServiceAccountToken")
-                .forEach(field -> pod.patch(field, either.apply(field)));
+                .forEach(field -> pod.patch(field, inherited.apply(field)));
         for (String field : List.of("labels", "annotations")) {
             pod.merge(spec.at("podMetadata", field), field);
             pod.merge(template.at("metadata", field), field);
@@ -179,15 +192,20 @@ record Leaf(Placeholders scope, Fields step) {
             strategy.warn("retries without a limit are 100 attempts");
         }
         Object count = limit.peek().contains("{{")
-                ? Value.any("int(" + scope.value(limit).expression() + ") + 1")
+                ? Value.untypedExpression("int(" + scope.value(limit).expression() + ") + 1")
                 : (Object) (limit.integer(99) + 1);
         SourceNode delay = strategy.at("backoff", "duration");
-        step.in("retry")
+        Fields retry = step.in("retry")
                 .set(ownFailures ? "attempts" : "disruptions", count)
-                .set(
-                        "delay",
-                        !delay.exists() ? "1s" : delay.peek().matches("\\d+") ? delay.text() + "s" : scope.value(delay))
-                .set("factor", strategy.has("backoff", "factor") ? scope.value(strategy.at("backoff", "factor")) : "1")
+                .set("delay", delay(delay));
+        retry.set("factor", strategy.has("backoff", "factor") ? scope.value(strategy.at("backoff", "factor")) : "1")
                 .set("maxDelay", strategy.at("backoff", "cap").valueOrNull());
+    }
+
+    private Object delay(SourceNode duration) {
+        if (!duration.exists()) {
+            return "1s";
+        }
+        return duration.peek().matches("\\d+") ? duration.text() + "s" : scope.value(duration);
     }
 }
