@@ -14,7 +14,9 @@ import net.jqwik.api.Property;
 import net.jqwik.api.lifecycle.AddLifecycleHook;
 import net.jqwik.api.statistics.Statistics;
 
-/** Expressions run in the workflow, where any other exception would wedge a run, and a replay must get the same text. */
+/**
+ * Expressions run in the workflow, where any other exception would wedge a run, and a replay must get the same text.
+ */
 @AddLifecycleHook(Fuzzing.class)
 class ExpressionFuzzTest {
     private static final Variables VARIABLES = RunFacts.SAMPLE.with(Map.of("a", "x", "l", List.of("1", 2L)));

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Refuses a comparison of text with a number or a boolean. In CEL, '0' == 0 is false, which would silently skip a step in every run. */
+/**
+ * Refuses a comparison of text with a number or a boolean. In CEL, '0' == 0 is false, which would silently skip a step
+ * in every run.
+ */
 final class ComparisonCheck {
     private final Map<Long, @Nullable Object> values = new HashMap<>();
 

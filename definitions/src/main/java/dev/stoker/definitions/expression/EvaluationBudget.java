@@ -7,7 +7,10 @@ import dev.stoker.definitions.Limits;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Limits how much data one evaluation builds and scans. CEL's own limit counts only iterations, and a string can double in each. */
+/**
+ * Limits how much data one evaluation builds and scans. CEL's own limit counts only iterations, and a string can
+ * double in each.
+ */
 final class EvaluationBudget {
     /** Charged for every node that is evaluated, so that many small operations also reach the limit. */
     private static final int NODE_COST = 50;

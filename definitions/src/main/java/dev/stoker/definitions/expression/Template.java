@@ -93,7 +93,10 @@ public final class Template {
                 .count();
     }
 
-    /** A lower bound on the filled text, for size checks. Constant expressions are evaluated and appended, and others are left out. */
+    /**
+     * A lower bound on the filled text, for size checks. Constant expressions are evaluated and appended, and others
+     * are left out.
+     */
     public String fixedText() {
         StringBuilder filled = new StringBuilder(String.join("", texts));
         for (Expression expression : expressions) {

@@ -6,7 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** What an expression can read. */
 public interface Variables {
-    /** {@code params}, {@code run}, {@code item} or {@code index}, or what {@code success()} or {@code failure()} gives. */
+    /**
+     * {@code params}, {@code run}, {@code item} or {@code index}, or what {@code success()} or {@code failure()}
+     * gives.
+     */
     @Nullable
     Object variable(String name);
 

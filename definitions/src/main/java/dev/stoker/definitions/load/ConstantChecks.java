@@ -19,8 +19,10 @@ import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Evaluates the parts of a valid definition that are constant, to find failures before a run does. A failure is an
- * error in a step that every successful run reaches, and a warning in a step that a run may skip or survive. */
+/**
+ * Evaluates the parts of a valid definition that are constant, to find failures before a run does. A failure is an
+ * error in a step that every successful run reaches, and a warning in a step that a run may skip or survive.
+ */
 final class ConstantChecks {
     /** How many steps and items a file makes: in every successful run, and in one that skips nothing. */
     private record Count(double certain, double possible) {}

@@ -25,7 +25,10 @@ import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Evaluates the constant parts of one step as a run would. A failure is an error if {@code certain}, and else a warning. */
+/**
+ * Evaluates the constant parts of one step as a run would. A failure is an error if {@code certain}, and else a
+ * warning.
+ */
 final class ConstantStepChecks {
     /** One expression can take a second, and a short file can hold thousands. Any more are left to the run. */
     private static final int MAX_EVALUATIONS = 50;

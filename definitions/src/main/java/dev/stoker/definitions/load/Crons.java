@@ -14,7 +14,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Checks a schedule's cron text. Temporal is given plain numbers and ranges, so that it cannot read the text differently. */
+/**
+ * Checks a schedule's cron text. Temporal is given plain numbers and ranges, so that it cannot read the text
+ * differently.
+ */
 public final class Crons {
     private static final Map<String, String> ALIASES = Map.of(
             "@hourly", "0 * * * *",

@@ -40,7 +40,9 @@ final class Defaults {
         this.checker = checker;
     }
 
-    /** Applies the chosen profile, and checks the others as partial files. A sub-pipeline need not have the chosen one. */
+    /**
+     * Applies the chosen profile, and checks the others as partial files. A sub-pipeline need not have the chosen one.
+     */
     Yaml.Mapping withProfile(Yaml.Mapping file, @Nullable String chosen, boolean required) {
         Yaml.Mapping profiles = mapping(file, "profiles");
         for (String name : profiles.entries().keySet()) {

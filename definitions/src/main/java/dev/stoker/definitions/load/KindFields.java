@@ -7,7 +7,9 @@ import dev.stoker.definitions.schema.Schemas;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The YAML fields that select a step's {@link StepKind}, for the checks that run before a step is known to be valid. */
+/**
+ * The YAML fields that select a step's {@link StepKind}, for the checks that run before a step is known to be valid.
+ */
 final class KindFields {
     static final List<String> ALL =
             Stream.of(StepKind.Tag.values()).flatMap(tag -> of(tag).stream()).toList();

@@ -27,7 +27,9 @@ import java.util.function.BiConsumer;
 
 /** Loads a definition, its sub-pipelines and the files that they ship. */
 public final class Loader {
-    /** The part of the shipping limit that is kept for sub-pipelines and settings, which cannot go through the store. */
+    /**
+     * The part of the shipping limit that is kept for sub-pipelines and settings, which cannot go through the store.
+     */
     private static final int RESERVED_FOR_TEXT = 100 << 10;
 
     private final Request request;

@@ -32,7 +32,8 @@ final class RelativePathCheck {
     private static final Pattern CHANGES_FOLDER =
             Pattern.compile("\\bchdir\\b|\\b(?:cd|pushd)\\b.{0,40}(?:dirname|\\$\\{?0|SOURCE)");
 
-    /** The paths that one script or argument mentions.
+    /**
+     * The paths that one script or argument mentions.
      *
      * @param inFolder the paths below {@code $STOKER_FILES}
      * @param changesFolder whether it may change its working directory, after which relative paths prove nothing

@@ -6,7 +6,10 @@ import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.yaml.Decoding;
 import dev.stoker.definitions.yaml.Yaml;
 
-/** Checks a step's SQL as far as is possible without Spark. The driver checks again, since large files are not read here. */
+/**
+ * Checks a step's SQL as far as is possible without Spark. The driver checks again, since large files are not read
+ * here.
+ */
 record SqlChecks(Loader loader, String from, Problems problems) {
     void check(Yaml.Text sql) {
         if (!Spark.isSqlFile(sql.value())) {

@@ -24,8 +24,10 @@ public record Definition(
         Map<String, String> files,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> large,
         int revision) {
-    /** The revision from which ranges are counted in exact arithmetic, a null parameter takes its default, and a list
-     * parameter with a YAML error is refused. */
+    /**
+     * The revision from which ranges are counted in exact arithmetic, a null parameter takes its default, and a list
+     * parameter with a YAML error is refused.
+     */
     public static final int EXACT = 1;
 
     public Definition(Map<String, PipelineFile> pipelineFiles, Map<String, String> files, List<String> large) {

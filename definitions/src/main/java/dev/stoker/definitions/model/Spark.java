@@ -123,7 +123,9 @@ public record Spark(
 
     private static final Pattern SQL_FILE =
             Pattern.compile("(?i)(?!(select|with|insert|create|table|from)\\s)[^\\n;'\"]+\\.sql");
-    /** The start of a SQL statement, which tells it from a file name when it ends in a table such as {@code logs.SQL}. */
+    /**
+     * The start of a SQL statement, which tells it from a file name when it ends in a table such as {@code logs.SQL}.
+     */
     private static final Pattern STATEMENT = Pattern.compile("(?i)[\\s(]|.*(--\\s|/\\*)|(add|alter|cache|call|declare"
             + "|delete|desc|describe|drop|execute|explain|list|load|merge|msck|refresh|repair|replace|reset|set|show"
             + "|truncate|uncache|update|use|values)\\s");

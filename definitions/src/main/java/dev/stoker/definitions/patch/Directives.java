@@ -71,7 +71,10 @@ final class Directives {
         return value == null || value instanceof Map || value instanceof List ? null : text(value);
     }
 
-    /** Removes from {@code under} the fields that {@code over} leaves out of {@code $retainKeys}, or gives an alternative to. */
+    /**
+     * Removes from {@code under} the fields that {@code over} leaves out of {@code $retainKeys}, or gives an
+     * alternative to.
+     */
     static void removeSuperseded(String field, Map<String, Object> under, Map<String, Object> over) {
         if (over.containsKey(RETAIN_KEYS)) {
             under.keySet().retainAll(texts(over.get(RETAIN_KEYS)));

@@ -15,8 +15,10 @@ import java.util.function.ToIntFunction;
 final class ListOrder {
     private ListOrder() {}
 
-    /** Sorts the entries that {@code wanted} names into its order. Each other entry goes before the first of those that
-     * it preceded in {@code original}. */
+    /**
+     * Sorts the entries that {@code wanted} names into its order. Each other entry goes before the first of those that
+     * it preceded in {@code original}.
+     */
     static List<Object> of(String field, List<?> merged, List<?> wanted, List<?> original) {
         ToIntFunction<Object> wantedIndex = indexes(field, wanted);
         ToIntFunction<Object> originalIndex = indexes(field, original);

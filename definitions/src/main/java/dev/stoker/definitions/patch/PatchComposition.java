@@ -16,9 +16,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Composes two patches into one that has the effect of both, so their directives are kept. As elsewhere in a
+/**
+ * Composes two patches into one that has the effect of both, so their directives are kept. As elsewhere in a
  * pipeline, a null or an empty list only removes the inherited value. Invalid entries are kept for
- * {@link StrategicMerge} to report. */
+ * {@link StrategicMerge} to report.
+ */
 final class PatchComposition {
     private PatchComposition() {}
 

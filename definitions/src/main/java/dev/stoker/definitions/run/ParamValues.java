@@ -78,7 +78,9 @@ public final class ParamValues {
         return new Graph(reads);
     }
 
-    /** Orders a default that reads all of {@code params} after every parameter that does not depend on such a default. */
+    /**
+     * Orders a default that reads all of {@code params} after every parameter that does not depend on such a default.
+     */
     private static Graph withWholeReads(Map<String, Param> declared) {
         Graph graph = graph(declared);
         Set<String> whole = new HashSet<>();

@@ -46,7 +46,9 @@ public final class RetryRules {
                 && task.retry().fatalExitCodes().contains(outcome.exitCode());
     }
 
-    /** The first resubmission is immediate. Later ones back off, so that a failing node cannot use them all in seconds. */
+    /**
+     * The first resubmission is immediate. Later ones back off, so that a failing node cannot use them all in seconds.
+     */
     private static Optional<RetryDecision> resubmit(Task task, RetryCounts counts) {
         Retry retry = task.retry();
         int used = counts.disruptions();
@@ -105,7 +107,9 @@ public final class RetryRules {
                 : SparkSizing.of(task.requireSpark(), role, Map.of()).heap();
     }
 
-    /** Resets the counts, and with them the backoff, of a streaming step that ran for long enough to count as healthy. */
+    /**
+     * Resets the counts, and with them the backoff, of a streaming step that ran for long enough to count as healthy.
+     */
     public static RetryCounts afterRunning(Task task, RetryCounts counts, Duration ran) {
         return task.streaming() && ran.compareTo(HEALTHY_RUN_TIME) >= 0
                 ? new RetryCounts(0, 0, counts.memory())

@@ -76,7 +76,10 @@ public record SparkSizing(int cores, Cpu cpu, @Nullable Cpu cpuLimit, Size heap,
                         Size.ofMebibytes(node.memory().mebibytes() / count)));
     }
 
-    /** The largest heap that fits an executor's pod of this size. Overhead is rounded and has a minimum, so this is a binary search. */
+    /**
+     * The largest heap that fits an executor's pod of this size. Overhead is rounded and has a minimum, so this is a
+     * binary search.
+     */
     public static Optional<Size> largestHeap(Spark spark, long podMebibytes) {
         Optional<Size> fixed = Optional.ofNullable(spark.executors().memoryOverhead())
                 .or(() -> setting(spark, "spark.executor.memoryOverhead", SparkSizing::parseMebibytes));

@@ -48,7 +48,9 @@ public record Cron(
         return List.of(text.strip().split("\\s+"));
     }
 
-    /** One field as a pipeline has it. A step that is too long is refused, since it would not mean "every 90 minutes". */
+    /**
+     * One field as a pipeline has it. A step that is too long is refused, since it would not mean "every 90 minutes".
+     */
     public static SortedSet<Integer> read(CronField field, String text) {
         SortedSet<Integer> values = new TreeSet<>();
         for (String part : text.split(",", -1)) {
@@ -60,7 +62,9 @@ public record Cron(
         return values;
     }
 
-    /** Temporal reads the weekdays 1-7, and no other range, as ending on Saturday. Deployed schedules keep those times. */
+    /**
+     * Temporal reads the weekdays 1-7, and no other range, as ending on Saturday. Deployed schedules keep those times.
+     */
     public static boolean leavesOutSunday(String weekdays) {
         return weekdays.matches("(?i)(\\+?0*1|MON)(-\\+?0*7|(-\\+?0*7)?/\\+?0*1)");
     }
@@ -78,7 +82,9 @@ public record Cron(
         return months.contains(date.getMonthValue()) && (dayOrWeekday ? day || weekday : day && weekday);
     }
 
-    /** The calendar repeats every 28 years. These years are late enough that only the recurring rules of a zone apply. */
+    /**
+     * The calendar repeats every 28 years. These years are late enough that only the recurring rules of a zone apply.
+     */
     public boolean everFires(ZoneId zone) {
         return LocalDate.of(2040, 1, 1)
                 .datesUntil(LocalDate.of(2068, 1, 1))

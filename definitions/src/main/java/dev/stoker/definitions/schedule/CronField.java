@@ -33,7 +33,9 @@ public record CronField(String label, int min, int max, List<String> names) {
         return new CronField(label, first, last, names);
     }
 
-    /** Reads a list of values, ranges and steps, or throws {@link BadValue}. With {@code wraps}, 22-2 passes midnight. */
+    /**
+     * Reads a list of values, ranges and steps, or throws {@link BadValue}. With {@code wraps}, 22-2 passes midnight.
+     */
     public SortedSet<Integer> read(String text, boolean wraps) {
         SortedSet<Integer> values = new TreeSet<>();
         for (String part : text.split(",", -1)) {

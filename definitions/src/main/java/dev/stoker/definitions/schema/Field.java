@@ -5,7 +5,10 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Makes a record component a field of the language. It is required unless it is nullable, a collection or has a fallback. */
+/**
+ * Makes a record component a field of the language. It is required unless it is nullable, a collection or has a
+ * fallback.
+ */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.RECORD_COMPONENT)
 public @interface Field {

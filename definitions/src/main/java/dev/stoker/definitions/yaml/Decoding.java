@@ -60,7 +60,10 @@ public final class Decoding {
         }
     }
 
-    /** Guesses Windows-1252 if non-ASCII bytes are isolated. Other scripts give runs of them, and damaged UTF-8 has valid sequences. */
+    /**
+     * Guesses Windows-1252 if non-ASCII bytes are isolated. Other scripts give runs of them, and damaged UTF-8 has
+     * valid sequences.
+     */
     private static boolean looksWestern(byte[] bytes, String western, String comment) {
         String values = western.replaceAll("(?m)^ *" + comment + ".*", "");
         boolean someUtf8 = new String(bytes, UTF_8)

@@ -22,7 +22,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Carries a {@code dag} or {@code steps} template over as a pipeline's steps. One that another calls is a sub-pipeline. */
+/**
+ * Carries a {@code dag} or {@code steps} template over as a pipeline's steps. One that another calls is a
+ * sub-pipeline.
+ */
 record ArgoTasks(Placeholders scope, Fields pipeline, String section) {
     private static final Pattern DEPENDENCY = Pattern.compile("([A-Za-z0-9][\\w-]*)(?:\\.(\\w+))?");
 
@@ -118,7 +121,10 @@ record ArgoTasks(Placeholders scope, Fields pipeline, String section) {
         step.setFlag("continueOnFailure", task.at("continueOn", "failed").isTrue());
     }
 
-    /** The condition that no upstream task failed. {@code failure()} would also count tasks that have {@code continueOn}. */
+    /**
+     * The condition that no upstream task failed. {@code failure()} would also count tasks that have
+     * {@code continueOn}.
+     */
     private static String noFailure(Iterable<String> upstream, Map<String, SourceNode> tasks) {
         Map<Boolean, List<String>> byContinueOn = Streams.stream(upstream)
                 .collect(Collectors.partitioningBy(name -> tasks.containsKey(name)

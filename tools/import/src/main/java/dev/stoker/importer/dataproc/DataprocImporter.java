@@ -242,7 +242,10 @@ public final class DataprocImporter {
         step.in("spark").set("sql", file.exists() ? SparkConf.location(file) : script(queries, variables.keySet()));
     }
 
-    /** Joins the queries. One that ends in a comment gets a line break, so that the comment does not hide the semicolon. */
+    /**
+     * Joins the queries. One that ends in a comment gets a line break, so that the comment does not hide the
+     * semicolon.
+     */
     private static Value script(List<SourceNode> queries, Set<String> variables) {
         List<Value> statements = new ArrayList<>();
         for (SourceNode query : queries) {
@@ -255,7 +258,10 @@ public final class DataprocImporter {
         });
     }
 
-    /** Dataproc runs two executors on each worker. Its jobs share the cluster, while each step here gets that much to itself. */
+    /**
+     * Dataproc runs two executors on each worker. Its jobs share the cluster, while each step here gets that much to
+     * itself.
+     */
     private void setSizes(Fields step) {
         MachineType.named(cluster.at("masterConfig", "machineTypeUri"))
                 .ifPresent(master -> SparkConf.sizeDriver(step, master, 2));

@@ -60,7 +60,10 @@ public record MachineType(int cpus, long mebibytes) {
         return withMemoryPerCpu(4 * multiple, gibibytes);
     }
 
-    /** By the letter of an Amazon or Azure family: compute-optimized, general-purpose, or memory- and storage-optimized. */
+    /**
+     * By the letter of an Amazon or Azure family: compute-optimized, general-purpose, or memory- and
+     * storage-optimized.
+     */
     private static double gibibytesPerCpu(String family) {
         return switch (family) {
             case "c", "F" -> 2;

@@ -83,7 +83,9 @@ public final class SparkConf {
                                 : heap(machine.mebibytes() * 8 / 10 / share, step));
     }
 
-    /** The heap that leaves room for Spark's overhead in a pod of this size, rounded down to 256Mi and at least 512Mi. */
+    /**
+     * The heap that leaves room for Spark's overhead in a pod of this size, rounded down to 256Mi and at least 512Mi.
+     */
     private static Size heap(long podMebibytes, Fields step) {
         Fields spark = step.in("spark");
         boolean python =

@@ -18,7 +18,9 @@ import org.snakeyaml.engine.v2.nodes.SequenceNode;
 import org.snakeyaml.engine.v2.nodes.Tag;
 import org.snakeyaml.engine.v2.schema.FailsafeSchema;
 
-/** Writes a pipeline as a person would: its fields in the usual order, short things on one line, and scripts as blocks. */
+/**
+ * Writes a pipeline as a person would: its fields in the usual order, short things on one line, and scripts as blocks.
+ */
 final class YamlWriter {
     private static final List<String> PIPELINE_ORDER = List.of(
             "name",

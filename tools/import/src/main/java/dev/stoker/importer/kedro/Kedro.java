@@ -151,7 +151,10 @@ public final class Kedro {
         }
     }
 
-    /** Archives the code, the input datasets and the settings. The {@code local} settings hold credentials and are left out. */
+    /**
+     * Archives the code, the input datasets and the settings. The {@code local} settings hold credentials and are left
+     * out.
+     */
     private byte[] archive(Project project) throws IOException {
         Set<String> produced = project.nodes().stream()
                 .flatMap(node -> node.outputs().stream())

@@ -4,7 +4,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What {@code describe_kedro.py} says of one of a project's pipelines. Its nodes come in an order in which they can run. */
+/**
+ * What {@code describe_kedro.py} says of one of a project's pipelines. Its nodes come in an order in which they can
+ * run.
+ */
 record Project(
         String packageName, String sourceFolder, String confFolder, List<Node> nodes, Map<String, Dataset> datasets) {
     /** {@code spark} is whether a tag or a type hint says so. */

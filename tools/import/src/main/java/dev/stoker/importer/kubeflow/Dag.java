@@ -161,7 +161,9 @@ record Dag(Kubeflow kubeflow, SourceNode component, Fields pipeline, Map<String,
         step.in("pipeline", "params").set(FOLDER, taskFolder);
     }
 
-    /** In Kubeflow, a task still runs after one whose condition was false, so such a step needs an explicit condition. */
+    /**
+     * In Kubeflow, a task still runs after one whose condition was false, so such a step needs an explicit condition.
+     */
     private void condition(
             Fields step, SourceNode task, SourceNode callee, List<String> needs, Map<String, Value> given) {
         List<String> terms = new ArrayList<>();

@@ -242,7 +242,10 @@ public final class SparkOperator {
                 .forEach(field -> convertIfSame(field, value -> pod.patch(field, value)));
     }
 
-    /** A step has one pod patch for its driver and its executors, so a field is carried over only if both have the same value. */
+    /**
+     * A step has one pod patch for its driver and its executors, so a field is carried over only if both have the same
+     * value.
+     */
     private void convertIfSame(String field, Consumer<SourceNode> convert) {
         if (driver.at(field).sameAs(executor.at(field))) {
             convert.accept(driver.at(field));

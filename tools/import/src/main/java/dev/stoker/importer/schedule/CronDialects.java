@@ -13,7 +13,9 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** Turns other schedulers' five fields into those that mean the same times in a pipeline. Each throws {@link BadValue}. */
+/**
+ * Turns other schedulers' five fields into those that mean the same times in a pipeline. Each throws {@link BadValue}.
+ */
 final class CronDialects {
     private static final int DAYS = CronField.ALL.indexOf(DAY);
     private static final int WEEKDAYS = CronField.ALL.indexOf(WEEKDAY);
@@ -45,7 +47,9 @@ final class CronDialects {
         return String.join(" ", fields);
     }
 
-    /** Quartz, without its seconds and year. Sunday is 1, a range may wrap around, and a step after a name is ignored. */
+    /**
+     * Quartz, without its seconds and year. Sunday is 1, a range may wrap around, and a step after a name is ignored.
+     */
     static String ofQuartz(List<String> five) {
         List<String> given = requireFive(five);
         List<String> fields = new ArrayList<>();

@@ -55,7 +55,9 @@ public final class Source {
                 .toList();
     }
 
-    /** Its lines keep their numbers in the file. A bare placeholder is quoted, since it is no YAML until it is filled. */
+    /**
+     * Its lines keep their numbers in the file. A bare placeholder is quoted, since it is no YAML until it is filled.
+     */
     Yaml embed(Yaml.Text text, SourceNode place) {
         return embedded.computeIfAbsent(text, absent -> {
             String quoted = text.value().replaceAll("(?m)^( *(?:[\\w./-]+: +|- +))(\\{\\{[^'\\n]*)$", "$1'$2'");

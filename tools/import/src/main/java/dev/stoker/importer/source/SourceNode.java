@@ -14,7 +14,10 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A place in a {@link Source}, which may be absent. Reading its value counts as carrying it over; {@link #peek} does not. */
+/**
+ * A place in a {@link Source}, which may be absent. Reading its value counts as carrying it over; {@link #peek} does
+ * not.
+ */
 public record SourceNode(Source source, @Nullable Yaml yaml, Position position, String path) {
     public SourceNode at(String... keys) {
         SourceNode node = this;

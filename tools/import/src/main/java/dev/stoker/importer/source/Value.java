@@ -13,7 +13,10 @@ import java.util.stream.Stream;
 
 /** Text for a pipeline's field: literal pieces, and expressions. */
 public record Value(List<Part> parts) {
-    /** {@code expression} is false for literal text. An expression that is not {@code isText} may give a number, list or map. */
+    /**
+     * {@code expression} is false for literal text. An expression that is not {@code isText} may give a number, list
+     * or map.
+     */
     public record Part(String source, boolean expression, boolean isText) {}
 
     public Value {
