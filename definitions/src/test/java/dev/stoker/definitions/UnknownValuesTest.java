@@ -43,7 +43,7 @@ class UnknownValuesTest {
 
     @Test
     void aNullIsNoValue() {
-        Map<String, Object> given = Map.of("p", Values.normal(null));
+        Map<String, Object> given = Map.of("p", Values.normalize(null));
         assertThatThrownBy(() -> param("p: {type: string}", given, NEW)).hasMessageContaining("it is required");
         assertThat(param("p: usual", given, NEW)).isEqualTo("usual");
         assertThat(param("p: usual", given, OPEN)).isEqualTo("");

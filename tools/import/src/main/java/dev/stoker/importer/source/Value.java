@@ -105,9 +105,10 @@ public record Value(List<Part> parts) {
 
     /** The text, if it has no expression. */
     public Optional<String> asLiteral() {
-        return parts.stream().anyMatch(Part::expression)
-                ? Optional.empty()
-                : Optional.of(parts.isEmpty() ? "" : parts.get(0).source);
+        if (parts.stream().anyMatch(Part::expression)) {
+            return Optional.empty();
+        }
+        return Optional.of(parts.isEmpty() ? "" : parts.get(0).source);
     }
 
     /** As one expression that gives the text. */
