@@ -8,6 +8,7 @@ import dev.stoker.activities.usage.SparkUsage;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.AttemptRef;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -68,18 +69,12 @@ public record UsageRow(
 
     /** A step, with a part for each pod of each attempt. */
     public static UsageRow ofStep(String name, List<PodUsage> pods, @Nullable Prices prices) {
-        return of(
-                name,
-                pods,
-                prices,
-                pods.stream()
-                        .map(pod -> of(
-                                "attempt " + pod.attempt().number() + " " + pod.source(),
-                                List.of(pod),
-                                prices,
-                                List.of(),
-                                0))
-                        .toList());
+        List<UsageRow> parts = new ArrayList<>();
+        for (PodUsage pod : pods) {
+            String partName = "attempt " + pod.attempt().number() + " " + pod.source();
+            parts.add(of(partName, List.of(pod), prices, List.of(), /* unseenExecutors= */ 0));
+        }
+        return of(name, pods, prices, parts);
     }
 
     /** Times are those of the steps' own pods, since executors run beside their driver. */
@@ -95,38 +90,36 @@ public record UsageRow(
         Optional<PodUsage> largest = pods.stream()
                 .max(Comparator.comparing((PodUsage pod) -> requireNonNullElse(pod.peakMemoryBytes(), 0L))
                         .thenComparing(pod -> requireNonNullElse(pod.requestedMemoryBytes(), 0L)));
-        return new UsageRow(
-                name,
-                pods.size(),
-                (int) pods.stream()
-                        .filter(pod -> pod.startedAt() != null && pod.peakMemoryBytes() == null)
-                        .count(),
-                unseenExecutors,
-                sum(timed, PodUsage::queuedSeconds),
-                sum(timed, PodUsage::runningSeconds),
-                sum(pods, pod -> pod.requestedCpu() == null ? null : pod.requestedCpu() * pod.runningSeconds()),
-                sum(pods, PodUsage::cpuSeconds),
-                largest.map(PodUsage::requestedMemoryBytes).orElse(null),
-                largest.map(PodUsage::peakMemoryBytes).orElse(null),
-                prices == null ? null : sum(pods, prices::cost),
-                instanceHours(pods),
-                pods.size() == 1 && parts.isEmpty() ? pods.get(0).spark() : null,
-                parts);
+        int unmeasuredPods = (int) pods.stream()
+                .filter(pod -> pod.startedAt() != null && pod.peakMemoryBytes() == null)
+                .count();
+        Double queuedSeconds = sum(timed, PodUsage::queuedSeconds);
+        Double runningSeconds = sum(timed, PodUsage::runningSeconds);
+        Double requestedCpuSeconds =
+                sum(pods, pod -> pod.requestedCpu() == null ? null : pod.requestedCpu() * pod.runningSeconds());
+        Double cpuSeconds = sum(pods, PodUsage::cpuSeconds);
+        Long requestedMemoryBytes = largest.map(PodUsage::requestedMemoryBytes).orElse(null);
+        Long peakMemoryBytes = largest.map(PodUsage::peakMemoryBytes).orElse(null);
+        Double cost = prices == null ? null : sum(pods, prices::cost);
+        SparkUsage spark = pods.size() == 1 && parts.isEmpty() ? pods.get(0).spark() : null;
+        return new UsageRow(name, pods.size(), unmeasuredPods, unseenExecutors, queuedSeconds, runningSeconds,
+                requestedCpuSeconds, cpuSeconds, requestedMemoryBytes, peakMemoryBytes, cost, instanceHours(pods), spark, parts);
     }
 
     /** A driver deletes its executors as it ends, so one that came and went with no worker up leaves no record. */
     private static int unseenExecutors(List<PodUsage> pods) {
-        Map<AttemptRef, Integer> lacking = new HashMap<>();
+        Map<AttemptRef, Integer> missingByAttempt = new HashMap<>();
         for (PodUsage pod : pods) {
             SparkUsage spark = pod.spark();
             if (pod.role() == Role.EXECUTOR) {
-                lacking.merge(pod.attempt(), -1, Integer::sum);
+                missingByAttempt.merge(pod.attempt(), -1, Integer::sum);
             } else if (spark != null && pod.requestedCpu() != null && spark.executorPeakHeapBytes() != null) {
-                // Only a pod has a request, and a Spark that runs tasks in its driver has no executor's heap.
-                lacking.merge(pod.attempt(), spark.executors(), Integer::sum);
+                // Local Spark has no CPU request, and a Spark that runs its tasks in the driver reports no executor heap.
+                // Neither has executor pods that could be missing.
+                missingByAttempt.merge(pod.attempt(), spark.executors(), Integer::sum);
             }
         }
-        return lacking.values().stream().mapToInt(count -> Math.max(0, count)).sum();
+        return missingByAttempt.values().stream().mapToInt(count -> Math.max(0, count)).sum();
     }
 
     private static Map<String, Double> instanceHours(List<PodUsage> pods) {

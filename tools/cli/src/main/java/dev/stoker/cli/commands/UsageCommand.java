@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.cli.context.CliContext;
 import dev.stoker.cli.context.Exit;
+import dev.stoker.cli.view.AdviceView;
 import dev.stoker.cli.view.UsageView;
 import dev.stoker.client.StokerClient;
 import dev.stoker.client.api.Caller;
@@ -100,7 +101,7 @@ public final class UsageCommand implements Callable<Integer> {
         }
         if (!report.advice().isEmpty()) {
             cli.print("# Advice from the runs of the last " + since);
-            UsageView.advice(report.advice()).forEach(cli::print);
+            AdviceView.lines(report.advice()).forEach(cli::print);
         }
     }
 

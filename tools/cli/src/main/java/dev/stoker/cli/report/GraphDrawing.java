@@ -21,7 +21,7 @@ final class GraphDrawing {
     private static final int HEIGHT = 28;
     private static final int COLUMN = WIDTH + 44;
     private static final int ROW = HEIGHT + 10;
-    private static final int MOST_ROWS = 25;
+    private static final int MAX_ROWS = 25;
 
     private record Place(int x, int y) {}
 
@@ -68,7 +68,7 @@ final class GraphDrawing {
         page.add("</svg></div>");
     }
 
-    /** So that the outcome does not rest on colour alone. */
+    /** Each phase has a sign, for readers who cannot tell the colours apart. */
     private static String sign(Phase phase) {
         return switch (phase) {
             case Succeeded -> "✓";
@@ -93,15 +93,15 @@ final class GraphDrawing {
         Map<String, Place> places = new LinkedHashMap<>();
         int column = 0;
         for (List<String> layer : layers.values()) {
-            // Beside its needs, so that fewer lines cross.
+            // A step is placed at about the height of its needs, so that fewer lines cross.
             layer.sort(Comparator.comparingDouble(name -> graph.needs(name).stream()
                     .mapToInt(need -> requireNonNull(places.get(need)).y)
                     .average()
                     .orElse(0)));
             for (int i = 0; i < layer.size(); i++) {
-                places.put(layer.get(i), new Place(2 + (column + i / MOST_ROWS) * COLUMN, 2 + i % MOST_ROWS * ROW));
+                places.put(layer.get(i), new Place(2 + (column + i / MAX_ROWS) * COLUMN, 2 + i % MAX_ROWS * ROW));
             }
-            column += (layer.size() + MOST_ROWS - 1) / MOST_ROWS;
+            column += (layer.size() + MAX_ROWS - 1) / MAX_ROWS;
         }
         return places;
     }

@@ -35,16 +35,17 @@ final class StepGraph {
                 name,
                 new ArrayList<>(
                         steps.get(0).needs().stream().map(StepGraph::node).toList())));
-        Map<String, List<String>> before = new HashMap<>();
+        // A sub-pipeline's first steps take over its needs, and its own node then needs its last steps instead.
+        Map<String, List<String>> entryNeeds = new HashMap<>();
         Set<String> needed = needs.values().stream().flatMap(List::stream).collect(Collectors.toSet());
         needs.forEach((name, own) -> {
             String owner = name.substring(0, Math.max(0, name.lastIndexOf('/')));
             if (own.isEmpty()) {
-                own.addAll(before.getOrDefault(owner, List.of()));
+                own.addAll(entryNeeds.getOrDefault(owner, List.of()));
             }
-            before.put(name, List.copyOf(own));
+            entryNeeds.put(name, List.copyOf(own));
             if (needs.containsKey(owner) && !needed.contains(name)) {
-                needs.get(owner).removeAll(before.getOrDefault(owner, List.of()));
+                needs.get(owner).removeAll(entryNeeds.getOrDefault(owner, List.of()));
                 needs.get(owner).add(name);
             }
         });
@@ -64,7 +65,7 @@ final class StepGraph {
 
     /**
      * The steps that the run's end waited for: from the last to end, back through the need that ended last. A step with
-     * no need that began late, as one of {@code finally} does, waited for whatever ended just before it.
+     * no need that began late, as one of {@code finally} does, waited for whatever ended just entryNeeds it.
      */
     Set<String> criticalPath(Instant now) {
         Set<String> path = new HashSet<>();

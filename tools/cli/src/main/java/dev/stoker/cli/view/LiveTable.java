@@ -11,8 +11,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Progress for a terminal: a table of steps that is redrawn in place, below what the steps print. */
@@ -21,9 +19,12 @@ final class LiveTable implements ProgressView {
     private static final List<Phase> URGENCY =
             List.of(Phase.Running, Phase.Failed, Phase.Pending, Phase.Cancelled, Phase.Skipped, Phase.Succeeded);
 
+    /** Rows of the terminal that are kept for the lines around the steps. */
+    private static final int RESERVED_ROWS = 6;
+
     private final CliContext cli;
     private @Nullable RunStatus latest;
-    private int drawn;
+    private int rowsDrawn;
 
     LiveTable(CliContext cli) {
         this.cli = cli;
@@ -36,39 +37,46 @@ final class LiveTable implements ProgressView {
 
     @Override
     public void show() {
-        RunStatus run = requireNonNull(latest);
-        int room = Math.max(1, cli.rows() - 6);
-        List<StepStatus> shown = run.parts().stream()
-                .sorted(Comparator.comparingInt(step -> run.parts().size() > room ? URGENCY.indexOf(step.phase()) : 0))
-                .limit(room)
-                .toList();
-        Table table = new Table("STEP", "PHASE", "TOOK", "");
-        shown.forEach(step -> table.row(
-                step.name(),
-                step.phase().name(),
-                RunView.took(step.startedAt(), step.endedAt(), Instant.now()),
-                RunView.noteOrProgress(step)));
-        List<String> lines = new ArrayList<>(List.of(RunView.header(run, Instant.now())
-                + Stream.of(run.stuck(), run.message())
-                        .filter(Objects::nonNull)
-                        .findFirst()
-                        .map(text -> "  " + text)
-                        .orElse("")));
-        // Only the latest, since the table must fit the screen. The summary has them all.
-        run.warnings().stream()
-                .reduce((earlier, later) -> later)
-                .ifPresent(warning -> lines.add("warning: " + warning));
-        lines.addAll(table.lines());
-        if (shown.size() < run.parts().size()) {
-            lines.add(RunView.counts(run));
-        }
+        List<String> lines = lines(requireNonNull(latest));
         // With wrapping off, each line takes one row whatever the terminal's width.
         StringBuilder frame = new StringBuilder(erase()).append(ESCAPE).append("?7l");
         lines.forEach(line ->
                 frame.append(coloured(Texts.printable(line).replace('\n', ' '))).append('\n'));
         cli.err().print(frame.append(ESCAPE).append("?7h"));
         cli.err().flush();
-        drawn = lines.size();
+        rowsDrawn = lines.size();
+    }
+
+    private List<String> lines(RunStatus run) {
+        String remark = run.stuck() != null ? run.stuck() : run.message();
+        List<String> lines = new ArrayList<>();
+        lines.add(RunView.header(run, Instant.now()) + (remark == null ? "" : "  " + remark));
+        // Only the latest warning is shown, since the table must fit the screen. The summary has them all.
+        if (!run.warnings().isEmpty()) {
+            lines.add("warning: " + run.warnings().get(run.warnings().size() - 1));
+        }
+        List<StepStatus> shown = stepsThatFit(run);
+        Table table = new Table("STEP", "PHASE", "TOOK", "");
+        for (StepStatus step : shown) {
+            String took = RunView.took(step.startedAt(), step.endedAt(), Instant.now());
+            table.row(step.name(), step.phase().name(), took, RunView.noteOrProgress(step));
+        }
+        lines.addAll(table.lines());
+        if (shown.size() < run.parts().size()) {
+            lines.add(RunView.counts(run));
+        }
+        return lines;
+    }
+
+    private List<StepStatus> stepsThatFit(RunStatus run) {
+        int room = Math.max(1, cli.rows() - RESERVED_ROWS);
+        if (run.parts().size() <= room) {
+            return run.parts();
+        }
+        return run.parts().stream()
+                .sorted(Comparator.comparingInt(step -> URGENCY.indexOf(step.phase())))
+                .limit(room)
+                .toList();
     }
 
     private String coloured(String line) {
@@ -80,15 +88,15 @@ final class LiveTable implements ProgressView {
     }
 
     private String erase() {
-        return drawn == 0 ? "" : "\r" + ESCAPE + drawn + "A" + ESCAPE + "J";
+        return rowsDrawn == 0 ? "" : "\r" + ESCAPE + rowsDrawn + "A" + ESCAPE + "J";
     }
 
     @Override
     public void beforeOtherOutput(Instant time) {
-        if (drawn > 0) {
+        if (rowsDrawn > 0) {
             cli.err().print(erase());
             cli.err().flush();
-            drawn = 0;
+            rowsDrawn = 0;
         }
     }
 }

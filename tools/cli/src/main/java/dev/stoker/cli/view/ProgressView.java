@@ -5,7 +5,7 @@ import java.time.Instant;
 
 /** Shows on stderr how a run is going. */
 interface ProgressView {
-    /** Takes note of a status whose events are not to be told. */
+    /** Marks all that had happened by this status as shown, so that a rerun reports only its own events. */
     default void skipEventsOf(RunStatus earlier) {}
 
     void update(RunStatus run);

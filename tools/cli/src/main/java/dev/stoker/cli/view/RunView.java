@@ -11,7 +11,6 @@ import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;
-import dev.stoker.workflows.state.AttemptStatus;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -21,18 +20,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A run as text: a header, a row for each step, and under a failed one the end of its log. */
+/** A run as text: a header, a table of its steps, and its outputs. */
 public final class RunView {
-    /** Of a larger run, steps that simply succeeded or wait are only counted. */
-    private static final int ALL_ROWS = 200;
-
-    private static final int TAILS = 20;
-    /** Of many rows that say the same, this many are shown. */
-    private static final int LIKE_ROWS = 5;
-
     private RunView() {}
 
     public static void print(CliContext cli, RunRecord record, boolean json) {
@@ -46,23 +37,21 @@ public final class RunView {
     static List<String> lines(RunRecord record, Instant now) {
         RunStatus run = record.status();
         List<String> lines = new ArrayList<>(List.of(header(run, now)));
-        Stream.ofNullable(run.message()).forEach(lines::add);
-        Stream.ofNullable(run.stuck()).forEach(why -> lines.add("stuck: " + why));
+        if (run.message() != null) {
+            lines.add(run.message());
+        }
+        if (run.stuck() != null) {
+            lines.add("stuck: " + run.stuck());
+        }
         run.warnings().forEach(warning -> lines.add("warning: " + warning));
         if (!run.steps().isEmpty()) {
             lines.add("");
-            lines.addAll(steps(record, now).lines());
+            lines.addAll(new StepTable(record, now).lines());
         }
-        if (run.steps().size() > ALL_ROWS) {
+        if (StepTable.isLarge(run)) {
             lines.add(counts(run) + "; --json lists them all");
         }
-        Map<String, String> outputs = new LinkedHashMap<>(run.outputs());
-        if (outputs.isEmpty() && run.steps().size() <= ALL_ROWS) {
-            run.steps()
-                    .forEach(step -> step.outputs()
-                            .forEach((name, value) -> outputs.put(step.name() + "." + name, Texts.cut(value, 300))));
-        }
-        outputs.values().removeIf(String::isEmpty);
+        Map<String, String> outputs = outputs(run);
         if (!outputs.isEmpty()) {
             lines.addAll(List.of("", "Outputs:"));
             outputs.forEach((name, value) -> lines.add("  " + name + " = " + value.replace("\n", "\n    ")));
@@ -70,73 +59,24 @@ public final class RunView {
         return lines;
     }
 
-    private static Table steps(RunRecord record, Instant now) {
-        RunStatus run = record.status();
-        Table table = new Table("STEP", "PHASE", "TOOK", run.namespace() == null ? "" : "POD", "");
-        int tails = 0;
-        boolean large = run.steps().size() > ALL_ROWS;
-        List<StepStatus> listed = run.parts().stream()
-                .filter(step ->
-                        !large || step.phase() == Phase.Failed || (!step.phase().ended() && step.startedAt() != null))
-                .toList();
-        Map<Object, List<StepStatus>> alike =
-                listed.stream().collect(Collectors.groupingBy(step -> likeness(step, large)));
-        for (StepStatus step : listed) {
-            List<StepStatus> like = alike.getOrDefault(likeness(step, large), List.of());
-            int place =
-                    like.size() > 2 * LIKE_ROWS ? like.subList(0, LIKE_ROWS + 1).indexOf(step) : 0;
-            if (place == LIKE_ROWS) {
-                table.row("and " + (like.size() - LIKE_ROWS) + " more like '"
-                        + like.get(0).name() + "', up to '"
-                        + like.get(like.size() - 1).name() + "'");
-            }
-            if (place < 0 || place == LIKE_ROWS) {
-                continue;
-            }
-            List<AttemptStatus> attempts = step.attempts();
-            String pod =
-                    attempts.size() == 1 ? requireNonNullElse(attempts.get(0).pod(), "") : "";
-            table.row(
-                    step.name(),
-                    step.phase().name(),
-                    took(step.startedAt(), step.endedAt(), now),
-                    pod,
-                    noteOrProgress(step));
-            if (attempts.size() > 1) {
-                attempts.forEach(attempt -> table.row(
-                        "  attempt " + attempt.number(),
-                        attempt.phase().name(),
-                        took(attempt.startedAt(), attempt.endedAt(), now),
-                        requireNonNullElse(attempt.pod(), ""),
-                        note(attempt.cause(), attempt.message())));
-            }
-            if (step.phase() == Phase.Failed && tails++ < TAILS) {
-                record.lastLines(
-                                step,
-                                attempts.isEmpty()
-                                        ? 0
-                                        : attempts.get(attempts.size() - 1).number())
-                        .forEach(line -> table.row("    | " + line));
+    /** The run's own outputs, or those of its steps if it declares none and is small. */
+    private static Map<String, String> outputs(RunStatus run) {
+        Map<String, String> outputs = new LinkedHashMap<>(run.outputs());
+        if (outputs.isEmpty() && !StepTable.isLarge(run)) {
+            for (StepStatus step : run.steps()) {
+                step.outputs().forEach((name, value) -> outputs.put(step.name() + "." + name, Texts.cut(value, 300)));
             }
         }
-        return table;
-    }
-
-    /** Equal for rows that say the same: in a small run only a fan-out's items can, and only with a note. */
-    private static Object likeness(StepStatus step, boolean large) {
-        String note = note(step).replace(step.name(), "");
-        for (AttemptStatus attempt : step.attempts()) {
-            note = attempt.pod() == null ? note : note.replace(attempt.pod(), "");
-        }
-        String family = large ? "" : note.isEmpty() ? step.name() : step.name().replaceAll("\\[\\d+]", "[]");
-        return List.of(family, step.phase(), note);
+        outputs.values().removeIf(String::isEmpty);
+        return outputs;
     }
 
     static String header(RunStatus run, Instant now) {
-        String where = run.on() == null
-                ? ""
-                : run.namespace() == null ? "  " + run.on() : "  " + run.on() + "/" + run.namespace();
-        return run.id() + "  " + run.phase() + "  " + took(run.startedAt(), run.endedAt(), now) + where;
+        String header = run.id() + "  " + run.phase() + "  " + took(run.startedAt(), run.endedAt(), now);
+        if (run.on() == null) {
+            return header;
+        }
+        return header + "  " + run.on() + (run.namespace() == null ? "" : "/" + run.namespace());
     }
 
     public static String counts(RunStatus run) {
@@ -156,7 +96,7 @@ public final class RunView {
         return note(step.cause(), step.message());
     }
 
-    private static String note(@Nullable Cause cause, @Nullable String message) {
+    static String note(@Nullable Cause cause, @Nullable String message) {
         return (cause == null ? "" : cause + ": ") + requireNonNullElse(message, "");
     }
 

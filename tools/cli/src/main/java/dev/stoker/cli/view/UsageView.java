@@ -1,32 +1,25 @@
 package dev.stoker.cli.view;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.stoker.activities.usage.PodUsage;
 import dev.stoker.activities.usage.SparkUsage;
-import dev.stoker.client.usage.Advice;
 import dev.stoker.client.usage.Prices;
 import dev.stoker.client.usage.UsageRow;
-import dev.stoker.definitions.model.Session;
-import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.definitions.value.Size;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.text.StringEscapeUtils;
 import org.jspecify.annotations.Nullable;
 
-/** Usage as a table or as CSV, and advice as YAML. */
+/** Usage as a table or as CSV. */
 public final class UsageView {
     public static final String UNMEASURED = "not measured";
 
@@ -48,7 +41,9 @@ public final class UsageView {
                 if (step.parts().size() > 1) {
                     row(table, "  ", part, prices);
                 }
-                Stream.ofNullable(part.spark()).forEach(spark -> table.row("    " + spark(spark)));
+                if (part.spark() != null) {
+ table.row("    " + spark(part.spark()));
+}
             }
         }
         row(table, "", total, prices);
@@ -68,22 +63,23 @@ public final class UsageView {
     }
 
     private static void row(Table table, String indent, UsageRow row, @Nullable Prices prices) {
-        String more = row.unmeasuredPods() > 0 ? "+" : "";
+        String incomplete = row.unmeasuredPods() > 0 ? "+" : "";
+        String cpuUsed = row.cpuSeconds() == null ? UNMEASURED : seconds(row.cpuSeconds()) + incomplete;
+        String memoryAsked = row.requestedMemoryBytes() == null ? "-" : Size.shown(row.requestedMemoryBytes());
+        String peak = row.peakMemoryBytes() == null ? UNMEASURED : Size.shown(row.peakMemoryBytes());
         table.row(
                 indent + row.name(),
                 seconds(row.queuedSeconds()),
                 seconds(row.runningSeconds()),
                 seconds(row.requestedCpuSeconds()),
-                row.cpuSeconds() == null ? UNMEASURED : seconds(row.cpuSeconds()) + more,
-                row.requestedMemoryBytes() == null ? "-" : Size.shown(row.requestedMemoryBytes()),
-                row.peakMemoryBytes() == null ? UNMEASURED : Size.shown(row.peakMemoryBytes()),
-                prices == null
-                        ? ""
-                        : row.cost() == null
-                                ? "-"
-                                : new BigDecimal(row.cost())
-                                        .round(new MathContext(3))
-                                        .toPlainString());
+                cpuUsed,
+                memoryAsked,
+                peak,
+                prices == null ? "" : cost(row.cost()));
+    }
+
+    private static String cost(@Nullable Double cost) {
+        return cost == null ? "-" : new BigDecimal(cost).round(new MathContext(3)).toPlainString();
     }
 
     public static String seconds(@Nullable Double seconds) {
@@ -91,22 +87,25 @@ public final class UsageView {
     }
 
     public static String spark(SparkUsage spark) {
-        return "Spark: " + spark.tasks() + " tasks"
-                + (spark.failedTasks() == 0 ? "" : " (" + spark.failedTasks() + " failed)") + " in "
-                + seconds(spark.taskSeconds())
-                + ", GC " + seconds(spark.gcSeconds()) + ", shuffled " + Size.shown(spark.shuffleWriteBytes())
-                + ", spilled " + Size.shown(spark.spilledBytes())
-                + (spark.driverPeakHeapBytes() == null
-                        ? ""
-                        : ", driver heap " + Size.shown(spark.driverPeakHeapBytes()))
-                + (spark.executorPeakHeapBytes() == null
-                        ? ""
-                        : ", executor heap " + Size.shown(spark.executorPeakHeapBytes()))
-                + (spark.idleShare() == null ? "" : ", cores idle " + Math.round(spark.idleShare() * 100) + "%")
-                + (spark.idleExecutors() == 0
-                        ? ""
-                        : ", " + spark.idleExecutors() + " of " + spark.executors() + " executors had no task")
-                + (spark.complete() ? "" : "; its event log stops early");
+        String failed = spark.failedTasks() == 0 ? "" : " (" + spark.failedTasks() + " failed)";
+        List<String> facts = new ArrayList<>();
+        facts.add(spark.tasks() + " tasks" + failed + " in " + seconds(spark.taskSeconds()));
+        facts.add("GC " + seconds(spark.gcSeconds()));
+        facts.add("shuffled " + Size.shown(spark.shuffleWriteBytes()));
+        facts.add("spilled " + Size.shown(spark.spilledBytes()));
+        if (spark.driverPeakHeapBytes() != null) {
+            facts.add("driver heap " + Size.shown(spark.driverPeakHeapBytes()));
+        }
+        if (spark.executorPeakHeapBytes() != null) {
+            facts.add("executor heap " + Size.shown(spark.executorPeakHeapBytes()));
+        }
+        if (spark.idleShare() != null) {
+            facts.add("cores idle " + Math.round(spark.idleShare() * 100) + "%");
+        }
+        if (spark.idleExecutors() != 0) {
+            facts.add(spark.idleExecutors() + " of " + spark.executors() + " executors had no task");
+        }
+        return "Spark: " + String.join(", ", facts) + (spark.complete() ? "" : "; its event log stops early");
     }
 
     /** A line for each pod. A cell that was not measured is empty. */
@@ -138,56 +137,11 @@ public final class UsageView {
         return lines;
     }
 
-    /** A spreadsheet would run a text that starts like a formula. */
+    /** A text that starts like a formula gets a quote before it, or a spreadsheet would evaluate it. */
     private static String cell(@Nullable Object value) {
         String text = value instanceof Double number
                 ? BigDecimal.valueOf(number).stripTrailingZeros().toPlainString()
                 : Objects.toString(value, "");
         return StringEscapeUtils.escapeCsv(text.matches("(?s)[=+@-].*") ? "'" + text : text);
-    }
-
-    public static List<String> advice(List<Advice> all) {
-        List<String> lines = new ArrayList<>();
-        all.stream()
-                .filter(each -> each.fields().isEmpty())
-                .forEach(each -> lines.add("# " + each.step()
-                        + (each.role() == Role.STEP ? "" : ", " + each.role().label()) + ": " + each.reason()));
-        Map<String, List<Advice>> steps = all.stream()
-                .filter(each -> !each.fields().isEmpty())
-                .collect(Collectors.groupingBy(Advice::step, LinkedHashMap::new, Collectors.toList()));
-        for (String section : List.of("sessions", "steps")) {
-            List<String> names = steps.keySet().stream()
-                    .filter(name -> name.contains(Session.PREFIX) == section.equals("sessions"))
-                    .toList();
-            if (!names.isEmpty()) {
-                lines.add(section + ":");
-                names.forEach(name -> lines.addAll(step(name, requireNonNull(steps.get(name)))));
-            }
-        }
-        return lines;
-    }
-
-    private static List<String> step(String name, List<Advice> roles) {
-        boolean nested = !name.contains(Session.PREFIX) && roles.get(0).role() != Role.STEP;
-        List<String> lines = new ArrayList<>(List.of("  " + name.replace(Session.PREFIX, "") + ":"
-                + (name.contains("/") ? " # in its sub-pipeline's file" : "")));
-        if (nested) {
-            lines.add("    spark:");
-        }
-        String indent = nested ? "      " : "    ";
-        for (Advice each : roles) {
-            String field =
-                    switch (each.role()) {
-                        case STEP -> "resources";
-                        case DRIVER -> "driver";
-                        case EXECUTOR -> "executors";
-                    };
-            lines.add(indent + "# " + each.reason());
-            lines.add(indent + field + ": "
-                    + each.fields().entrySet().stream()
-                            .map(entry -> entry.getKey() + ": " + entry.getValue())
-                            .collect(joining(", ", "{", "}")));
-        }
-        return lines;
     }
 }
