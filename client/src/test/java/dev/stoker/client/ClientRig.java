@@ -69,14 +69,18 @@ final class ClientRig implements AutoCloseable {
         Path storeFolder = folder.resolve("store");
         env = Map.of("PATH", System.getenv("PATH"), "HOME", folder.toString(), "STOKER_STORE", storeFolder.toString());
         store = new Store(storeFolder);
-        client = StokerClient.builder().environment(env).temporal(watchedConnection()).build();
+        client = StokerClient.builder()
+                .environment(env)
+                .temporal(watchedConnection())
+                .build();
         runs = client.runs(ANN);
     }
 
     private TemporalConnection watchedConnection() {
         ClientInterceptor watcher = new ClientInterceptor() {
             @Override
-            public <Q, R> ClientCall<Q, R> interceptCall(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+            public <Q, R> ClientCall<Q, R> interceptCall(
+                    MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
                 return new ForwardingClientCall.SimpleForwardingClientCall<>(next.newCall(method, options)) {
                     @Override
                     public void sendMessage(Q request) {
@@ -93,7 +97,8 @@ final class ClientRig implements AutoCloseable {
                 .setChannel(temporal.client().getWorkflowServiceStubs().getRawChannel())
                 .addGrpcClientInterceptor(watcher)
                 .build());
-        WorkflowClient watched = WorkflowClient.newInstance(stubs, temporal.client().getOptions());
+        WorkflowClient watched =
+                WorkflowClient.newInstance(stubs, temporal.client().getOptions());
         return new TemporalConnection(watched, temporal.installation(), () -> {});
     }
 

@@ -70,7 +70,8 @@ class RunsTest {
                 """).param("last", "two"));
 
         assertThat(end(run).phase()).isEqualTo(Phase.Succeeded);
-        assertThat(rig.sent(StartWorkflowExecutionRequest.class).get(0).getIdentity()).isEqualTo("ann");
+        assertThat(rig.sent(StartWorkflowExecutionRequest.class).get(0).getIdentity())
+                .isEqualTo("ann");
         assertThat(logs(LogRequest.ofRun("r"))).containsExactly("one", "two", "three", "four", "five", "two");
         assertThat(logs(LogRequest.ofRun("r").grep("two").contextLines(1)))
                 .containsExactly("one", "two", "three", "--", "five", "two");
@@ -101,7 +102,9 @@ class RunsTest {
     @Test
     void eachMistakeHasItsOwnType() {
         assertThatThrownBy(() -> runs.start(StartRequest.ofText("name: p\nsteps: {a: {scirpt: x}}")))
-                .isInstanceOfSatisfying(InvalidRequestException.class, e -> assertThat(e.problems()).isNotEmpty());
+                .isInstanceOfSatisfying(
+                        InvalidRequestException.class,
+                        e -> assertThat(e.problems()).isNotEmpty());
         assertThatThrownBy(() -> runs.status("r")).isInstanceOf(NotFoundException.class);
         assertThatThrownBy(() -> runs.pause("")).isInstanceOf(NotFoundException.class);
 
@@ -111,8 +114,10 @@ class RunsTest {
         assertThatThrownBy(() -> runs.answer(ApprovalRequest.approve("r")))
                 .isInstanceOf(InvalidRequestException.class)
                 .hasMessage("name a step that waits for approval: first, second");
-        assertThatThrownBy(() -> runs.rerun(RerunRequest.ofRun("r").step("third"))).isInstanceOf(NotFoundException.class);
-        assertThatThrownBy(() -> runs.rerun(RerunRequest.ofRun("r").profile("dev"))).isInstanceOf(ConflictException.class);
+        assertThatThrownBy(() -> runs.rerun(RerunRequest.ofRun("r").step("third")))
+                .isInstanceOf(NotFoundException.class);
+        assertThatThrownBy(() -> runs.rerun(RerunRequest.ofRun("r").profile("dev")))
+                .isInstanceOf(ConflictException.class);
 
         runs.cancel("r");
         end(run);
@@ -126,7 +131,8 @@ class RunsTest {
         RunHandle run = rig.start(GATE);
         rig.awaitApproval();
 
-        assertThat(runs.answer(ApprovalRequest.approve("r").withComment("fine"))).isEqualTo("gate");
+        assertThat(runs.answer(ApprovalRequest.approve("r").withComment("fine")))
+                .isEqualTo("gate");
 
         assertThat(end(run).steps().get(0).outputs()).containsEntry("by", "ann").containsEntry("comment", "fine");
         assertThat(rig.sent(SignalWorkflowExecutionRequest.class)).isEmpty();
@@ -138,7 +144,9 @@ class RunsTest {
         rig.awaitApproval();
         rig.beforeUpdate = update -> {
             rig.beforeUpdate = other -> {};
-            rig.client.runs(new Caller("bob")).answer(ApprovalRequest.approve("r").withStep("first"));
+            rig.client
+                    .runs(new Caller("bob"))
+                    .answer(ApprovalRequest.approve("r").withStep("first"));
         };
 
         assertThatThrownBy(() -> runs.answer(ApprovalRequest.reject("r").withStep("first")))

@@ -16,7 +16,6 @@ import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
 import io.temporal.api.workflowservice.v1.QueryWorkflowRequest;
 import io.temporal.api.workflowservice.v1.QueryWorkflowResponse;
 import java.time.Clock;
-import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -24,9 +23,6 @@ import java.util.stream.Collectors;
 
 /** Reads an open run: by a query if a worker answers, and otherwise by a replay. */
 final class OpenRunReader {
-    /** A live worker takes a task sooner than this. */
-    private static final Duration TASK_PICKUP = WorkerLiveness.NOTICE;
-
     /** A worker that has to replay the history gets one more second to answer for this many events. */
     private static final int EVENTS_PER_SECOND = 2_000;
 
@@ -42,7 +38,7 @@ final class OpenRunReader {
         WorkflowExecutionInfo info = described.getWorkflowExecutionInfo();
         WorkerLiveness liveness = new WorkerLiveness(described, clock.instant());
         Optional<String> taskFailure = repeatedTaskFailure(described);
-        boolean taskIsWaiting = liveness.workflowHasWaited(TASK_PICKUP);
+        boolean taskIsWaiting = liveness.workflowHasWaited(WorkerLiveness.PICKUP_TIME);
         boolean mayAnswer = taskFailure.isEmpty() && !taskIsWaiting && !ReplayedStatus.isUntouched(info);
         Optional<RunStatus> answer = mayAnswer ? query(info) : Optional.empty();
         // An answer proves that there is a worker, whatever the other signs say.
@@ -61,7 +57,9 @@ final class OpenRunReader {
         WorkerLiveness liveness = new WorkerLiveness(described, clock.instant());
         return repeatedTaskFailure(described)
                 .or(() -> StuckReason.of(
-                        liveness, liveness.workflowHasWaited(TASK_PICKUP) || liveness.hasNoWorker(this::mayBePolled)));
+                        liveness,
+                        liveness.workflowHasWaited(WorkerLiveness.PICKUP_TIME)
+                                || liveness.hasNoWorker(this::mayBePolled)));
     }
 
     private boolean mayBePolled(String queue) {
@@ -78,7 +76,7 @@ final class OpenRunReader {
     }
 
     private Optional<RunStatus> query(WorkflowExecutionInfo info) {
-        long timeoutSeconds = TASK_PICKUP.toSeconds() + info.getHistoryLength() / EVENTS_PER_SECOND;
+        long timeoutSeconds = WorkerLiveness.PICKUP_TIME.toSeconds() + info.getHistoryLength() / EVENTS_PER_SECOND;
         QueryWorkflowRequest request = QueryWorkflowRequest.newBuilder()
                 .setNamespace(executions.namespace())
                 .setExecution(info.getExecution())

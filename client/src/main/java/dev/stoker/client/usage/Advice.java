@@ -32,7 +32,9 @@ public record Advice(String step, Role role, String reason, Map<String, String> 
 
     /** Local figures count only if there are none from a cluster, and never for Spark, which locally is one JVM. */
     private static List<PodUsage> usable(List<PodUsage> pods) {
-        List<PodUsage> onCluster = pods.stream().filter(pod -> pod.attempt().run().namespace() != null).toList();
+        List<PodUsage> onCluster = pods.stream()
+                .filter(pod -> pod.attempt().run().namespace() != null)
+                .toList();
         if (!onCluster.isEmpty()) {
             return onCluster;
         }
@@ -45,7 +47,8 @@ public record Advice(String step, Role role, String reason, Map<String, String> 
      */
     private static List<SparkUsage> applications(List<PodUsage> pods) {
         return pods.stream()
-                .filter(pod -> pod.outOfMemory() || (pod.spark() != null && pod.spark().complete()))
+                .filter(pod ->
+                        pod.outOfMemory() || (pod.spark() != null && pod.spark().complete()))
                 .map(PodUsage::spark)
                 .filter(Objects::nonNull)
                 .toList();

@@ -45,7 +45,8 @@ final class RoleSizing {
         this.step = step;
         this.role = role;
         this.applications = applications;
-        this.measured = pods.stream().filter(pod -> pod.peakMemoryBytes() != null).toList();
+        this.measured =
+                pods.stream().filter(pod -> pod.peakMemoryBytes() != null).toList();
         this.latest = Collections.max(pods, Comparator.comparing(PodUsage::queuedAt));
         this.peak = maxOrZero(measured.stream().map(PodUsage::peakMemoryBytes));
         this.oomAt = maxOrZero(pods.stream().filter(PodUsage::outOfMemory).map(PodUsage::requestedMemoryBytes));
@@ -55,11 +56,13 @@ final class RoleSizing {
         long runs = UsageRow.countRuns(measured);
         if (runs < MIN_RUNS) {
             String count = runs + (runs == 1 ? " run" : " runs");
-            return new Advice(step, role, "too little data: measured in " + count + ", and advice needs " + MIN_RUNS, Map.of());
+            return new Advice(
+                    step, role, "too little data: measured in " + count + ", and advice needs " + MIN_RUNS, Map.of());
         }
         Map<String, Long> sizes = memorySizes();
         if (sizes.isEmpty()) {
-            return new Advice(step, role, evidence(runs) + "; too little data: no whole event log has its heap", Map.of());
+            return new Advice(
+                    step, role, evidence(runs) + "; too little data: no whole event log has its heap", Map.of());
         }
         Map<String, String> fields = new LinkedHashMap<>();
         String memory = adviseMemory(sizes, fields);
@@ -108,7 +111,8 @@ final class RoleSizing {
             return spills ? "keep it, since tasks spill to disk" : "keep it";
         }
         sizes.forEach((field, bytes) -> fields.put(field, new Size(bytes).toString()));
-        return "use " + new Size(advised) + (advised < asked ? " and save " + 100 * (asked - advised) / asked + "%" : "");
+        return "use " + new Size(advised)
+                + (advised < asked ? " and save " + 100 * (asked - advised) / asked + "%" : "");
     }
 
     /**

@@ -102,8 +102,21 @@ public record UsageRow(
         Long peakMemoryBytes = largest.map(PodUsage::peakMemoryBytes).orElse(null);
         Double cost = prices == null ? null : sum(pods, prices::cost);
         SparkUsage spark = pods.size() == 1 && parts.isEmpty() ? pods.get(0).spark() : null;
-        return new UsageRow(name, pods.size(), unmeasuredPods, unseenExecutors, queuedSeconds, runningSeconds,
-                requestedCpuSeconds, cpuSeconds, requestedMemoryBytes, peakMemoryBytes, cost, instanceHours(pods), spark, parts);
+        return new UsageRow(
+                name,
+                pods.size(),
+                unmeasuredPods,
+                unseenExecutors,
+                queuedSeconds,
+                runningSeconds,
+                requestedCpuSeconds,
+                cpuSeconds,
+                requestedMemoryBytes,
+                peakMemoryBytes,
+                cost,
+                instanceHours(pods),
+                spark,
+                parts);
     }
 
     /** A driver deletes its executors as it ends, so one that came and went with no worker up leaves no record. */
@@ -114,12 +127,15 @@ public record UsageRow(
             if (pod.role() == Role.EXECUTOR) {
                 missingByAttempt.merge(pod.attempt(), -1, Integer::sum);
             } else if (spark != null && pod.requestedCpu() != null && spark.executorPeakHeapBytes() != null) {
-                // Local Spark has no CPU request, and a Spark that runs its tasks in the driver reports no executor heap.
+                // Local Spark has no CPU request, and a Spark that runs its tasks in the driver reports no executor
+                // heap.
                 // Neither has executor pods that could be missing.
                 missingByAttempt.merge(pod.attempt(), spark.executors(), Integer::sum);
             }
         }
-        return missingByAttempt.values().stream().mapToInt(count -> Math.max(0, count)).sum();
+        return missingByAttempt.values().stream()
+                .mapToInt(count -> Math.max(0, count))
+                .sum();
     }
 
     private static Map<String, Double> instanceHours(List<PodUsage> pods) {

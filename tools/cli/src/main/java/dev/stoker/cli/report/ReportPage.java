@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
 /** The page of {@code stoker report}. It shows the failures first, then the graph, the timeline and the usage. */
 public record ReportPage(RunRecord saved, @Nullable Prices prices, Instant now) {
     private static final int MAX_FAILURES = 50;
-    private static final String FAILURE_SUMMARY = "<details class=failure %s><summary><b>%s</b> %s: %s <span class=dim>%s</span></summary>";
+    private static final String FAILURE_SUMMARY =
+            "<details class=failure %s><summary><b>%s</b> %s: %s <span class=dim>%s</span></summary>";
 
     public String html() {
         RunStatus run = saved.status();
@@ -52,7 +53,8 @@ public record ReportPage(RunRecord saved, @Nullable Prices prices, Instant now) 
 
     private void head(Html page, RunStatus run) {
         page.add("<h1>%s <span class=\"badge %s\">%s</span></h1>", run.id(), run.phase(), run.phase());
-        String place = Stream.of(run.on(), run.namespace()).filter(Objects::nonNull).collect(joining("/"));
+        String place =
+                Stream.of(run.on(), run.namespace()).filter(Objects::nonNull).collect(joining("/"));
         String started = run.startedAt() == null ? "" : RunView.time(run.startedAt());
         String took = RunView.took(run.startedAt(), run.endedAt(), now);
         String facts = Stream.of(run.pipeline(), place, started, took, RunView.counts(run))
@@ -149,7 +151,9 @@ public record ReportPage(RunRecord saved, @Nullable Prices prices, Instant now) 
                     Math.min(100, 100 * used.doubleValue() / asked.doubleValue()));
         }
         if (used == null) {
-            page.add("<td class=\"dim\">%s", UsageView.UNMEASURED + (asked == null ? "" : "; asked " + shown.apply(asked)));
+            page.add(
+                    "<td class=\"dim\">%s",
+                    UsageView.UNMEASURED + (asked == null ? "" : "; asked " + shown.apply(asked)));
         } else {
             page.add("<td class=\"\">%s", shown.apply(used) + (asked == null ? "" : " of " + shown.apply(asked)));
         }

@@ -18,7 +18,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Draws a row for each step that started, with a bar for each of its attempts. */
 final class Timeline {
-    private record Bar(String titlePrefix, Phase phase, @Nullable Cause cause, @Nullable String message) {}
+    private record Bar(
+            String titlePrefix,
+            Phase phase,
+            @Nullable Cause cause,
+            @Nullable String message) {}
 
     private final Html page;
     private final RunStatus run;
@@ -32,7 +36,8 @@ final class Timeline {
         this.now = now;
         this.start = requireNonNullElse(run.startedAt(), now);
         // The extra millisecond avoids a division by zero.
-        this.length = Duration.between(start, requireNonNullElse(run.endedAt(), now)).plusMillis(1);
+        this.length =
+                Duration.between(start, requireNonNullElse(run.endedAt(), now)).plusMillis(1);
     }
 
     void draw(Set<String> criticalPath) {
@@ -40,7 +45,9 @@ final class Timeline {
                 "<h2>Timeline <span class=dim>◆ marks the critical path</span></h2><table id=timeline><tr><th>Step<th class=number>Took<th class=wide><div class=axis>");
         page.add("<span>0</span>");
         for (int quarter = 1; quarter <= 4; quarter++) {
-            page.add("<span>%s</span>", Durations.format(length.multipliedBy(quarter).dividedBy(4)));
+            page.add(
+                    "<span>%s</span>",
+                    Durations.format(length.multipliedBy(quarter).dividedBy(4)));
         }
         page.add("</div>");
         run.parts().stream()
@@ -56,10 +63,14 @@ final class Timeline {
                 critical ? "critical" : "", step.name(), RunView.took(step.startedAt(), step.endedAt(), now));
         // A step with no attempts, such as an approval, gets one bar for itself.
         if (step.attempts().isEmpty()) {
-            drawBar(new Bar("", step.phase(), step.cause(), step.message()), requireNonNull(step.startedAt()), step.endedAt());
+            drawBar(
+                    new Bar("", step.phase(), step.cause(), step.message()),
+                    requireNonNull(step.startedAt()),
+                    step.endedAt());
         }
         for (AttemptStatus attempt : step.attempts()) {
-            Bar bar = new Bar("attempt " + attempt.number() + ": ", attempt.phase(), attempt.cause(), attempt.message());
+            Bar bar =
+                    new Bar("attempt " + attempt.number() + ": ", attempt.phase(), attempt.cause(), attempt.message());
             drawBar(bar, attempt.startedAt(), attempt.endedAt());
         }
         page.add("</div>");
@@ -70,7 +81,9 @@ final class Timeline {
         double width = percent(requireNonNullElse(to, now)) - left;
         String message = bar.message() == null ? "" : ", " + bar.message();
         String title = bar.titlePrefix() + bar.phase() + " in " + RunView.took(from, to, now) + message;
-        page.add("<i class=%s style=\"left:%.2f%%;width:%.2f%%\" title=\"%s\">%s</i>", bar.phase(), left, width, title, bar.cause());
+        page.add(
+                "<i class=%s style=\"left:%.2f%%;width:%.2f%%\" title=\"%s\">%s</i>",
+                bar.phase(), left, width, title, bar.cause());
     }
 
     private double percent(Instant time) {

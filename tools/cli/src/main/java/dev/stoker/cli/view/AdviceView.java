@@ -20,13 +20,16 @@ public final class AdviceView {
         Map<String, List<Advice>> steps = new LinkedHashMap<>();
         for (Advice advice : all) {
             if (advice.fields().isEmpty()) {
-                String role = advice.role() == Role.STEP ? "" : ", " + advice.role().label();
+                String role =
+                        advice.role() == Role.STEP ? "" : ", " + advice.role().label();
                 lines.add("# " + advice.step() + role + ": " + advice.reason());
             } else if (advice.step().contains(Session.PREFIX)) {
                 // A usage record has only the name under which the session was shown, and not its kind.
-                sessions.computeIfAbsent(advice.step().replace(Session.PREFIX, ""), absent -> new ArrayList<>()).add(advice);
+                sessions.computeIfAbsent(advice.step().replace(Session.PREFIX, ""), absent -> new ArrayList<>())
+                        .add(advice);
             } else {
-                steps.computeIfAbsent(advice.step(), absent -> new ArrayList<>()).add(advice);
+                steps.computeIfAbsent(advice.step(), absent -> new ArrayList<>())
+                        .add(advice);
             }
         }
         if (!sessions.isEmpty()) {

@@ -60,7 +60,8 @@ final class StepTable {
             } else if (position == SIMILAR_ROWS_SHOWN + 1) {
                 String first = group.get(0).name();
                 String last = group.get(group.size() - 1).name();
-                table.row("and " + (group.size() - SIMILAR_ROWS_SHOWN) + " more like '" + first + "', up to '" + last + "'");
+                table.row("and " + (group.size() - SIMILAR_ROWS_SHOWN) + " more like '" + first + "', up to '" + last
+                        + "'");
             }
         }
         return table.lines();
@@ -87,7 +88,8 @@ final class StepTable {
 
     private void addLogTail(Table table, StepStatus step) {
         List<AttemptStatus> attempts = step.attempts();
-        int lastAttempt = attempts.isEmpty() ? 0 : attempts.get(attempts.size() - 1).number();
+        int lastAttempt =
+                attempts.isEmpty() ? 0 : attempts.get(attempts.size() - 1).number();
         record.lastLines(step, lastAttempt).forEach(line -> table.row("    | " + line));
     }
 

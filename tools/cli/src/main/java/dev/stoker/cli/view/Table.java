@@ -29,10 +29,14 @@ public final class Table {
         int[] widths = new int[rows.get(0).size()];
         for (List<String> row : rows) {
             if (row.size() > 1) {
-                Arrays.setAll(widths, column -> Math.max(widths[column], row.get(column).length()));
+                Arrays.setAll(
+                        widths,
+                        column -> Math.max(widths[column], row.get(column).length()));
             }
         }
-        return rows.stream().map(row -> row.size() == 1 ? row.get(0) : padded(row, widths)).toList();
+        return rows.stream()
+                .map(row -> row.size() == 1 ? row.get(0) : padded(row, widths))
+                .toList();
     }
 
     /** A column that is empty in every row takes no space. */

@@ -42,8 +42,8 @@ public final class UsageView {
                     row(table, "  ", part, prices);
                 }
                 if (part.spark() != null) {
- table.row("    " + spark(part.spark()));
-}
+                    table.row("    " + spark(part.spark()));
+                }
             }
         }
         row(table, "", total, prices);
@@ -79,7 +79,9 @@ public final class UsageView {
     }
 
     private static String cost(@Nullable Double cost) {
-        return cost == null ? "-" : new BigDecimal(cost).round(new MathContext(3)).toPlainString();
+        return cost == null
+                ? "-"
+                : new BigDecimal(cost).round(new MathContext(3)).toPlainString();
     }
 
     public static String seconds(@Nullable Double seconds) {
