@@ -9,7 +9,9 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.state.AttemptStatus;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Text for Temporal's Web UI, which reads summaries and details as Markdown. */
 public final class Markdown {
-    private static final int ROWS = 60;
+    private static final int MAX_ROWS = 60;
+    private static final List<Phase> URGENCY =
+            List.of(Phase.Failed, Phase.Running, Phase.Cancelled, Phase.Pending, Phase.Skipped, Phase.Succeeded);
 
     private Markdown() {}
 
@@ -56,35 +60,40 @@ public final class Markdown {
                 .collect(joining("\n"));
     }
 
-    /** The steps as a table; of a large run, those that most need a look. */
+    /** The steps as a table; a large run shows only the most urgent. */
     static String details(RunStatus run) {
         StringBuilder text = new StringBuilder();
         if (run.message() != null) {
             text.append(escape(run.message())).append("\n\n");
         }
-        List<Phase> urgency =
-                List.of(Phase.Failed, Phase.Running, Phase.Cancelled, Phase.Pending, Phase.Skipped, Phase.Succeeded);
-        // The Web UI puts no space between cells.
+        // The Web UI puts no space between cells, so they end in an em space.
         text.append("| Step | Phase | Attempts\u2003 | Cause | Message |\n|:--|:--|:--|:--|:--|\n");
-        run.parts().stream()
-                .sorted(Comparator.comparingInt(step -> run.steps().size() > ROWS ? urgency.indexOf(step.phase()) : 0))
-                .limit(ROWS)
-                .forEach(step -> text.append(String.format(
-                        Locale.ROOT,
-                        "| %s\u2003 | %s\u2003 | %d | %s\u2003 | %s |\n",
-                        escape(step.name()),
-                        step.phase(),
-                        step.attempts().size(),
-                        step.attempts().stream()
-                                .map(AttemptStatus::cause)
-                                .filter(Objects::nonNull)
-                                .map(Cause::name)
-                                .distinct()
-                                .collect(joining(", ")),
-                        escape(Texts.cut(requireNonNullElse(step.message(), ""), 200)))));
-        if (run.steps().size() > ROWS) {
-            text.append("\nand ").append(run.steps().size() - ROWS).append(" more: see `stoker status`\n");
+        List<StepStatus> rows = new ArrayList<>(run.parts());
+        if (run.steps().size() > MAX_ROWS) {
+            rows.sort(Comparator.comparingInt(step -> URGENCY.indexOf(step.phase())));
+        }
+        rows.stream().limit(MAX_ROWS).forEach(step -> text.append(row(step)));
+        if (run.steps().size() > MAX_ROWS) {
+            text.append("\nand ").append(run.steps().size() - MAX_ROWS).append(" more: see `stoker status`\n");
         }
         return text.toString();
+    }
+
+    private static String row(StepStatus step) {
+        String causes = step.attempts().stream()
+                .map(AttemptStatus::cause)
+                .filter(Objects::nonNull)
+                .map(Cause::name)
+                .distinct()
+                .collect(joining(", "));
+        String message = Texts.cut(requireNonNullElse(step.message(), ""), 200);
+        return String.format(
+                Locale.ROOT,
+                "| %s\u2003 | %s\u2003 | %d | %s\u2003 | %s |\n",
+                escape(step.name()),
+                step.phase(),
+                step.attempts().size(),
+                causes,
+                escape(message));
     }
 }

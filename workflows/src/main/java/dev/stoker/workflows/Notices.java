@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a run's webhooks of its outcome, and of a missed deadline. A webhook's trouble is only a warning on the run. */
+/** Notifies a run's webhooks of its outcome, and of a missed deadline. A webhook's failure is only a warning on the run. */
 final class Notices {
     private final RunState state;
     private final Pipeline pipeline;
@@ -36,24 +36,24 @@ final class Notices {
 
     /** Sends what is due, and gives the time at which something else will be. */
     Optional<Instant> sendDue(Instant now) {
-        StepRecord run = state.record("");
-        if (run.phase.ended()) {
-            if (run.phase != Phase.Cancelled && !state.cancelRequested) {
-                once(run.phase == Phase.Succeeded ? Notify.SUCCESS : Notify.FAILURE, run.phase, run.message);
+        StepRecord run = state.root();
+        if (run.phase().ended()) {
+            if (run.phase() != Phase.Cancelled && !state.cancelRequested) {
+                sendOnce(run.phase() == Phase.Succeeded ? Notify.SUCCESS : Notify.FAILURE, run.phase(), run.message());
             }
             return Optional.empty();
         }
-        // A rerun has an outcome of its own to tell.
+        // A rerun will have an outcome of its own, which must be sent again.
         state.notified.retainAll(List.of(Notify.DEADLINE));
         Duration deadline = pipeline.deadline();
-        if (deadline == null || run.startedAt == null || !state.notified.isEmpty()) {
+        if (deadline == null || run.startedAt() == null || !state.notified.isEmpty()) {
             return Optional.empty();
-        } else if (now.isBefore(run.startedAt.plus(deadline))) {
-            return Optional.of(run.startedAt.plus(deadline));
+        } else if (now.isBefore(run.startedAt().plus(deadline))) {
+            return Optional.of(run.startedAt().plus(deadline));
         }
         String late = "it has not ended within its deadline of " + Durations.format(deadline);
         state.warn(late);
-        once(Notify.DEADLINE, Phase.Running, late);
+        sendOnce(Notify.DEADLINE, Phase.Running, late);
         return Optional.empty();
     }
 
@@ -61,26 +61,26 @@ final class Notices {
         return sending > 0;
     }
 
-    private void once(String event, Phase phase, @Nullable String message) {
+    private void sendOnce(String event, Phase phase, @Nullable String message) {
         if (state.notified.contains(event)) {
             return;
         }
         state.notified.add(event);
         RunRef run = state.setup.run();
-        StepRecord own = state.record("");
-        Notice notice = notice(event, run, phase, own.cause, message, own.startedAt);
+        StepRecord root = state.root();
+        Notice notice = notice(event, run, phase, root.cause(), message, root.startedAt());
         for (Promise<Boolean> sent : post(run, pipeline.webhooks(), notice, state::warn)) {
             sending++;
             sent.thenApply(done -> sending--);
         }
     }
 
-    /** Tells of a run that never loaded, and waits until that is done. */
+    /** Reports a run that never loaded, and waits until that is done. */
     static void sendRefusal(RunStatus status, List<Notify> webhooks) {
         RunRef run = status.ref().orElseThrow();
         String message = "it was refused before it started: " + Texts.cut(String.valueOf(status.message()), 1_000);
         Notice notice = notice(Notify.FAILURE, run, Phase.Failed, status.cause(), message, status.startedAt());
-        post(run, webhooks, notice, trouble -> Workflow.getLogger(Notices.class).warn("{}: {}", run.id(), trouble))
+        post(run, webhooks, notice, warning -> Workflow.getLogger(Notices.class).warn("{}: {}", run.id(), warning))
                 .forEach(Promise::get);
     }
 
@@ -104,7 +104,7 @@ final class Notices {
                 startedAt);
     }
 
-    /** Gives a promise for each webhook that hears of it. None of them fails. */
+    /** Gives a promise for each webhook that subscribes to the event. None of them fails. */
     private static List<Promise<Boolean>> post(
             RunRef run, List<Notify> webhooks, Notice notice, Consumer<String> warn) {
         ActivityStub stub = Workflow.newUntypedActivityStub(ActivityOptions.newBuilder()
@@ -113,7 +113,7 @@ final class Notices {
                 .setRetryOptions(RetryOptions.newBuilder().setMaximumAttempts(6).build())
                 .build());
         return webhooks.stream()
-                .filter(webhook -> webhook.hears(notice.event()))
+                .filter(webhook -> webhook.subscribesTo(notice.event()))
                 .map(webhook -> stub.executeAsync("Notify", Void.class, run, webhook, notice)
                         .handle((nothing, failure) -> {
                             if (failure != null) {

@@ -30,13 +30,13 @@ public final class Payloads {
     /** Temporal terminates a workflow whose event holds more than 2 MiB. */
     public static final int LIMIT = 1_900 << 10;
 
-    private static final int PLAIN_LIMIT = 256 << 10;
-    private static final int UNPACKED_LIMIT = 96 << 20;
+    private static final int MAX_PLAIN_BYTES = 256 << 10;
+    private static final int MAX_DECOMPRESSED_BYTES = 96 << 20;
     private static final String GZIP = "binary/gzip";
     private static final DataConverter PLAIN = DefaultDataConverter.newDefaultInstance()
             .withPayloadConverterOverrides(new JacksonJsonPayloadConverter(Json.mapper()))
             .withFailureConverter(new RefusalConverter());
-    private static final DataConverter CONVERTER = new CodecDataConverter(PLAIN, List.of(new Packing()));
+    private static final DataConverter CONVERTER = new CodecDataConverter(PLAIN, List.of(new GzipCodec()));
 
     private Payloads() {}
 
@@ -102,38 +102,38 @@ public final class Payloads {
         }
     }
 
-    private static final class Packing implements PayloadCodec {
+    private static final class GzipCodec implements PayloadCodec {
         @Override
         public List<Payload> encode(List<Payload> payloads) {
             return payloads.stream()
-                    .map(payload -> payload.getSerializedSize() > PLAIN_LIMIT ? pack(payload) : payload)
+                    .map(payload -> payload.getSerializedSize() > MAX_PLAIN_BYTES ? compress(payload) : payload)
                     .toList();
         }
 
         @Override
         public List<Payload> decode(List<Payload> payloads) {
             return payloads.stream()
-                    .map(payload -> encoding(payload).equals(GZIP) ? unpack(payload) : payload)
+                    .map(payload -> encoding(payload).equals(GZIP) ? decompress(payload) : payload)
                     .toList();
         }
 
-        private static Payload pack(Payload payload) {
-            ByteString.Output packed = ByteString.newOutput();
-            try (OutputStream out = new GZIPOutputStream(packed)) {
+        private static Payload compress(Payload payload) {
+            ByteString.Output compressed = ByteString.newOutput();
+            try (OutputStream out = new GZIPOutputStream(compressed)) {
                 payload.writeTo(out);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
             return Payload.newBuilder()
                     .putMetadata("encoding", ByteString.copyFromUtf8(GZIP))
-                    .setData(packed.toByteString())
+                    .setData(compressed.toByteString())
                     .build();
         }
 
-        /** One that cannot be unpacked is passed on as it is, for its reader to refuse. */
-        private static Payload unpack(Payload payload) {
+        /** A payload that cannot be decompressed is passed on as it is, for its reader to refuse. */
+        private static Payload decompress(Payload payload) {
             try (InputStream in = new GZIPInputStream(payload.getData().newInput())) {
-                return Payload.parseFrom(in.readNBytes(UNPACKED_LIMIT));
+                return Payload.parseFrom(in.readNBytes(MAX_DECOMPRESSED_BYTES));
             } catch (IOException e) {
                 return payload;
             }

@@ -11,7 +11,7 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What the workflow does at a run's two ends. These are local activities. */
+/** What the workflow does at a run's start and end. These are local activities. */
 @ActivityInterface
 public interface RunActivities {
     /** The failure type of a {@link #load} that may succeed later, and of a run that has given up on that. */
@@ -25,10 +25,10 @@ public interface RunActivities {
      */
     record Start(String id, String execution, Instant time, List<Rerun> reruns) {}
 
-    /** A run that was refused, and those who are to hear of it. */
+    /** A run that was refused, and the webhooks to notify. */
     record Refusal(RunStatus status, List<Notify> webhooks, boolean searchable) {}
 
-    /** Checks the input. The parser runs here and not in the workflow, so a change to it never breaks a replay. */
+    /** Parses and checks the input. A replay reads its recorded result, so the checks may change between versions. */
     RunState load(@Nullable RawValue definition, @Nullable RawValue options, Start start);
 
     /** Does what {@link #record} does for a run that could not be loaded, from as much of its input as can be read. */

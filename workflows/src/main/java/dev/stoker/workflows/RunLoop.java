@@ -127,7 +127,7 @@ final class RunLoop {
                 .workspace()
                 .map(Workspace::keepOnFailure)
                 .orElse(Duration.ZERO);
-        return state.root().phase == Phase.Failed && !keep.isZero()
+        return state.root().phase() == Phase.Failed && !keep.isZero()
                 ? effects.now().plus(keep)
                 : null;
     }

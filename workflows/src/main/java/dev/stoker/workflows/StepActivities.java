@@ -9,7 +9,7 @@ import io.temporal.activity.ActivityMethod;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** What touches a runner. Each may run twice, and each completes asynchronously. */
+/** The activities that call a runner. Each may run twice, and each completes asynchronously. */
 @ActivityInterface
 public interface StepActivities {
     /** Starts the attempt, or adopts it, and gives its outcome. A failure of the job is a value, not an exception. */

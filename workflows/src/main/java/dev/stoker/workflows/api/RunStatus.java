@@ -8,7 +8,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -47,34 +47,23 @@ public record RunStatus(
 
     /** A run that was refused at load; {@code type} is that of its workflow's failure. */
     public static RunStatus ofRefused(RunRef run, String type, String message, Instant at) {
-        return new RunStatus(
-                run.id(),
-                run.pipeline(),
-                Phase.Failed,
-                Cause.Misconfigured,
-                message,
-                run.on(),
-                run.namespace(),
-                run.key(),
-                at,
-                at,
-                false,
-                null,
-                null,
-                type,
-                Map.of(),
-                Map.of(),
-                List.of(),
-                List.of(),
-                List.of());
+        return builder(run, Phase.Failed)
+                .cause(Cause.Misconfigured)
+                .message(message)
+                .startedAt(at)
+                .endedAt(at)
+                .refused(type)
+                .build();
     }
 
     /** A run that has no steps to show: it is not loaded yet, or never was. */
     public static RunStatus bare(
             String id, Phase phase, @Nullable String message, @Nullable Instant startedAt, @Nullable Instant endedAt) {
-        return new RunStatus(
-                id, "", phase, null, message, null, null, null, startedAt, endedAt, false, null, null, null, Map.of(),
-                Map.of(), List.of(), List.of(), List.of());
+        return builder(id, phase)
+                .message(message)
+                .startedAt(startedAt)
+                .endedAt(endedAt)
+                .build();
     }
 
     /** Everything that has attempts: the sessions, then the steps. */
@@ -94,101 +83,215 @@ public record RunStatus(
 
     /** This run, closed from outside with no chance to say so itself. */
     public RunStatus abandoned(Phase last, String why, @Nullable String refusal, Instant at) {
-        return mapParts(step -> Stream.of(step.abandoned(why, at))).standing(last, null, why, at, null, refusal);
+        Builder closed = mapParts(step -> step.abandoned(why, at))
+                .phase(last)
+                .cause(null)
+                .message(why)
+                .endedAt(at)
+                .stuck(null)
+                .refused(refusal);
+        if (last.ended()) {
+            closed.paused(false).heldUntil(null);
+        }
+        return closed.build();
     }
 
+    /** This run as it is shown while its workflow has an outcome but has not closed. */
     public RunStatus stillOpen() {
-        return standing(Phase.Running, cause, CLEANING_UP, null, stuck, refused);
+        return toBuilder()
+                .phase(Phase.Running)
+                .message(CLEANING_UP)
+                .endedAt(null)
+                .build();
     }
 
     public RunStatus stuckBecause(String why) {
-        return standing(phase, cause, message, endedAt, why, refused);
+        Builder changed = toBuilder().stuck(why);
+        if (phase.ended()) {
+            changed.paused(false).heldUntil(null);
+        }
+        return changed.build();
     }
 
     public RunStatus withWarning(String warning) {
-        return new RunStatus(
-                id,
-                pipeline,
-                phase,
-                cause,
-                message,
-                on,
-                namespace,
-                key,
-                startedAt,
-                endedAt,
-                paused,
-                heldUntil,
-                stuck,
-                refused,
-                params,
-                outputs,
-                Stream.concat(warnings.stream(), Stream.of(warning)).toList(),
-                steps,
-                sessions);
+        return toBuilder()
+                .warnings(Stream.concat(warnings.stream(), Stream.of(warning)).toList())
+                .build();
     }
 
     public RunStatus withoutSteps() {
-        return mapParts(step -> Stream.empty());
+        return toBuilder().steps(List.of()).sessions(List.of()).build();
     }
 
     /** {@code progress} is by step. */
     public RunStatus withProgress(Map<String, String> progress) {
-        return progress.isEmpty()
-                ? this
-                : mapParts(
-                        step -> Stream.of(step.phase().ended() ? step : step.withProgress(progress.get(step.name()))));
+        if (progress.isEmpty()) {
+            return this;
+        }
+        return mapParts(step -> step.phase().ended() ? step : step.withProgress(progress.get(step.name())))
+                .build();
     }
 
-    private RunStatus standing(
-            Phase now,
-            @Nullable Cause because,
-            @Nullable String text,
-            @Nullable Instant end,
-            @Nullable String stuckOn,
-            @Nullable String refusal) {
-        return new RunStatus(
-                id,
-                pipeline,
-                now,
-                because,
-                text,
-                on,
-                namespace,
-                key,
-                startedAt,
-                end,
-                paused && !now.ended(),
-                now.ended() ? null : heldUntil,
-                stuckOn,
-                refusal,
-                params,
-                outputs,
-                warnings,
-                steps,
-                sessions);
+    private Builder mapParts(UnaryOperator<StepStatus> change) {
+        return toBuilder()
+                .steps(steps.stream().map(change).toList())
+                .sessions(sessions.stream().map(change).toList());
     }
 
-    private RunStatus mapParts(Function<StepStatus, Stream<StepStatus>> change) {
-        return new RunStatus(
-                id,
-                pipeline,
-                phase,
-                cause,
-                message,
-                on,
-                namespace,
-                key,
-                startedAt,
-                endedAt,
-                paused,
-                heldUntil,
-                stuck,
-                refused,
-                params,
-                outputs,
-                warnings,
-                steps.stream().flatMap(change).toList(),
-                sessions.stream().flatMap(change).toList());
+    public static Builder builder(RunRef run, Phase phase) {
+        return builder(run.id(), phase)
+                .pipeline(run.pipeline())
+                .on(run.on())
+                .namespace(run.namespace())
+                .key(run.key());
+    }
+
+    public static Builder builder(String id, Phase phase) {
+        return new Builder(id, phase);
+    }
+
+    public Builder toBuilder() {
+        return new Builder(id, phase)
+                .pipeline(pipeline)
+                .cause(cause)
+                .message(message)
+                .on(on)
+                .namespace(namespace)
+                .key(key)
+                .startedAt(startedAt)
+                .endedAt(endedAt)
+                .paused(paused)
+                .heldUntil(heldUntil)
+                .stuck(stuck)
+                .refused(refused)
+                .params(params)
+                .outputs(outputs)
+                .warnings(warnings)
+                .steps(steps)
+                .sessions(sessions);
+    }
+
+    /** Whatever is not set is null, false or empty. */
+    public static final class Builder {
+        private final String id;
+        private String pipeline = "";
+        private Phase phase;
+        private @Nullable Cause cause;
+        private @Nullable String message;
+        private @Nullable String on;
+        private @Nullable String namespace;
+        private @Nullable String key;
+        private @Nullable Instant startedAt;
+        private @Nullable Instant endedAt;
+        private boolean paused;
+        private @Nullable Instant heldUntil;
+        private @Nullable String stuck;
+        private @Nullable String refused;
+        private Map<String, Object> params = Map.of();
+        private Map<String, String> outputs = Map.of();
+        private List<String> warnings = List.of();
+        private List<StepStatus> steps = List.of();
+        private List<StepStatus> sessions = List.of();
+
+        private Builder(String id, Phase phase) {
+            this.id = id;
+            this.phase = phase;
+        }
+
+        public Builder pipeline(String pipeline) {
+            this.pipeline = pipeline;
+            return this;
+        }
+
+        public Builder phase(Phase phase) {
+            this.phase = phase;
+            return this;
+        }
+
+        public Builder cause(@Nullable Cause cause) {
+            this.cause = cause;
+            return this;
+        }
+
+        public Builder message(@Nullable String message) {
+            this.message = message;
+            return this;
+        }
+
+        public Builder on(@Nullable String on) {
+            this.on = on;
+            return this;
+        }
+
+        public Builder namespace(@Nullable String namespace) {
+            this.namespace = namespace;
+            return this;
+        }
+
+        public Builder key(@Nullable String key) {
+            this.key = key;
+            return this;
+        }
+
+        public Builder startedAt(@Nullable Instant startedAt) {
+            this.startedAt = startedAt;
+            return this;
+        }
+
+        public Builder endedAt(@Nullable Instant endedAt) {
+            this.endedAt = endedAt;
+            return this;
+        }
+
+        public Builder paused(boolean paused) {
+            this.paused = paused;
+            return this;
+        }
+
+        public Builder heldUntil(@Nullable Instant heldUntil) {
+            this.heldUntil = heldUntil;
+            return this;
+        }
+
+        public Builder stuck(@Nullable String stuck) {
+            this.stuck = stuck;
+            return this;
+        }
+
+        public Builder refused(@Nullable String refused) {
+            this.refused = refused;
+            return this;
+        }
+
+        public Builder params(Map<String, Object> params) {
+            this.params = params;
+            return this;
+        }
+
+        public Builder outputs(Map<String, String> outputs) {
+            this.outputs = outputs;
+            return this;
+        }
+
+        public Builder warnings(List<String> warnings) {
+            this.warnings = warnings;
+            return this;
+        }
+
+        public Builder steps(List<StepStatus> steps) {
+            this.steps = steps;
+            return this;
+        }
+
+        public Builder sessions(List<StepStatus> sessions) {
+            this.sessions = sessions;
+            return this;
+        }
+
+        public RunStatus build() {
+            return new RunStatus(
+                    id, pipeline, phase, cause, message, on, namespace, key, startedAt, endedAt, paused, heldUntil,
+                    stuck, refused, params, outputs, warnings, steps, sessions);
+        }
     }
 }

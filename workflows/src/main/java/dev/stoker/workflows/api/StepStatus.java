@@ -31,23 +31,10 @@ public record StepStatus(
         @Nullable String progress) {
 
     public StepStatus withProgress(@Nullable String stages) {
-        return new StepStatus(
-                name,
-                phase,
-                cause,
-                message,
-                needs,
-                outputs,
-                attempts,
-                startedAt,
-                endedAt,
-                cached,
-                awaitsApproval,
-                lastLines,
-                stages);
+        return toBuilder().progress(stages).build();
     }
 
-    /** This step in a run that closed under it. */
+    /** This step as it is shown once its run has been closed from outside. */
     public StepStatus abandoned(String why, Instant at) {
         if (phase.ended()) {
             return this;
@@ -56,7 +43,132 @@ public record StepStatus(
                 .map(attempt -> attempt.phase().ended() ? attempt : attempt.ended(Outcome.cancelled(why), at))
                 .toList();
         Phase last = startedAt == null ? Phase.Skipped : Phase.Cancelled;
-        return new StepStatus(
-                name, last, null, why, needs, outputs, closed, startedAt, at, false, false, lastLines, null);
+        return builder(name, last)
+                .message(why)
+                .needs(needs)
+                .outputs(outputs)
+                .attempts(closed)
+                .startedAt(startedAt)
+                .endedAt(at)
+                .lastLines(lastLines)
+                .build();
+    }
+
+    public static Builder builder(String name, Phase phase) {
+        return new Builder(name, phase);
+    }
+
+    public Builder toBuilder() {
+        return new Builder(name, phase)
+                .cause(cause)
+                .message(message)
+                .needs(needs)
+                .outputs(outputs)
+                .attempts(attempts)
+                .startedAt(startedAt)
+                .endedAt(endedAt)
+                .cached(cached)
+                .awaitsApproval(awaitsApproval)
+                .lastLines(lastLines)
+                .progress(progress);
+    }
+
+    /** Whatever is not set is null, false or empty. */
+    public static final class Builder {
+        private final String name;
+        private Phase phase;
+        private @Nullable Cause cause;
+        private @Nullable String message;
+        private List<String> needs = List.of();
+        private Map<String, String> outputs = Map.of();
+        private List<AttemptStatus> attempts = List.of();
+        private @Nullable Instant startedAt;
+        private @Nullable Instant endedAt;
+        private boolean cached;
+        private boolean awaitsApproval;
+        private List<String> lastLines = List.of();
+        private @Nullable String progress;
+
+        private Builder(String name, Phase phase) {
+            this.name = name;
+            this.phase = phase;
+        }
+
+        public Builder phase(Phase phase) {
+            this.phase = phase;
+            return this;
+        }
+
+        public Builder cause(@Nullable Cause cause) {
+            this.cause = cause;
+            return this;
+        }
+
+        public Builder message(@Nullable String message) {
+            this.message = message;
+            return this;
+        }
+
+        public Builder needs(List<String> needs) {
+            this.needs = needs;
+            return this;
+        }
+
+        public Builder outputs(Map<String, String> outputs) {
+            this.outputs = outputs;
+            return this;
+        }
+
+        public Builder attempts(List<AttemptStatus> attempts) {
+            this.attempts = attempts;
+            return this;
+        }
+
+        public Builder startedAt(@Nullable Instant startedAt) {
+            this.startedAt = startedAt;
+            return this;
+        }
+
+        public Builder endedAt(@Nullable Instant endedAt) {
+            this.endedAt = endedAt;
+            return this;
+        }
+
+        public Builder cached(boolean cached) {
+            this.cached = cached;
+            return this;
+        }
+
+        public Builder awaitsApproval(boolean awaitsApproval) {
+            this.awaitsApproval = awaitsApproval;
+            return this;
+        }
+
+        public Builder lastLines(List<String> lastLines) {
+            this.lastLines = lastLines;
+            return this;
+        }
+
+        public Builder progress(@Nullable String progress) {
+            this.progress = progress;
+            return this;
+        }
+
+        public StepStatus build() {
+            return new StepStatus(
+                    name,
+                    phase,
+                    cause,
+                    message,
+                    needs,
+                    outputs,
+                    attempts,
+                    startedAt,
+                    endedAt,
+                    cached,
+                    awaitsApproval,
+                    lastLines,
+                    progress);
+        }
     }
 }

@@ -5,116 +5,163 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Template;
+import dev.stoker.definitions.model.Cluster;
 import dev.stoker.definitions.model.ClusterSettings;
 import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
+import dev.stoker.definitions.model.SparkTarget;
+import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.TaskBinder;
 import dev.stoker.definitions.schema.Binder;
+import dev.stoker.workflows.engine.state.AttemptRecord;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
-import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Placement;
+import dev.stoker.workflows.state.Removal;
+import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Trace;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Writes down what a runner needs for the open attempt of a record, or else for its next. All throw {@link BadValue}. */
+/**
+ * Writes down what a runner needs for a record's open attempt, or else for its next one. Methods that evaluate expressions
+ * throw {@link BadValue}.
+ */
 final class AttemptSpecs {
+    /**
+     * A step's task with its expressions filled in.
+     *
+     * @param bytes the size of the step's own fields. It is not that of the whole spec, so that a field added to the spec
+     *     does not change where a replay ends its batches
+     */
+    record FilledTask(Task task, int bytes) {}
+
     private final RunState state;
-    private final TaskBinder tasks;
+    private final TaskBinder binder;
 
     AttemptSpecs(RunState state) {
         this.state = state;
-        this.tasks = new TaskBinder(state.setup.definition());
+        this.binder = new TaskBinder(state.setup.definition());
     }
 
     Task task(StepNode node) {
-        return tasks.fill(node.step, StepVariables.of(state, node));
+        return binder.fill(node.step, StepVariables.of(state, node));
     }
 
-    Task sessionTask(Scope scope, String name) {
-        return tasks.fill(
-                requireNonNull(scope.unit.sessions().get(Sessions.key(name))),
-                new StepVariables(state.setup.facts(), scope, null));
+    /**
+     * Fills in the task of a step's attempt on first use, and keeps it until that attempt ends. What it reads cannot change
+     * in the meantime, since a rerun stops a running step before it resets anything upstream.
+     */
+    FilledTask attemptTask(StepNode node) {
+        if (node.filledTask == null) {
+            Task task = task(node);
+            Object fields = Template.fill(node.step.task(), StepVariables.of(state, node), false);
+            node.filledTask = new FilledTask(task, Texts.bytes(fields.toString()));
+        }
+        return node.filledTask;
     }
 
-    AttemptSpec ofStep(StepNode node, AttemptSpec.@Nullable InSession session) {
-        return of(node.scope, node.name, node.record, task(node), node.wanted(), node.step.outputs(), session);
+    Task targetTask(Scope scope, SharedTargetId id) {
+        Step step = requireNonNull(scope.file.sessions().get(id.target().key()));
+        return binder.fill(step, StepVariables.of(state, scope));
     }
 
-    AttemptSpec ofSession(Scope scope, String name, StepRecord record) {
-        return of(scope, name, record, sessionTask(scope, name), List.of(), List.of(), null);
+    /** {@code target} is the step's session or cluster, if it has one that is up. */
+    AttemptSpec ofStep(StepNode node, AttemptSpec.@Nullable InSession target) {
+        Task task = attemptTask(node).task();
+        AttemptSpec.Builder spec = builder(node.scope, ref(node.name, node.record), node.record, task)
+                .wanted(node.wantedOutputs())
+                .declared(node.step.outputs());
+        if (target != null) {
+            SparkTarget.Shared shared = node.kind.sharedTarget().orElseThrow();
+            spec.session(target).placement(placement(node.scope, shared, target.ref()));
+        }
+        return spec.build();
     }
 
-    private AttemptSpec of(
-            Scope scope,
-            String name,
-            StepRecord record,
-            Task task,
-            List<String> wanted,
-            List<String> declared,
-            AttemptSpec.@Nullable InSession session) {
+    AttemptSpec ofTarget(Scope scope, SharedTargetId id, StepRecord record) {
+        AttemptRef ref = ref(id.name(), record);
+        return builder(scope, ref, record, targetTask(scope, id))
+                .placement(placement(scope, id.target(), ref))
+                .build();
+    }
+
+    /** The command to stop or remove a step's open attempt. */
+    static Removal removal(RunRef run, StepNode node) {
+        AttemptRecord attempts = node.record.attempts();
+        String pool = attempts.pool();
+        return Removal.of(new AttemptRef(run, node.name, attempts.currentNumber()))
+                .inPool(pool, poolSize(node.scope, pool))
+                .on(attempts.placement());
+    }
+
+    private AttemptRef ref(String name, StepRecord record) {
+        return new AttemptRef(state.setup.run(), name, record.attempts().currentNumber());
+    }
+
+    private AttemptSpec.Builder builder(Scope scope, AttemptRef ref, StepRecord record, Task task) {
+        AttemptRecord attempts = record.attempts();
+        Trace trace = state.setup.trace();
+        // An attempt that waited for its session or cluster is in the record already.
+        int earlierAttempts = attempts.list().size() - (attempts.awaitsTarget() ? 1 : 0);
+        return AttemptSpec.builder(ref, task)
+                .memory(attempts.retryCounts().memory())
+                .files(shippedFiles(scope, task))
+                .source(state.setup.source())
+                .workspace(state.setup.definition().workspace().orElse(null))
+                .poolSize(poolSize(scope, task.pool()))
+                .adopted(attempts.hasOpen() && !attempts.awaitsTarget())
+                .mayBeCached(task.cache() != null
+                        && earlierAttempts == 0
+                        && !record.marks().bypassesCache())
+                .traceparent(trace == null ? null : trace.traceparent(ref));
+    }
+
+    private static @Nullable Integer poolSize(Scope scope, @Nullable String pool) {
+        return pool == null ? null : scope.pipeline.pools().get(pool);
+    }
+
+    private Map<String, AttemptSpec.ShippedFile> shippedFiles(Scope scope, Task task) {
         Definition definition = state.setup.definition();
         Map<String, AttemptSpec.ShippedFile> files = new TreeMap<>();
         for (String file : task.shippedFiles()) {
             String path = Locations.resolve(/* file= */ scope.path, /* path= */ file);
             String hash = definition.files().get(path);
-            if (hash == null
-                    && !file.endsWith(".sql")
-                    && task.spark() != null
-                    && file.equals(task.spark().sql())) {
-                // A run that was loaded when only ".sql" named a file did not ship one in capitals, and made an
-                // attempt.
-                continue;
-            } else if (hash == null) {
+            if (hash != null) {
+                files.put(
+                        file,
+                        new AttemptSpec.ShippedFile(
+                                path, hash, definition.large().contains(path)));
+            } else if (!isSqlFileInCapitals(task, file)) {
                 throw new BadValue(
                         "the file " + Texts.quote(file) + " was not shipped",
                         "a path from an expression must be absolute, or a URI");
             }
-            files.put(
-                    file,
-                    new AttemptSpec.ShippedFile(path, hash, definition.large().contains(path)));
         }
-        AttemptStatus last = record.lastAttempt();
-        boolean open = record.openAttempt() != null;
-        int number = last == null ? 1 : open ? last.number() : last.number() + 1;
-        AttemptRef ref = new AttemptRef(state.setup.run(), name, number);
-        Trace trace = state.setup.trace();
-        return new AttemptSpec(
-                ref,
-                task,
-                record.spent.memory(),
-                files,
-                state.setup.source(),
-                definition.workspace().orElse(null),
-                wanted,
-                task.pool() == null ? null : scope.pipeline.pools().get(task.pool()),
-                open && !record.unsent,
-                task.cache() != null && record.attempts.size() == (record.unsent ? 1 : 0) && !record.cacheRefused,
-                session,
-                trace == null ? null : trace.traceparent(ref),
-                task.spark() == null || (session == null && !task.spark().holdsCluster())
-                        ? null
-                        : placement(scope, task.spark().cluster(), session == null ? ref : session.ref()),
-                declared);
+        return files;
     }
 
-    private @Nullable Placement placement(Scope scope, @Nullable String cluster, AttemptRef holder) {
-        return cluster == null
-                ? null
-                : new Placement(
-                        holder,
-                        Binder.bind(
-                                Template.fill(
-                                        requireNonNull(scope.pipeline.clusters().get(cluster))
-                                                .fields(),
-                                        new StepVariables(state.setup.facts(), scope, null),
-                                        false),
-                                ClusterSettings.class));
+    /**
+     * Older versions took only ".sql" for a file name, so they did not ship "query.SQL" and still started the attempt. A
+     * replay of their histories must start it too.
+     */
+    private static boolean isSqlFileInCapitals(Task task, String file) {
+        return !file.endsWith(".sql")
+                && task.spark() != null
+                && file.equals(task.spark().sql());
+    }
+
+    /** Only a cluster has a placement. {@code holder} is the attempt that keeps it up. */
+    private @Nullable Placement placement(Scope scope, SparkTarget.Shared target, AttemptRef holder) {
+        if (!(target instanceof SparkTarget.OnCluster)) {
+            return null;
+        }
+        Cluster cluster = requireNonNull(scope.pipeline.clusters().get(target.name()));
+        Object fields = Template.fill(cluster.fields(), StepVariables.of(state, scope), false);
+        return new Placement(holder, Binder.bind(fields, ClusterSettings.class));
     }
 }

@@ -5,362 +5,330 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.definitions.run.RetryCounts;
+import dev.stoker.definitions.run.RetryDecision;
 import dev.stoker.definitions.run.RetryRules;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.api.Progress;
+import dev.stoker.workflows.engine.state.AttemptRecord;
 import dev.stoker.workflows.engine.state.RunState;
-import dev.stoker.workflows.engine.state.StepRecord;
-import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Removal;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Starts, stops and retries the attempts of steps that run something, within the limits on parallelism. */
+/** Starts, stops and retries the attempts of steps, within the limits on parallelism. */
 final class Attempts {
-    /** Temporal allows a workflow 2,000 pending activities, and clean-up needs its share. */
-    private static final int MOST_RUNNING = 1_000;
+    /** Temporal allows a workflow 2,000 pending activities, and clean-up needs its share of those. */
+    private static final int MAX_OPEN_ATTEMPTS = 1_000;
 
-    /** All that starts together goes to Temporal in one message, of at most 4 MB. */
-    private static final int BATCH_BYTES = 1 << 20;
+    /** All attempts that start together go to Temporal in one message, which may hold at most 4 MB. */
+    private static final int MAX_BATCH_BYTES = 1 << 20;
+
+    /** An estimate of what an attempt's command holds besides the step's own fields. */
+    private static final int COMMAND_OVERHEAD_BYTES = 2_000;
 
     private final RunState state;
     private final Effects effects;
-    private final Deadlines alarms;
+    private final Deadlines deadlines;
     private final AttemptSpecs specs;
-    private final Sessions sessions;
-    private final BiConsumer<StepNode, Outcome> stepEnded;
-    /** The steps whose open attempt this execution has ordered run or stopped. */
-    private final Set<String> ordered = new HashSet<>();
+    private final SharedTargets sharedTargets;
+    private final BiConsumer<StepNode, Outcome> endStep;
+    private final ReadyQueue ready;
 
-    private final Set<Scope> withReady = new LinkedHashSet<>();
-    private final Deque<StepNode> toAdopt = new ArrayDeque<>();
-    /** Steps whose last attempt is still being removed. */
-    private final Map<String, StepNode> parked = new HashMap<>();
+    /** The steps whose open attempt this execution has told a runner to run or to stop. */
+    private final Set<String> dispatched = new HashSet<>();
 
-    /** Steps whose open attempt waits for its session to start. */
-    private final Set<StepNode> sessionless = new LinkedHashSet<>();
+    /** Steps with an open attempt that an earlier execution began, or whose session or cluster may now be up. */
+    private final Deque<StepNode> toDispatch = new ArrayDeque<>();
+
+    /** Steps whose open attempt waits for its session or cluster. */
+    private final Set<StepNode> awaitingTarget = new LinkedHashSet<>();
 
     private int batchBytes;
 
-    Attempts(RunState state, Effects effects, Deadlines alarms, BiConsumer<StepNode, Outcome> stepEnded) {
+    Attempts(
+            RunState state,
+            Effects effects,
+            Deadlines deadlines,
+            AttemptSpecs specs,
+            SharedTargets sharedTargets,
+            BiConsumer<StepNode, Outcome> endStep) {
         this.state = state;
         this.effects = effects;
-        this.alarms = alarms;
-        this.specs = new AttemptSpecs(state);
-        this.sessions = new Sessions(state, effects, specs);
-        this.stepEnded = stepEnded;
+        this.deadlines = deadlines;
+        this.specs = specs;
+        this.sharedTargets = sharedTargets;
+        this.endStep = endStep;
+        this.ready = new ReadyQueue(state, sharedTargets);
     }
 
     /** Forgets the nodes of a tree that is being replaced. */
     void clear() {
-        withReady.clear();
-        toAdopt.clear();
-        parked.clear();
-        sessionless.clear();
+        ready.clear();
+        toDispatch.clear();
+        awaitingTarget.clear();
     }
 
     void newBatch() {
         batchBytes = 0;
     }
 
-    /** Whether there may be more to start than this batch had room for. */
+    /** Whether there may be more to start than this batch could hold. */
     boolean batchIsFull() {
-        return batchBytes >= BATCH_BYTES;
+        return batchBytes >= MAX_BATCH_BYTES;
     }
 
     void enqueue(StepNode node) {
-        if (state.removals.containsKey(node.name)) {
-            parked.put(node.name, node);
-        } else {
-            node.scope.ready.add(node);
-            withReady.add(node.scope);
-        }
+        ready.add(node);
     }
 
-    /** Takes up a step that had begun before this tree was built. */
+    /** Resumes a step that had begun before this tree was built. */
     void resume(StepNode node) {
-        if (node.record.openAttempt() != null) {
-            node.scope.count(1);
-            toAdopt.add(node);
-        } else if (node.record.due == null) {
+        if (node.record.attempts().hasOpen()) {
+            node.scope.addOpenAttempts(1);
+            toDispatch.add(node);
+        } else if (!Deadlines.awaitsRetry(node.record)) {
             enqueue(node);
         }
     }
 
-    /** Starts one attempt, if one may start. */
+    /** Starts or adopts one attempt. Returns false if none may start. */
     boolean startNext(Scope root) {
         if (batchIsFull()) {
             return false;
-        } else if (!toAdopt.isEmpty()) {
-            adopt(toAdopt.remove());
+        }
+        if (!toDispatch.isEmpty()) {
+            dispatchOpenAttempt(toDispatch.remove());
             return true;
-        } else if (state.paused || !root.hasRoom() || ordered.size() + sessionless.size() >= MOST_RUNNING) {
+        }
+        if (state.paused || !root.hasCapacity() || dispatched.size() + awaitingTarget.size() >= MAX_OPEN_ATTEMPTS) {
             return false;
         }
-        // A pipeline whose session is up goes first, or a fan-out of them would keep all their sessions at once.
-        Scope scope = Stream.concat(
-                        state.sessions.isEmpty()
-                                ? Stream.empty()
-                                : withReady.stream().filter(sessions::isOpenIn),
-                        withReady.stream())
-                .filter(Scope::hasRoom)
-                .findFirst()
-                .orElse(null);
-        if (scope == null) {
-            return false;
+        Optional<StepNode> next = ready.poll();
+        if (next.isPresent() && !next.get().record.hasEnded()) {
+            start(next.get());
         }
-        StepNode node = scope.ready.remove();
-        if (scope.ready.isEmpty()) {
-            withReady.remove(scope);
-        }
-        if (!node.record.phase.ended()) {
-            start(node);
-        }
-        return true;
-    }
-
-    /** Hands an open attempt to a runner: one that an earlier execution began, or one that waited for its session. */
-    private void adopt(StepNode node) {
-        StepRecord record = node.record;
-        AttemptStatus open = record.openAttempt();
-        if (open == null || ordered.contains(node.name)) {
-            return;
-        } else if (record.stop != null) {
-            ordered.add(node.name);
-            effects.stop(removal(node, open.number(), null));
-            return;
-        }
-        String needed = sessions.neededBy(node);
-        try {
-            AttemptSpec.InSession session =
-                    needed == null ? null : sessions.require(node).orElse(null);
-            if (session == null && needed != null) {
-                sessionless.add(node);
-                return;
-            }
-            AttemptSpec spec = spec(node, session);
-            record.placement = spec.placement();
-            if (record.unsent) {
-                record.unsent = false;
-                record.replaceLastAttempt(open.with(Phase.Running, null));
-            }
-            order(node, spec);
-        } catch (BadValue e) {
-            record.stop = Outcome.failed(
-                    Cause.Expression, (needed == null ? "" : "its " + Sessions.shown(needed) + ": ") + e.explained());
-            toAdopt.add(node);
-        }
+        return next.isPresent();
     }
 
     private void start(StepNode node) {
-        StepRecord record = node.record;
         AttemptSpec spec;
         try {
-            spec = spec(node, null);
+            spec = addToBatch(node, null);
         } catch (BadValue e) {
-            stepEnded.accept(node, Outcome.failed(Cause.Expression, e.explained()));
+            endStep.accept(node, Outcome.failed(Cause.Expression, e.explained()));
             return;
         }
-        String session = sessions.neededBy(node);
-        record.begin(spec.ref(), session != null && Sessions.isCluster(session), effects.now());
-        record.pool = spec.task().pool();
-        node.scope.count(1);
-
-        record.unsent = session != null;
-        if (session == null) {
-            order(node, spec);
+        SharedTargetId target = sharedTargets.neededBy(node);
+        AttemptRecord attempts = node.record.attempts();
+        node.record.startAttempt(spec.ref(), target != null && target.isCluster(), effects.now());
+        attempts.setPool(spec.task().pool());
+        attempts.setAwaitsTarget(target != null);
+        node.scope.addOpenAttempts(1);
+        if (target == null) {
+            dispatch(node, spec);
         } else {
-            record.replaceLastAttempt(requireNonNull(record.openAttempt())
-                    .with(Phase.Pending, "waiting for the " + Sessions.shown(session)));
-            toAdopt.add(node);
+            attempts.updateOpen(Phase.Pending, "waiting for the " + target.describe());
+            toDispatch.add(node);
         }
     }
 
-    private void order(StepNode node, AttemptSpec spec) {
-        ordered.add(node.name);
-        int following = toAdopt.size() + (state.paused ? 0 : Math.min(node.scope.ready.size(), node.scope.room()));
-        effects.run(spec, Math.min(following, MOST_RUNNING - ordered.size()));
+    private void dispatchOpenAttempt(StepNode node) {
+        AttemptRecord attempts = node.record.attempts();
+        if (!attempts.hasOpen() || dispatched.contains(node.name)) {
+            return;
+        }
+        if (node.record.isStopping()) {
+            dispatched.add(node.name);
+            effects.stop(removal(node));
+            return;
+        }
+        SharedTargetId target = sharedTargets.neededBy(node);
+        try {
+            Optional<AttemptSpec.InSession> acquired =
+                    target == null ? Optional.empty() : sharedTargets.acquire(node.scope, target);
+            if (target != null && acquired.isEmpty()) {
+                awaitingTarget.add(node);
+                return;
+            }
+            AttemptSpec spec = addToBatch(node, acquired.orElse(null));
+            attempts.setPlacement(spec.placement());
+            if (attempts.awaitsTarget()) {
+                attempts.setAwaitsTarget(false);
+                attempts.updateOpen(Phase.Running, null);
+            }
+            dispatch(node, spec);
+        } catch (BadValue e) {
+            String prefix = target == null ? "" : "its " + target.describe() + ": ";
+            node.record.setStopReason(Outcome.failed(Cause.Expression, prefix + e.explained()));
+            toDispatch.add(node);
+        }
     }
 
-    private AttemptSpec spec(StepNode node, AttemptSpec.@Nullable InSession session) {
-        AttemptSpec spec = specs.ofStep(node, session);
-        // Counted from the task alone, so that a field added to the spec does not move the batches of a replay.
-        int bytes = Texts.bytes(Template.fill(node.step.task(), StepVariables.of(state, node), false)
-                .toString());
+    private void dispatch(StepNode node, AttemptSpec spec) {
+        dispatched.add(node.name);
+        int startable = state.paused ? 0 : Math.min(node.scope.ready.size(), node.scope.capacity());
+        effects.run(spec, Math.min(toDispatch.size() + startable, MAX_OPEN_ATTEMPTS - dispatched.size()));
+    }
+
+    /** Makes the spec of a step's attempt, and counts its size against the batch. */
+    private AttemptSpec addToBatch(StepNode node, AttemptSpec.@Nullable InSession target) {
+        AttemptSpec spec = specs.ofStep(node, target);
+        int bytes = specs.attemptTask(node).bytes();
         if (bytes > Limits.STEP_BYTES) {
             throw new BadValue(
                     "the step is larger than the limit of " + (Limits.STEP_BYTES >> 10) + " KiB",
                     "pass data through the workspace");
         }
-        batchBytes += bytes + 2_000;
+        batchBytes += bytes + COMMAND_OVERHEAD_BYTES;
         return spec;
     }
 
-    Task task(StepNode node) {
-        return specs.task(node);
+    /** Makes the attempts that wait for a session or a cluster check it again. */
+    void targetChanged() {
+        toDispatch.addAll(awaitingTarget);
+        awaitingTarget.clear();
     }
 
-    Sessions sessions() {
-        return sessions;
-    }
-
-    /** Has the attempts that wait for a session look again. */
-    void sessionChanged() {
-        toAdopt.addAll(sessionless);
-        sessionless.clear();
-    }
-
-    /** Ends an attempt whose session has ended. The step's own allowances decide what follows. */
-    void lose(StepNode node, Outcome why) {
-        if (node.record.openAttempt() != null && node.record.stop == null) {
-            interrupt(node, why);
+    /** Stops an attempt whose session or cluster has ended. The step's own retry rules decide what follows. */
+    void targetLost(StepNode node, Outcome reason) {
+        if (node.record.attempts().hasOpen() && !node.record.isStopping()) {
+            stopAttempt(node, reason);
         }
     }
 
-    /** Ends the step as {@code why} says, once any attempt of it has stopped. */
-    void stop(StepNode node, Outcome why) {
-        if (node.record.openAttempt() == null) {
-            stepEnded.accept(node, why);
+    void timeOut(StepNode node) {
+        String timeout = Durations.format(requireNonNull(task(node).timeout()));
+        stopAttempt(node, Outcome.failed(Cause.Timeout, "it ran past its timeout of " + timeout));
+    }
+
+    /** Ends the step with {@code reason} as its outcome, once any attempt of it has stopped. */
+    void stop(StepNode node, Outcome reason) {
+        if (node.record.attempts().hasOpen()) {
+            node.record.attempts().forbidRetry();
+            stopAttempt(node, reason);
         } else {
-            node.record.lastTry = true;
-            interrupt(node, why);
+            endStep.accept(node, reason);
         }
     }
 
-    private void interrupt(StepNode node, Outcome why) {
-        boolean stopping = node.record.stop != null;
-        node.record.stop = why;
-        alarms.set(node.name, null);
-        if (sessionless.remove(node)) {
-            toAdopt.add(node);
-        } else if (!stopping && ordered.contains(node.name)) {
-            effects.stop(removal(node, requireNonNull(node.record.openAttempt()).number(), null));
+    private void stopAttempt(StepNode node, Outcome reason) {
+        boolean alreadyStopping = node.record.isStopping();
+        node.record.setStopReason(reason);
+        deadlines.cancel(node.name);
+        if (awaitingTarget.remove(node)) {
+            toDispatch.add(node);
+        } else if (!alreadyStopping && dispatched.contains(node.name)) {
+            effects.stop(removal(node));
         }
     }
 
     void progress(StepNode node, Progress progress) {
-        StepRecord record = node.record;
-        AttemptStatus open = record.openAttempt();
-        if (open == null || open.number() != progress.number() || record.stop != null) {
+        AttemptStatus open = node.record.attempts().open();
+        if (open == null || open.number() != progress.number() || node.record.isStopping()) {
             return;
         }
         boolean queued = !progress.started() && progress.waiting() != null;
-        record.replaceLastAttempt(open.with(queued ? Phase.Pending : Phase.Running, progress.waiting()));
+        node.record.attempts().updateOpen(queued ? Phase.Pending : Phase.Running, progress.waiting());
         Duration timeout = task(node).timeout();
-        if (progress.started() && timeout != null && record.due == null) {
-            alarms.set(node.name, effects.now().plus(timeout));
+        if (progress.started() && timeout != null) {
+            deadlines.startTimeout(node.name, timeout);
         }
     }
 
-    /** The open attempt's timeout, or the time of the next attempt. */
-    void alarm(StepNode node) {
-        if (node.record.openAttempt() == null) {
-            enqueue(node);
+    /** Closes the open attempt and orders its removal. Then it either ends the step or schedules a retry. */
+    void ended(StepNode node, Outcome reported) {
+        AttemptRecord attempts = node.record.attempts();
+        Outcome outcome = AttemptOutcomes.resolve(node, reported);
+        Optional<RetryDecision> retry = decideRetry(node, outcome);
+        if (outcome.cached()) {
+            attempts.discardOpen();
         } else {
-            String timeout = Durations.format(requireNonNull(task(node).timeout()));
-            interrupt(node, Outcome.failed(Cause.Timeout, "it ran past its timeout of " + timeout));
+            closeAndRemove(node, outcome, retry.isPresent());
+        }
+        dispatched.remove(node.name);
+        deadlines.cancel(node.name);
+        node.scope.addOpenAttempts(-1);
+        node.filledTask = null;
+        node.record.setStopReason(null);
+        attempts.setAwaitsTarget(false);
+        attempts.setPlacement(null);
+        if (retry.isPresent()) {
+            scheduleRetry(node, retry.get(), outcome);
+        } else {
+            endStep.accept(node, outcome);
         }
     }
 
-    void ended(StepNode node, Outcome seen) {
-        StepRecord record = node.record;
-        AttemptStatus attempt = requireNonNull(record.openAttempt());
-        Outcome stop = record.stop;
-        Outcome outcome = stop == null || seen.phase() == Phase.Succeeded
-                ? checked(node, seen)
-                : stop.withExitCode(seen.exitCode())
-                        .withLastLines(stop.lastLines().isEmpty() ? seen.lastLines() : stop.lastLines());
-        ordered.remove(node.name);
-        node.scope.count(-1);
-        record.stop = null;
-        record.unsent = false;
-        alarms.set(node.name, null);
-        record.replaceLastAttempt(outcome.cached() ? null : attempt.ended(outcome, effects.now()));
-        double chance =
-                Integer.parseInt(Texts.hash(state.setup.run().key() + node.name + attempt.number(), 4), 16) / 65536.0;
-        Optional<RetryRules.Again> again = outcome.phase() == Phase.Failed && !record.lastTry
-                ? retry(node, attempt, outcome, chance)
-                : Optional.empty();
+    private Optional<RetryDecision> decideRetry(StepNode node, Outcome outcome) {
+        AttemptRecord attempts = node.record.attempts();
+        AttemptStatus attempt = requireNonNull(attempts.open());
+        if (outcome.phase() != Phase.Failed || attempts.retryForbidden()) {
+            return Optional.empty();
+        }
+        Task task = task(node);
+        Duration ranFor = Duration.between(attempt.startedAt(), effects.now());
+        RetryCounts counts = RetryRules.afterRunning(task, attempts.retryCounts(), ranFor);
+        return RetryRules.nextAttempt(task, counts, outcome, jitter(node, attempt));
+    }
+
+    /** A number from 0 to 1 that differs by attempt. It comes from a hash so that a replay gets the same one. */
+    private double jitter(StepNode node, AttemptStatus attempt) {
+        String hash = Texts.hash(state.setup.run().key() + node.name + attempt.number(), 4);
+        return Integer.parseInt(hash, 16) / 65536.0;
+    }
+
+    private void closeAndRemove(StepNode node, Outcome outcome, boolean willRetry) {
+        Removal removal = removal(node);
+        node.record.attempts().endOpen(outcome, effects.now());
+        removal = removal.after(node.record.attempts().last(), state.setup.trace());
         Duration keep = state.setup.definition().pipeline().keepFailedPods();
-        if (!outcome.cached()) {
-            boolean kept = keep != null && outcome.phase() == Phase.Failed && again.isEmpty();
-            Removal removal = removal(
-                            node, attempt.number(), kept ? effects.now().plus(keep) : null)
-                    .after(record.lastAttempt(), state.setup.trace());
-            state.removals.put(node.name, removal);
-            effects.remove(removal);
+        if (keep != null && outcome.phase() == Phase.Failed && !willRetry) {
+            removal = removal.keptUntil(effects.now().plus(keep));
         }
-        record.placement = null;
-        if (again.isEmpty()) {
-            stepEnded.accept(node, outcome);
-            return;
-        }
-        Duration delay = again.get().delay();
-        record.spent = again.get().spent();
-        record.message = again.get().note() + (delay.isZero() ? "" : " in " + Durations.format(delay)) + ", after "
-                + outcome.cause();
+        state.removals.put(node.name, removal);
+        effects.remove(removal);
+    }
+
+    private void scheduleRetry(StepNode node, RetryDecision retry, Outcome failure) {
+        Duration delay = retry.delay();
+        String when = delay.isZero() ? "" : " in " + Durations.format(delay);
+        node.record.attempts().setRetryCounts(retry.counts());
+        node.record.setMessage(retry.description() + when + ", after " + failure.cause());
         if (delay.isZero()) {
             enqueue(node);
         } else {
-            alarms.set(node.name, effects.now().plus(delay));
+            deadlines.scheduleRetry(node.name, delay);
         }
     }
 
-    private Optional<RetryRules.Again> retry(StepNode node, AttemptStatus attempt, Outcome outcome, double chance) {
-        Task task = task(node);
-        Duration ran = Duration.between(attempt.startedAt(), effects.now());
-        return RetryRules.decide(task, RetryRules.afterRunning(task, node.record.spent, ran), outcome, chance);
-    }
-
-    void removed(String step) {
-        state.removals.remove(step);
-        if (sessions.has(step)) {
-            sessionChanged();
+    /** {@code name} is that of a step, a session or a cluster. */
+    void removed(String name) {
+        state.removals.remove(name);
+        if (sharedTargets.find(name) != null) {
+            targetChanged();
         }
-        StepNode waiting = parked.remove(step);
-        if (waiting != null) {
-            enqueue(waiting);
-        }
+        ready.attemptRemoved(name);
     }
 
-    private static Outcome checked(StepNode node, Outcome outcome) {
-        List<String> missing = node.step.outputs().stream()
-                .filter(name -> !outcome.outputs().containsKey(name))
-                .toList();
-        return outcome.phase() != Phase.Succeeded || missing.isEmpty()
-                ? outcome
-                : Outcome.failed(Cause.BadOutput, "it did not give the declared output '" + missing.get(0) + "'")
-                        .withExitCode(0);
+    private Task task(StepNode node) {
+        return specs.attemptTask(node).task();
     }
 
-    private Removal removal(StepNode node, int number, @Nullable Instant keepUntil) {
-        String pool = node.record.pool;
-        return new Removal(
-                new AttemptRef(state.setup.run(), node.name, number),
-                keepUntil,
-                pool,
-                pool == null ? null : node.scope.pipeline.pools().get(pool),
-                null,
-                null,
-                node.record.placement);
+    private Removal removal(StepNode node) {
+        return AttemptSpecs.removal(state.setup.run(), node);
     }
 }

@@ -2,7 +2,6 @@ package dev.stoker.workflows.engine;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -12,61 +11,66 @@ import dev.stoker.workflows.api.RequestRefused;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.state.RunState;
-import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptRef;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
 /**
- * One run's decisions. Tell it what happened, then call {@link #advance}. Given the same calls it gives the same orders
- * in the same sequence, which is what lets Temporal replay it.
+ * Makes the decisions of one run. Report events to it, then call {@link #advance}. Given the same calls it gives the same
+ * commands in the same order, which is what lets Temporal replay it.
  */
 public final class Engine {
     static final Outcome CANCELLED = Outcome.cancelled("the run was cancelled");
 
     private final RunState state;
     private final Effects effects;
-    private final Deadlines alarms;
+    private final Deadlines deadlines;
     private final Flow flow;
+    private final Attempts attempts;
+    private final SharedTargets sharedTargets;
+    private final RerunQueue reruns;
 
-    /** Takes up a new run, or one that another execution left at any point. */
+    /** Takes a new run, or one that another execution left at any point. */
     public Engine(RunState state, Effects effects) {
+        AttemptSpecs specs = new AttemptSpecs(state);
         this.state = state;
         this.effects = effects;
-        this.alarms = new Deadlines(state);
-        this.flow = new Flow(state, effects, alarms);
+        this.deadlines = new Deadlines(state, effects);
+        this.sharedTargets = new SharedTargets(state, effects, specs);
+        this.flow = new Flow(state, effects, deadlines, specs, sharedTargets);
+        this.attempts = flow.attempts();
+        this.reruns = new RerunQueue(state, effects, flow);
         state.removals.values().forEach(effects::remove);
         flow.rebuild();
     }
 
-    /** Does all that can be done now. Returns true if it left starts for another batch. */
+    /** Does all that can be done now. Returns true if it left attempts to start in another batch. */
     public boolean advance() {
-        flow.attempts.newBatch();
+        attempts.newBatch();
         do {
             flow.drain();
-        } while (rerun() || ring() || flow.attempts.startNext(flow.tree().root));
-        flow.attempts.sessions().tend(flow.tree());
-        return flow.attempts.batchIsFull();
+        } while (reruns.applyNext() || fireNextTimer() || attempts.startNext(flow.tree().root));
+        sharedTargets.reconcile(flow.tree());
+        return attempts.batchIsFull();
     }
 
-    /** Works out what follows from the events so far, without starting anything, so that the state can be handed on. */
+    /** Works out what follows from the events so far without starting anything, so that the state can be handed on. */
     public void settle() {
         flow.drain();
     }
 
     public Optional<Instant> nextDeadline() {
-        return alarms.next();
+        return deadlines.next();
     }
 
-    /** Whether the run has its outcome, is not held, and has removed every attempt. */
+    /** Whether the run has its outcome, is not held open, and has removed every attempt. */
     public boolean isDone() {
-        StepRecord run = state.record("");
-        return run.phase.ended()
-                && run.due == null
+        return state.root().hasEnded()
+                && state.root().heldUntil() == null
                 && state.removals.isEmpty()
                 && state.reruns.isEmpty()
-                && state.sessions.values().stream().allMatch(session -> session.openAttempt() == null);
+                && !sharedTargets.anyOpen();
     }
 
     public RunStatus status() {
@@ -74,28 +78,31 @@ public final class Engine {
     }
 
     public void ended(AttemptRef attempt, Outcome outcome) {
-        Sessions sessions = flow.attempts.sessions();
-        if (sessions.has(attempt.step())) {
-            sessions.ended(flow.tree(), attempt.step(), outcome)
-                    .ifPresent(loss -> Sessions.users(flow.tree(), attempt.step())
-                            .toList()
-                            .forEach(node -> flow.attempts.lose(node, loss)));
-        } else {
-            flow.attempts.ended(requireNonNull(flow.tree().find(attempt.step())), outcome);
+        SharedTargetId target = sharedTargets.find(attempt.step());
+        if (target == null) {
+            attempts.ended(requireNonNull(flow.tree().find(attempt.step())), outcome);
+            return;
+        }
+        Optional<Outcome> loss = sharedTargets.ended(flow.tree(), target, outcome);
+        if (loss.isPresent()) {
+            for (StepNode user : target.users(flow.tree()).toList()) {
+                attempts.targetLost(user, loss.get());
+            }
         }
     }
 
     public void removed(AttemptRef attempt) {
-        flow.attempts.removed(attempt.step());
+        attempts.removed(attempt.step());
     }
 
     public void progress(Progress progress) {
         StepNode node = flow.tree().find(progress.step());
+        SharedTargetId target = sharedTargets.find(progress.step());
         if (node != null) {
-            flow.attempts.progress(node, progress);
-        } else if (flow.attempts.sessions().has(progress.step())) {
-            flow.attempts.sessions().progress(progress);
-            flow.attempts.sessionChanged();
+            attempts.progress(node, progress);
+        } else if (target != null) {
+            sharedTargets.progress(target, progress);
+            attempts.targetChanged();
         }
     }
 
@@ -106,23 +113,19 @@ public final class Engine {
     public void cancel() {
         state.cancelRequested = true;
         state.paused = false;
-        boolean rerunWaited = !state.reruns.isEmpty();
-        state.reruns.clear();
-        if (rerunWaited) {
-            flow.drain();
-            flow.rebuild();
-        }
-        if (state.record("").phase.ended()) {
-            alarms.set("", null);
+        reruns.discardAll();
+        if (state.root().hasEnded()) {
+            // This ends any hold for a rerun.
+            deadlines.cancel(RunState.ROOT);
         } else {
-            flow.halt(flow.tree().root, CANCELLED);
+            flow.stopPipeline(flow.tree().root, CANCELLED);
         }
     }
 
-    /** Fails the run for a limit that it has passed. */
+    /** Fails the run because it has passed a limit. */
     public void abort(String why) {
         state.paused = false;
-        flow.halt(flow.tree().root, Outcome.failed(Cause.Misconfigured, why));
+        flow.stopPipeline(flow.tree().root, Outcome.failed(Cause.Misconfigured, why));
     }
 
     /** Throws {@link RequestRefused} if {@link #requestRerun} would have no effect. Changes nothing. */
@@ -130,83 +133,50 @@ public final class Engine {
         RequestChecks.rerun(flow.tree(), rerun);
     }
 
+    /** Queues a rerun. One that cannot be applied becomes a warning on the run. */
     public void requestRerun(Rerun rerun) {
-        String step = rerun.step();
-        StepNode node = step == null ? null : flow.tree().find(step);
-        if (state.cancelRequested) {
-            state.warn("a rerun was ignored, since the run is being cancelled");
-        } else if (step != null
-                && (node == null
-                        || !(node.record.phase.ended() || state.record("").phase.ended()))) {
-            state.warn("a rerun of " + Texts.quote(step) + " was ignored: "
-                    + (node == null ? "there is no such step" : "it has not ended"));
-        } else if (!state.reruns.contains(rerun)) {
-            state.reruns.add(rerun);
-        }
+        reruns.add(rerun);
     }
 
+    /** Answers an approval step. A step that is named may be answered before it asks. */
     public void decide(Decision decision) {
         flow.drain();
-        List<StepNode> approvals = flow.tree()
-                .root
-                .all()
-                .filter(node -> node.isApproval() && !node.record.phase.ended())
-                .filter(node -> decision.step() == null ? node.is(Phase.Running) : node.name.equals(decision.step()))
-                .toList();
-        if (approvals.size() != 1) {
-            state.warn("an approval was ignored: "
-                    + (approvals.isEmpty() ? "no such step waits for one" : "several steps wait, and it named none"));
-        } else if (approvals.get(0).is(Phase.Running)) {
-            flow.decide(approvals.get(0), decision);
+        List<StepNode> matches = Approvals.addressedBy(decision, flow.tree());
+        if (matches.isEmpty()) {
+            state.warn("an approval was ignored: no such step waits for one");
+        } else if (matches.size() > 1) {
+            state.warn("an approval was ignored: several steps wait, and it named none");
+        } else if (matches.get(0).is(Phase.Running)) {
+            flow.end(matches.get(0), Approvals.outcomeOf(decision));
         } else {
-            approvals.get(0).record.decision = decision;
+            matches.get(0).record.setEarlyDecision(decision);
         }
     }
 
-    private boolean rerun() {
-        if (state.reruns.isEmpty()) {
-            return false;
-        }
-        String step = state.reruns.get(0).step();
-        StepNode node = step == null ? null : flow.tree().find(step);
-        RerunPlan plan = node == null ? RerunPlan.ofFailures(flow.tree()) : RerunPlan.from(flow.tree(), node);
-        Optional<String> futile = node == null ? Optional.empty() : plan.futility(node);
-        if (step != null && node == null) {
-            state.warn("a rerun of " + Texts.quote(step) + " was ignored: an earlier rerun replaced it");
-        } else if (plan.isEmpty()) {
-            state.warn("a rerun was ignored, since no step has failed");
-        } else if (futile.isPresent() && effects.usesChange("no-futile-rerun")) {
-            state.warn("a rerun of " + Texts.quote(String.valueOf(step)) + " was ignored: " + futile.get());
-        } else {
-            plan.toStop().forEach(running -> flow.stop(running, Outcome.cancelled("a rerun replaces it")));
-            flow.drain();
-            if (!plan.canApply()) {
-                return false;
-            }
-            plan.apply();
-        }
-        state.reruns.remove(0);
-        flow.rebuild();
-        return true;
-    }
-
-    private boolean ring() {
-        String name = alarms.take(effects.now()).orElse(null);
+    /** Acts on one timer that has expired. Returns false if there is none. */
+    private boolean fireNextTimer() {
+        String name = deadlines.takeExpired(effects.now()).orElse(null);
         if (name == null) {
             return false;
         }
-        StepNode node = flow.tree().find(name);
-        Scope scope = node == null ? flow.tree().root : node.inner;
-        if (state.record(name).phase != Phase.Running) {
+        if (state.record(name).phase() != Phase.Running) {
+            // The end of a hold needs no action: with its timer gone, the run is done.
             return true;
-        } else if (scope != null) {
-            // A paused run must still get to its finally steps.
-            state.paused &= node != null;
-            flow.timeOut(scope);
-        } else if (requireNonNull(node).isApproval()) {
-            flow.end(node, Outcome.failed(Cause.Timeout, "nobody approved it in time"));
+        }
+        StepNode node = flow.tree().find(name);
+        if (node == null) {
+            // The run has timed out. Even a paused run must then reach its finally steps.
+            state.paused = false;
+            flow.timeOut(flow.tree().root);
+        } else if (node.subPipeline != null) {
+            flow.timeOut(node.subPipeline);
+        } else if (node.isApproval()) {
+            flow.end(node, Approvals.TIMED_OUT);
+        } else if (node.record.attempts().hasOpen()) {
+            attempts.timeOut(node);
         } else {
-            flow.attempts.alarm(node);
+            // The delay before a retry is over.
+            attempts.enqueue(node);
         }
         return true;
     }

@@ -1,15 +1,13 @@
 package dev.stoker.workflows.engine;
 
-import static dev.stoker.workflows.engine.SubPipelines.bytes;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Items;
 import dev.stoker.definitions.expression.Variables;
 import dev.stoker.definitions.model.Approval;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -20,97 +18,96 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.function.Consumer;
 
 /** Moves steps through the graph: from their needs, through conditions, fan-outs and sub-pipelines, to their ends. */
 final class Flow {
-    private static final int KEPT_TAILS = 20;
-    private static final Duration LEAST_FOR_FINALLY = Duration.ofMinutes(10);
-
-    final Attempts attempts;
+    private static final Duration MIN_FINALLY_TIMEOUT = Duration.ofMinutes(10);
 
     private final RunState state;
     private final Effects effects;
-    private final Deadlines alarms;
-    /** What follows from an event, queued so that a long chain of skips needs no deep stack. */
+    private final Deadlines deadlines;
+    private final AttemptSpecs specs;
+    private final Attempts attempts;
+
+    /** The consequences of an event. They are queued so that a long chain of skips needs no deep stack. */
     private final Deque<Runnable> work = new ArrayDeque<>();
 
     private Tree tree;
-    private long outputBytes;
-    private long tails;
+    private ResultBudget budget;
 
-    Flow(RunState state, Effects effects, Deadlines alarms) {
+    Flow(RunState state, Effects effects, Deadlines deadlines, AttemptSpecs specs, SharedTargets sharedTargets) {
         this.state = state;
         this.effects = effects;
-        this.alarms = alarms;
-        this.attempts = new Attempts(state, effects, alarms, this::end);
+        this.deadlines = deadlines;
+        this.specs = specs;
+        this.attempts = new Attempts(state, effects, deadlines, specs, sharedTargets, this::end);
         this.tree = new Tree(state);
+        this.budget = new ResultBudget(state);
     }
 
     Tree tree() {
         return tree;
     }
 
-    /** Builds the tree from the records and takes up whatever they show to be under way. */
+    Attempts attempts() {
+        return attempts;
+    }
+
+    /** Builds the tree from the records, and resumes whatever they show to be under way. */
     void rebuild() {
         work.clear();
         attempts.clear();
         tree = new Tree(state);
-        outputBytes = state.steps.values().stream()
-                .mapToLong(record -> bytes(record.outputs))
-                .sum();
-        tails = state.steps.values().stream()
-                .filter(record -> !record.lastLines.isEmpty())
-                .count();
-        if (!tree.root.record.phase.ended()) {
-            begin(tree.root);
+        budget = new ResultBudget(state);
+        if (!tree.root.record.hasEnded()) {
+            startPipeline(tree.root);
         }
     }
 
+    /** Works off the queue of consequences. */
     void drain() {
         while (!work.isEmpty()) {
             work.remove().run();
         }
     }
 
-    private void begin(Scope scope) {
-        scope.record.phase = Phase.Running;
-        scope.record.startedAt = requireNonNullElse(scope.record.startedAt, effects.now());
-        enter(scope);
+    private void startPipeline(Scope scope) {
+        scope.record.startOrResume(effects.now());
+        enterSection(scope);
     }
 
-    /** The steps have the pipeline's timeout, and {@code finally} has as long again. */
-    private void setDeadline(Scope scope) {
-        Duration timeout = scope.record.timeout != null ? scope.record.timeout : scope.pipeline.timeout();
-        if (timeout != null && scope.record.due == null && (scope.inFinally() || scope.record.stop == null)) {
-            alarms.set(
-                    scope.name(),
-                    effects.now()
-                            .plus(
-                                    scope.inFinally() && timeout.compareTo(LEAST_FOR_FINALLY) < 0
-                                            ? LEAST_FOR_FINALLY
-                                            : timeout));
-        }
-    }
-
-    /** Walks the section that the scope is in, from its first steps. */
-    private void enter(Scope scope) {
-        List<StepNode> section = scope.section(scope.inFinally());
-        scope.unsettled = section.size();
-        setDeadline(scope);
+    /** Starts or resumes the section that the pipeline is in: its main steps, or its {@code finally} steps. */
+    private void enterSection(Scope scope) {
+        List<StepNode> section = scope.inFinally() ? scope.finallySteps() : scope.mainSteps();
+        scope.unsettledSteps = section.size();
+        startSectionTimeout(scope);
         for (StepNode node : section) {
-            node.unmet = scope.graph.needs(node.local).size();
+            node.unsettledNeeds = scope.graph.needs(node.localName).size();
             if (node.is(Phase.Running)) {
                 resume(node);
             }
-            if (node.unmet == 0) {
-                work.add(() -> consider(node));
+            if (node.unsettledNeeds == 0) {
+                work.add(() -> startOrSkip(node));
             }
         }
         if (section.isEmpty()) {
-            work.add(() -> leave(scope));
+            work.add(() -> leaveSection(scope));
+        }
+    }
+
+    /** The main steps have the pipeline's timeout, and {@code finally} has as long again. */
+    private void startSectionTimeout(Scope scope) {
+        Duration timeout = scope.timeout();
+        if (timeout == null) {
+            return;
+        }
+        if (scope.inFinally()) {
+            boolean tooShort = timeout.compareTo(MIN_FINALLY_TIMEOUT) < 0;
+            deadlines.startTimeout(scope.name(), tooShort ? MIN_FINALLY_TIMEOUT : timeout);
+        } else if (!scope.record.isStopping()) {
+            deadlines.startTimeout(scope.name(), timeout);
         }
     }
 
@@ -118,21 +115,20 @@ final class Flow {
         if (node.isFanOut()) {
             for (StepNode item : node.items) {
                 if (item.is(Phase.Running)) {
-                    node.openItems++;
-                    item.admittedToFanOut = true;
+                    node.admit(item);
                     resume(item);
                 }
             }
-            work.add(() -> feed(node));
-        } else if (node.inner != null) {
-            enter(node.inner);
+            work.add(() -> admitItems(node));
+        } else if (node.subPipeline != null) {
+            enterSection(node.subPipeline);
         } else if (!node.isApproval()) {
             attempts.resume(node);
         }
     }
 
-    /** For a step whose needs have all settled, or an item whose turn has come. */
-    private void consider(StepNode node) {
+    /** Called for a step whose needs have all settled, and for an item that its fan-out has admitted. */
+    private void startOrSkip(StepNode node) {
         if (!node.is(Phase.Pending)) {
             settle(node);
             return;
@@ -141,150 +137,132 @@ final class Flow {
         try {
             Optional<Conditions.Skip> skip = Conditions.skip(node, variables);
             if (skip.isPresent()) {
-                node.record.blockedBy = skip.get().origin();
+                node.record.setBlockedBy(skip.get().origin());
                 end(node, Outcome.skipped(skip.get().reason()));
             } else if (node.isFanOut()) {
-                fanOut(node, Items.of(requireNonNull(node.step.forEach()), variables));
-            } else if (node.isPipeline()) {
-                subPipeline(node);
-            } else if (node.isApproval()) {
-                approval(node, attempts.task(node));
+                startFanOut(node, Items.of(requireNonNull(node.step.forEach()), variables));
             } else {
-                attempts.enqueue(node);
+                starterOf(node.kind).accept(node);
             }
         } catch (BadValue e) {
             end(node, Outcome.failed(Cause.Expression, e.explained()));
         }
     }
 
-    private void fanOut(StepNode node, List<Object> items) {
-        checkRoom(items.size());
-        node.record.items = items;
-        node.record.phase = Phase.Running;
-        node.record.startedAt = effects.now();
-        tree.grow(node);
-        feed(node);
+    private Consumer<StepNode> starterOf(StepKind kind) {
+        return switch (kind.tag()) {
+            case CONTAINER, SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> attempts::enqueue;
+            case APPROVAL -> this::startApproval;
+            case SUB_PIPELINE -> this::startSubPipeline;
+        };
     }
 
-    /** Lets items in up to the fan-out's own limit, and ends it after the last. */
-    private void feed(StepNode node) {
-        Integer limit = Optional.ofNullable(requireNonNull(node.step.forEach()).parallelism())
-                .orElse(node.step.parallelism());
-        while (node.admitted < node.items.size() && (limit == null || node.openItems < limit)) {
-            StepNode item = node.items.get(node.admitted++);
+    private void startFanOut(StepNode node, List<Object> items) {
+        checkStepLimit(items.size());
+        node.record.fanOut().setItems(items);
+        node.record.start(effects.now());
+        tree.expand(node);
+        admitItems(node);
+    }
+
+    /** Admits items up to the fan-out's own parallelism, and ends the fan-out after its last item. */
+    private void admitItems(StepNode fanOut) {
+        int limit = fanOut.itemParallelism();
+        while (fanOut.nextItem < fanOut.items.size() && fanOut.openItems < limit) {
+            StepNode item = fanOut.items.get(fanOut.nextItem);
+            fanOut.nextItem++;
             if (item.is(Phase.Pending)) {
-                node.openItems++;
-                item.admittedToFanOut = true;
-                work.add(() -> consider(item));
+                fanOut.admit(item);
+                work.add(() -> startOrSkip(item));
             }
         }
-        if (node.openItems == 0 && node.is(Phase.Running)) {
-            List<StepNode> failed =
-                    node.items.stream().filter(item -> item.is(Phase.Failed)).toList();
-            Outcome stop = node.items.stream().allMatch(item -> item.is(Phase.Succeeded)) ? null : node.record.stop;
-            end(
-                    node,
-                    failed.isEmpty()
-                            ? requireNonNullElse(stop, Scope.unlessCancelled(node.items))
-                            : Scope.failureOf(failed));
+        if (fanOut.openItems == 0 && fanOut.is(Phase.Running)) {
+            end(fanOut, GroupOutcomes.ofFanOut(fanOut));
         }
     }
 
-    private void subPipeline(StepNode node) {
-        Task task = attempts.task(node);
-        checkRoom(SubPipelines.of(state, node).allSteps().size());
-        node.record.params = SubPipelines.params(state, node);
-        tree.grow(node);
-        node.record.timeout = task.timeout();
-        begin(requireNonNull(node.inner));
+    private void startSubPipeline(StepNode node) {
+        Task task = specs.task(node);
+        checkStepLimit(SubPipelines.of(state, node).allSteps().size());
+        node.record.pipeline().setParams(SubPipelines.params(state, node));
+        tree.expand(node);
+        node.record.pipeline().setTimeout(task.timeout());
+        startPipeline(requireNonNull(node.subPipeline));
     }
 
-    private void checkRoom(int more) {
-        if (tree.size() + more > Limits.RUN_STEPS) {
+    private void checkStepLimit(int additional) {
+        if (tree.size() + additional > Limits.RUN_STEPS) {
             throw new BadValue("the run would have more steps and items than the limit of " + Limits.RUN_STEPS);
         }
     }
 
-    private void approval(StepNode node, Task task) {
+    private void startApproval(StepNode node) {
+        Task task = specs.task(node);
         Approval approval = requireNonNull(task.approval());
+        node.record.start(effects.now());
+        node.record.setMessage(Approvals.waitingMessage(approval));
         Duration timeout = approval.timeout() != null ? approval.timeout() : task.timeout();
-        node.record.phase = Phase.Running;
-        node.record.startedAt = effects.now();
-        node.record.message =
-                "waiting for approval" + (approval.message() == null ? "" : ": " + Texts.cut(approval.message(), 500));
-        alarms.set(node.name, timeout == null ? null : effects.now().plus(timeout));
-        if (node.record.decision != null) {
-            decide(node, node.record.decision);
+        if (timeout != null) {
+            deadlines.startTimeout(node.name, timeout);
+        }
+        Decision early = node.record.earlyDecision();
+        if (early != null) {
+            end(node, Approvals.outcomeOf(early));
         }
     }
 
-    void decide(StepNode node, Decision decision) {
-        String by = Texts.cut(requireNonNullElse(decision.by(), ""), 200);
-        String comment = Texts.cut(requireNonNullElse(decision.comment(), ""), 1_000);
-
-        end(
-                node,
-                decision.reject()
-                        ? Outcome.failed(
-                                Cause.Rejected,
-                                "rejected" + (by.isEmpty() ? "" : " by " + by)
-                                        + (comment.isEmpty() ? "" : ": " + comment))
-                        : Outcome.succeeded(new TreeMap<>(Map.of("by", by, "comment", comment))));
-    }
-
-    void end(StepNode node, Outcome given) {
-        Outcome outcome = given;
-        if (outputBytes + bytes(given.outputs()) > Limits.RUN_OUTPUT_BYTES) {
-            outcome = Outcome.failed(
-                    Cause.BadOutput,
-                    "with its outputs, the run's pass the size limit of " + (Limits.RUN_OUTPUT_BYTES >> 20)
-                            + " MiB; keep data in the workspace");
-        }
-        outputBytes += bytes(outcome.outputs());
+    /** Records the outcome of a step or an item, and queues what follows from it. */
+    void end(StepNode node, Outcome reported) {
+        Outcome outcome = budget.admitOutputs(reported);
         node.record.end(outcome, effects.now());
-        node.record.lastLines = outcome.lastLines().isEmpty() || ++tails > KEPT_TAILS ? List.of() : outcome.lastLines();
-        if (node.failedHard() && node.scope.pipeline.failFast() && !node.isFinal()) {
-            halt(node.scope, Outcome.cancelled("'" + node.name + "' failed, and failFast is on"));
+        node.record.setLastLines(budget.admitLogTail(outcome.lastLines()));
+        if (node.failsPipeline() && node.scope.pipeline.failFast() && !node.isFinallyStep()) {
+            stopPipeline(node.scope, Outcome.cancelled("'" + node.name + "' failed, and failFast is on"));
         }
         StepNode fanOut = node.fanOut;
         if (fanOut == null) {
             settle(node);
-        } else if (node.admittedToFanOut) {
+        } else if (node.admitted) {
             fanOut.openItems--;
-            work.add(() -> feed(fanOut));
+            work.add(() -> admitItems(fanOut));
         }
     }
 
+    /** Lets the steps that need this one go on, once it and everything upstream of it have ended. */
     private void settle(StepNode node) {
-        if (node.settled || node.unmet > 0 || !node.record.phase.ended() || node.fanOut != null) {
+        if (node.settled || node.unsettledNeeds > 0 || !node.record.hasEnded() || node.isItem()) {
             return;
         }
         node.settled = true;
-        for (String name : node.scope.graph.dependants(node.local)) {
-            StepNode next = node.scope.node(name);
-            if (--next.unmet == 0) {
-                work.add(() -> consider(next));
+        for (StepNode next : node.dependants()) {
+            next.unsettledNeeds--;
+            if (next.unsettledNeeds == 0) {
+                work.add(() -> startOrSkip(next));
             }
         }
-        if (--node.scope.unsettled == 0) {
-            work.add(() -> leave(node.scope));
+        node.scope.unsettledSteps--;
+        if (node.scope.unsettledSteps == 0) {
+            work.add(() -> leaveSection(node.scope));
         }
     }
 
-    /** After the steps comes {@code finally}, and after that the pipeline's end. */
-    private void leave(Scope scope) {
-        Outcome result = scope.record.result;
-        if (result == null) {
-            // A rerun that waited for these steps to stop rebuilds the tree next, so the run is not over.
-            if (scope.owner != null || state.reruns.isEmpty()) {
-                scope.record.result = resultOfSteps(scope);
-                alarms.set(scope.name(), null);
-                enter(scope);
-            }
+    /** After the main steps comes {@code finally}, and after that the pipeline's end. */
+    private void leaveSection(Scope scope) {
+        if (scope.inFinally()) {
+            endPipeline(scope);
             return;
         }
-        Outcome outcome = result.phase() == Phase.Succeeded ? Scope.outcomeOf(scope.section(true)) : result;
-        outcome = outcome.phase() == Phase.Succeeded ? SubPipelines.outputs(state, scope) : outcome;
+        if (scope.isRoot() && !state.reruns.isEmpty()) {
+            // A rerun has waited for these steps to stop and is applied next, so the run is not over.
+            return;
+        }
+        scope.record.pipeline().setStepsOutcome(GroupOutcomes.ofMainSteps(state, scope));
+        deadlines.cancel(scope.name());
+        enterSection(scope);
+    }
+
+    private void endPipeline(Scope scope) {
+        Outcome outcome = GroupOutcomes.ofPipeline(state, scope);
         if (scope.owner != null) {
             end(scope.owner, outcome);
             return;
@@ -292,51 +270,41 @@ final class Flow {
         scope.record.end(outcome, effects.now());
         Duration hold = scope.pipeline.holdOnFailure();
         if (hold != null && outcome.phase() == Phase.Failed && !state.cancelRequested) {
-            alarms.set("", effects.now().plus(hold));
+            deadlines.holdRun(hold);
         }
-    }
-
-    private Outcome resultOfSteps(Scope scope) {
-        Outcome stop = scope.record.stop;
-        Outcome own = Scope.outcomeOf(scope.section(false));
-        if (scope.owner == null && state.cancelRequested) {
-            return Engine.CANCELLED;
-        }
-        return stop != null && (stop.phase() == Phase.Failed || own.phase() == Phase.Succeeded) ? stop : own;
     }
 
     void timeOut(Scope scope) {
-        String whose = scope.owner == null ? "the run" : "'" + scope.name() + "'";
+        String subject = scope.isRoot() ? "the run" : "'" + scope.name() + "'";
         if (scope.inFinally()) {
-            scope.section(true)
-                    .forEach(node -> stop(
-                            node,
-                            Outcome.failed(Cause.Timeout, "the finally steps of " + whose + " passed its timeout")));
+            Outcome reason = Outcome.failed(Cause.Timeout, "the finally steps of " + subject + " passed its timeout");
+            scope.finallySteps().forEach(node -> stop(node, reason));
         } else {
-            halt(scope, Outcome.failed(Cause.Timeout, whose + " passed its timeout"));
+            stopPipeline(scope, Outcome.failed(Cause.Timeout, subject + " passed its timeout"));
         }
     }
 
-    /** Stops a pipeline's steps. Its {@code finally} steps still run. */
-    void halt(Scope scope, Outcome why) {
-        if (scope.record.stop == null && !scope.inFinally()) {
-            scope.record.stop = why;
-            scope.section(false).forEach(node -> stop(node, why));
+    /** Stops a pipeline's main steps. Its {@code finally} steps still run. */
+    void stopPipeline(Scope scope, Outcome reason) {
+        if (!scope.record.isStopping() && !scope.inFinally()) {
+            scope.record.setStopReason(reason);
+            scope.mainSteps().forEach(node -> stop(node, reason));
         }
     }
 
-    void stop(StepNode node, Outcome why) {
-        if (node.record.phase.ended()) {
+    void stop(StepNode node, Outcome reason) {
+        if (node.record.hasEnded()) {
             return;
-        } else if (node.is(Phase.Pending)) {
-            end(node, Outcome.skipped(String.valueOf(why.message())));
+        }
+        if (node.is(Phase.Pending)) {
+            end(node, Outcome.skipped(String.valueOf(reason.message())));
         } else if (node.isFanOut()) {
-            node.record.stop = why;
-            node.items.forEach(item -> stop(item, why));
-        } else if (node.inner != null) {
-            halt(node.inner, why);
+            node.record.setStopReason(reason);
+            node.items.forEach(item -> stop(item, reason));
+        } else if (node.subPipeline != null) {
+            stopPipeline(node.subPipeline, reason);
         } else {
-            attempts.stop(node, why);
+            attempts.stop(node, reason);
         }
     }
 }

@@ -5,8 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.Rerun;
-import dev.stoker.workflows.engine.state.StepRecord;
-import java.time.Instant;
+import dev.stoker.workflows.engine.state.RerunMarks;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.EnumSet;
@@ -17,23 +16,23 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** The records that a rerun changes. */
+/** Works out which records a rerun changes, and changes them. */
 final class RerunPlan {
     private final Tree tree;
     /** Steps that start over, with all below them. */
-    private final Set<StepNode> again = new LinkedHashSet<>();
+    private final Set<StepNode> toReset = new LinkedHashSet<>();
     /** Steps that are decided anew. Fan-outs and sub-pipelines among them keep what they have finished. */
-    private final Set<StepNode> reopened = new LinkedHashSet<>();
+    private final Set<StepNode> toReopen = new LinkedHashSet<>();
     /** Pipelines that have steps to run again, and so their {@code finally} too. */
-    private final Set<Scope> restarted = new LinkedHashSet<>();
-    /** Steps whose whole downstream has been taken. */
-    private final Set<StepNode> followed = new HashSet<>();
+    private final Set<Scope> toRestart = new LinkedHashSet<>();
+    /** Steps whose whole downstream is in the plan. */
+    private final Set<StepNode> downstreamAdded = new HashSet<>();
     /** The phases that count as work left to do. */
-    private final Set<Phase> undone;
+    private final Set<Phase> unfinishedPhases;
 
-    private RerunPlan(Tree tree, Set<Phase> undone) {
+    private RerunPlan(Tree tree, Set<Phase> unfinishedPhases) {
         this.tree = tree;
-        this.undone = undone;
+        this.unfinishedPhases = unfinishedPhases;
     }
 
     /** The rerun's step, if it names one, must be in the tree. */
@@ -41,99 +40,112 @@ final class RerunPlan {
         return rerun.step() == null ? ofFailures(tree) : from(tree, requireNonNull(tree.find(rerun.step())));
     }
 
-    /** Everything that failed or was cancelled, and what was skipped beside it. */
+    /** Plans everything that failed or was cancelled, and the steps that were skipped because of it. */
     static RerunPlan ofFailures(Tree tree) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Failed, Phase.Cancelled));
-        plan.takeOutdated();
-        plan.takeUndone(tree.root);
-        plan.takeRunningReaders();
+        plan.addOutdated();
+        plan.addUnfinished(tree.root);
+        plan.addRunningReaders();
         return plan;
     }
 
-    /** One step and everything that follows it; and what a stop cut short, since the run cannot succeed without that. */
+    /** Plans one step and all that follows it. It adds the cancelled steps, since the run cannot succeed without them. */
     static RerunPlan from(Tree tree, StepNode step) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Cancelled));
-        plan.again.add(step);
-        plan.makeWayFor(step, true);
-        plan.takeOutdated();
-        if (plan.restarted.contains(tree.root) && tree.root.wasCutShort()) {
-            plan.takeUndone(tree.root);
+        plan.toReset.add(step);
+        plan.reopenAncestors(step, true);
+        plan.addOutdated();
+        if (plan.toRestart.contains(tree.root) && tree.root.startsNoMoreSteps()) {
+            plan.addUnfinished(tree.root);
         }
-        plan.takeRunningReaders();
+        plan.addRunningReaders();
         return plan;
     }
 
-    /** Reopens all that holds the step, at every depth. */
-    private void makeWayFor(StepNode step, boolean withWhatFollows) {
-        for (StepNode node = step; node != null; node = node.fanOut != null ? node.fanOut : node.scope.owner) {
+    /** Reopens the fan-outs and pipelines around the step. At each depth it can also reset the steps downstream. */
+    private void reopenAncestors(StepNode step, boolean withDownstream) {
+        for (StepNode node = step; node != null; node = node.parent()) {
             Scope scope = node.scope;
             if (!node.equals(step)) {
-                reopened.add(node);
+                toReopen.add(node);
             }
-            if (withWhatFollows && followed.add(scope.node(node.local))) {
-                for (String name : scope.graph.downstream(node.local)) {
-                    again.add(scope.node(name));
-                    followed.add(scope.node(name));
+            if (withDownstream && downstreamAdded.add(scope.node(node.localName))) {
+                for (String name : scope.graph.downstream(node.localName)) {
+                    toReset.add(scope.node(name));
+                    downstreamAdded.add(scope.node(name));
                 }
             }
-            if (!node.isFinal()) {
+            if (!node.isFinallyStep()) {
                 restart(scope);
             }
         }
     }
 
-    private void takeOutdated() {
-        tree.root.all().filter(node -> node.record.outdated != null).forEach(node -> {
-            (node.children().isEmpty() ? again : reopened).add(node);
-            makeWayFor(node, node.record.outdated == StepRecord.Outdated.CHANGED);
-        });
+    private void addOutdated() {
+        tree.root
+                .allNodes()
+                .filter(node -> node.record.marks().outdated() != null)
+                .forEach(node -> {
+                    add(node);
+                    reopenAncestors(node, node.record.marks().outdated() == RerunMarks.Outdated.CHANGED);
+                });
     }
 
-    private boolean takeUndone(Scope scope) {
+    /** A fan-out or a sub-pipeline is only reopened, so that it keeps the children that have finished. */
+    private void add(StepNode node) {
+        if (node.children().isEmpty()) {
+            toReset.add(node);
+        } else {
+            toReopen.add(node);
+        }
+    }
+
+    /** Returns whether the pipeline has anything left to do. */
+    private boolean addUnfinished(Scope scope) {
         // A stop can come just as the last step succeeds, and then only the result shows it.
-        Outcome result = scope.record.result;
-        if (takeUndone(scope.section(false), scope.wasCutShort())
-                || (result != null && undone.contains(result.phase()))) {
+        Outcome result = scope.stepsOutcome();
+        if (addUnfinished(scope.mainSteps(), scope.startsNoMoreSteps())
+                || (result != null && unfinishedPhases.contains(result.phase()))) {
             restart(scope);
             return true;
         }
-        return takeUndone(scope.section(true), false);
+        return addUnfinished(scope.finallySteps(), false);
     }
 
-    private boolean takeUndone(List<StepNode> nodes, boolean cutShort) {
+    private boolean addUnfinished(List<StepNode> nodes, boolean startsNoMore) {
         boolean any = false;
         for (StepNode node : nodes) {
-            boolean own = undone.contains(node.record.phase);
-            boolean inside = node.inner != null
-                    ? takeUndone(node.inner)
-                    : takeUndone(node.items, node.record.phase.ended() || node.record.stop != null);
-            if (own || inside) {
-                (node.children().isEmpty() ? again : reopened).add(node);
+            boolean unfinished = unfinishedPhases.contains(node.record.phase());
+            boolean unfinishedInside = node.subPipeline != null
+                    ? addUnfinished(node.subPipeline)
+                    : addUnfinished(node.items, node.record.hasEnded() || node.record.isStopping());
+            if (unfinished || unfinishedInside) {
+                add(node);
             }
-            // A step that a stop skipped has no step to blame, and one that a corrected definition added has not begun.
+            // A step that was skipped by a stop has no blocker, and one that a correction added has not begun.
             boolean undecided =
-                    node.is(Phase.Skipped) ? node.record.blockedBy == null : node.is(Phase.Pending) && cutShort;
-            any |= own || inside || undecided;
+                    node.is(Phase.Skipped) ? node.record.blockedBy() == null : node.is(Phase.Pending) && startsNoMore;
+            any |= unfinished || unfinishedInside || undecided;
         }
         if (any) {
-            nodes.stream().filter(node -> node.is(Phase.Skipped)).forEach(reopened::add);
+            nodes.stream().filter(node -> node.is(Phase.Skipped)).forEach(toReopen::add);
         }
         return any;
     }
 
     /** A running step may be reading the outputs of one that is about to lose them. */
-    private void takeRunningReaders() {
-        Set<StepNode> seen = new HashSet<>();
-        Deque<StepNode> next = new ArrayDeque<>(again);
-        next.addAll(reopened);
+    private void addRunningReaders() {
+        Set<StepNode> visited = new HashSet<>();
+        Deque<StepNode> next = new ArrayDeque<>(toReset);
+        next.addAll(toReopen);
         while (!next.isEmpty()) {
             StepNode node = next.remove();
-            for (String name : node.scope.graph.dependants(node.local)) {
+            for (String name : node.scope.graph.dependants(node.localName)) {
                 StepNode reader = node.scope.node(name);
-                if (seen.add(reader)) {
+                if (visited.add(reader)) {
                     next.add(reader);
                     if (reader.is(Phase.Running)) {
-                        again.add(reader);
+                        toReset.add(reader);
                     }
                 }
             }
@@ -141,40 +153,45 @@ final class RerunPlan {
     }
 
     private void restart(Scope scope) {
-        if (restarted.add(scope)) {
-            again.addAll(scope.section(true));
+        if (toRestart.add(scope)) {
+            toReset.addAll(scope.finallySteps());
         }
     }
 
     boolean isEmpty() {
-        return again.isEmpty() && reopened.isEmpty() && restarted.isEmpty() && !undone.contains(tree.root.record.phase);
+        return toReset.isEmpty()
+                && toReopen.isEmpty()
+                && toRestart.isEmpty()
+                && !unfinishedPhases.contains(tree.root.record.phase());
     }
 
-    /** All that may start once it is applied, less fan-outs and sub-pipelines that only go on with what they hold. */
+    /** All that may start once it is applied, except fan-outs and sub-pipelines that only resume their children. */
     Stream<StepNode> toRun() {
         return Stream.of(
-                        again.stream().flatMap(StepNode::all),
-                        reopened.stream().filter(node -> node.children().isEmpty() || node.record.outdated != null),
-                        tree.root.all().filter(node -> node.is(Phase.Pending)))
+                        toReset.stream().flatMap(StepNode::subtree),
+                        toReopen.stream()
+                                .filter(node -> node.children().isEmpty()
+                                        || node.record.marks().outdated() != null),
+                        tree.root.allNodes().filter(node -> node.is(Phase.Pending)))
                 .flatMap(nodes -> nodes);
     }
 
-    /** Why the step would only be skipped, if that is certain: something upstream holds it back, and is not taken. */
+    /** Why the step would only be skipped, if that is certain: a step upstream blocks it, and is not in the plan. */
     Optional<String> futility(StepNode step) {
-        Set<StepNode> seen = new HashSet<>();
+        Set<StepNode> visited = new HashSet<>();
         Deque<StepNode> next = new ArrayDeque<>(List.of(step));
         while (!next.isEmpty()) {
             StepNode node = next.remove();
-            if (node.fanOut != null || Conditions.looksAtFailures(node)) {
+            if (node.fanOut != null || Conditions.mayRunAfterFailure(node)) {
                 continue;
             }
             for (StepNode need : node.needs()) {
-                boolean stays = !again.contains(need) && !reopened.contains(need);
-                if (stays && need.failedHard()) {
+                boolean keepsResult = !toReset.contains(need) && !toReopen.contains(need);
+                if (keepsResult && need.failsPipeline()) {
                     return Optional.of("it needs '" + need.name + "', which failed; rerun that, or all that failed");
-                } else if (stays && need.is(Phase.Skipped) && need.local.equals(need.record.blockedBy)) {
+                } else if (keepsResult && need.is(Phase.Skipped) && need.localName.equals(need.record.blockedBy())) {
                     return Optional.of("it needs '" + need.name + "', which its condition skipped");
-                } else if (!need.passes() && seen.add(need)) {
+                } else if (!need.satisfiesNeeds() && visited.add(need)) {
                     next.add(need);
                 }
             }
@@ -184,41 +201,34 @@ final class RerunPlan {
 
     /** Running steps that the rerun will replace. */
     List<StepNode> toStop() {
-        return again.stream()
-                .filter(node -> node.is(Phase.Running) && !node.isFinal())
+        return toReset.stream()
+                .filter(node -> node.is(Phase.Running) && !node.isFinallyStep())
                 .toList();
     }
 
-    /** Not while what it replaces is running, or anything is still stopping. */
+    /** The plan must wait while a step that it replaces is running, and while anything is still stopping. */
     boolean canApply() {
-        return again.stream().noneMatch(node -> node.is(Phase.Running))
+        return toReset.stream().noneMatch(node -> node.is(Phase.Running))
                 && tree.root
-                        .all()
+                        .allNodes()
                         .noneMatch(node -> node.is(Phase.Running)
-                                && (node.record.stop != null || (node.scope.record.stop != null && !node.isFinal())));
+                                && (node.record.isStopping()
+                                        || (node.scope.record.isStopping() && !node.isFinallyStep())));
     }
 
     void apply() {
-        again.forEach(node -> tree.state.forget(node.name));
-        for (Scope scope : restarted) {
+        toReset.forEach(node -> tree.state.forget(node.name));
+        for (Scope scope : toRestart) {
             if (scope.inFinally()) {
-                scope.record.due = null;
+                // This was the timeout of its finally steps.
+                scope.record.setTimer(null);
             }
-            scope.record.stop = null;
-            scope.record.result = null;
+            scope.record.setStopReason(null);
+            scope.record.pipeline().setStepsOutcome(null);
         }
-        reopened.stream().filter(node -> node.record.phase.ended()).forEach(node -> reopen(node.record));
-        StepRecord run = tree.root.record;
-        if (run.phase.ended()) {
-            reopen(run);
+        toReopen.stream().filter(node -> node.record.hasEnded()).forEach(node -> node.record.reopen());
+        if (tree.root.record.hasEnded()) {
+            tree.root.record.reopen();
         }
-    }
-
-    private static void reopen(StepRecord record) {
-        Instant started = record.startedAt;
-        Outcome result = record.result;
-        record.reset();
-        record.startedAt = started;
-        record.result = result;
     }
 }

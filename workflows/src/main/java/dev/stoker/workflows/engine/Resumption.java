@@ -13,8 +13,8 @@ import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.Setup;
 import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptRef;
-import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Removal;
+import dev.stoker.workflows.state.RunRef;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -23,10 +23,11 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Hands the results of a closed run to the execution that reruns it. */
 public final class Resumption {
-    private static final Outcome CLOSED = Outcome.cancelled("the run was terminated");
+    private static final String TERMINATED = "the run was terminated";
 
     private Resumption() {}
 
@@ -45,69 +46,77 @@ public final class Resumption {
             boolean hasWorkspace,
             Instant now) {
         Setup old = last.setup;
-        boolean replaced = !setup.source().equals(old.source());
-        String name = setup.definition().pipeline().name();
-        if (replaced
-                && !name.equals(old.run().pipeline())
-                && !name.equals(old.definition().pipeline().name())) {
-            throw new BadValue("the definition is of the pipeline " + Texts.quote(name) + ", and the run is of "
-                    + Texts.quote(old.run().pipeline()) + "; a rerun stays with its pipeline, so start a new run");
-        }
+        checkSamePipeline(old, setup);
         Tree before = new Tree(last);
         RunState state = takeOver(before, setup, now);
-        if (replaced
-                || !Objects.equals(setup.profile(), old.profile())
-                || !Corrections.same(setup.params(), old.params())) {
+        if (isCorrected(old, setup)) {
             Corrections.apply(before, state);
         }
         Tree tree = new Tree(state);
         reruns.forEach(rerun -> checkStep(tree, rerun));
         if (setup.definition().workspace().isPresent()) {
-            refill(state, reruns, contents, old.definition().workspace().isPresent(), hasWorkspace);
+            boolean hadWorkspace = old.definition().workspace().isPresent();
+            refillWorkspace(state, reruns, contents, hadWorkspace, hasWorkspace);
         }
-        // What a later one would do depends on how the first goes.
-        reruns.stream().findFirst().flatMap(first -> futility(tree, first)).ifPresent(why -> {
-            throw new BadValue(why);
-        });
+        // Only the first rerun is checked, since what a later one would do depends on how the first goes.
+        Optional<String> futility = reruns.stream().findFirst().flatMap(first -> RequestChecks.futility(tree, first));
+        if (futility.isPresent()) {
+            throw new BadValue(futility.get());
+        }
         List<RerunPlan> plans =
                 reruns.stream().map(rerun -> RerunPlan.of(tree, rerun)).toList();
         warnOfEdits(before, tree, plans);
         if (plans.stream().allMatch(RerunPlan::isEmpty)) {
-            standStill(tree);
+            keepOutcome(tree);
         }
         return state;
     }
 
     /** Why a rerun of this step would run nothing, if that is certain. */
     public static Optional<String> futility(RunState state, Rerun rerun) {
-        return futility(new Tree(state), rerun);
+        return RequestChecks.futility(new Tree(state), rerun);
     }
 
-    private static Optional<String> futility(Tree tree, Rerun rerun) {
-        return Optional.ofNullable(rerun.step())
-                .map(tree::find)
-                .flatMap(step -> RerunPlan.from(tree, step)
-                        .futility(step)
-                        .map(why -> "a rerun of '" + step.name + "' would only skip it: " + why));
+    private static boolean hasNewDefinition(Setup old, Setup setup) {
+        return !setup.source().equals(old.source());
+    }
+
+    private static boolean isCorrected(Setup old, Setup setup) {
+        return hasNewDefinition(old, setup)
+                || !Objects.equals(setup.profile(), old.profile())
+                || !Corrections.same(setup.params(), old.params());
+    }
+
+    private static void checkSamePipeline(Setup old, Setup setup) {
+        String name = setup.definition().pipeline().name();
+        if (hasNewDefinition(old, setup)
+                && !name.equals(old.run().pipeline())
+                && !name.equals(old.definition().pipeline().name())) {
+            throw new BadValue("the definition is of the pipeline " + Texts.quote(name) + ", and the run is of "
+                    + Texts.quote(old.run().pipeline()) + "; a rerun stays with its pipeline, so start a new run");
+        }
     }
 
     private static void checkStep(Tree tree, Rerun rerun) {
         if (rerun.step() != null && tree.find(rerun.step()) == null) {
-            throw new BadValue("the run has no step " + Texts.quote(rerun.step()) + "; "
-                    + Texts.suggest(rerun.step(), Statuses.names(tree.state)));
+            throw new BadValue(RequestChecks.noSuchStep(rerun.step(), Statuses.names(tree.state)));
         }
     }
 
-    private static void refill(
-            RunState state, List<Rerun> reruns, Map<String, byte[]> contents, boolean hadOne, boolean hasIt) {
-        boolean empty = !hadOne || !hasIt;
+    private static void refillWorkspace(
+            RunState state,
+            List<Rerun> reruns,
+            Map<String, byte[]> contents,
+            boolean hadWorkspace,
+            boolean hasWorkspace) {
+        boolean empty = !hadWorkspace || !hasWorkspace;
         if (empty) {
             LostFiles.mark(state);
         }
         List<String> writers = LostFiles.refill(state, reruns, contents);
-        String why = hadOne ? "the earlier run's workspace is gone" : "the earlier run had no workspace";
+        String why = hadWorkspace ? "the earlier run's workspace is gone" : "the earlier run had no workspace";
         if (!writers.isEmpty()) {
-            state.warn(why + ", so these steps run again to fill it, with what follows them: " + listed(writers));
+            state.warn(why + ", so these steps run again to fill it, with what follows them: " + joinNames(writers));
         } else if (empty) {
             state.warn(why + ", so this rerun starts with an empty one;"
                     + " if it needs the files of a step that does not name the workspace, rerun from that step");
@@ -118,29 +127,29 @@ public final class Resumption {
         Set<StepNode> toRun = plans.stream().flatMap(RerunPlan::toRun).collect(toSet());
         List<String> kept = Corrections.edited(before, tree).stream()
                 .filter(node -> !toRun.contains(node))
-                .map(StepNode::family)
+                .map(StepNode::nameWithoutIndexes)
                 .distinct()
                 .toList();
         if (!kept.isEmpty()) {
             tree.state.warn("these steps have changed or have other parameters, and keep their earlier results"
                     + " unless a rerun names them with --step: "
-                    + listed(kept));
+                    + joinNames(kept));
         }
     }
 
     /** With nothing to run, there is no news for the webhooks; but a correction may have changed the run's outputs. */
-    private static void standStill(Tree tree) {
-        tree.state.notified.addAll(List.of(Notify.SUCCESS, Notify.FAILURE));
-        if (tree.root.record.phase == Phase.Succeeded) {
+    private static void keepOutcome(Tree tree) {
+        tree.state.markOutcomeNotified();
+        if (tree.root.record.phase() == Phase.Succeeded) {
             Outcome outcome = SubPipelines.outputs(tree.state, tree.root);
             if (outcome.phase() != Phase.Succeeded) {
                 throw new BadValue(String.valueOf(outcome.message()));
             }
-            tree.root.record.outputs = outcome.outputs();
+            tree.root.record.setOutputs(outcome.outputs());
         }
     }
 
-    private static String listed(List<String> names) {
+    private static String joinNames(List<String> names) {
         return Texts.cut(String.join(", ", names), 300);
     }
 
@@ -152,46 +161,34 @@ public final class Resumption {
         state.sessions.putAll(last.sessions);
         state.appliedRequests.addAll(last.appliedRequests);
         Duration deadline = setup.definition().pipeline().deadline();
-        Instant started = last.record("").startedAt;
+        Instant started = last.root().startedAt();
         if (deadline != null && started != null && started.plus(deadline).isBefore(now)) {
-            // Whoever reruns it now knows that it is late.
+            // Whoever reruns it now knows that it is late, so the webhooks need not hear of that.
             state.notified.add(Notify.DEADLINE);
         }
         Map<String, StepRecord> records = new TreeMap<>(state.steps);
         records.putAll(state.sessions);
         records.forEach((name, record) -> {
-            AttemptStatus open = record.openAttempt();
             StepNode node = tree.find(name);
-            if (open != null && (node != null || state.sessions.containsKey(name))) {
-                record.replaceLastAttempt(open.ended(CLOSED, now));
-                Integer size = record.pool == null || node == null
-                        ? null
-                        : node.scope.pipeline.pools().get(record.pool);
-                state.removals.put(
-                        name,
-                        new Removal(
-                                new AttemptRef(setup.run(), name, open.number()),
-                                null,
-                                record.pool,
-                                size,
-                                null,
-                                null,
-                                record.placement));
+            if (record.attempts().hasOpen() && (node != null || state.sessions.containsKey(name))) {
+                state.removals.put(name, removal(setup.run(), name, record, node));
+                record.attempts().endOpen(Outcome.cancelled(TERMINATED), now);
             }
-            if (record.phase == Phase.Running) {
-                record.phase = Phase.Cancelled;
-                record.message = CLOSED.message();
+            record.abandon(TERMINATED);
+            if (hasNewDefinition(last.setup, setup)) {
+                // Raised memory is forgotten too, since a corrected definition may ask for less, or for more.
+                record.attempts().setRetryCounts(RetryCounts.NONE);
             }
-            record.unsent = false;
-            record.placement = null;
-            record.decision = null;
-            record.due = null;
-            record.stop = null;
         });
-        // A corrected definition may ask for less memory, or more.
-        if (!setup.source().equals(last.setup.source())) {
-            records.values().forEach(record -> record.spent = RetryCounts.NOTHING);
-        }
         return state;
+    }
+
+    /** {@code node} is null for a session or a cluster. */
+    private static Removal removal(RunRef run, String name, StepRecord record, @Nullable StepNode node) {
+        if (node != null) {
+            return AttemptSpecs.removal(run, node);
+        }
+        return Removal.of(new AttemptRef(run, name, record.attempts().currentNumber()))
+                .on(record.attempts().placement());
     }
 }

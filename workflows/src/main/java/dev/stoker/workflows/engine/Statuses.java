@@ -6,11 +6,9 @@ import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptStatus;
-import dev.stoker.workflows.state.RunRef;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a run's state to users. */
@@ -19,7 +17,7 @@ public final class Statuses {
 
     /** Every name that a rerun can start from. */
     public static List<String> names(RunState state) {
-        return new Tree(state).root.all().map(node -> node.name).toList();
+        return new Tree(state).root.allNodes().map(node -> node.name).toList();
     }
 
     public static RunStatus of(RunState state) {
@@ -28,104 +26,90 @@ public final class Statuses {
 
     static RunStatus of(Tree tree) {
         RunState state = tree.state;
-        RunRef run = state.setup.run();
-        StepRecord own = tree.root.record;
-        boolean closed = state.closedAt != null;
-        // Temporal closes a run as cancelled however late the cancel came, and the two must agree.
-        boolean late = state.cancelRequested && own.phase != Phase.Cancelled;
-        return new RunStatus(
-                run.id(),
-                run.pipeline(),
-                !closed ? Phase.Running : late ? Phase.Cancelled : own.phase,
-                own.cause,
-                !closed
-                        ? doing(state, own)
-                        : late
-                                ? "the run was cancelled after its steps had "
-                                        + (own.message == null ? "succeeded" : "failed: " + own.message)
-                                : own.message,
-                run.on(),
-                run.namespace(),
-                run.key(),
-                own.startedAt,
-                state.closedAt,
-                state.paused,
-                own.phase.ended() ? own.due : null,
-                null,
-                null,
-                state.setup.params(),
-                own.outputs,
-                Stream.concat(state.warnings.stream(), ResultWarnings.of(tree).stream())
-                        .toList(),
-                tree.root
-                        .all()
-                        .filter(node -> node.items.isEmpty())
-                        .map(node -> step(state, node))
-                        .toList(),
-                state.sessions.entrySet().stream()
-                        .filter(each -> !each.getValue().attempts.isEmpty())
-                        .map(each -> session(each.getKey(), each.getValue()))
-                        .toList());
+        StepRecord run = tree.root.record;
+        List<String> warnings = new ArrayList<>(state.warnings);
+        warnings.addAll(ResultWarnings.of(tree));
+        RunStatus.Builder status = RunStatus.builder(state.setup.run(), run.phase())
+                .cause(run.cause())
+                .message(run.message())
+                .startedAt(run.startedAt())
+                .endedAt(state.closedAt)
+                .paused(state.paused)
+                .heldUntil(run.heldUntil())
+                .params(state.setup.params())
+                .outputs(run.outputs())
+                .warnings(List.copyOf(warnings))
+                .steps(steps(tree))
+                .sessions(sharedTargets(state));
+        if (state.closedAt == null) {
+            status.phase(Phase.Running).message(messageWhileOpen(state));
+        } else if (state.cancelRequested && run.phase() != Phase.Cancelled) {
+            // Temporal closes a run as cancelled however late the cancel came, and the two must agree.
+            String ending = run.message() == null ? "succeeded" : "failed: " + run.message();
+            status.phase(Phase.Cancelled).message("the run was cancelled after its steps had " + ending);
+        }
+        return status.build();
     }
 
-    private static StepStatus session(String name, StepRecord record) {
-        AttemptStatus open = record.openAttempt();
-        return new StepStatus(
-                name,
-                open == null ? record.phase : open.phase(),
-                record.cause,
-                open == null ? record.message : open.message(),
-                List.of(),
-                Map.of(),
-                record.attempts,
-                record.startedAt,
-                record.endedAt,
-                false,
-                false,
-                List.of(),
-                null);
-    }
-
-    private static @Nullable String doing(RunState state, StepRecord own) {
-        if (own.phase.ended()) {
-            return own.due == null
-                    ? RunStatus.CLEANING_UP
-                    : "held open for a rerun until " + own.due.truncatedTo(ChronoUnit.SECONDS) + ": " + own.message;
-        } else if (state.cancelRequested && own.result != null) {
+    private static @Nullable String messageWhileOpen(RunState state) {
+        StepRecord run = state.root();
+        if (run.heldUntil() != null) {
+            return "held open for a rerun until " + run.heldUntil().truncatedTo(ChronoUnit.SECONDS) + ": "
+                    + run.message();
+        } else if (run.hasEnded()) {
+            return RunStatus.CLEANING_UP;
+        } else if (state.cancelRequested && run.pipeline().stepsOutcome() != null) {
             return "cancelled, and waiting for its finally steps; stoker cancel --force does not wait";
         } else if (state.cancelRequested) {
             return "stopping: " + Engine.CANCELLED.message();
-        } else if (own.stop != null) {
-            return "stopping: " + own.stop.message();
+        } else if (run.stopReason() != null) {
+            return "stopping: " + run.stopReason().message();
         }
         return state.paused ? "paused" : null;
     }
 
+    /** A fan-out that has items is listed as those items. */
+    private static List<StepStatus> steps(Tree tree) {
+        return tree.root
+                .allNodes()
+                .filter(node -> node.items.isEmpty())
+                .map(node -> step(tree.state, node))
+                .toList();
+    }
+
+    private static List<StepStatus> sharedTargets(RunState state) {
+        return state.sessions.entrySet().stream()
+                .filter(entry -> !entry.getValue().attempts().list().isEmpty())
+                .map(entry -> builder(entry.getKey(), entry.getValue()).build())
+                .toList();
+    }
+
     private static StepStatus step(RunState state, StepNode node) {
         StepRecord record = node.record;
-        AttemptStatus open = record.openAttempt();
-        String message = open == null
-                ? record.message
-                : record.stop == null ? open.message() : "stopping: " + record.stop.message();
+        StepStatus.Builder status = builder(node.name, record)
+                .needs(node.needs().stream().map(need -> need.name).toList())
+                .outputs(record.outputs())
+                .cached(record.cached())
+                .awaitsApproval(node.isApproval() && node.is(Phase.Running))
+                .lastLines(record.lastLines());
         if (node.is(Phase.Pending) && state.paused) {
-            message = "the run is paused";
+            status.message("the run is paused");
+        } else if (record.attempts().hasOpen() && record.stopReason() != null) {
+            status.message("stopping: " + record.stopReason().message());
         }
-        String prefix = node.scope.owner == null ? "" : node.scope.name() + "/";
-        return new StepStatus(
-                node.name,
-                open == null ? record.phase : open.phase(),
-                record.cause,
-                message,
-                node.scope.graph.needs(node.local).stream()
-                        .map(need -> prefix + need)
-                        .toList(),
-                record.outputs,
-                record.attempts,
-                record.startedAt,
-                record.endedAt,
-                record.cached,
-                node.isApproval() && node.is(Phase.Running),
-                record.lastLines,
-                null);
+        return status.build();
+    }
+
+    /** While an attempt is open, its phase and message are shown in place of the record's. */
+    private static StepStatus.Builder builder(String name, StepRecord record) {
+        AttemptStatus open = record.attempts().open();
+        Phase phase = open == null ? record.phase() : open.phase();
+        String message = open == null ? record.message() : open.message();
+        return StepStatus.builder(name, phase)
+                .cause(record.cause())
+                .message(message)
+                .attempts(record.attempts().list())
+                .startedAt(record.startedAt())
+                .endedAt(record.endedAt());
     }
 }

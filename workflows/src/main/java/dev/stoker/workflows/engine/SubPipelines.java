@@ -3,10 +3,11 @@ package dev.stoker.workflows.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.definitions.BadValue;
-import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Variables;
+import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Outputs;
@@ -19,25 +20,30 @@ import java.util.Map;
 final class SubPipelines {
     private SubPipelines() {}
 
-    static Pipeline of(RunState state, StepNode step) {
-        return state.setup.definition().unit(Tree.innerPath(step)).pipeline();
+    /** The path of the file that a step calls. */
+    static String path(StepNode step) {
+        return Locations.resolve(/* file= */ step.scope.path, /* path= */ ((StepKind.PipelineCall) step.kind).file());
     }
 
-    /** Throws {@link BadValue}. */
+    static Pipeline of(RunState state, StepNode step) {
+        return state.setup.definition().file(path(step)).pipeline();
+    }
+
+    /** The parameters of a step's sub-pipeline, with their defaults. Throws {@link BadValue}. */
     static Map<String, Object> params(RunState state, StepNode step) {
         Object given = ((Map<?, ?>) requireNonNull(step.step.task().get("pipeline"))).get("params");
         return ParamValues.resolve(
                 of(state, step).params(),
                 given == null ? Map.of() : (Map<?, ?>) Template.fill(given, StepVariables.of(state, step), true),
                 state.setup.facts(),
-                (name, wrong) -> {
-                    throw wrong;
+                (name, problem) -> {
+                    throw problem;
                 });
     }
 
     /** The outcome of a pipeline, the run's own too, whose steps have succeeded. */
     static Outcome outputs(RunState state, Scope scope) {
-        Variables variables = new StepVariables(state.setup.facts(), scope, null);
+        Variables variables = StepVariables.of(state, scope);
         Map<String, String> outputs = new LinkedHashMap<>();
         try {
             scope.pipeline
@@ -47,14 +53,8 @@ final class SubPipelines {
         } catch (BadValue e) {
             return Outcome.failed(Cause.Expression, "the pipeline's outputs: " + e.explained());
         }
-        return bytes(outputs) > Outputs.TEXT_BYTES
+        return ResultBudget.bytes(outputs) > Outputs.TEXT_BYTES
                 ? Outcome.failed(Cause.BadOutput, "the pipeline's outputs pass the size limit of 256 KiB")
                 : Outcome.succeeded(outputs);
-    }
-
-    static long bytes(Map<String, String> outputs) {
-        return outputs.entrySet().stream()
-                .mapToLong(output -> output.getKey().length() + (long) Texts.bytes(output.getValue()))
-                .sum();
     }
 }

@@ -1,15 +1,10 @@
 package dev.stoker.workflows.engine;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.Values;
-import dev.stoker.definitions.model.Definition;
-import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.run.Graph;
 import dev.stoker.workflows.engine.state.RunState;
-import dev.stoker.workflows.engine.state.StepRecord;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -23,12 +18,12 @@ final class Tree {
     final Scope root;
 
     private final Map<String, StepNode> byName = new HashMap<>();
-    private final Map<String, Graph> graphs = new HashMap<>();
-    private final IdentityHashMap<Step, Map<String, String>> files = new IdentityHashMap<>();
+    private final Map<String, Graph> graphsByPath = new HashMap<>();
+    private final IdentityHashMap<Step, Map<String, String>> filesByStep = new IdentityHashMap<>();
 
     Tree(RunState state) {
         this.state = state;
-        this.root = scope("", state.setup.params(), state.record(""), null);
+        this.root = buildScope("", null);
     }
 
     @Nullable
@@ -40,22 +35,21 @@ final class Tree {
         return byName.size();
     }
 
-    /** Adds the items or inner steps that the node's record calls for. */
-    void grow(StepNode node) {
-        List<Object> values = node.record.items;
-        Map<String, Object> params = node.record.params;
+    /** Adds the items, or the steps of the sub-pipeline, that the node's record calls for. */
+    void expand(StepNode node) {
+        List<Object> values = node.record.fanOut().items();
         if (node.isFanOut() && values != null) {
             node.items = IntStream.range(0, values.size())
-                    .mapToObj(i -> item(node, i, values.get(i)))
+                    .mapToObj(index -> buildItem(node, index, values.get(index)))
                     .toList();
-        } else if (node.isPipeline() && params != null) {
-            node.inner = scope(innerPath(node), params, node.record, node);
+        } else if (node.callsPipeline() && node.record.pipeline().params() != null) {
+            node.subPipeline = buildScope(SubPipelines.path(node), node);
         }
     }
 
     /** The hashes of the shipped files that a step's text names, by their paths. */
     Map<String, String> filesOf(Step step) {
-        return files.computeIfAbsent(step, absent -> {
+        return filesByStep.computeIfAbsent(step, absent -> {
             String text = step.task().toString();
             Map<String, String> named = new HashMap<>(state.setup.definition().files());
             named.keySet().removeIf(path -> !text.contains(path.substring(path.lastIndexOf('/') + 1)));
@@ -63,37 +57,28 @@ final class Tree {
         });
     }
 
-    static String innerPath(StepNode node) {
-        Map<?, ?> pipeline = (Map<?, ?>) requireNonNull(node.step.task().get("pipeline"));
-        return Locations.resolve(node.scope.path, String.valueOf(pipeline.get("file")));
-    }
-
-    private StepNode item(StepNode fanOut, int index, Object value) {
-        String name = fanOut.name + "[" + index + "]";
-        StepRecord record = state.record(name);
-        String hash = Texts.hash(Values.text(Values.normal(value)), 8);
-        if (!hash.equals(record.item)) {
-            state.forget(name);
-            record.item = hash;
+    private StepNode buildItem(StepNode fanOut, int index, Object value) {
+        StepNode item = new StepNode(fanOut, index, state);
+        String hash = Texts.hash(Values.text(Values.normalize(value)), 8);
+        if (!hash.equals(item.record.fanOut().itemHash())) {
+            // A rerun has put another value at this index, so any earlier result is not this item's.
+            state.forget(item.name);
+            item.record.fanOut().setItemHash(hash);
         }
-        return add(new StepNode(name, fanOut.local, fanOut.step, fanOut.scope, record, fanOut, index));
+        return register(item);
     }
 
-    private Scope scope(String path, Map<String, Object> params, StepRecord record, @Nullable StepNode owner) {
-        Definition.Unit unit = state.setup.definition().unit(path);
-        Map<String, Step> steps = unit.pipeline().allSteps();
-        Scope scope =
-                new Scope(path, unit, graphs.computeIfAbsent(path, absent -> Graph.of(steps)), params, record, owner);
-        steps.forEach((local, step) -> {
-            String name = owner == null ? local : owner.name + "/" + local;
-            scope.nodes.put(local, add(new StepNode(name, local, step, scope, state.record(name), null, 0)));
-        });
+    private Scope buildScope(String path, @Nullable StepNode owner) {
+        Map<String, Step> steps = state.setup.definition().file(path).pipeline().allSteps();
+        Graph graph = graphsByPath.computeIfAbsent(path, absent -> Graph.of(steps));
+        Scope scope = new Scope(state, path, graph, owner);
+        steps.forEach((name, step) -> scope.nodes.put(name, register(new StepNode(scope, name, step, state))));
         return scope;
     }
 
-    private StepNode add(StepNode node) {
+    private StepNode register(StepNode node) {
         byName.put(node.name, node);
-        grow(node);
+        expand(node);
         return node;
     }
 }

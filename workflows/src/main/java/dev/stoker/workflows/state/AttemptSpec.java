@@ -1,10 +1,10 @@
 package dev.stoker.workflows.state;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.EnvValue;
+import dev.stoker.definitions.model.SparkTarget;
+import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.model.Workspace;
 import dev.stoker.definitions.run.Role;
@@ -98,32 +98,22 @@ public record AttemptSpec(
     }
 
     public Role role() {
-        return task.spark() == null || task.spark().runsInSession() ? Role.STEP : Role.DRIVER;
+        StepKind kind = task.kind();
+        boolean relaysToSession =
+                kind instanceof StepKind.SparkJob job && job.target() instanceof SparkTarget.InSession;
+        return kind.usesSpark() && !relaysToSession ? Role.DRIVER : Role.STEP;
     }
 
     public AttemptSpec withTask(Task other) {
-        return new AttemptSpec(
-                ref,
-                other,
-                memory,
-                files,
-                source,
-                workspace,
-                wanted,
-                poolSize,
-                adopted,
-                mayBeCached,
-                session,
-                traceparent,
-                placement,
-                declared);
+        return toBuilder().task(other).build();
     }
 
     /** Whether the workflow waits to hear that it has started. */
     public boolean startMatters() {
-        return task.timeout() != null
-                || (task.spark() != null
-                        && (task.spark().servesSession() || task.spark().holdsCluster()));
+        return switch (task.kind().tag()) {
+            case SESSION_SERVER, CLUSTER_HOLDER -> true;
+            case CONTAINER, SPARK_JOB, APPROVAL, SUB_PIPELINE -> task.timeout() != null;
+        };
     }
 
     /** A container step's memory, if it has a limit. */
@@ -132,11 +122,137 @@ public record AttemptSpec(
     }
 
     public SparkSizing sizing(Role role) {
-        return SparkSizing.of(requireNonNull(task.spark()), role, memory);
+        return SparkSizing.of(task.requireSpark(), role, memory);
     }
 
     /** Marks both ends of a log line that is an output. It differs by attempt, so that data which a step prints cannot forge one. */
     public String outputMark() {
         return "::output-" + Texts.hash(ref.name(), 12) + "::";
+    }
+
+    public static Builder builder(AttemptRef ref, Task task) {
+        return new Builder(ref, task);
+    }
+
+    public Builder toBuilder() {
+        return new Builder(ref, task)
+                .memory(memory)
+                .files(files)
+                .source(source)
+                .workspace(workspace)
+                .wanted(wanted)
+                .poolSize(poolSize)
+                .adopted(adopted)
+                .mayBeCached(mayBeCached)
+                .session(session)
+                .traceparent(traceparent)
+                .placement(placement)
+                .declared(declared);
+    }
+
+    /** Whatever is not set is null, false or empty. */
+    public static final class Builder {
+        private final AttemptRef ref;
+        private Task task;
+        private Map<Role, Size> memory = Map.of();
+        private Map<String, ShippedFile> files = Map.of();
+        private String source = "";
+        private @Nullable Workspace workspace;
+        private List<String> wanted = List.of();
+        private @Nullable Integer poolSize;
+        private boolean adopted;
+        private boolean mayBeCached;
+        private @Nullable InSession session;
+        private @Nullable String traceparent;
+        private @Nullable Placement placement;
+        private List<String> declared = List.of();
+
+        private Builder(AttemptRef ref, Task task) {
+            this.ref = ref;
+            this.task = task;
+        }
+
+        public Builder task(Task task) {
+            this.task = task;
+            return this;
+        }
+
+        public Builder memory(Map<Role, Size> memory) {
+            this.memory = memory;
+            return this;
+        }
+
+        public Builder files(Map<String, ShippedFile> files) {
+            this.files = files;
+            return this;
+        }
+
+        public Builder source(String source) {
+            this.source = source;
+            return this;
+        }
+
+        public Builder workspace(@Nullable Workspace workspace) {
+            this.workspace = workspace;
+            return this;
+        }
+
+        public Builder wanted(List<String> wanted) {
+            this.wanted = wanted;
+            return this;
+        }
+
+        public Builder poolSize(@Nullable Integer poolSize) {
+            this.poolSize = poolSize;
+            return this;
+        }
+
+        public Builder adopted(boolean adopted) {
+            this.adopted = adopted;
+            return this;
+        }
+
+        public Builder mayBeCached(boolean mayBeCached) {
+            this.mayBeCached = mayBeCached;
+            return this;
+        }
+
+        public Builder session(@Nullable InSession session) {
+            this.session = session;
+            return this;
+        }
+
+        public Builder traceparent(@Nullable String traceparent) {
+            this.traceparent = traceparent;
+            return this;
+        }
+
+        public Builder placement(@Nullable Placement placement) {
+            this.placement = placement;
+            return this;
+        }
+
+        public Builder declared(List<String> declared) {
+            this.declared = declared;
+            return this;
+        }
+
+        public AttemptSpec build() {
+            return new AttemptSpec(
+                    ref,
+                    task,
+                    memory,
+                    files,
+                    source,
+                    workspace,
+                    wanted,
+                    poolSize,
+                    adopted,
+                    mayBeCached,
+                    session,
+                    traceparent,
+                    placement,
+                    declared);
+        }
     }
 }

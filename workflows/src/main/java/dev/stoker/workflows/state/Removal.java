@@ -4,7 +4,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The order to stop an attempt and remove what it made.
+ * The command to stop an attempt and remove what it made.
  *
  * @param keepUntil until when its ended pod is kept for debugging
  * @param pool the pool whose slot it may hold
@@ -25,6 +25,14 @@ public record Removal(
 
     public Removal after(@Nullable AttemptStatus attempt, @Nullable Trace ofRun) {
         return new Removal(ref, keepUntil, pool, poolSize, attempt, ofRun, placement);
+    }
+
+    public Removal inPool(@Nullable String name, @Nullable Integer size) {
+        return new Removal(ref, keepUntil, name, size, ended, trace, placement);
+    }
+
+    public Removal keptUntil(Instant until) {
+        return new Removal(ref, until, pool, poolSize, ended, trace, placement);
     }
 
     public Removal on(@Nullable Placement cluster) {

@@ -50,7 +50,7 @@ class EngineTest {
                 .finish();
         assertThat(run.phases()).isEqualTo("a:Failed b:Skipped c:Skipped other:Succeeded");
         assertThat(run.step("c").message()).isEqualTo("it needs 'b', which was skipped because 'a' failed");
-        assertThat(run.state.record("").message).isEqualTo("step 'a' failed (ExitCode): exited with code 1");
+        assertThat(run.state.root().message()).isEqualTo("step 'a' failed (ExitCode): exited with code 1");
     }
 
     @Test

@@ -196,7 +196,7 @@ public final class Simulation implements Effects {
 
     Phase outcome() {
         assertThat(engine.isDone()).as(() -> Json.pretty(engine.status())).isTrue();
-        return state.record("").phase;
+        return state.root().phase();
     }
 
     StepStatus step(String name) {

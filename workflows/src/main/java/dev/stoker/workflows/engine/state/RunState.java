@@ -9,6 +9,7 @@ import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.state.Removal;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -17,13 +18,16 @@ import org.jspecify.annotations.Nullable;
 /** Everything about a run that must survive continue-as-new, or be handed to a rerun. The rest is derived from it. */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public final class RunState {
-    private static final int WARNINGS = 20;
+    /** The name of the record of the run as a whole. */
+    public static final String ROOT = "";
+
+    private static final int MAX_WARNINGS = 20;
     private static final int MAX_APPLIED_REQUESTS = 100;
 
     public final Setup setup;
-    /** By full name, such as {@code load[2]/check}. The run's own is under "". */
+    /** By full name, such as {@code load[2]/check}. The run's own is under {@link #ROOT}. */
     public final NavigableMap<String, StepRecord> steps = new TreeMap<>();
-    /** By full name, such as {@code session:warm}, the sessions that a step has needed. */
+    /** By full name, such as {@code session:warm}, the sessions and clusters that a step has needed. */
     public final NavigableMap<String, StepRecord> sessions = new TreeMap<>();
 
     /** By step, the clean-up that was ordered and has not finished. */
@@ -50,7 +54,7 @@ public final class RunState {
 
     /** The record of the run as a whole. */
     public StepRecord root() {
-        return record("");
+        return record(ROOT);
     }
 
     /** Whether a request with this id has been applied. One with no id never counts as a duplicate. */
@@ -79,8 +83,13 @@ public final class RunState {
     /** Forgets a step's result, and those of its items and inner steps. */
     public void forget(String name) {
         record(name).reset();
-        steps.subMap(name + "[", name + "\\").values().forEach(StepRecord::reset);
-        steps.subMap(name + "/", name + "0").values().forEach(StepRecord::reset);
+        recordsWithPrefix(name + "[").forEach(StepRecord::reset);
+        recordsWithPrefix(name + "/").forEach(StepRecord::reset);
+    }
+
+    /** The map is sorted, and no name holds the highest character, so these names form one range. */
+    private Collection<StepRecord> recordsWithPrefix(String prefix) {
+        return steps.subMap(prefix, prefix + Character.MAX_VALUE).values();
     }
 
     public void warn(String warning) {
@@ -88,7 +97,7 @@ public final class RunState {
         if (!warnings.contains(text)) {
             warnings.add(text);
         }
-        if (warnings.size() > WARNINGS) {
+        if (warnings.size() > MAX_WARNINGS) {
             warnings.remove(0);
         }
     }

@@ -2,110 +2,168 @@ package dev.stoker.workflows.engine.state;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonValue;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.definitions.run.RetryCounts;
 import dev.stoker.workflows.api.Decision;
 import dev.stoker.workflows.state.AttemptRef;
-import dev.stoker.workflows.state.AttemptStatus;
-import dev.stoker.workflows.state.Placement;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The stored state of a step, an item, or a pipeline as a whole. */
-@JsonInclude(JsonInclude.Include.NON_DEFAULT)
+/**
+ * The lasting state of a step, an item, a session or cluster, or a pipeline as a whole. This class holds what they all
+ * have: a phase, a result and one timer. What only some kinds have is in its parts.
+ */
 public final class StepRecord {
-    private static final int KEPT_ATTEMPTS = 50;
+    private final AttemptRecord attempts = new AttemptRecord();
+    private final FanOutRecord fanOut = new FanOutRecord();
+    private final PipelineRecord pipeline = new PipelineRecord();
+    private final RerunMarks marks = new RerunMarks();
 
-    /** Why the next rerun must take a step, whatever it was asked for. */
-    public enum Outdated {
-        /** A corrected definition has added it. */
-        ADDED,
-        /** Its result cannot stand, and neither can those that follow it. */
-        CHANGED
+    private Phase phase = Phase.Pending;
+    private @Nullable Cause cause;
+    private @Nullable String message;
+    private Map<String, String> outputs = Map.of();
+    private List<String> lastLines = List.of();
+    private boolean cached;
+    private @Nullable Instant startedAt;
+    private @Nullable Instant endedAt;
+    private @Nullable String blockedBy;
+    private @Nullable Instant timer;
+    private @Nullable Outcome stopReason;
+    private @Nullable Decision earlyDecision;
+
+    public AttemptRecord attempts() {
+        return attempts;
     }
 
-    /** Here Pending always means not begun. */
-    public Phase phase = Phase.Pending;
+    public FanOutRecord fanOut() {
+        return fanOut;
+    }
 
-    public @Nullable Cause cause;
-    public @Nullable String message;
-    public Map<String, String> outputs = Map.of();
-    public List<String> lastLines = List.of();
-    public boolean cached;
-    /** Whether a rerun has replaced a result from the cache. */
-    public boolean cacheRefused;
+    public PipelineRecord pipeline() {
+        return pipeline;
+    }
 
-    public @Nullable Instant startedAt;
-    public @Nullable Instant endedAt;
-    /** The next deadline: a timeout, the time of a retry, or the end of a hold. */
-    public @Nullable Instant due;
-    /** How it is to end, once what it started has stopped. */
-    public @Nullable Outcome stop;
+    public RerunMarks marks() {
+        return marks;
+    }
+
+    /** Here Pending always means not begun. A step whose pod is pending is Running. */
+    public Phase phase() {
+        return phase;
+    }
+
+    public boolean hasEnded() {
+        return phase.ended();
+    }
+
+    public @Nullable Cause cause() {
+        return cause;
+    }
+
+    public @Nullable String message() {
+        return message;
+    }
+
+    public void setMessage(String message) {
+        this.message = message;
+    }
+
+    public Map<String, String> outputs() {
+        return outputs;
+    }
+
+    public void setOutputs(Map<String, String> outputs) {
+        this.outputs = outputs;
+    }
+
+    public List<String> lastLines() {
+        return lastLines;
+    }
+
+    public void setLastLines(List<String> lastLines) {
+        this.lastLines = lastLines;
+    }
+
+    public boolean cached() {
+        return cached;
+    }
+
+    public @Nullable Instant startedAt() {
+        return startedAt;
+    }
+
+    public @Nullable Instant endedAt() {
+        return endedAt;
+    }
+
     /** For a skipped step, the step whose end began the chain of skips. */
-    public @Nullable String blockedBy;
+    public @Nullable String blockedBy() {
+        return blockedBy;
+    }
 
-    /** The latest attempts; reruns keep them. */
-    public List<AttemptStatus> attempts = List.of();
+    public void setBlockedBy(String step) {
+        blockedBy = step;
+    }
 
-    /** Whether the open attempt waits for its session, so that no runner has heard of it. */
-    public boolean unsent;
-    /** Whether the open attempt is the last, however it ends. */
-    public boolean lastTry;
+    /** When its one timer fires. The engine's {@code Deadlines} sets timers, and says what each is for. */
+    public @Nullable Instant timer() {
+        return timer;
+    }
 
-    public RetryCounts spent = RetryCounts.NOTHING;
-    /** The pool that the last attempt drew on. */
-    public @Nullable String pool;
+    public void setTimer(@Nullable Instant at) {
+        timer = at;
+    }
 
-    /** The cluster that the open attempt was sent to. */
-    public @Nullable Placement placement;
+    /** For a run that has failed, until when it is held open for a rerun. */
+    public @Nullable Instant heldUntil() {
+        return hasEnded() ? timer : null;
+    }
 
-    /** A fan-out's items, once they are known. */
-    public @Nullable List<Object> items;
-    /** An item's hash, which tells whether a rerun's item at this index is the same one. */
-    public @Nullable String item;
+    /** The outcome that it will get once all that it started has stopped, if it has been told to stop. */
+    public @Nullable Outcome stopReason() {
+        return stopReason;
+    }
 
-    /** A sub-pipeline's parameters, once it has begun. */
-    public @Nullable Map<String, Object> params;
-    /** The timeout that a sub-pipeline's step gives it, in place of its own. */
-    public @Nullable Duration timeout;
-    /** How a pipeline's steps ended, once they have and its {@code finally} has begun. */
-    public @Nullable Outcome result;
+    public boolean isStopping() {
+        return stopReason != null;
+    }
+
+    public void setStopReason(@Nullable Outcome reason) {
+        stopReason = reason;
+    }
 
     /** An approval that came before the step asked for it. */
-    public @Nullable Decision decision;
-
-    public @Nullable Outdated outdated;
-    /** Whether it succeeded with another workspace than the run now has, or with none. */
-    public boolean filesLost;
-
-    public @Nullable AttemptStatus lastAttempt() {
-        return attempts.isEmpty() ? null : attempts.get(attempts.size() - 1);
+    public @Nullable Decision earlyDecision() {
+        return earlyDecision;
     }
 
-    /** The attempt that has begun and not ended. */
-    public @Nullable AttemptStatus openAttempt() {
-        AttemptStatus last = lastAttempt();
-        return last == null || last.phase().ended() ? null : last;
+    public void setEarlyDecision(Decision decision) {
+        earlyDecision = decision;
     }
 
-    /** Opens an attempt. Only the latest are kept, so that a stream's record stays small. */
-    public void begin(AttemptRef ref, boolean onCluster, Instant now) {
-        String pod = onCluster || ref.run().namespace() == null ? null : ref.name();
-        AttemptStatus attempt = new AttemptStatus(ref.number(), Phase.Running, null, null, null, pod, now, null);
-        attempts = Stream.concat(attempts.stream().skip(attempts.size() < KEPT_ATTEMPTS ? 0 : 1), Stream.of(attempt))
-                .toList();
+    /** Marks it as running from now. */
+    public void start(Instant now) {
         phase = Phase.Running;
+        startedAt = now;
+    }
+
+    /** Marks it as running, and keeps its start time if it has one. */
+    public void startOrResume(Instant now) {
+        start(requireNonNullElse(startedAt, now));
+    }
+
+    /** Opens an attempt. One that runs on an outside cluster has no pod. */
+    public void startAttempt(AttemptRef ref, boolean onCluster, Instant now) {
+        attempts.add(ref, onCluster, now);
+        startOrResume(now);
         cause = null;
         message = null;
-        lastTry = false;
-        startedAt = requireNonNullElse(startedAt, now);
         endedAt = null;
     }
 
@@ -116,37 +174,95 @@ public final class StepRecord {
         outputs = outcome.outputs();
         cached = outcome.cached();
         endedAt = now;
-        decision = null;
-        due = null;
-        stop = null;
+        clearPending();
     }
 
-    /** Puts the attempt in place of the open one, or with null removes that. */
-    public void replaceLastAttempt(@Nullable AttemptStatus attempt) {
-        attempts = Stream.concat(attempts.subList(0, attempts.size() - 1).stream(), Stream.ofNullable(attempt))
-                .toList();
+    /** Drops whatever was under way when its workflow was closed from outside. */
+    public void abandon(String why) {
+        if (phase == Phase.Running) {
+            phase = Phase.Cancelled;
+            message = why;
+        }
+        attempts.setAwaitsTarget(false);
+        attempts.setPlacement(null);
+        clearPending();
     }
 
-    /** Back to not begun, with fresh allowances. Raised memory is kept, since the step is known to need it. */
+    /** Returns it to not begun, with fresh retry allowances. Its past attempts stay, so that their numbers go on. */
     public void reset() {
+        marks.reset(cached);
+        attempts.resetRetries();
+        fanOut.setItems(null);
+        pipeline.setParams(null);
+        pipeline.setStepsOutcome(null);
         phase = Phase.Pending;
         cause = null;
         message = null;
         outputs = Map.of();
         lastLines = List.of();
-        cacheRefused |= cached;
         cached = false;
-        decision = null;
         startedAt = null;
         endedAt = null;
-        due = null;
-        stop = null;
         blockedBy = null;
-        spent = new RetryCounts(0, 0, spent.memory());
-        items = null;
-        params = null;
-        result = null;
-        outdated = null;
-        filesLost = false;
+        clearPending();
+    }
+
+    /** Like {@link #reset}, but keeps its start time, and a pipeline that had reached {@code finally} stays there. */
+    public void reopen() {
+        Instant started = startedAt;
+        Outcome stepsOutcome = pipeline.stepsOutcome();
+        reset();
+        startedAt = started;
+        pipeline.setStepsOutcome(stepsOutcome);
+    }
+
+    private void clearPending() {
+        earlyDecision = null;
+        timer = null;
+        stopReason = null;
+    }
+
+    @JsonValue
+    StoredStep toStored() {
+        StoredStep stored = new StoredStep();
+        stored.phase = phase;
+        stored.cause = cause;
+        stored.message = message;
+        stored.outputs = outputs;
+        stored.lastLines = lastLines;
+        stored.cached = cached;
+        stored.startedAt = startedAt;
+        stored.endedAt = endedAt;
+        stored.due = timer;
+        stored.stop = stopReason;
+        stored.blockedBy = blockedBy;
+        stored.decision = earlyDecision;
+        attempts.writeTo(stored);
+        fanOut.writeTo(stored);
+        pipeline.writeTo(stored);
+        marks.writeTo(stored);
+        return stored;
+    }
+
+    @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
+    static StepRecord fromStored(StoredStep stored) {
+        StepRecord record = new StepRecord();
+        record.phase = stored.phase;
+        record.cause = stored.cause;
+        record.message = stored.message;
+        record.outputs = stored.outputs;
+        record.lastLines = stored.lastLines;
+        record.cached = stored.cached;
+        record.startedAt = stored.startedAt;
+        record.endedAt = stored.endedAt;
+        record.timer = stored.due;
+        record.stopReason = stored.stop;
+        record.blockedBy = stored.blockedBy;
+        record.earlyDecision = stored.decision;
+        record.attempts.readFrom(stored);
+        record.fanOut.readFrom(stored);
+        record.pipeline.readFrom(stored);
+        record.marks.readFrom(stored);
+        return record;
     }
 }
