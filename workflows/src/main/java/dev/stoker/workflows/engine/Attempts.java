@@ -42,7 +42,7 @@ final class Attempts {
 
     private final RunState state;
     private final Effects effects;
-    private final Deadlines deadlines;
+    private final Timers timers;
     private final AttemptSpecs specs;
     private final SharedTargets sharedTargets;
     private final BiConsumer<StepNode, Outcome> endStep;
@@ -62,13 +62,13 @@ final class Attempts {
     Attempts(
             RunState state,
             Effects effects,
-            Deadlines deadlines,
+            Timers timers,
             AttemptSpecs specs,
             SharedTargets sharedTargets,
             BiConsumer<StepNode, Outcome> endStep) {
         this.state = state;
         this.effects = effects;
-        this.deadlines = deadlines;
+        this.timers = timers;
         this.specs = specs;
         this.sharedTargets = sharedTargets;
         this.endStep = endStep;
@@ -100,7 +100,7 @@ final class Attempts {
         if (node.record.attempts().hasOpen()) {
             node.scope.addOpenAttempts(1);
             toDispatch.add(node);
-        } else if (!Deadlines.awaitsRetry(node.record)) {
+        } else if (!Timers.awaitsRetry(node.record)) {
             enqueue(node);
         }
     }
@@ -228,7 +228,7 @@ final class Attempts {
     private void stopAttempt(StepNode node, Outcome reason) {
         boolean alreadyStopping = node.record.isStopping();
         node.record.setStopReason(reason);
-        deadlines.cancel(node.name);
+        timers.cancel(node.name);
         if (awaitingTarget.remove(node)) {
             toDispatch.add(node);
         } else if (!alreadyStopping && dispatched.contains(node.name)) {
@@ -245,7 +245,7 @@ final class Attempts {
         node.record.attempts().updateOpen(queued ? Phase.Pending : Phase.Running, progress.waiting());
         Duration timeout = task(node).timeout();
         if (progress.started() && timeout != null) {
-            deadlines.startTimeout(node.name, timeout);
+            timers.startTimeout(node.name, timeout);
         }
     }
 
@@ -260,7 +260,7 @@ final class Attempts {
             closeAndRemove(node, outcome, retry.isPresent());
         }
         dispatched.remove(node.name);
-        deadlines.cancel(node.name);
+        timers.cancel(node.name);
         node.scope.addOpenAttempts(-1);
         node.filledTask = null;
         node.record.setStopReason(null);
@@ -311,7 +311,7 @@ final class Attempts {
         if (delay.isZero()) {
             enqueue(node);
         } else {
-            deadlines.scheduleRetry(node.name, delay);
+            timers.scheduleRetry(node.name, delay);
         }
     }
 

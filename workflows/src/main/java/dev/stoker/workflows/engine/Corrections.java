@@ -38,7 +38,7 @@ final class Corrections {
     static void apply(Tree before, RunState state) {
         // Records of steps that an earlier correction dropped were never checked, so they cannot be trusted.
         state.steps.forEach((name, record) -> {
-            if (!name.isEmpty() && before.find(name) == null) {
+            if (!name.equals(RunState.ROOT) && before.find(name) == null) {
                 record.reset();
             }
         });
@@ -192,7 +192,7 @@ final class Corrections {
         before.root
                 .allNodes()
                 .filter(old -> old.failsPipeline() && old.children().isEmpty())
-                .filter(old -> old.scope.owner == null && !tree.root.nodes.containsKey(old.localName))
+                .filter(old -> old.scope.isRoot() && !tree.root.nodes.containsKey(old.localName))
                 .forEach(old -> state.warn(
                         "'" + old.nameWithoutIndexes() + "' had failed, and the new definition leaves it out"));
     }
@@ -226,7 +226,7 @@ final class Corrections {
         }
     }
 
-    /** A step whose description has changed starts over, since a result of one kind is of no use to another. */
+    /** A step starts over if this text has changed, since a result of one kind is of no use to another. */
     private static String describeKind(Tree tree, StepNode node) {
         String kind =
                 switch (node.kind.tag()) {

@@ -25,7 +25,7 @@ public final class Engine {
 
     private final RunState state;
     private final Effects effects;
-    private final Deadlines deadlines;
+    private final Timers timers;
     private final Flow flow;
     private final Attempts attempts;
     private final SharedTargets sharedTargets;
@@ -36,9 +36,9 @@ public final class Engine {
         AttemptSpecs specs = new AttemptSpecs(state);
         this.state = state;
         this.effects = effects;
-        this.deadlines = new Deadlines(state, effects);
+        this.timers = new Timers(state, effects);
         this.sharedTargets = new SharedTargets(state, effects, specs);
-        this.flow = new Flow(state, effects, deadlines, specs, sharedTargets);
+        this.flow = new Flow(state, effects, timers, specs, sharedTargets);
         this.attempts = flow.attempts();
         this.reruns = new RerunQueue(state, effects, flow);
         state.removals.values().forEach(effects::remove);
@@ -61,7 +61,7 @@ public final class Engine {
     }
 
     public Optional<Instant> nextDeadline() {
-        return deadlines.next();
+        return timers.next();
     }
 
     /** Whether the run has its outcome, is not held open, and has removed every attempt. */
@@ -116,7 +116,7 @@ public final class Engine {
         reruns.discardAll();
         if (state.root().hasEnded()) {
             // This ends any hold for a rerun.
-            deadlines.cancel(RunState.ROOT);
+            timers.cancel(RunState.ROOT);
         } else {
             flow.stopPipeline(flow.tree().root, CANCELLED);
         }
@@ -155,7 +155,7 @@ public final class Engine {
 
     /** Acts on one timer that has expired. Returns false if there is none. */
     private boolean fireNextTimer() {
-        String name = deadlines.takeExpired(effects.now()).orElse(null);
+        String name = timers.takeExpired(effects.now()).orElse(null);
         if (name == null) {
             return false;
         }

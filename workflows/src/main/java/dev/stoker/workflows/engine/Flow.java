@@ -27,7 +27,7 @@ final class Flow {
 
     private final RunState state;
     private final Effects effects;
-    private final Deadlines deadlines;
+    private final Timers timers;
     private final AttemptSpecs specs;
     private final Attempts attempts;
 
@@ -37,12 +37,12 @@ final class Flow {
     private Tree tree;
     private ResultBudget budget;
 
-    Flow(RunState state, Effects effects, Deadlines deadlines, AttemptSpecs specs, SharedTargets sharedTargets) {
+    Flow(RunState state, Effects effects, Timers timers, AttemptSpecs specs, SharedTargets sharedTargets) {
         this.state = state;
         this.effects = effects;
-        this.deadlines = deadlines;
+        this.timers = timers;
         this.specs = specs;
-        this.attempts = new Attempts(state, effects, deadlines, specs, sharedTargets, this::end);
+        this.attempts = new Attempts(state, effects, timers, specs, sharedTargets, this::end);
         this.tree = new Tree(state);
         this.budget = new ResultBudget(state);
     }
@@ -105,9 +105,9 @@ final class Flow {
         }
         if (scope.inFinally()) {
             boolean tooShort = timeout.compareTo(MIN_FINALLY_TIMEOUT) < 0;
-            deadlines.startTimeout(scope.name(), tooShort ? MIN_FINALLY_TIMEOUT : timeout);
+            timers.startTimeout(scope.name(), tooShort ? MIN_FINALLY_TIMEOUT : timeout);
         } else if (!scope.record.isStopping()) {
-            deadlines.startTimeout(scope.name(), timeout);
+            timers.startTimeout(scope.name(), timeout);
         }
     }
 
@@ -203,7 +203,7 @@ final class Flow {
         node.record.setMessage(Approvals.waitingMessage(approval));
         Duration timeout = approval.timeout() != null ? approval.timeout() : task.timeout();
         if (timeout != null) {
-            deadlines.startTimeout(node.name, timeout);
+            timers.startTimeout(node.name, timeout);
         }
         Decision early = node.record.earlyDecision();
         if (early != null) {
@@ -257,7 +257,7 @@ final class Flow {
             return;
         }
         scope.record.pipeline().setStepsOutcome(GroupOutcomes.ofMainSteps(state, scope));
-        deadlines.cancel(scope.name());
+        timers.cancel(scope.name());
         enterSection(scope);
     }
 
@@ -270,7 +270,7 @@ final class Flow {
         scope.record.end(outcome, effects.now());
         Duration hold = scope.pipeline.holdOnFailure();
         if (hold != null && outcome.phase() == Phase.Failed && !state.cancelRequested) {
-            deadlines.holdRun(hold);
+            timers.holdRun(hold);
         }
     }
 

@@ -140,8 +140,7 @@ final class RerunPlan {
         next.addAll(toReopen);
         while (!next.isEmpty()) {
             StepNode node = next.remove();
-            for (String name : node.scope.graph.dependants(node.localName)) {
-                StepNode reader = node.scope.node(name);
+            for (StepNode reader : node.dependants()) {
                 if (visited.add(reader)) {
                     next.add(reader);
                     if (reader.is(Phase.Running)) {
@@ -182,7 +181,7 @@ final class RerunPlan {
         Deque<StepNode> next = new ArrayDeque<>(List.of(step));
         while (!next.isEmpty()) {
             StepNode node = next.remove();
-            if (node.fanOut != null || Conditions.mayRunAfterFailure(node)) {
+            if (node.isItem() || Conditions.mayRunAfterFailure(node)) {
                 continue;
             }
             for (StepNode need : node.needs()) {

@@ -72,11 +72,6 @@ public final class Resumption {
         return state;
     }
 
-    /** Why a rerun of this step would run nothing, if that is certain. */
-    public static Optional<String> futility(RunState state, Rerun rerun) {
-        return RequestChecks.futility(new Tree(state), rerun);
-    }
-
     private static boolean hasNewDefinition(Setup old, Setup setup) {
         return !setup.source().equals(old.source());
     }

@@ -111,7 +111,7 @@ public final class StepRecord {
         blockedBy = step;
     }
 
-    /** When its one timer fires. The engine's {@code Deadlines} sets timers, and says what each is for. */
+    /** When its one timer fires. The engine's {@code Timers} sets timers, and says what each is for. */
     public @Nullable Instant timer() {
         return timer;
     }

@@ -12,7 +12,7 @@ import java.util.PriorityQueue;
  * Sets the records' timers, and gives them back in order of time. A record has at most one timer, since its three uses
  * cannot overlap: a timeout while it runs, a retry between its attempts, and a hold after the run has failed.
  */
-final class Deadlines {
+final class Timers {
     private record Entry(Instant at, String name) {}
 
     private final RunState state;
@@ -22,7 +22,7 @@ final class Deadlines {
     private final PriorityQueue<Entry> queue =
             new PriorityQueue<>(Comparator.comparing(Entry::at).thenComparing(Entry::name));
 
-    Deadlines(RunState state, Effects effects) {
+    Timers(RunState state, Effects effects) {
         this.state = state;
         this.effects = effects;
         state.steps.forEach((name, record) -> {
