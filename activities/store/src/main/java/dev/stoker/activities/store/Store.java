@@ -54,13 +54,9 @@ public final class Store {
         return StoreAddress.fromEnvironment(env).open(env);
     }
 
-    /** See {@link StoreAddress#openCopy}. */
+    /** Kept for plug-ins; see {@link StoreAddress#openCopy}. */
     public static Store elsewhere(Map<String, String> env, String name, @Nullable Remote remote) {
         return new StoreAddress(name).openCopy(env, "", remote);
-    }
-
-    public static Store elsewhere(Map<String, String> env, String name, String origin, @Nullable Remote remote) {
-        return new StoreAddress(name).openCopy(env, origin, remote);
     }
 
     public StoreLayout layout() {
@@ -224,10 +220,6 @@ public final class Store {
 
     public void writeJson(Path file, Object value) throws IOException {
         new AtomicWriter(layout).writeJson(file, value);
-    }
-
-    public static boolean isFile(Path path) {
-        return Disk.isFile(path);
     }
 
     /** Kept for plug-ins; see {@link Disk#readJson}. */
