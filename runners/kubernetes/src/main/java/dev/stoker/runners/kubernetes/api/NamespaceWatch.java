@@ -91,7 +91,7 @@ public final class NamespaceWatch implements AutoCloseable {
                     .list()
                     .getItems());
         } catch (KubernetesClientException e) {
-            if (ApiError.of(e) == ApiError.PASSING) {
+            if (ApiError.isTransient(e)) {
                 throw e;
             }
             LOG.warn(

@@ -51,7 +51,7 @@ final class StartedPods {
                             .withFields(Map.of("reason", "Started", "involvedObject.kind", "Pod")),
                     event -> found.add(event.getInvolvedObject().getName()));
         } catch (KubernetesClientException e) {
-            if (ApiError.of(e) == ApiError.PASSING) {
+            if (ApiError.isTransient(e)) {
                 throw e;
             }
             LOG.warn("cannot read Events, so a pod that was deleted unseen may be made again: {}", ApiError.message(e));
