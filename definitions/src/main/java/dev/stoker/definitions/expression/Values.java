@@ -69,8 +69,4 @@ public final class Values {
             throw new BadValue("it builds more than the limit of " + (Limits.EXPRESSION_SIZE >> 20) + " MiB of values");
         }
     }
-
-    public static Object normal(@Nullable Object value) {
-        return normalize(value);
-    }
 }

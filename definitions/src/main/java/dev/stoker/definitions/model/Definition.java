@@ -34,17 +34,6 @@ public record Definition(
         this(pipelineFiles, files, large, EXACT);
     }
 
-    /** The former name of {@link PipelineFile}. */
-    public interface Unit {
-        String ALL_OUTPUTS = "*";
-
-        Pipeline pipeline();
-
-        Map<String, List<String>> reads();
-
-        Map<String, Step> sessions();
-    }
-
     /** The file at a path from the main file's folder. The main file's own path is "". */
     public PipelineFile file(String path) {
         return requireNonNull(pipelineFiles.get(path), path);
@@ -66,10 +55,5 @@ public record Definition(
         return pipelineFiles.values().stream()
                 .flatMap(file -> file.pipeline().allSteps().values().stream())
                 .anyMatch(step -> step.kind().usesSpark());
-    }
-
-    /** The former name of {@link #file}. */
-    public PipelineFile unit(String path) {
-        return file(path);
     }
 }

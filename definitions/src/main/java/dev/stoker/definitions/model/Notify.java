@@ -24,8 +24,4 @@ public record Notify(
     public boolean subscribesTo(String event) {
         return when.isEmpty() ? !event.equals(SUCCESS) : when.contains(event);
     }
-
-    public boolean hears(String event) {
-        return subscribesTo(event);
-    }
 }

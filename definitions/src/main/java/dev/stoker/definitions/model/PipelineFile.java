@@ -13,8 +13,7 @@ import java.util.Map;
 public record PipelineFile(
         Pipeline pipeline,
         Map<String, List<String>> reads,
-        @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Step> sessions)
-        implements Definition.Unit {
+        @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Step> sessions) {
 
     /**
      * Listed in a step's {@code reads} when an expression reads all of its outputs at once. No real output has this

@@ -8,9 +8,4 @@ public record Session(
         @Field(value = "", inline = Spark.class) Map<String, Object> spark) {
     /** How a session is named among a run's steps, none of which can have a colon. */
     public static final String PREFIX = "session:";
-
-    /** The name among a run's steps of one of a file's {@code sessions}. A cluster has its prefix already. */
-    public static String fullName(String key) {
-        return key.startsWith(Cluster.PREFIX) ? key : PREFIX + key;
-    }
 }

@@ -10,6 +10,4 @@ import java.util.Map;
  */
 public record RetryCounts(int failures, int disruptions, Map<Role, Size> memory) {
     public static final RetryCounts NONE = new RetryCounts(0, 0, Map.of());
-
-    public static final RetryCounts NOTHING = NONE;
 }

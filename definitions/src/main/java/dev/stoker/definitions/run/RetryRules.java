@@ -115,15 +115,4 @@ public final class RetryRules {
                 ? new RetryCounts(0, 0, counts.memory())
                 : counts;
     }
-
-    /** The former shape of {@link RetryDecision}. */
-    public record Again(Duration delay, RetryCounts spent, String note) {}
-
-    public static Optional<Again> decide(Task task, RetryCounts counts, Outcome outcome, double random) {
-        return nextAttempt(task, counts, outcome, random).map(d -> new Again(d.delay(), d.counts(), d.description()));
-    }
-
-    public static Optional<Again> grow(Task task, RetryCounts counts, @Nullable Role role) {
-        return withMoreMemory(task, counts, role).map(d -> new Again(d.delay(), d.counts(), d.description()));
-    }
 }
