@@ -26,8 +26,6 @@ public record WorkerLiveness(DescribeWorkflowExecutionResponse run, Instant now)
     /** A live worker takes a task sooner than this. */
     public static final Duration PICKUP_TIME = Duration.ofSeconds(3);
 
-    public static final Duration NOTICE = PICKUP_TIME;
-
     /** Whether the process that the queue was made for has ended. Another may have taken it over since. */
     public static boolean isOrphaned(String queue) {
         return queue.startsWith(PRIVATE_QUEUE)

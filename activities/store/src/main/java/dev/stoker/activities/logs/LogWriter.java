@@ -32,7 +32,6 @@ public final class LogWriter implements LogSink, Flushable, Closeable {
      */
     public record Limit(long start, long part) {
         public static final Limit DEFAULT = new Limit(64 << 20, 8 << 20);
-        public static final Limit USUAL = DEFAULT;
     }
 
     /** The end of a log: its last file, that file's size, and how many lines the log has had, cut ones too. */
