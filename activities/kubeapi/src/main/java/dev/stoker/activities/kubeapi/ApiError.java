@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 /** What a failed call means. A status code alone cannot say: 403 and 409 each have several meanings. */
 public enum ApiError {
     /** The same call may work in a moment. */
-    PASSING,
+    TRANSIENT,
     /** A quota has no room now. */
     QUOTA,
     /** An object of that name already exists. */
@@ -37,11 +37,11 @@ public enum ApiError {
     public static ApiError of(KubernetesClientException failure) {
         if (failure.getCode() == 409) {
             Status status = failure.getStatus();
-            return status != null && "AlreadyExists".equals(status.getReason()) ? EXISTS : PASSING;
+            return status != null && "AlreadyExists".equals(status.getReason()) ? EXISTS : TRANSIENT;
         }
         String message = message(failure);
         if (isOutage(failure) || NOT_READY_YET.stream().anyMatch(message::contains)) {
-            return PASSING;
+            return TRANSIENT;
         }
         if (message.contains("exceeded quota")) {
             return canEverFit(message) ? QUOTA : PERMANENT;
@@ -51,7 +51,7 @@ public enum ApiError {
 
     /** Whether the same call may work in a moment. */
     public static boolean isTransient(KubernetesClientException failure) {
-        return of(failure) == PASSING;
+        return of(failure) == TRANSIENT;
     }
 
     /**

@@ -48,7 +48,7 @@ final class ExecutorProbe {
             String message = ApiError.message(e);
             return switch (ApiError.of(e)) {
                 // These say nothing about executors, so the last answer stands.
-                case PASSING, EXISTS -> refusal;
+                case TRANSIENT, EXISTS -> refusal;
                 case QUOTA -> Optional.of(ExecutorHealth.overQuota(spec.get(), message));
                 case POD_SECURITY, PERMANENT -> Optional.of(ExecutorHealth.refused(message));
             };

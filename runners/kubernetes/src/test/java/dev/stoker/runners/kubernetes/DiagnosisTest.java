@@ -121,13 +121,13 @@ class DiagnosisTest {
             403 | Forbidden     | exceeded quota: q, requested: pods=1,requests.memory=1Gi, used: pods=2,requests.memory=1Gi, limited: pods=2,requests.memory=1500Mi | QUOTA
             403 | Forbidden     | exceeded quota: q, requested: requests.memory=2Gi, used: requests.memory=0, limited: requests.memory=1Gi | PERMANENT
             403 | Forbidden     | failed quota: q: must specify limits.cpu   | PERMANENT
-            403 | Forbidden     | status unknown for quota: q                | PASSING
+            403 | Forbidden     | status unknown for quota: q                | TRANSIENT
             403 | Forbidden     | User "u" cannot create resource "pods"     | PERMANENT
             403 | Forbidden     | violates PodSecurity "restricted:latest"   | POD_SECURITY
-            409 | Conflict      | Operation cannot be fulfilled on resourcequotas | PASSING
+            409 | Conflict      | Operation cannot be fulfilled on resourcequotas | TRANSIENT
             409 | AlreadyExists | pods "p" already exists                    | EXISTS
-            429 | TooMany       | slow down                                  | PASSING
-            401 | Unauthorized  | Unauthorized                               | PASSING
+            429 | TooMany       | slow down                                  | TRANSIENT
+            401 | Unauthorized  | Unauthorized                               | TRANSIENT
             422 | Invalid       | bad field                                  | PERMANENT
             """)
     void aRefusalIsMoreThanItsCode(int code, String reason, String message, ApiError expected) {

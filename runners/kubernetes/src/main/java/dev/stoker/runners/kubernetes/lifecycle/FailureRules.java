@@ -49,7 +49,7 @@ record FailureRules(WaitRules waits) {
                     state, Outcome.failed(Cause.NodeLost, "it ended, but its result cannot be read: " + message));
         }
         // A name that was taken, by a pod that had gone when it was looked up, is free for the next try.
-        if (failure.error() == ApiError.PASSING || failure.error() == ApiError.EXISTS) {
+        if (failure.error() == ApiError.TRANSIENT || failure.error() == ApiError.EXISTS) {
             boolean running = failure.pod() == Fact.LastSeen.RUNNING;
             return waits.outage(state, observation, running, "the Kubernetes API is failing: " + message);
         }

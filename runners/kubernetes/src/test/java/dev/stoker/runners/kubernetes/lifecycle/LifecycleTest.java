@@ -233,12 +233,12 @@ class LifecycleTest {
             case "ready" -> new Fact.OutcomeReady(Outcome.succeeded(Map.of()));
             case "quota" ->
                 new Fact.ApiFailed(ApiError.QUOTA, 403, "pods \"p\" is forbidden: exceeded quota: q", LastSeen.NEVER);
-            case "webhook" -> new Fact.ApiFailed(ApiError.PASSING, 500, "no webhook", LastSeen.NEVER);
+            case "webhook" -> new Fact.ApiFailed(ApiError.TRANSIENT, 500, "no webhook", LastSeen.NEVER);
             case "forbidden" -> new Fact.ApiFailed(ApiError.PERMANENT, 403, "no rights", LastSeen.NEVER);
             case "taken" -> new Fact.ApiFailed(ApiError.EXISTS, 409, "exists", LastSeen.NEVER);
-            case "down" -> new Fact.ApiFailed(ApiError.PASSING, 503, "no server", LastSeen.NEVER);
-            case "outage" -> new Fact.ApiFailed(ApiError.PASSING, 503, "no server", LastSeen.RUNNING);
-            case "error" -> new Fact.ApiFailed(ApiError.PASSING, 500, "no kubelet", LastSeen.RUNNING);
+            case "down" -> new Fact.ApiFailed(ApiError.TRANSIENT, 503, "no server", LastSeen.NEVER);
+            case "outage" -> new Fact.ApiFailed(ApiError.TRANSIENT, 503, "no server", LastSeen.RUNNING);
+            case "error" -> new Fact.ApiFailed(ApiError.TRANSIENT, 500, "no kubelet", LastSeen.RUNNING);
             case "temporal" -> new Fact.TemporalUnreachable("no route");
             case "store" -> new Fact.DependencyUnavailable("the store is down");
             case "refused" -> new Fact.CannotRun("the policy refuses it");
