@@ -52,7 +52,21 @@ public final class LogReader {
     }
 
     public Result read(LogListener listener) {
-        return ClientErrors.call(() -> read(RunSource.open(backend, caller), found, listener));
+        return ClientErrors.call(() -> {
+            RunSource runs = RunSource.open(backend, caller);
+            return read(runs, request.follow ? onceLoaded(runs) : found, listener);
+        });
+    }
+
+    /** Which store has the logs depends on the run's namespace, and that is known only once a worker has loaded the run. */
+    private RunRecord onceLoaded(RunSource runs) {
+        RunRecord record = found;
+        while (record.status().key() == null && !record.status().phase().ended()) {
+            Waits.sleep(POLL_INTERVAL);
+            RunStatus run = runs.status(request.id);
+            record = new RunRecord(run, backend.stores().holding(run));
+        }
+        return record;
     }
 
     private Result read(RunSource runs, RunRecord first, LogListener listener) {
