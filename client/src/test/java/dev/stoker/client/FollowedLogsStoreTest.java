@@ -86,7 +86,10 @@ class FollowedLogsStoreTest {
             LogReader reader = client.logs(ANN).open(request);
 
             StokerWorker worker = new StokerWorker(
-                    rig.temporal, PipelineWorkflow.TASK_QUEUE, List.of(new NamespacedRunner()), WorkerSettings.fromEnvironment(rig.env));
+                    rig.temporal,
+                    PipelineWorkflow.TASK_QUEUE,
+                    List.of(new NamespacedRunner()),
+                    WorkerSettings.fromEnvironment(rig.env));
             try (worker) {
                 assertThatThrownBy(() -> reader.read(line -> {})).hasMessage("chose kubernetes://jobs");
             }

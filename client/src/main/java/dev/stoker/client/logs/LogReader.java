@@ -6,7 +6,7 @@ import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.connection.Backend;
-import dev.stoker.client.connection.Waits;
+import dev.stoker.client.connection.PollDelays;
 import dev.stoker.client.records.RunRecord;
 import dev.stoker.client.records.RunRecords;
 import dev.stoker.client.runsource.RunSource;
@@ -62,7 +62,7 @@ public final class LogReader {
     private RunRecord onceLoaded(RunSource runs) {
         RunRecord record = found;
         while (record.status().key() == null && !record.status().phase().ended()) {
-            Waits.sleep(POLL_INTERVAL);
+            PollDelays.sleep(POLL_INTERVAL);
             RunStatus run = runs.status(request.id);
             record = new RunRecord(run, backend.stores().holding(run));
         }
@@ -86,7 +86,7 @@ public final class LogReader {
                 if (!listener.caughtUp() || !request.follow || run.phase().ended() || stepIsOver(run, feed)) {
                     break;
                 }
-                Waits.sleep(POLL_INTERVAL);
+                PollDelays.sleep(POLL_INTERVAL);
                 run = runs.status(request.id);
             }
         }

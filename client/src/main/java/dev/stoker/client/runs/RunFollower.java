@@ -3,7 +3,7 @@ package dev.stoker.client.runs;
 import dev.stoker.activities.support.Threads;
 import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.connection.Backend;
-import dev.stoker.client.connection.Waits;
+import dev.stoker.client.connection.PollDelays;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.api.RunStatus;
 import io.grpc.StatusRuntimeException;
@@ -63,7 +63,7 @@ public final class RunFollower {
                     return Optional.empty();
                 }
                 int steps = run.map(status -> status.steps().size()).orElse(0);
-                Waits.sleepUnlessWoken(wakeUps, pollInterval(steps, Duration.ofNanos(System.nanoTime() - began)));
+                PollDelays.sleepUnlessWoken(wakeUps, pollInterval(steps, Duration.ofNanos(System.nanoTime() - began)));
             }
         });
     }

@@ -2,7 +2,7 @@ package dev.stoker.client.runs;
 
 import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.connection.Backend;
-import dev.stoker.client.connection.Waits;
+import dev.stoker.client.connection.PollDelays;
 import dev.stoker.client.runsource.RunControl;
 import dev.stoker.client.runsource.RunSource;
 import dev.stoker.definitions.run.Phase;
@@ -75,7 +75,7 @@ public final class RunHandle implements AutoCloseable {
     public RunStatus statusOnceLoaded() {
         RunStatus run = status();
         for (int polls = 0; run.phase() == Phase.Pending && polls < MAX_LOAD_POLLS; polls++) {
-            Waits.sleep(LOAD_POLL_INTERVAL);
+            PollDelays.sleep(LOAD_POLL_INTERVAL);
             run = status();
         }
         return run;

@@ -6,8 +6,8 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
 /** The pauses between polls. If the thread is interrupted, they keep its flag set and throw {@link UnavailableException}. */
-public final class Waits {
-    private Waits() {}
+public final class PollDelays {
+    private PollDelays() {}
 
     public static void sleep(Duration duration) {
         sleepUnlessWoken(new Semaphore(0), duration);
