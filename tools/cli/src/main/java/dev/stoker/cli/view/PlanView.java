@@ -9,7 +9,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /** A plan as text, or its graph for Mermaid or Graphviz. */
 public final class PlanView {
@@ -27,11 +26,14 @@ public final class PlanView {
                     .forEach(pods -> lines.add("  -> " + pods.count() + " "
                             + pods.role().label() + (pods.count() == 1 ? " pod: " : " pods: ")
                             + size(pods)));
-            Stream.ofNullable(step.fit()).forEach(fit -> lines.addAll(fit(fit)));
+            if (step.fit() != null) {
+                lines.addAll(fit(step.fit()));
+            }
         }
         lines.add("");
-        lines.add("In all, as far as is known before a run: " + plan.pods() + (plan.pods() == 1 ? " pod" : " pods")
-                + (plan.memoryBytes() == 0 ? "" : ", " + new Size(plan.memoryBytes())));
+        String pods = plan.pods() + (plan.pods() == 1 ? " pod" : " pods");
+        String memory = plan.memoryBytes() == 0 ? "" : ", " + new Size(plan.memoryBytes());
+        lines.add("In all, as far as is known before a run: " + pods + memory);
         return String.join("\n", lines);
     }
 
@@ -39,18 +41,20 @@ public final class PlanView {
         if (pods.memory() == null && pods.sum() != null) {
             return pods.sum() + "; give --node or --namespace";
         }
-        return (pods.cpu() == null ? "no CPU request" : pods.cpu() + " CPU") + ", "
-                + (pods.memory() == null ? "no memory limit" : pods.memory())
-                + (pods.sum() == null ? "" : " = " + pods.sum());
+        String cpu = pods.cpu() == null ? "no CPU request" : pods.cpu() + " CPU";
+        String memory =
+                pods.memory() == null ? "no memory limit" : pods.memory().toString();
+        String sum = pods.sum() == null ? "" : " = " + pods.sum();
+        return cpu + ", " + memory + sum;
     }
 
     private static List<String> fit(NodeFit fit) {
-        String now = "  -> a node of " + fit.node() + " holds " + fit.perNode() + " of these executors, and leaves "
+        String current = "  -> a node of " + fit.node() + " holds " + fit.perNode() + " of these executors, and leaves "
                 + fit.idleCpu() + " CPU and " + fit.idleMemory() + " idle";
         return fit.proposedHeap() == null
-                ? List.of(now)
+                ? List.of(current)
                 : List.of(
-                        now,
+                        current,
                         "  -> " + fit.proposedCount() + " would fill it with executors: {cores: " + fit.proposedCores()
                                 + ", memory: " + fit.proposedHeap() + "}");
     }
@@ -89,8 +93,7 @@ public final class PlanView {
     }
 
     private static String label(Plan.Planned step) {
-        return step.name()
-                + (step.items() == null ? "" : " x " + step.items())
-                + (step.isFinally() ? " (finally)" : "");
+        String items = step.items() == null ? "" : " x " + step.items();
+        return step.name() + items + (step.isFinally() ? " (finally)" : "");
     }
 }
