@@ -4,13 +4,16 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.definitions.expression.Template;
+import dev.stoker.definitions.model.Definition;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The expected values are those of the released version, on which the replay of its runs depends. */
+/** The expected values at revision 0 are those of the released version, on which the replay of its runs depends. */
 class ExpressionReferencesTest {
-    private static String references(String expression) {
-        return Template.parse("${{ " + expression + "\n}}").references().stream()
+    private static final int RELEASED = 0;
+
+    private static String references(String expression, int revision) {
+        return Template.parse("${{ " + expression + "\n}}").references(revision).stream()
                 .map(path -> String.join("/", path))
                 .collect(joining(" "));
     }
@@ -36,7 +39,8 @@ class ExpressionReferencesTest {
             's3://b/' + params.a                           ; params/a
             """)
     void referencesComeInTheOrderOfTheSource(String expression, String expected) {
-        assertThat(references(expression)).isEqualTo(expected);
+        assertThat(references(expression, RELEASED)).isEqualTo(expected);
+        assertThat(references(expression, Definition.EXACT)).isEqualTo(expected);
     }
 
     @ParameterizedTest
@@ -51,6 +55,18 @@ class ExpressionReferencesTest {
             always                            ; ``
             """)
     void unusualSpellingsKeepTheirReleasedReferences(String expression, String expected) {
-        assertThat(references(expression)).isEqualTo(expected);
+        assertThat(references(expression, RELEASED)).isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = ';', quoteCharacter = '`', textBlock = """
+            params.l.map(item, item.a)                   ; params/l
+            item.l.map(item, item.a + index)             ; item/l index
+            params.l.filter(item, item.a) + [item.b]     ; params/l item/b
+            item.l.map(item, item.m.map(item, item.a))   ; item/l
+            [1].map (item, item + 1)                     ; ``
+            """)
+    void aMacroHidesAVariableOnlyInItsBody(String expression, String expected) {
+        assertThat(references(expression, Definition.EXACT)).isEqualTo(expected);
     }
 }

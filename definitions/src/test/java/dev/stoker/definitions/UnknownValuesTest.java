@@ -63,6 +63,13 @@ class UnknownValuesTest {
     }
 
     @Test
+    void aMacroMayNameItsVariableAfterTheOneThatGivesItsList() {
+        String declared = "p: '${{ size(params.q.filter(params, params != \"a\")) }}', q: [a, b]";
+        assertThat(param(declared, Map.of(), NEW)).isEqualTo("1");
+        assertThatThrownBy(() -> param(declared, Map.of(), OPEN)).isInstanceOf(InvalidDefinition.class);
+    }
+
+    @Test
     void aRangeOfLargeNumbersLosesNone() {
         Template range = Template.parse("${{ size(range(1700000000000000001, 1700000000000000006)) }}");
         assertThat(range.value(NEW)).isEqualTo(5L);

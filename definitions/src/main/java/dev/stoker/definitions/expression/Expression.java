@@ -4,6 +4,7 @@ import dev.cel.common.CelAbstractSyntaxTree;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Definition;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,6 +15,8 @@ import org.jspecify.annotations.Nullable;
 public final class Expression {
     private final String source;
     private final List<List<String>> references;
+    /** The references before {@link Definition#EXACT}. They differ only if a macro hides one of Stoker's variables. */
+    private final List<List<String>> earlierReferences;
     /** Null for a plain path, which spares a short command the time that CEL takes to load. */
     private final @Nullable CelAbstractSyntaxTree program;
 
@@ -28,9 +31,12 @@ public final class Expression {
         }
         PathSyntax syntax = PathSyntax.translate(source);
         program = syntax.isOnePath() ? null : Cel.compile(syntax.cel());
-        references = program == null || TextReferences.areNeeded(source, syntax)
+        earlierReferences = program == null || TextReferences.areNeeded(source, syntax)
                 ? TextReferences.in(source, syntax)
                 : TreeReferences.in(program);
+        references = program != null && TextReferences.hidesVariable(source)
+                ? TreeReferences.in(program)
+                : earlierReferences;
     }
 
     /** What it reads, each as a variable and the names that follow it. */
@@ -38,10 +44,15 @@ public final class Expression {
         return references;
     }
 
+    /** What it reads in a run of that {@link Definition#revision}. */
+    List<List<String>> references(int revision) {
+        return revision < Definition.EXACT ? earlierReferences : references;
+    }
+
     public Object evaluate(Variables variables) {
         Map<String, Object> steps = new LinkedHashMap<>();
         Map<String, Object> roots = new HashMap<>(Map.of("steps", steps, "always", true));
-        for (List<String> path : references) {
+        for (List<String> path : references(variables.revision())) {
             if (path.get(0).equals("steps") && path.size() > 1) {
                 steps.computeIfAbsent(path.get(1), variables::step);
             } else {
@@ -61,7 +72,7 @@ public final class Expression {
         } catch (BadValue e) {
             // A missing name is the usual cause, and lookUp explains it better than CEL does.
             if (!source.contains("has(")) {
-                references.forEach(path -> lookUp(roots, path));
+                references(revision).forEach(path -> lookUp(roots, path));
             }
             throw e;
         }

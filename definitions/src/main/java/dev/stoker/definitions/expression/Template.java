@@ -2,6 +2,7 @@ package dev.stoker.definitions.expression;
 
 import com.google.common.cache.CacheBuilder;
 import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.model.Definition;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -66,9 +67,15 @@ public final class Template {
         return expressions.size() == 1 && texts.stream().allMatch(String::isEmpty);
     }
 
+    /** What it reads in a definition that is loaded now. */
     public List<List<String>> references() {
+        return references(Definition.EXACT);
+    }
+
+    /** What it reads in a run of that {@link Definition#revision}. */
+    public List<List<String>> references(int revision) {
         return expressions.stream()
-                .flatMap(expression -> expression.references().stream())
+                .flatMap(expression -> expression.references(revision).stream())
                 .toList();
     }
 

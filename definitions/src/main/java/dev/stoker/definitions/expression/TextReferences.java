@@ -33,8 +33,11 @@ final class TextReferences {
     private TextReferences() {}
 
     static boolean areNeeded(String source, PathSyntax syntax) {
-        return UNUSUAL_OUTLINE.matcher(syntax.outline()).find()
-                || SHADOWING.matcher(source).find();
+        return UNUSUAL_OUTLINE.matcher(syntax.outline()).find() || hidesVariable(source);
+    }
+
+    static boolean hidesVariable(String source) {
+        return SHADOWING.matcher(source).find();
     }
 
     /** A variable that a macro hides is left out everywhere, also outside that macro. */

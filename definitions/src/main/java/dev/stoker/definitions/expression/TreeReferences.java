@@ -3,7 +3,9 @@ package dev.stoker.definitions.expression;
 import dev.cel.common.CelAbstractSyntaxTree;
 import dev.cel.common.ast.CelConstant;
 import dev.cel.common.ast.CelExpr;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -11,6 +13,9 @@ import java.util.stream.Stream;
 /** Finds the paths that an expression reads by walking CEL's syntax tree from left to right. */
 final class TreeReferences {
     private final List<List<String>> references = new ArrayList<>();
+
+    /** The variables of the macros around the node that is being visited. They hide Stoker's of the same name. */
+    private final Deque<String> macroVariables = new ArrayDeque<>();
 
     private TreeReferences() {}
 
@@ -23,10 +28,21 @@ final class TreeReferences {
     private void visit(CelExpr node) {
         Optional<List<String>> path = path(node);
         if (path.isPresent()) {
-            references.add(path.get());
-        } else {
-            children(node).forEach(this::visit);
+            if (!macroVariables.contains(path.get().get(0))) {
+                references.add(path.get());
+            }
+            return;
         }
+        children(node).forEach(this::visit);
+        if (node.getKind() == CelExpr.ExprKind.Kind.COMPREHENSION) {
+            visitMacroBody(node.comprehension());
+        }
+    }
+
+    private void visitMacroBody(CelExpr.CelComprehension macro) {
+        macroVariables.push(macro.iterVar());
+        visit(macro.loopStep());
+        macroVariables.pop();
     }
 
     /** The node as one of Stoker's variables followed by fields and constant keys, if it is nothing else. */
@@ -56,7 +72,7 @@ final class TreeReferences {
         return key.getKind() == CelConstant.Kind.STRING_VALUE ? Optional.of(key.stringValue()) : Optional.empty();
     }
 
-    /** A macro such as map() is a comprehension in the tree, and the user's code is in its range and its loop step. */
+    /** A macro such as map() is a comprehension in the tree. Of the user's code, only its range is outside its body. */
     private static List<CelExpr> children(CelExpr node) {
         return switch (node.getKind()) {
             case NOT_SET, CONSTANT, IDENT -> List.of();
@@ -73,8 +89,7 @@ final class TreeReferences {
                 node.struct().entries().stream()
                         .map(CelExpr.CelStruct.Entry::value)
                         .toList();
-            case COMPREHENSION ->
-                List.of(node.comprehension().iterRange(), node.comprehension().loopStep());
+            case COMPREHENSION -> List.of(node.comprehension().iterRange());
         };
     }
 }

@@ -25,8 +25,8 @@ public record Definition(
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> large,
         int revision) {
     /**
-     * The revision from which ranges are counted in exact arithmetic, a null parameter takes its default, and a list
-     * parameter with a YAML error is refused.
+     * The revision from which ranges are counted in exact arithmetic, a null parameter takes its default, a list
+     * parameter with a YAML error is refused, and a macro's variable hides one of Stoker's only inside that macro.
      */
     public static final int EXACT = 1;
 

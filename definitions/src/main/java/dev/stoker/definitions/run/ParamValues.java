@@ -47,7 +47,7 @@ public final class ParamValues {
         }
         Map<String, Object> values = new LinkedHashMap<>();
         boolean exact = run.revision() >= Definition.EXACT;
-        Graph graph = exact ? withWholeReads(declared) : graph(declared);
+        Graph graph = exact ? withWholeReads(declared) : graph(declared, run.revision());
         for (String name : graph.order()) {
             try {
                 Object own = exact && given.get(name) instanceof NullValue ? null : given.get(name);
@@ -68,10 +68,14 @@ public final class ParamValues {
 
     /** Which parameters each default reads. Declaration order cannot be used, because JSON clients do not keep it. */
     public static Graph graph(Map<String, Param> declared) {
+        return graph(declared, Definition.EXACT);
+    }
+
+    private static Graph graph(Map<String, Param> declared, int revision) {
         Map<String, List<String>> reads = new LinkedHashMap<>();
         declared.forEach((name, param) -> reads.put(
                 name,
-                paramReferences(param.fallback())
+                paramReferences(param.fallback(), revision)
                         .filter(path -> path.size() > 1)
                         .map(path -> path.get(1))
                         .toList()));
@@ -86,7 +90,8 @@ public final class ParamValues {
         Set<String> whole = new HashSet<>();
         Set<String> late = new HashSet<>();
         for (String name : graph.order()) {
-            if (paramReferences(requireNonNull(declared.get(name)).fallback()).anyMatch(path -> path.size() == 1)) {
+            Object fallback = requireNonNull(declared.get(name)).fallback();
+            if (paramReferences(fallback, Definition.EXACT).anyMatch(path -> path.size() == 1)) {
                 whole.add(name);
             }
             if (whole.contains(name) || graph.needs(name).stream().anyMatch(late::contains)) {
@@ -107,12 +112,12 @@ public final class ParamValues {
         return new Graph(reads);
     }
 
-    private static Stream<List<String>> paramReferences(@Nullable Object fallback) {
+    private static Stream<List<String>> paramReferences(@Nullable Object fallback, int revision) {
         if (fallback instanceof String text) {
-            return Template.parse(text).references().stream()
+            return Template.parse(text).references(revision).stream()
                     .filter(path -> path.get(0).equals("params"));
         }
-        return Values.children(fallback).stream().flatMap(ParamValues::paramReferences);
+        return Values.children(fallback).stream().flatMap(inner -> paramReferences(inner, revision));
     }
 
     private static Object value(String name, Param param, @Nullable Object given, Variables variables) {

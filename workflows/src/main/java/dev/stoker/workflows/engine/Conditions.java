@@ -23,7 +23,7 @@ final class Conditions {
     static Optional<Skip> skip(StepNode node, Variables variables) {
         String text = node.step.condition();
         Template condition = text == null ? null : Template.condition(text);
-        List<List<String>> references = condition == null ? List.of() : condition.references();
+        List<List<String>> references = condition == null ? List.of() : condition.references(variables.revision());
         if (!node.isItem() && !readsAny(references, "always", "success", "failure")) {
             for (StepNode need : node.needs()) {
                 String origin = requireNonNullElse(need.record.blockedBy(), need.localName);
@@ -52,10 +52,10 @@ final class Conditions {
     }
 
     /** Whether its condition may let it run though a need has not succeeded. */
-    static boolean mayRunAfterFailure(StepNode node) {
+    static boolean mayRunAfterFailure(StepNode node, int revision) {
         String text = node.step.condition();
         List<List<String>> references =
-                text == null ? List.of() : Template.condition(text).references();
+                text == null ? List.of() : Template.condition(text).references(revision);
         return readsAny(references, "always", "success", "failure")
                 || references.stream().anyMatch(path -> path.size() == 3 && asksAbout(references, path.get(1)));
     }

@@ -177,11 +177,12 @@ final class RerunPlan {
 
     /** Why the step would only be skipped, if that is certain: a step upstream blocks it, and is not in the plan. */
     Optional<String> futility(StepNode step) {
+        int revision = tree.state.setup.definition().revision();
         Set<StepNode> visited = new HashSet<>();
         Deque<StepNode> next = new ArrayDeque<>(List.of(step));
         while (!next.isEmpty()) {
             StepNode node = next.remove();
-            if (node.isItem() || Conditions.mayRunAfterFailure(node)) {
+            if (node.isItem() || Conditions.mayRunAfterFailure(node, revision)) {
                 continue;
             }
             for (StepNode need : node.needs()) {
