@@ -124,7 +124,7 @@ final class KubernetesChecks {
                 ? Check.ok(name, who + " has all that a worker needs")
                 : Check.failed(
                         name,
-                        who + " accountMay not " + String.join(", ", missing),
+                        who + " may not " + String.join(", ", missing),
                         "add the namespace to the chart's jobNamespaces, or grant these in a Role");
     }
 
