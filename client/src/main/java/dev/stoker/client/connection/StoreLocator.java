@@ -63,12 +63,14 @@ public final class StoreLocator implements AutoCloseable {
         if (given != null) {
             return given;
         }
-        return discoveredByNamespace.computeIfAbsent(Optional.ofNullable(runNamespace), absent -> {
+        Store ofWorker = discoveredByNamespace.computeIfAbsent(Optional.ofNullable(runNamespace), absent -> {
             if (isServed()) {
                 return served(() -> cluster.require(env), runNamespace);
             }
-            return address().isEmpty() ? ofChart(runNamespace).orElseGet(this::configured) : configured();
+            return address().isEmpty() ? ofChart(runNamespace).orElse(null) : null;
         });
+        // The fallback is not remembered, since the cluster may have been out of reach only for a moment.
+        return ofWorker != null ? ofWorker : configured();
     }
 
     /** The store with a run's logs and usage. A run whose steps ran from this machine has them here. */
