@@ -52,7 +52,7 @@ public final class StoreLocator implements AutoCloseable {
         }
         return configuredByNamespace.computeIfAbsent(
                 Optional.ofNullable(runNamespace),
-                absent -> isServed() ? served(this::currentContext, runNamespace) : Store.fromEnvironment(env));
+                absent -> isServed() ? served(this::kubeContext, runNamespace) : Store.fromEnvironment(env));
     }
 
     /**
@@ -93,8 +93,8 @@ public final class StoreLocator implements AutoCloseable {
         return address().startsWith(Store.IN_CLUSTER);
     }
 
-    private KubeContext currentContext() {
-        return KubeContext.find(env, cluster.kubeconfig(), null, null)
+    private KubeContext kubeContext() {
+        return KubeContext.find(env, cluster.kubeconfig(), cluster.context(), null)
                 .orElseThrow(() -> new Refused(
                         "STOKER_STORE is " + address() + ", and there is no kubeconfig with a current context"));
     }

@@ -98,4 +98,26 @@ class StoreLocatorTest {
             assertThat(isServed(stores.discovered("jobs"))).isTrue();
         }
     }
+
+    @Test
+    void aServedStoreIsThatOfTheNamedContext() {
+        try (StoreLocator stores = locator("kubernetes://jobs")) {
+            assertThat(isServed(stores.configured())).isTrue();
+        }
+    }
+
+    @Test
+    void aTokenThatWasRotatedOnDiskIsReadAgain() throws IOException {
+        try (StoreLocator stores = locator("kubernetes://jobs")) {
+            ServedStore served = (ServedStore) stores.configured().mirror().remote();
+            assertThat(served.exists()).isTrue();
+
+            validToken = "second";
+            writeKubeconfig();
+
+            // This API server answers every request with the Secret, and get() does not parse it.
+            served.get("file", home.resolve("file"));
+            assertThat(home.resolve("file")).hasContent(SECRET);
+        }
+    }
 }
