@@ -127,6 +127,15 @@ class RunsTest {
     }
 
     @Test
+    void aRunOfADeployedPipelineNeedsAServer() {
+        try (StokerClient withoutServer = StokerClient.fromEnvironment(rig.env)) {
+            assertThatThrownBy(() -> withoutServer.runs(ANN).start(StartRequest.ofDeployed("p")))
+                    .isInstanceOf(InvalidRequestException.class)
+                    .hasMessageStartingWith("a run of a deployed pipeline needs a Temporal server");
+        }
+    }
+
+    @Test
     void anApprovalGoesAsAnUpdateInTheCallersName() {
         RunHandle run = rig.start(GATE);
         rig.awaitApproval();

@@ -87,6 +87,8 @@ final class RunStarter {
         RunOptions defaults = RunOptions.NONE;
         String runner = requireNonNullElse(request.on, defaultRunner);
         if (source == null) {
+            // Without this, a client that has no server would be told that an export needs one.
+            var unused = backend.temporal().require("a run of a deployed pipeline");
             DeployedDefinition deployed =
                     new Pipelines(backend, caller).definition(requireNonNull(request.deployedName));
             source = deployed;
