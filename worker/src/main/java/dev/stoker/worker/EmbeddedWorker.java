@@ -42,10 +42,6 @@ public final class EmbeddedWorker implements AutoCloseable {
         return Optional.of(new EmbeddedWorker(env, temporal, queue, Optional.empty()));
     }
 
-    public static boolean isPrivate(String queue) {
-        return queue.startsWith(WorkerLiveness.PRIVATE_QUEUE);
-    }
-
     private static String newQueue() {
         return WorkerLiveness.PRIVATE_QUEUE + ProcessIdentity.current() + "/" + UUID.randomUUID();
     }

@@ -53,7 +53,8 @@ class StoreLocatorTest {
         try (exchange) {
             if (isDown) {
                 exchange.sendResponseHeaders(503, -1);
-            } else if (!("Bearer " + validToken).equals(exchange.getRequestHeaders().getFirst("Authorization"))) {
+            } else if (!("Bearer " + validToken)
+                    .equals(exchange.getRequestHeaders().getFirst("Authorization"))) {
                 exchange.sendResponseHeaders(401, -1);
             } else {
                 byte[] body = SECRET.getBytes(UTF_8);
@@ -64,7 +65,8 @@ class StoreLocatorTest {
     }
 
     private void writeKubeconfig() throws IOException {
-        Files.writeString(home.resolve("kubeconfig"), """
+        Files.writeString(
+                home.resolve("kubeconfig"), """
                 current-context: bare
                 clusters:
                 - {name: bare, cluster: {server: "http://127.0.0.1:%1$d/bare"}}

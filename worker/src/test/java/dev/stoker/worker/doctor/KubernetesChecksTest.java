@@ -18,7 +18,9 @@ class KubernetesChecksTest {
         @Override
         public MockResponse dispatch(RecordedRequest request) {
             if (request.getPath().startsWith("/version")) {
-                return new MockResponse().setResponseCode(200).setBody("{\"gitVersion\": \"v1.30.0\", \"buildDate\": \"2024-04-17T00:00:00Z\"}");
+                return new MockResponse()
+                        .setResponseCode(200)
+                        .setBody("{\"gitVersion\": \"v1.30.0\", \"buildDate\": \"2024-04-17T00:00:00Z\"}");
             }
             if (request.getPath().endsWith("accessreviews")) {
                 String review = request.getUtf8Body();

@@ -19,11 +19,6 @@ import java.util.Optional;
 public final class RequestChecks {
     private RequestChecks() {}
 
-    /** The refusal of any request that needs an open run. */
-    public static RequestRefused alreadyEnded(String id, Phase phase) {
-        return new RequestRefused(Reason.CONFLICT, id + " has already ended: " + phase);
-    }
-
     /** Returns the step that the decision answers: the one that it names, or else the only one that waits. */
     public static String approval(RunStatus run, Decision decision) {
         List<String> waiting = run.steps().stream()
