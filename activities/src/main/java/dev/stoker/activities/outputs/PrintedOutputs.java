@@ -121,8 +121,8 @@ public final class PrintedOutputs implements LogSink {
         boolean incomplete = lines.isBroken() || !missing.isEmpty();
         boolean missesDeclared = lines.isBroken() || missing.stream().anyMatch(spec.declared()::contains);
         boolean wantsAll = spec.wanted().contains(ALL);
-        // A step may leave out an output that it does not declare. If that is the only sign of a loss, one retry
-        // decides.
+        // A step may leave out an output that it does not declare, so a missing one does not prove a loss.
+        // If there is no other sign of one, only the first attempt is failed for it.
         boolean worthOneRetry = spec.ref().number() == 1 && (fileIsEmpty || isKnownToPrint());
         boolean lostInGap = marks.contains(LogMark.GAP) && (incomplete || wantsAll);
         boolean lostAtStart = marks.contains(LogMark.START)

@@ -121,8 +121,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
         OpenActivity stopped = running.get(removal.ref());
         OpenActivity activity = activities.keepOpen();
         if (stopped != null) {
-            // Temporal reports the cancellation only at the next heartbeat, by when a waiting attempt could have
-            // started.
+            // Temporal reports the cancellation only at the next heartbeat. A waiting attempt could start by then.
             stopped.cancelled.complete(null);
         }
         AttemptStatus ended = removal.ended();

@@ -52,8 +52,7 @@ public record NamespaceShares(Store store) {
         } else if (marker.toFile().length() > 0) {
             return Disk.readJson(marker, RunRef.class).filter(run::equals).isPresent();
         }
-        // An older worker wrote an empty marker, which proves only the key. The rest is checked against the run's
-        // folder.
+        // An older worker's marker is empty and proves only the key, so the run's folder must confirm the rest.
         return Disk.attributes(store.run(run)).isPresent()
                 && Disk.readJson(store.layout().status(run), RunStatus.class)
                         .flatMap(RunStatus::ref)

@@ -49,8 +49,7 @@ public final class LastLines {
 
     /** The outcome with its last lines, unless they might carry a secret into Temporal. */
     public static Outcome add(Outcome outcome, AttemptSpec spec, Path log) {
-        // Once a session has served steps, its log may have their secrets. These two causes mean that it never got that
-        // far.
+        // A session's log may hold the secrets of the steps that it served. With these two causes it served none.
         boolean failedAtStart = outcome.cause() == Cause.ExitCode || outcome.cause() == Cause.Bootstrap;
         boolean served = spec.task().kind() instanceof StepKind.SessionServer && !failedAtStart;
         return outcome.phase() == Phase.Succeeded || spec.seesSecrets() || served

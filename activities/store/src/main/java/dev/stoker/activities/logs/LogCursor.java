@@ -84,8 +84,7 @@ public final class LogCursor {
             if (following == null) {
                 return null;
             }
-            // The next part exists, so this file is complete. It is read once more, in case its last line came just
-            // now.
+            // The next part exists, so this file is complete. Its last line may have come since the read above.
             stored = lines.next();
             if (stored == null) {
                 boolean skipped = LogTail.linesBefore(following) > linesBefore && !cutShown;

@@ -81,8 +81,7 @@ public final class LogFilter {
 
     private void updateLevel(String head) {
         if (THROWN.matcher(head).lookingAt()) {
-            // A logger prints an exception on the line after its warning. An uncaught one is an error wherever it
-            // comes.
+            // A logger prints an exception on the line after its warning. An uncaught one is always an error.
             boolean uncaught = head.startsWith("Traceback") || head.startsWith("Exception in");
             boolean partOfWarning = levelWasNamed && level == Level.WARN && !uncaught;
             level = partOfWarning ? Level.WARN : Level.ERROR;

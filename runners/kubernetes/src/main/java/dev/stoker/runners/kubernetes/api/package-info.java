@@ -1,4 +1,4 @@
-/** Talks to the API server: guarded calls, shared watches and log streams. */
+/** Reads and changes objects through the API server: shared watches, the cache of pods, paged lists and exec. */
 @NullMarked
 package dev.stoker.runners.kubernetes.api;
 
