@@ -286,10 +286,10 @@ public final class MockCluster implements AfterEachCallback {
 
     @Override
     public void afterEach(ExtensionContext context) throws InterruptedException {
-        // Tasks that still run could write to a temporary folder while JUnit deletes it.
+        // A task that still ran would use a closed client, or write to a temporary folder while JUnit deletes it.
         scheduler.shutdownNow();
-        clients.forEach(KubeApi::close);
         scheduler.awaitTermination(10, TimeUnit.SECONDS);
+        clients.forEach(KubeApi::close);
         CLUSTERS.remove(id);
     }
 }
