@@ -14,7 +14,15 @@ class ExampleRunnerIT extends ProcessPluginTest {
     protected Map<String, Object> step(long seconds, int exitCode, String echo) {
         String path = Path.of(System.getenv("STOKER_E2E_PYTHON")).getParent() + ":" + System.getenv("PATH");
         Map<String, Object> step = new HashMap<>(super.step(seconds, exitCode, echo));
-        step.put("env", Map.of("PATH", path, "SPARK_LOCAL_IP", "127.0.0.1", "JAVA_TOOL_OPTIONS", Jobs.QUICK_START));
+        step.put(
+                "env",
+                Map.of(
+                        "PATH",
+                        Map.of("value", path),
+                        "SPARK_LOCAL_IP",
+                        Map.of("value", "127.0.0.1"),
+                        "JAVA_TOOL_OPTIONS",
+                        Map.of("value", Jobs.QUICK_START)));
         return step;
     }
 }
