@@ -52,6 +52,7 @@ class S3StoreIT {
     /** Each mebibyte differs from the others, so that parts in the wrong order would show. */
     @Test
     void aLargeFileArrivesWholeInParts() throws IOException {
+        stack.env.put("LOG_LEVEL", "debug");
         Path buckets = Processes.folder("buckets");
         try (ProcessTree server = S3Server.asStoreOf(stack, buckets)) {
             stack.env.put("XDG_CACHE_HOME", Processes.folder("worker").toString());
@@ -70,9 +71,9 @@ class S3StoreIT {
             String key = "team/v1/" + store.root().relativize(file);
             assertThat(Files.mismatch(file, buckets.resolve("logs").resolve(key)))
                     .isEqualTo(-1);
-            assertThat(S3Server.entityTag(stack.env.get("AWS_ENDPOINT_URL"), "logs", key))
-                    .as("the tag of an upload in nine parts")
-                    .contains("-9");
+            assertThat(Processes.read(stack.folder.resolve("s3.log")))
+                    .as("the server's requests")
+                    .contains("partNumber=9");
         }
     }
 }

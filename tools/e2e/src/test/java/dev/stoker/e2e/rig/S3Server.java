@@ -49,12 +49,6 @@ public final class S3Server {
         }
     }
 
-    public static String entityTag(String endpoint, String bucket, String key) {
-        try (S3Client s3 = client(endpoint)) {
-            return s3.headObject(request -> request.bucket(bucket).key(key)).eTag();
-        }
-    }
-
     private static S3Client client(String endpoint) {
         return S3Client.builder()
                 .httpClient(UrlConnectionHttpClient.create())
