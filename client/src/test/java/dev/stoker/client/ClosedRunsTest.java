@@ -4,6 +4,8 @@ import static dev.stoker.client.ClientRig.GATE;
 import static dev.stoker.client.ClientRig.end;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoker.activities.store.Remote;
+import dev.stoker.activities.store.Store;
 import dev.stoker.client.runs.ApprovalRequest;
 import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.client.runs.RunHandle;
@@ -15,8 +17,11 @@ import io.temporal.api.enums.v1.HistoryEventFilterType;
 import io.temporal.api.workflowservice.v1.GetWorkflowExecutionHistoryRequest;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -77,6 +82,51 @@ class ClosedRunsTest {
         Files.delete(record);
         assertThat(statusByReplay()).isEqualTo(fromStore);
         assertThat(fromStore.steps()).extracting(StepStatus::phase).containsExactly(Phase.Cancelled);
+    }
+
+    @Test
+    void aStoreThatNeverAnswersIsNotWaitedFor() {
+        RunStatus cancelled = cancelOnceWaiting(rig.start(GATE));
+        CompletableFuture<List<Remote.Entry>> listing = new CompletableFuture<>();
+        Store hanging = Store.elsewhere(rig.env, "s3://hanging", new SlowRemote(listing));
+
+        try (StokerClient client = StokerClient.builder()
+                .environment(rig.env)
+                .temporal(rig.temporal)
+                .store(hanging)
+                .build()) {
+            assertThat(client.runs(ClientRig.ANN).status("r")).isEqualTo(cancelled);
+            assertThat(listing.getNumberOfDependents())
+                    .as("reads that still wait for the store")
+                    .isEqualTo(1);
+        } finally {
+            listing.complete(List.of());
+        }
+    }
+
+    private record SlowRemote(CompletableFuture<List<Entry>> listing) implements Remote {
+        @Override
+        public List<Entry> list(String prefix) {
+            return listing.join();
+        }
+
+        @Override
+        public void get(String key, Path target) throws IOException {
+            throw new NoSuchFileException(key);
+        }
+
+        @Override
+        public void put(String key, Path source) {
+            throw new UnsupportedOperationException();
+        }
+
+        @Override
+        public void delete(String key) {
+            throw new UnsupportedOperationException();
+        }
+
+        @Override
+        public void close() {}
     }
 
     @Test

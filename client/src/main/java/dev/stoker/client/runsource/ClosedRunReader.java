@@ -1,5 +1,8 @@
 package dev.stoker.client.runsource;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
@@ -18,8 +21,12 @@ import io.temporal.api.failure.v1.Failure;
 import io.temporal.api.history.v1.HistoryEvent;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.GetWorkflowExecutionHistoryRequest;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,6 +37,7 @@ import org.slf4j.LoggerFactory;
  */
 final class ClosedRunReader {
     private static final Logger LOG = LoggerFactory.getLogger(ClosedRunReader.class);
+    private static final Duration STORE_TIMEOUT = Duration.ofSeconds(5);
 
     private final Executions executions;
     private final StoreLocator stores;
@@ -109,7 +117,24 @@ final class ClosedRunReader {
         return Optional.empty();
     }
 
+    /** The history has the same answer, so a store that hangs is not waited for. */
     private Optional<RunStatus> findRecord(RunRef run, Predicate<RunStatus> isOfExecution) {
+        FutureTask<Optional<RunStatus>> read = new FutureTask<>(() -> readRecord(run, isOfExecution));
+        Thread reader = new Thread(read, "closed-run-reader");
+        reader.setDaemon(true);
+        reader.start();
+        try {
+            return requireNonNull(Uninterruptibles.getUninterruptibly(read, STORE_TIMEOUT));
+        } catch (TimeoutException e) {
+            read.cancel(true);
+            LOG.debug("the store does not answer, so the history of {} is replayed", run.id());
+            return Optional.empty();
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+        }
+    }
+
+    private Optional<RunStatus> readRecord(RunRef run, Predicate<RunStatus> isOfExecution) {
         try {
             Store store = stores.configured(run.namespace());
             SavedRuns saved = new SavedRuns(store);
