@@ -9,6 +9,7 @@ import dev.stoker.fixtures.Specs;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.runners.kubernetes.testing.MockCluster;
 import dev.stoker.runners.kubernetes.testing.PodStatuses;
+import dev.stoker.runners.kubernetes.testing.TestClock;
 import dev.stoker.runners.kubernetes.testing.TestPods;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -105,6 +106,9 @@ class DriverAttemptTest extends OnMockCluster {
         cluster.start(executor);
 
         retryUntil(() -> observer.submissions.get() == 1);
+        assertThat(cluster.clock.instant())
+                .as("the gate opened before its own timeout")
+                .isBefore(TestClock.START.plusSeconds(60));
     }
 
     @Test

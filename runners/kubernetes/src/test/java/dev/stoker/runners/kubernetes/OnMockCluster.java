@@ -2,6 +2,8 @@ package dev.stoker.runners.kubernetes;
 
 import static dev.stoker.runners.kubernetes.testing.MockCluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.awaitility.pollinterval.IterativePollInterval.iterative;
 
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.kubeapi.KubeApi;
@@ -94,9 +96,22 @@ abstract class OnMockCluster {
         cluster.scheduler.advance(rounded);
     }
 
-    /** Lets time pass, so that back-offs end, until the condition holds. */
+    /**
+     * Lets time pass, so that back-offs end, until the condition holds. The clock runs ever more slowly, so that a slow
+     * answer on a busy machine does not pass for one of the attempt's long timeouts.
+     */
     void retryUntil(Callable<Boolean> condition) {
-        cluster.advanceUntil(Duration.ofMillis(500), condition);
+        await().pollInSameThread()
+                .pollDelay(Duration.ZERO)
+                .pollInterval(iterative(pause -> pause.plusMillis(2), Duration.ofMillis(2)))
+                .atMost(Duration.ofSeconds(60))
+                .until(() -> {
+                    if (condition.call()) {
+                        return true;
+                    }
+                    cluster.scheduler.advance(Duration.ofMillis(500));
+                    return false;
+                });
     }
 
     /** The outcome, which must come with no time passing. */
