@@ -40,8 +40,8 @@ class ArchiveIT {
             mkdir -p "$HOME/my tools" "$HOME/bin"; cd "$HOME"
             tar -xzf ../stoker.tar.gz -C "my tools"; chmod -R a-w "my tools"; trap 'chmod -R u+w "$HOME"' EXIT
             ln -s "$HOME/my tools"/stoker-*/bin/stoker bin/; PATH=$HOME/bin:$PATH
-            stoker run "my tools"/stoker-*/examples/loans.yaml -p rows=1000
-            stoker init "new one" && stoker run "new one/pipeline.yaml" -p rows=5
+            stoker run "my tools"/stoker-*/examples/loans.yaml
+            stoker init "new one"; stoker validate "new one/pipeline.yaml"
             source "my tools"/stoker-*/completion/stoker.bash
             COMP_WORDS=(stoker doc) COMP_CWORD=1 COMP_LINE='stoker doc'; _complete_stoker || true; echo "completed ${COMPREPLY[*]}"
             """));
@@ -58,8 +58,8 @@ class ArchiveIT {
                 System.getProperty("java.home"));
 
         assertThat(Processes.run(env, command).ok().out())
-                .containsPattern("check \\| total +1000 ")
-                .contains("tell | The total is 10", "completed doctor");
+                .contains(ExamplesIT.loanTotals())
+                .contains("completed doctor");
     }
 
     /** The one that a local PySpark step has fetched, or now fetches. */

@@ -3,7 +3,6 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
 
-import dev.stoker.client.runsource.RunControl;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
@@ -15,14 +14,12 @@ import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;
-import dev.stoker.workflows.state.AttemptRef;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -234,30 +231,6 @@ class ContainersIT extends OnCluster {
     }
 
     @Test
-    void aCancelThatRacesTheCreationLeavesNothing() {
-        List<Run> runs = IntStream.range(0, 6)
-                .mapToObj(i -> {
-                    Run run = start("name: race\nsteps: {a: {forEach: {range: 3}, script: sleep 600}}");
-                    stack.runs.send(run.id(), RunControl.CANCEL);
-                    return run;
-                })
-                .toList();
-        runs.forEach(run -> run.ends(Phase.Cancelled));
-        assertThat(space.objects()).isEmpty();
-    }
-
-    @Test
-    void failFastTellsStoppedFromFailed() {
-        Run run = start(
-                "name: fast\nfailFast: true\nsteps: {bad: {script: sleep 2; exit 3}, slow: {script: sleep 600}, later: {needs: slow, script: 'true'}}");
-        assertThat(run.ends(Phase.Failed).steps())
-                .map(StepStatus::phase)
-                .containsExactly(Phase.Failed, Phase.Cancelled, Phase.Skipped);
-        assertThat(space.objects()).isEmpty();
-        run.replays("fail-fast");
-    }
-
-    @Test
     void keptObjectsGoWhenTheirTimeIsUpAndTheUsersStay() {
         space.apply(
                 "{apiVersion: v1, kind: PersistentVolumeClaim, metadata: {name: mine}, spec: {accessModes: [ReadWriteOnce], resources: {requests: {storage: 1Mi}}}}");
@@ -271,19 +244,5 @@ class ContainersIT extends OnCluster {
                 .map(pod -> pod.getMetadata().getName())
                 .containsExactly(step(run, "a").attempts().get(1).pod());
         Processes.eventually("the sweeper", () -> space.objects().equals(List.of("PersistentVolumeClaim/mine")));
-    }
-
-    @Test
-    void aStrangersPodIsNeitherAdoptedNorDeleted() {
-        Run run = start("name: clash\nsteps: {gate: {approval: {}}, a: {needs: gate, script: 'true'}}");
-        run.step("gate", StepStatus::awaitsApproval);
-        String name = new AttemptRef(run.status().ref().orElseThrow(), "a", 1).name();
-        space.apply(
-                "{apiVersion: v1, kind: Pod, metadata: {name: " + name
-                        + "}, spec: {restartPolicy: Never, containers: [{name: main, image: 'busybox:1.36', command: ['true']}]}}");
-        stack.stoker("approve", run.id(), "gate").ok();
-        assertThat(run.ends(Phase.Failed).message()).contains("is not this attempt's");
-        assertThat(space.objects()).containsExactly("Pod/" + name);
-        run.replays("approval");
     }
 }

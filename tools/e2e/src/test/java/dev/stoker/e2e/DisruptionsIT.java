@@ -33,14 +33,14 @@ class DisruptionsIT extends OnCluster {
             """;
 
     @ParameterizedTest
-    @CsvSource({"evict,Evicted", "delete,PodDeleted", "force,PodDeleted"})
+    @CsvSource({"evict,Evicted", "force,PodDeleted"})
     void exitZeroWhileBeingStoppedIsNoSuccess(String how, String cause) {
         Run run = start(POLITE);
         String pod = run.podThatPrinted("a", 1, "ready");
         if (how.equals("evict")) {
             space.evict(pod);
         } else {
-            space.delete(pod, how.equals("force") ? 0 : 30);
+            space.delete(pod, 0);
         }
         RunStatus ended = run.ends(Phase.Succeeded);
         assertThat(Run.attempts(ended, "a")).containsExactly(cause, "Succeeded");

@@ -27,12 +27,11 @@ import org.junit.jupiter.api.Test;
 
 /** The published examples, as a user runs them. Only loans on the cluster is changed, to start its JVMs sooner. */
 class ExamplesIT extends OnCluster {
-    private static final String LOANS = "definitions/examples/loans.yaml";
     private static final String WORDS = "definitions/examples/words.yaml";
     private static final String WORD_COUNTS = "{\"coal\": 15000, \"piston\": 6000, \"steam\": 10000}";
 
     /** The rows that the example prints, worked out here from the generator's definition. */
-    private static List<String> loanTotals() {
+    static List<String> loanTotals() {
         String[] countries = {"BR", "DE", "FR", "IN", "JP", "KE", "PE", "PH"};
         long[] counts = new long[8];
         long[] sums = new long[8];
@@ -54,14 +53,6 @@ class ExamplesIT extends OnCluster {
         env.put("JAVA_TOOL_OPTIONS", Jobs.QUICK_START);
         return Processes.run(
                 env, Stream.concat(Stream.of(Processes.STOKER), Stream.of(args)).toList());
-    }
-
-    @Test
-    @StartsSpark
-    void loansOnThisMachine() {
-        Result result = withNoServer("run", LOANS).ok();
-        assertThat(result.out()).contains(loanTotals());
-        assertThat(result.err()).contains("will not outlive this process");
     }
 
     @Test
@@ -124,9 +115,9 @@ class ExamplesIT extends OnCluster {
     @Test
     @StartsSpark
     void wordsOnThisMachine() {
-        assertThat(step(withNoServer("run", WORDS, "--json").ok().status(), "count")
-                        .outputs())
-                .containsEntry("counts", WORD_COUNTS);
+        Result result = withNoServer("run", WORDS, "--json").ok();
+        assertThat(step(result.status(), "count").outputs()).containsEntry("counts", WORD_COUNTS);
+        assertThat(result.err()).contains("will not outlive this process");
     }
 
     @Test

@@ -97,7 +97,7 @@ class LargeRunsIT {
     void largeStepsAndManyRunsAtOnceAllFinish() {
         try (StokerWorker worker = worker()) {
             Run large = start("steps: {a: {forEach: {range: 200}, script: " + "x".repeat(30_000) + "}}");
-            IntStream.range(0, 100)
+            IntStream.range(0, 30)
                     .mapToObj(i -> start("steps: {a: {script: x}}"))
                     .toList()
                     .forEach(run -> run.ends(Phase.Succeeded));

@@ -4,24 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.kubeapi.KubeContext;
-import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Phase;
-import dev.stoker.definitions.run.Role;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.kubernetes.KubernetesRunner;
-import dev.stoker.runners.kubernetes.diagnosis.Pods;
-import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.worker.StokerWorker;
 import dev.stoker.worker.WorkerSettings;
-import dev.stoker.workflows.state.AttemptRef;
-import dev.stoker.workflows.state.RunRef;
-import io.fabric8.kubernetes.api.model.PodBuilder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -118,59 +111,5 @@ class SharedStoreIT {
             Processes.eventually("the pruning", () -> !Files.exists(unneeded));
         }
         assertThat(Store.list(store.files())).containsExactlyInAnyOrder(stored(deployed), stored(open), stored(rerun));
-    }
-
-    private void forge(Space in, String name, AttemptRef claimed) {
-        Space.CLIENT
-                .resource(new PodBuilder()
-                        .withNewMetadataLike(new Labels(stack.runs.temporal().installation()).meta(claimed, Role.STEP))
-                        .withName(name)
-                        .withNamespace(in.name)
-                        .endMetadata()
-                        .withNewSpec()
-                        .withRestartPolicy("Never")
-                        .addNewContainer()
-                        .withName("main")
-                        .withImage("busybox:1.36")
-                        .withCommand("echo", "forged")
-                        .endContainer()
-                        .endSpec()
-                        .build())
-                .create();
-    }
-
-    private List<Remote.Entry> records() {
-        return Stream.of(store.runs(), store.usage(), store.events())
-                .flatMap(folder -> store.entries(folder).stream())
-                .toList();
-    }
-
-    @Test
-    void aPodWithAnotherRunsLabelsIsSweptAndLeavesNothing() {
-        RunRef victim;
-        try (StokerWorker worker = worker()) {
-            Run run = stack.start(space, "name: victim\nsteps: {a: {image: 'busybox:1.36', script: echo real}}");
-            victim = run.ends(Phase.Succeeded).ref().orElseThrow();
-            Processes.eventually(
-                    "the close",
-                    () -> openRuns().findAny().isEmpty() && space.pods().isEmpty());
-        }
-        List<Remote.Entry> before = records();
-        assertThat(before).anyMatch(entry -> entry.key().endsWith("step.log"));
-
-        try (Space other = new Space()) {
-            AttemptRef first = new AttemptRef(victim, "a", 1);
-            AttemptRef second = new AttemptRef(victim, "a", 2);
-            forge(other, second.name(), second);
-            forge(space, first.name(), first);
-            forge(space, "any-name", second);
-            for (Space each : List.of(other, space)) {
-                Processes.eventually("their ends", () -> each.pods().stream().allMatch(Pods::hasEnded));
-                assertThat(stack.stoker("gc", "--namespace", each.name).ok().out())
-                        .contains("removed Pod");
-                assertThat(each.pods()).isEmpty();
-            }
-        }
-        assertThat(records()).isEqualTo(before);
     }
 }

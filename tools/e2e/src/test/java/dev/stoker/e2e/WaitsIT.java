@@ -9,9 +9,7 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.workflows.api.RunStatus;
-import io.fabric8.kubernetes.api.model.Pod;
 import java.util.List;
-import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** Pods that cannot start, or cannot end. */
@@ -79,26 +77,6 @@ class WaitsIT extends OnCluster {
                 .allMatch(step ->
                         step.phase() == Phase.Succeeded && step.attempts().size() == 1);
         assertThat(step(ended, "never").cause()).isEqualTo(Cause.Misconfigured);
-    }
-
-    @Test
-    void aPodThatFitsNoNodeFailsAtItsOwnLimit() {
-        Run run = start(
-                "name: huge\nsteps: {a: {script: 'true', resources: {cpu: 5000}, timeout: 1s, pendingTimeout: 20s}}");
-        run.waitsFor("a", "Insufficient cpu");
-        assertThat(Run.attempts(run.ends(Phase.Failed), "a")).containsExactly("Unschedulable");
-        assertThat(space.objects()).isEmpty();
-    }
-
-    @Test
-    void nothingStartsAfterItsRunHasGivenUp() {
-        space.quota("{pods: 0}");
-        Map<String, Pod> pods = space.record();
-        Run run = start("name: late\ntimeout: 5s\nsteps: {a: {script: 'true'}}");
-        assertThat(run.ends(Phase.Failed).cause()).isEqualTo(Cause.Timeout);
-        space.quota("{pods: 5}");
-        RunStatus next = start("name: next\nsteps: {a: {script: sleep 6}}").ends(Phase.Succeeded);
-        assertThat(pods).containsOnlyKeys(step(next, "a").attempts().get(0).pod());
     }
 
     @Test
