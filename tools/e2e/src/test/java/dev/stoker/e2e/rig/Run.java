@@ -21,10 +21,13 @@ public record Run(Stack stack, Space space, String id) {
         return stack.runs.status(id);
     }
 
+    /** A query costs the worker time for each step, so the status is read only once the workflow has closed. */
     public RunStatus ended() {
         return Processes.until(
                 "the end of " + id,
-                () -> Optional.of(status()).filter(run -> run.phase().ended()));
+                () -> stack.runs.isOpen(id)
+                        ? Optional.empty()
+                        : Optional.of(status()).filter(run -> run.phase().ended()));
     }
 
     public RunStatus ends(Phase phase) {

@@ -50,7 +50,7 @@ public final class Stack implements AutoCloseable {
         env.put("TEMPORAL_ADDRESS", "127.0.0.1:" + port);
         env.put("TEMPORAL_CONFIG_FILE", "/dev/null");
         env.put("STOKER_STORE", folder.resolve("store").toString());
-        env.put("STOKER_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+        env.put("STOKER_JAVA_OPTS", Jobs.QUICK_START + " -XX:+UseSerialGC");
         startTemporalUntilItListens();
         TemporalConnection temporal = TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofMinutes(2));
         client = StokerClient.builder().environment(env).temporal(temporal).build();
