@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stoker.runners.local.ProcessTree;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -23,6 +25,9 @@ public final class Processes {
     public static final Path ROOT = Path.of("../..").toAbsolutePath().normalize();
     public static final String STOKER = ROOT.resolve("stoker").toString();
     private static final Path WORK = Path.of("target/work").toAbsolutePath();
+
+    /** It starts at random, so that two suites on one machine seldom try the same ports. */
+    private static int lastPort = ThreadLocalRandom.current().nextInt(20_000, 30_000);
 
     private Processes() {}
 
@@ -76,12 +81,22 @@ public final class Processes {
         }
     }
 
-    public static int freePort() {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    /**
+     * A port that no other test gets. It lies below the range from which Linux gives ports to outgoing connections, one
+     * of which could otherwise take it before a server has bound it.
+     */
+    public static synchronized int freePort() {
+        while (lastPort < 32_000) {
+            lastPort++;
+            try (ServerSocket socket = new ServerSocket(lastPort, 1, InetAddress.getLoopbackAddress())) {
+                return socket.getLocalPort();
+            } catch (BindException e) {
+                // Another program has it.
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
         }
+        throw new AssertionError("no port is free");
     }
 
     /** Asks until there is a value. The limit is a guard against hanging, and no measure of speed. */

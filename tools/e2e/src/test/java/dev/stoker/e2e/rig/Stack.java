@@ -44,6 +44,7 @@ public final class Stack implements AutoCloseable {
     private final List<ProcessTree> workers = new CopyOnWriteArrayList<>();
     private final int uiPort = Processes.freePort();
     private ProcessTree server;
+    private boolean temporalIsWanted;
 
     public Stack() {
         env.keySet().removeIf(name -> name.startsWith("TEMPORAL_") || name.equals("STOKER_TASK_QUEUE"));
@@ -51,7 +52,7 @@ public final class Stack implements AutoCloseable {
         env.put("TEMPORAL_CONFIG_FILE", "/dev/null");
         env.put("STOKER_STORE", folder.resolve("store").toString());
         env.put("STOKER_JAVA_OPTS", Jobs.QUICK_START + " -XX:+UseSerialGC");
-        startTemporalUntilItListens();
+        startTemporal();
         TemporalConnection temporal = TemporalServer.at("127.0.0.1:" + port).connect(Duration.ofMinutes(2));
         client = StokerClient.builder().environment(env).temporal(temporal).build();
         runs = new TemporalRuns(temporal, CALLER, client.backend());
@@ -66,33 +67,34 @@ public final class Stack implements AutoCloseable {
         return shared;
     }
 
-    /** The server picks further ports itself, and crashes if a connection takes one before it has bound it. */
-    private void startTemporalUntilItListens() {
-        Path log = folder.resolve("temporal.log");
-        for (int tries = 0; tries < 3; tries++) {
-            startTemporal();
-            Processes.eventually(
-                    "Temporal's start, in " + log,
-                    () -> !server.process().isAlive() || Processes.read(log).contains("Metrics:"));
-            if (server.process().isAlive()) {
-                return;
-            }
-            server.close();
-        }
-        throw new AssertionError("Temporal does not start: " + Processes.read(log));
+    /** Does not wait for the server to listen. */
+    public void startTemporal() {
+        startTemporal(3);
     }
 
-    public void startTemporal() {
+    private synchronized void startTemporal(int tries) {
         Path log = folder.resolve("temporal.log");
         List<String> command =
                 new ArrayList<>(DevServer.command("temporal", port, uiPort, folder.resolve("temporal.db")));
         if (Boolean.getBoolean("untunedTemporal")) {
             command.removeAll(DevServer.TUNING);
         }
-        server = Processes.start(env, log, log, command);
+        ProcessTree started = Processes.start(env, log, log, command);
+        server = started;
+        temporalIsWanted = true;
+        var unused = started.process().onExit().thenRun(() -> restartIfItCrashed(started, tries - 1));
     }
 
-    public ProcessTree temporal() {
+    /** The server picks further ports itself, and crashes if a connection takes one before it has bound it. */
+    private synchronized void restartIfItCrashed(ProcessTree ended, int triesLeft) {
+        int code = ended.process().exitValue();
+        boolean crashed = code == 1 || code == 2;
+        if (crashed && temporalIsWanted && ended.equals(server) && triesLeft > 0) {
+            startTemporal(triesLeft);
+        }
+    }
+
+    public synchronized ProcessTree temporal() {
         return server;
     }
 
@@ -101,7 +103,10 @@ public final class Stack implements AutoCloseable {
     }
 
     public void killTemporal() {
-        kill(server);
+        synchronized (this) {
+            temporalIsWanted = false;
+        }
+        kill(temporal());
     }
 
     public static void kill(ProcessTree process) {
