@@ -129,7 +129,7 @@ final class AttemptSpecs {
         Definition definition = state.setup.definition();
         Map<String, AttemptSpec.ShippedFile> files = new TreeMap<>();
         for (String file : task.shippedFiles()) {
-            String path = Locations.resolve(/* file= */ scope.path, /* path= */ file);
+            String path = Locations.resolve(/* from= */ scope.path, /* location= */ file);
             String hash = definition.files().get(path);
             if (hash != null) {
                 files.put(
