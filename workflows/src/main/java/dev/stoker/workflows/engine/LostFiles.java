@@ -132,7 +132,8 @@ final class LostFiles {
                     || sessionMentionsWorkspace(path, step)
                     || tree.filesOf(step).keySet().stream().anyMatch(filesThatMentionIt::contains)
                     || (step.kind() instanceof StepKind.PipelineCall call
-                            && pipelineMentionsWorkspace(Locations.resolve(/* file= */ path, /* path= */ call.file())));
+                            && pipelineMentionsWorkspace(
+                                    Locations.resolve(/* from= */ path, /* location= */ call.file())));
             mentionsByStep.put(step, known);
         }
         return known;

@@ -22,7 +22,8 @@ final class SubPipelines {
 
     /** The path of the file that a step calls. */
     static String path(StepNode step) {
-        return Locations.resolve(/* file= */ step.scope.path, /* path= */ ((StepKind.PipelineCall) step.kind).file());
+        return Locations.resolve(
+                /* from= */ step.scope.path, /* location= */ ((StepKind.PipelineCall) step.kind).file());
     }
 
     static Pipeline of(RunState state, StepNode step) {
