@@ -3,7 +3,6 @@ package dev.stoker.runners.kubernetes;
 import static dev.stoker.runners.kubernetes.testing.MockCluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.awaitility.pollinterval.IterativePollInterval.iterative;
 
 import dev.stoker.activities.Watch;
 import dev.stoker.activities.kubeapi.KubeApi;
@@ -97,13 +96,13 @@ abstract class OnMockCluster {
     }
 
     /**
-     * Lets time pass, so that back-offs end, until the condition holds. The clock runs ever more slowly, so that a slow
+     * Lets time pass, so that back-offs end, until the condition holds. The clock slows down as it goes, so that a slow
      * answer on a busy machine does not pass for one of the attempt's long timeouts.
      */
     void retryUntil(Callable<Boolean> condition) {
         await().pollInSameThread()
                 .pollDelay(Duration.ZERO)
-                .pollInterval(iterative(pause -> pause.plusMillis(2), Duration.ofMillis(2)))
+                .pollInterval((polls, last) -> Duration.ofMillis(Math.min(2L * polls, 40)))
                 .atMost(Duration.ofSeconds(60))
                 .until(() -> {
                     if (condition.call()) {
