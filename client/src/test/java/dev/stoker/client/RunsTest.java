@@ -10,6 +10,7 @@ import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ConflictException;
 import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.api.NotFoundException;
+import dev.stoker.client.api.RefusedException;
 import dev.stoker.client.logs.LogEntry;
 import dev.stoker.client.logs.LogListener;
 import dev.stoker.client.logs.LogRequest;
@@ -81,6 +82,18 @@ class RunsTest {
         assertThat(usage.steps()).extracting(UsageRow::name).containsExactly("a");
         assertThat(Json.read(Json.write(usage), Map.class).keySet().toString())
                 .isEqualTo("[id, pipeline, runs, steps, total, advice]");
+    }
+
+    @Test
+    void closingTheClientEndsAFollowAndRefusesLaterRequests() {
+        RunHandle run = rig.start(GATE);
+
+        assertThatThrownBy(() -> run.follow(status -> rig.client.close()))
+                .isInstanceOf(RefusedException.class)
+                .hasMessage("the client is closed");
+        assertThatThrownBy(() -> runs.status("r"))
+                .isInstanceOf(RefusedException.class)
+                .hasMessage("the client is closed");
     }
 
     private List<String> logs(LogRequest request) {

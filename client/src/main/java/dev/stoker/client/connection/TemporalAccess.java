@@ -5,6 +5,7 @@ import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.InvalidRequestException;
+import dev.stoker.client.api.RefusedException;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowClientOptions;
 import java.time.Duration;
@@ -20,6 +21,7 @@ public final class TemporalAccess implements AutoCloseable {
     private final Supplier<Optional<TemporalServer>> server;
     private final boolean ownsConnection;
     private @Nullable TemporalConnection connection;
+    private volatile boolean closed;
 
     private TemporalAccess(Supplier<Optional<TemporalServer>> server, @Nullable TemporalConnection connection) {
         this.server = server;
@@ -43,6 +45,7 @@ public final class TemporalAccess implements AutoCloseable {
 
     /** Throws {@link InvalidRequestException}, which names the {@code useCase}, if there is no server. */
     public synchronized TemporalConnection require(String useCase) {
+        requireNotClosed();
         if (connection == null) {
             connection = server.get()
                     .orElseThrow(() -> new InvalidRequestException(
@@ -50,6 +53,13 @@ public final class TemporalAccess implements AutoCloseable {
                     .connect(CONNECT_TIMEOUT);
         }
         return connection;
+    }
+
+    /** gRPC reports a closed channel as it does an outage, which callers would wait out in vain. */
+    public void requireNotClosed() {
+        if (closed) {
+            throw new RefusedException("the client is closed", null);
+        }
     }
 
     /** A client on the same connection, whose requests carry the caller's name as their identity. */
@@ -64,6 +74,7 @@ public final class TemporalAccess implements AutoCloseable {
 
     @Override
     public synchronized void close() {
+        closed = true;
         if (ownsConnection && connection != null) {
             connection.close();
         }

@@ -92,6 +92,7 @@ public final class RunFollower {
     }
 
     private Optional<RunStatus> readUnlessUnreachable() {
+        backend.temporal().requireNotClosed();
         try {
             RunStatus run = reader.get();
             lastAnswerAt = backend.clock().instant();
