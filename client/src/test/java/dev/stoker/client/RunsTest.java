@@ -17,18 +17,23 @@ import dev.stoker.client.logs.LogRequest;
 import dev.stoker.client.runs.ApprovalRequest;
 import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.client.runs.RunHandle;
+import dev.stoker.client.runs.RunListener;
 import dev.stoker.client.runs.Runs;
 import dev.stoker.client.runs.StartRequest;
 import dev.stoker.client.usage.UsageReport;
 import dev.stoker.client.usage.UsageRow;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;
 import io.grpc.Status;
 import io.temporal.api.workflowservice.v1.SignalWorkflowExecutionRequest;
 import io.temporal.api.workflowservice.v1.StartWorkflowExecutionRequest;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -94,6 +99,42 @@ class RunsTest {
         assertThatThrownBy(() -> runs.status("r"))
                 .isInstanceOf(RefusedException.class)
                 .hasMessage("the client is closed");
+    }
+
+    @Test
+    void followingARerunLeavesOutTheLinesOfAttemptsThatEndedJustBeforeIt() {
+        end(rig.start("""
+                name: p
+                params: {word: {default: old}}
+                steps:
+                  a: {command: [echo, '${{ params.word }}']}
+                """));
+        Instant endedAt = runs.status("r").steps().get(0).endedAt();
+        List<String> lines = new ArrayList<>();
+        RunListener listener = new RunListener() {
+            @Override
+            public void status(RunStatus run) {}
+
+            @Override
+            public void line(LogEntry entry) {
+                lines.add(entry.text());
+            }
+        };
+
+        try (StokerClient prompt = StokerClient.builder()
+                        .environment(rig.env)
+                        .temporal(rig.temporal)
+                        .clock(Clock.fixed(endedAt, ZoneOffset.UTC))
+                        .build();
+                RunHandle rerun = prompt.runs(ANN)
+                        .rerun(RerunRequest.ofRun("r")
+                                .step("a")
+                                .params(Map.of("word", "new"))
+                                .host(rig.host))) {
+            rerun.follower(listener).withLogs().follow();
+        }
+
+        assertThat(lines).containsExactly("new");
     }
 
     private List<String> logs(LogRequest request) {

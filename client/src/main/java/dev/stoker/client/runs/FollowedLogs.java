@@ -8,6 +8,7 @@ import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.logs.LogFeed;
 import dev.stoker.client.records.RunRecord;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.state.AttemptStatus;
 import java.time.Clock;
 import java.time.Duration;
@@ -31,11 +32,26 @@ final class FollowedLogs {
     private boolean outageReported;
     private boolean storeRefused;
 
-    FollowedLogs(RunListener listener, Backend backend) {
+    FollowedLogs(RunListener listener, Backend backend, @Nullable RunStatus beforeRerun) {
         this.listener = listener;
         this.stores = backend.stores();
         this.clock = backend.clock();
-        this.since = clock.instant().minus(START_MARGIN);
+        Instant margin = clock.instant().minus(START_MARGIN);
+        this.since = beforeRerun == null ? margin : afterEndedAttempts(beforeRerun, margin);
+    }
+
+    /** A prompt rerun begins within the margin of the attempts that it replaces, whose lines are not its own. */
+    private static Instant afterEndedAttempts(RunStatus run, Instant earliest) {
+        Instant latest = earliest;
+        for (StepStatus step : run.parts()) {
+            for (AttemptStatus attempt : step.attempts()) {
+                Instant endedAt = attempt.endedAt();
+                if (endedAt != null && endedAt.isAfter(latest)) {
+                    latest = endedAt;
+                }
+            }
+        }
+        return latest;
     }
 
     void deliver(RunStatus run) {

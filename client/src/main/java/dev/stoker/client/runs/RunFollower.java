@@ -25,22 +25,29 @@ public final class RunFollower {
     private final Supplier<RunStatus> reader;
     private final RunListener listener;
     private final Backend backend;
+    private final @Nullable RunStatus beforeRerun;
     private final Semaphore wakeUps = new Semaphore(0);
     private @Nullable FollowedLogs logs;
     private Instant lastAnswerAt;
     private boolean outageReported;
 
-    RunFollower(Supplier<RunStatus> reader, CompletableFuture<?> closing, RunListener listener, Backend backend) {
+    RunFollower(
+            Supplier<RunStatus> reader,
+            CompletableFuture<?> closing,
+            RunListener listener,
+            Backend backend,
+            @Nullable RunStatus beforeRerun) {
         this.reader = reader;
         this.listener = listener;
         this.backend = backend;
+        this.beforeRerun = beforeRerun;
         this.lastAnswerAt = backend.clock().instant();
         wakeUpAfter(closing);
     }
 
     /** Also gives the listener what steps and drivers print, except for attempts that had ended before this call. */
     public RunFollower withLogs() {
-        logs = new FollowedLogs(listener, backend);
+        logs = new FollowedLogs(listener, backend, beforeRerun);
         return this;
     }
 

@@ -87,7 +87,7 @@ public final class RunHandle implements AutoCloseable {
     }
 
     public RunFollower follower(RunListener listener) {
-        return ClientErrors.call(() -> new RunFollower(reader, source.closing(id), listener, backend));
+        return ClientErrors.call(() -> new RunFollower(reader, source.closing(id), listener, backend, beforeRerun));
     }
 
     /** As {@link Runs#cancel}, but it is no error if the run has just ended. */
