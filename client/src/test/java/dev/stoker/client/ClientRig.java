@@ -20,6 +20,7 @@ import io.grpc.ClientCall;
 import io.grpc.ClientInterceptor;
 import io.grpc.ForwardingClientCall;
 import io.grpc.MethodDescriptor;
+import io.temporal.api.workflowservice.v1.SignalWithStartWorkflowExecutionRequest;
 import io.temporal.api.workflowservice.v1.UpdateWorkflowExecutionRequest;
 import io.temporal.client.WorkflowClient;
 import io.temporal.serviceclient.WorkflowServiceStubs;
@@ -49,6 +50,9 @@ final class ClientRig implements AutoCloseable {
 
     /** Runs before each update is sent, and may fail it by throwing. */
     volatile Consumer<UpdateWorkflowExecutionRequest> beforeUpdate = update -> {};
+
+    /** Runs before each signal-with-start is sent. */
+    volatile Runnable beforeSignalWithStart = () -> {};
 
     private final List<RunHandle> handles = new ArrayList<>();
 
@@ -87,6 +91,9 @@ final class ClientRig implements AutoCloseable {
                         requests.add(request);
                         if (request instanceof UpdateWorkflowExecutionRequest update) {
                             beforeUpdate.accept(update);
+                        }
+                        if (request instanceof SignalWithStartWorkflowExecutionRequest) {
+                            beforeSignalWithStart.run();
                         }
                         super.sendMessage(request);
                     }

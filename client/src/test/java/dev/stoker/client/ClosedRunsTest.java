@@ -3,9 +3,11 @@ package dev.stoker.client;
 import static dev.stoker.client.ClientRig.GATE;
 import static dev.stoker.client.ClientRig.end;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
+import dev.stoker.client.api.ConflictException;
 import dev.stoker.client.runs.ApprovalRequest;
 import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.client.runs.RunHandle;
@@ -127,6 +129,20 @@ class ClosedRunsTest {
 
         @Override
         public void close() {}
+    }
+
+    @Test
+    void ofTwoCorrectedRerunsAtOnceTheLaterIsRefused() {
+        cancelOnceWaiting(rig.start(GATE + "\nparams: {who: {default: nobody}}"));
+        rig.beforeSignalWithStart = () -> {
+            rig.beforeSignalWithStart = () -> {};
+            rig.rerun(RerunRequest.ofRun("r").params(Map.of("who", "first")));
+        };
+
+        assertThatThrownBy(() -> rig.rerun(RerunRequest.ofRun("r").params(Map.of("who", "second"))))
+                .isInstanceOf(ConflictException.class)
+                .hasMessageContaining("another rerun of r started first");
+        assertThat(rig.awaitApproval().params()).containsEntry("who", "first");
     }
 
     @Test

@@ -12,6 +12,7 @@ import dev.stoker.client.runsource.RunSource;
 import dev.stoker.client.runsource.TemporalRuns;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RequestId;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
@@ -19,6 +20,7 @@ import dev.stoker.workflows.engine.RequestChecks;
 import dev.stoker.workflows.engine.Resumption;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.Setup;
+import io.temporal.api.common.v1.WorkflowExecution;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -134,7 +136,13 @@ final class Reruns {
         RunOptions options = options(corrected, profile, last.execution());
         String queue = queueForClosedRun(runs, handle);
         String text = corrected == null ? null : corrected.text();
-        runs.rerunWithStart(id, rerun, CheckedRequest.newId(), new TemporalRuns.RerunStart(text, options, queue));
+        RequestId requestId = CheckedRequest.newId();
+        WorkflowExecution execution =
+                runs.rerunWithStart(id, rerun, requestId, new TemporalRuns.RerunStart(text, options, queue));
+        if (request.changesInput() && !runs.wasStartedBy(execution, requestId)) {
+            throw new ConflictException(
+                    "another rerun of " + id + " started first, so this one's definition and parameters were not used");
+        }
         return handle.rerunOf(before);
     }
 

@@ -18,8 +18,10 @@ import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.RunRef;
+import io.temporal.api.common.v1.WorkflowExecution;
 import io.temporal.api.enums.v1.WorkflowIdReusePolicy;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
+import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionRequest;
 import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowExecutionAlreadyStarted;
@@ -35,6 +37,7 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.HashSet;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -44,6 +47,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs that a Temporal holds. Its requests carry one caller's name. */
 public final class TemporalRuns implements RunSource {
+    private static final String STARTING_REQUEST_MEMO = "rerunRequest";
     private static final Duration UPDATE_TIMEOUT = Duration.ofSeconds(10);
 
     private final TemporalConnection temporal;
@@ -116,17 +120,32 @@ public final class TemporalRuns implements RunSource {
      */
     public record RerunStart(@Nullable String definition, RunOptions options, String queue) {}
 
-    /** Signals the run if it is open, and otherwise starts an execution that goes on from it. */
-    public void rerunWithStart(String id, Rerun rerun, RequestId requestId, RerunStart start) {
+    /**
+     * Signals the run if it is open, and otherwise starts an execution that goes on from it. Returns that execution, or
+     * the one that was open.
+     */
+    public WorkflowExecution rerunWithStart(String id, Rerun rerun, RequestId requestId, RerunStart start) {
         WorkflowOptions options = WorkflowOptions.newBuilder()
                 .setWorkflowId(id)
                 .setTaskQueue(start.queue())
                 .setStaticSummary("a rerun")
+                .setMemo(Map.of(STARTING_REQUEST_MEMO, requestId.requestId()))
                 .build();
         Object[] signalArguments = {rerun, requestId};
         Object[] startArguments = {start.definition(), start.options()};
-        client.newUntypedWorkflowStub(PipelineWorkflow.TYPE, options)
+        return client.newUntypedWorkflowStub(PipelineWorkflow.TYPE, options)
                 .signalWithStart(PipelineWorkflow.RERUN, signalArguments, startArguments);
+    }
+
+    /** Whether this request of {@link #rerunWithStart} started the execution, which Temporal's SDK does not say. */
+    public boolean wasStartedBy(WorkflowExecution execution, RequestId requestId) {
+        DescribeWorkflowExecutionRequest request = DescribeWorkflowExecutionRequest.newBuilder()
+                .setNamespace(executions.namespace())
+                .setExecution(execution)
+                .build();
+        WorkflowExecutionInfo info =
+                executions.service().describeWorkflowExecution(request).getWorkflowExecutionInfo();
+        return Executions.memo(info, STARTING_REQUEST_MEMO, String.class).equals(Optional.of(requestId.requestId()));
     }
 
     /** See {@link RunUpdates#tryApply}. */
