@@ -72,7 +72,8 @@ final class NamespaceContext {
         EndedExecutors endedExecutors = new EndedExecutors(tracker, cleanUp::removePod);
         DriverMonitor driverMonitor = new DriverMonitor(spec, drivers, gate, probe, endedExecutors);
         Consumer<Pod> upload = pod -> services.uploads().startIfDue(spec.get(), pod, onChange);
-        PodMonitor monitor = new PodMonitor(spec, tracker, watch, services.logs(), upload, driverMonitor);
+        SourceLookup sources = new SourceLookup(services.api(), lookup.namespace());
+        PodMonitor monitor = new PodMonitor(spec, tracker, watch, sources, services.logs(), upload, driverMonitor);
 
         OutcomeCollector outcomes = new OutcomeCollector(spec, watch, services.logs(), services.pool(), onChange);
 

@@ -17,6 +17,7 @@ record PodMonitor(
         SizedSpec spec,
         PodTracker tracker,
         NamespaceWatch watch,
+        SourceLookup sources,
         PodLogs logs,
         Consumer<Pod> upload,
         DriverMonitor driver) {
@@ -36,7 +37,8 @@ record PodMonitor(
             driver.maintain(pod);
         }
         List<Pod> executors = tracker.executors();
-        Finding finding = Diagnosis.of(new PodSnapshot(spec.get(), pod, false, watch::warnings, executors));
+        Finding finding =
+                Diagnosis.of(new PodSnapshot(spec.get(), pod, false, watch::warnings, executors, sources::exists));
         if (finding instanceof Finding.Waiting waiting) {
             return new Fact.PodWaiting(waiting, driver.isQueued(waiting));
         }

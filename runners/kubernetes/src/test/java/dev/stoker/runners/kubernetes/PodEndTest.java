@@ -11,11 +11,13 @@ import dev.stoker.runners.kubernetes.testing.MockCluster;
 import dev.stoker.runners.kubernetes.testing.PodStatuses;
 import dev.stoker.runners.kubernetes.testing.TestPods;
 import dev.stoker.workflows.state.AttemptSpec;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodCondition;
 import io.fabric8.kubernetes.api.model.PodConditionBuilder;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import io.fabric8.kubernetes.api.model.PodStatusBuilder;
+import io.fabric8.kubernetes.api.model.SecretBuilder;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -66,6 +68,58 @@ class PodEndTest extends OnMockCluster {
         fireTimer(Duration.ofSeconds(30));
 
         assertThat(outcome().message()).startsWith("a volume cannot be mounted: configmap \"absent-map\"");
+    }
+
+    @Test
+    void aClaimThatOnlyTheSchedulerCallsMissingIsWaitedFor() {
+        cluster.create(new PersistentVolumeClaimBuilder()
+                .withNewMetadata()
+                .withName("data")
+                .endMetadata()
+                .build());
+        run(Specs.of("{image: busybox, script: work, pendingTimeout: 10m}"));
+        awaitSubmitted();
+        PodCondition unscheduled = new PodConditionBuilder()
+                .withType("PodScheduled")
+                .withStatus("False")
+                .withMessage("0/1 nodes are available: persistentvolumeclaim \"data\" not found. not found")
+                .build();
+        cluster.setStatus(
+                name, new PodStatusBuilder().withConditions(unscheduled).build());
+        awaitProgress("pending: the cluster has yet to notice that 'data' exists");
+
+        fireTimer(Duration.ofMinutes(10));
+
+        assertThat(outcome().cause()).isEqualTo(Cause.Unschedulable);
+    }
+
+    @Test
+    void aSecretThatComesBetweenTheKubeletsTriesIsWaitedFor() {
+        run(step(""));
+        cluster.event(awaitSubmitted(), "Warning", "FailedMount", "secret \"late\" not found");
+        eventually(() -> cluster.scheduler.hasTimerIn(Duration.ofMillis(30_001)));
+        cluster.create(new SecretBuilder()
+                .withNewMetadata()
+                .withName("late")
+                .endMetadata()
+                .build());
+
+        cluster.scheduler.advance(Duration.ofSeconds(31));
+
+        awaitProgress("pending: the cluster has yet to notice that 'late' exists");
+        cluster.start(name);
+        awaitProgress("running");
+    }
+
+    @Test
+    void aSecretThatTheWorkerMayNotReadCountsAsMissing() {
+        cluster.fail("GET", "/secrets/hidden", 403, "forbidden");
+        run(step(""));
+        cluster.event(awaitSubmitted(), "Warning", "FailedMount", "secret \"hidden\" not found");
+
+        fireTimer(Duration.ofSeconds(30));
+
+        assertThat(outcome().message()).startsWith("a volume cannot be mounted: secret \"hidden\"");
     }
 
     @Test

@@ -31,19 +31,19 @@ final class Waits {
     private Waits() {}
 
     static Finding.Waiting of(PodSnapshot snapshot, Pod pod) {
-        return ofContainers(pod)
+        return ofContainers(snapshot, pod)
                 .or(() -> Scheduling.of(snapshot.spec(), pod).map(why -> unscheduled(snapshot, pod, why)))
                 .orElseGet(() -> starting(snapshot, pod));
     }
 
-    private static Optional<Finding.Waiting> ofContainers(Pod pod) {
+    private static Optional<Finding.Waiting> ofContainers(PodSnapshot snapshot, Pod pod) {
         PodStatus status = Pods.status(pod);
         return Stream.concat(status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
-                .flatMap(container -> ofContainer(container).stream())
+                .flatMap(container -> ofContainer(snapshot, pod, container).stream())
                 .findFirst();
     }
 
-    private static Optional<Finding.Waiting> ofContainer(ContainerStatus container) {
+    private static Optional<Finding.Waiting> ofContainer(PodSnapshot snapshot, Pod pod, ContainerStatus container) {
         ContainerStateWaiting waiting =
                 container.getState() == null ? null : container.getState().getWaiting();
         if (waiting == null) {
@@ -55,14 +55,14 @@ final class Waits {
             case "ErrImagePull", "ImagePullBackOff", "ImageInspectError", "RegistryUnavailable" ->
                 Optional.of(pull(container, message, PULL_TIMEOUT));
             case "CreateContainerConfigError", "CreateContainerError" ->
-                Optional.of(misconfigured("its container cannot be made: " + message));
+                Optional.of(misconfigured(snapshot, pod, "its container cannot be made", message));
             default -> Optional.empty();
         };
     }
 
     private static Finding.Waiting unscheduled(PodSnapshot snapshot, Pod pod, Scheduling why) {
         if (MISSING_SOURCE.matcher(why.schedulerMessage()).find()) {
-            return missingVolume(why.schedulerMessage());
+            return missingVolume(snapshot, pod, why.schedulerMessage());
         }
         return pending(snapshot, pod, why.reason(), why.remedy());
     }
@@ -78,7 +78,7 @@ final class Waits {
         if (failure.isPresent()
                 && !mounted
                 && MISSING_SOURCE.matcher(failure.get()).find()) {
-            return missingVolume(failure.get());
+            return missingVolume(snapshot, pod, failure.get());
         }
         String reason = failure.map(why -> "its pod cannot start: " + why).orElse(Finding.STARTING);
         return pending(snapshot, pod, reason, "see the pod's Events");
@@ -96,12 +96,25 @@ final class Waits {
         return Finding.Waiting.beforeStart(Cause.ImagePull, reason, timeout, "check its name and imagePullSecrets");
     }
 
-    private static Finding.Waiting missingVolume(String message) {
-        return misconfigured("a volume cannot be mounted: " + message);
+    private static Finding.Waiting missingVolume(PodSnapshot snapshot, Pod pod, String message) {
+        return misconfigured(snapshot, pod, "a volume cannot be mounted", message);
     }
 
-    private static Finding.Waiting misconfigured(String reason) {
+    /**
+     * The scheduler and the kubelet read from caches and retry after long pauses, so they can call an object missing that
+     * exists. After a restart of the API server, that can last longer than {@link #MISSING_SOURCE_TIMEOUT}.
+     */
+    private static Finding.Waiting misconfigured(PodSnapshot snapshot, Pod pod, String summary, String message) {
+        Optional<PodSource> existing = PodSource.notFoundIn(message).filter(snapshot.exists());
+        if (existing.isPresent()) {
+            String reason =
+                    "the cluster has yet to notice that '" + existing.get().name() + "' exists: " + message;
+            return pending(snapshot, pod, reason, "check the scheduler and the node");
+        }
         return Finding.Waiting.beforeStart(
-                Cause.Misconfigured, reason, MISSING_SOURCE_TIMEOUT, "create what is missing, or correct the step");
+                Cause.Misconfigured,
+                summary + ": " + message,
+                MISSING_SOURCE_TIMEOUT,
+                "create what is missing, or correct the step");
     }
 }
