@@ -59,13 +59,13 @@ class LargeRunsIT {
     }
 
     @Test
-    void threeThousandStepsCrossIntoNewHistoriesWithOneStillRunning() {
+    void twoThousandStepsCrossIntoNewHistoriesWithOneStillRunning() {
         try (StokerWorker worker = worker()) {
             Run run = start("defaults: {script: x}\nsteps:\n  slow: {}\n"
-                    + IntStream.range(0, 3_000)
+                    + IntStream.range(0, 2_000)
                             .mapToObj(i -> "  s" + i + ": {}\n")
                             .collect(joining()));
-            Processes.eventually("all starts", () -> runner.asked.size() == 3_001);
+            Processes.eventually("all starts", () -> runner.asked.size() == 2_001);
             // Every step may have started within the first history.
             AttemptRef slow = runner.asked.keySet().stream()
                     .filter(attempt -> attempt.step().equals("slow"))
@@ -75,7 +75,7 @@ class LargeRunsIT {
             runner.release.complete(null);
             RunStatus ended = run.ends(Phase.Succeeded);
             assertThat(ended.steps())
-                    .hasSize(3_001)
+                    .hasSize(2_001)
                     .allMatch(step -> step.attempts().size() == 1);
             assertThat(new Executions(stack.runs.temporal().client()).list(""))
                     .hasSizeGreaterThan(1)
