@@ -198,7 +198,8 @@
               </goals>
               <configuration>
                 <propertyName>coverage.agent</propertyName>
-                <append>false</append>
+                <!-- Two JVMs share a module's tests, and both write here. -->
+                <append>true</append>
                 <includes>
                   <include>dev.stoker.*</include>
                 </includes>

@@ -11,6 +11,10 @@
   <artifactId>stoker-client</artifactId>
   <description>All that a person can ask of Stoker, as a Java library.</description>
 
+  <properties>
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stoker</groupId>

@@ -11,6 +11,10 @@
   <artifactId>stoker-definitions</artifactId>
   <description>The pipeline language.</description>
 
+  <properties>
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.snakeyaml</groupId>

@@ -11,6 +11,10 @@
   <artifactId>stoker-worker</artifactId>
   <description>The worker process: wiring, the sweeper and the embedded Temporal.</description>
 
+  <properties>
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stoker</groupId>

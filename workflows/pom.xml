@@ -12,6 +12,7 @@
   <description>The Temporal workflow that holds a run.</description>
 
   <properties>
+    <forkCount>2</forkCount>
     <coverage.classes>dev/stoker/workflows/engine/**</coverage.classes>
   </properties>
 

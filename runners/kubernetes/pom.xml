@@ -12,6 +12,7 @@
   <description>The runner that makes pods.</description>
 
   <properties>
+    <forkCount>2</forkCount>
     <coverage.classes>**</coverage.classes>
   </properties>
 

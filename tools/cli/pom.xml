@@ -91,6 +91,7 @@
   </build>
 
   <properties>
+    <forkCount>2</forkCount>
     <image.base>eclipse-temurin:17-jre</image.base>
     <image.name>stoker:${project.version}</image.name>
   </properties>
