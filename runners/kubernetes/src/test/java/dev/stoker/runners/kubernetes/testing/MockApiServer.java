@@ -219,7 +219,10 @@ final class MockApiServer {
 
             @Override
             public void onClosed(WebSocket socket, int code, String reason) {
-                listener.onClosed(socket, code, reason);
+                // fabric8 stops a watch's thread before it forgets the watch, and a change between the two would throw.
+                synchronized (MockApiServer.this) {
+                    listener.onClosed(socket, code, reason);
+                }
             }
         });
     }
