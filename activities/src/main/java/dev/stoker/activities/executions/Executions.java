@@ -31,14 +31,20 @@ public record Executions(WorkflowClient client) {
         return client.getWorkflowServiceStubs().blockingStub();
     }
 
+    /** Throws if there is no such execution. */
+    public DescribeWorkflowExecutionResponse describe(WorkflowExecution execution) {
+        return service()
+                .describeWorkflowExecution(DescribeWorkflowExecutionRequest.newBuilder()
+                        .setNamespace(namespace())
+                        .setExecution(execution)
+                        .build());
+    }
+
     /** The latest execution with this id. */
     public Optional<DescribeWorkflowExecutionResponse> describe(String id) {
         try {
-            return Optional.of(service()
-                    .describeWorkflowExecution(DescribeWorkflowExecutionRequest.newBuilder()
-                            .setNamespace(namespace())
-                            .setExecution(WorkflowExecution.newBuilder().setWorkflowId(id))
-                            .build()));
+            return Optional.of(
+                    describe(WorkflowExecution.newBuilder().setWorkflowId(id).build()));
         } catch (StatusRuntimeException e) {
             if (e.getStatus().getCode() == Status.Code.NOT_FOUND
                     && !StatusUtils.hasFailure(e, NamespaceNotFoundFailure.class)) {

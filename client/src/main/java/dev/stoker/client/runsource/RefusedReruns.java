@@ -5,7 +5,6 @@ import dev.stoker.activities.executions.Executions;
 import dev.stoker.workflows.state.RunRef;
 import io.temporal.api.common.v1.WorkflowExecution;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
-import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionRequest;
 import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
 import java.util.Optional;
 
@@ -43,10 +42,9 @@ final class RefusedReruns {
     }
 
     private DescribeWorkflowExecutionResponse describe(String id, String execution) {
-        DescribeWorkflowExecutionRequest request = DescribeWorkflowExecutionRequest.newBuilder()
-                .setNamespace(executions.namespace())
-                .setExecution(WorkflowExecution.newBuilder().setWorkflowId(id).setRunId(execution))
-                .build();
-        return executions.service().describeWorkflowExecution(request);
+        return executions.describe(WorkflowExecution.newBuilder()
+                .setWorkflowId(id)
+                .setRunId(execution)
+                .build());
     }
 }

@@ -21,7 +21,6 @@ import dev.stoker.workflows.state.RunRef;
 import io.temporal.api.common.v1.WorkflowExecution;
 import io.temporal.api.enums.v1.WorkflowIdReusePolicy;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
-import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionRequest;
 import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
 import io.temporal.client.WorkflowClient;
 import io.temporal.client.WorkflowExecutionAlreadyStarted;
@@ -139,12 +138,7 @@ public final class TemporalRuns implements RunSource {
 
     /** Whether this request of {@link #rerunWithStart} started the execution, which Temporal's SDK does not say. */
     public boolean wasStartedBy(WorkflowExecution execution, RequestId requestId) {
-        DescribeWorkflowExecutionRequest request = DescribeWorkflowExecutionRequest.newBuilder()
-                .setNamespace(executions.namespace())
-                .setExecution(execution)
-                .build();
-        WorkflowExecutionInfo info =
-                executions.service().describeWorkflowExecution(request).getWorkflowExecutionInfo();
+        WorkflowExecutionInfo info = executions.describe(execution).getWorkflowExecutionInfo();
         return Executions.memo(info, STARTING_REQUEST_MEMO, String.class).equals(Optional.of(requestId.requestId()));
     }
 
