@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Says what a pod whose container has not started is waiting for, and how long that may take. */
@@ -25,8 +24,6 @@ final class Waits {
 
     private static final Set<String> SETUP_FAILURES =
             Set.of("FailedMount", "FailedAttachVolume", "FailedCreatePodSandBox");
-    private static final Pattern MISSING_SOURCE =
-            Pattern.compile("(secret|configmap|persistentvolumeclaim) \"[^\"]+\" not found|references non-existent");
 
     private Waits() {}
 
@@ -61,7 +58,7 @@ final class Waits {
     }
 
     private static Finding.Waiting unscheduled(PodSnapshot snapshot, Pod pod, Scheduling why) {
-        if (MISSING_SOURCE.matcher(why.schedulerMessage()).find()) {
+        if (namesMissingSource(why.schedulerMessage())) {
             return missingVolume(snapshot, pod, why.schedulerMessage());
         }
         return pending(snapshot, pod, why.reason(), why.remedy());
@@ -75,9 +72,7 @@ final class Waits {
         // An Event stays after its cause has gone. A pod that has its sandbox has mounted its volumes.
         boolean mounted =
                 Pods.condition(pod, "PodReadyToStartContainers", "True").isPresent();
-        if (failure.isPresent()
-                && !mounted
-                && MISSING_SOURCE.matcher(failure.get()).find()) {
+        if (failure.isPresent() && !mounted && namesMissingSource(failure.get())) {
             return missingVolume(snapshot, pod, failure.get());
         }
         String reason = failure.map(why -> "its pod cannot start: " + why).orElse(Finding.STARTING);
@@ -94,6 +89,11 @@ final class Waits {
     private static Finding.Waiting pull(ContainerStatus container, String message, Duration timeout) {
         String reason = "cannot pull the image " + container.getImage() + ": " + message;
         return Finding.Waiting.beforeStart(Cause.ImagePull, reason, timeout, "check its name and imagePullSecrets");
+    }
+
+    /** Whether the message is about a missing object, or a missing key of one. */
+    private static boolean namesMissingSource(String message) {
+        return PodSource.notFoundIn(message).isPresent() || message.contains("references non-existent");
     }
 
     private static Finding.Waiting missingVolume(PodSnapshot snapshot, Pod pod, String message) {
