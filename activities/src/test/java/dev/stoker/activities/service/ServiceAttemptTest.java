@@ -2,7 +2,7 @@ package dev.stoker.activities.service;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.Observer;
+import dev.stoker.activities.StubObserver;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.model.ClusterSettings;
@@ -55,32 +55,11 @@ class ServiceAttemptTest {
         }
     }
 
-    private final class Recorder implements Observer {
-        @Override
-        public boolean submittedBefore() {
-            return false;
-        }
-
+    private final class Recorder extends StubObserver {
         @Override
         public boolean isCurrent() {
             return current;
         }
-
-        @Override
-        public Instant orderedAt() {
-            return Instant.EPOCH;
-        }
-
-        @Override
-        public byte[] file(AttemptSpec.ShippedFile file) {
-            return new byte[0];
-        }
-
-        @Override
-        public void submitted() {}
-
-        @Override
-        public void progress(boolean started, String waiting) {}
 
         @Override
         public void ended(Outcome outcome) {

@@ -2,8 +2,8 @@ package dev.stoker.activities.service;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.Observer;
 import dev.stoker.activities.RunnerPlugin;
+import dev.stoker.activities.StubObserver;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
@@ -16,14 +16,12 @@ import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Placement;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -50,32 +48,17 @@ class ServiceRunnerTest {
         public void cancel(RemoteJob job) {}
     }
 
-    private record Awaiting(CompletableFuture<Outcome> end) implements Observer {
+    private static final class Awaiting extends StubObserver {
+        private final CompletableFuture<Outcome> end;
+
+        Awaiting(CompletableFuture<Outcome> end) {
+            this.end = end;
+        }
+
         @Override
         public boolean submittedBefore() {
             return true;
         }
-
-        @Override
-        public boolean isCurrent() {
-            return true;
-        }
-
-        @Override
-        public Instant orderedAt() {
-            return Instant.EPOCH;
-        }
-
-        @Override
-        public byte[] file(AttemptSpec.ShippedFile file) {
-            return new byte[0];
-        }
-
-        @Override
-        public void submitted() {}
-
-        @Override
-        public void progress(boolean started, @Nullable String waiting) {}
 
         @Override
         public void ended(Outcome outcome) {

@@ -3,10 +3,9 @@ package dev.stoker.activities.temporal;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.StubObserver;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
 import java.time.Duration;
@@ -27,7 +26,7 @@ class PoolsTest {
     private final RecordingRunner runner = new RecordingRunner();
     private final Pools pools = new Pools(slots, slots, new Runners(List.of(runner)), time);
 
-    private final class Waiter implements Observer {
+    private final class Waiter extends StubObserver {
         final AttemptSpec spec;
         final CompletableFuture<Boolean> granted;
         boolean current = true;
@@ -36,11 +35,6 @@ class PoolsTest {
         Waiter(String step, int poolSize) {
             spec = TestAttempts.inPool(TestAttempts.ref("r", step), poolSize);
             granted = pools.acquire(spec, this);
-        }
-
-        @Override
-        public boolean submittedBefore() {
-            return false;
         }
 
         @Override
@@ -54,20 +48,9 @@ class PoolsTest {
         }
 
         @Override
-        public byte[] file(AttemptSpec.ShippedFile file) {
-            return new byte[0];
-        }
-
-        @Override
-        public void submitted() {}
-
-        @Override
         public void progress(boolean started, String waiting) {
             reason = waiting;
         }
-
-        @Override
-        public void ended(Outcome outcome) {}
     }
 
     @Test
