@@ -105,7 +105,7 @@ final class RunLoader {
                 .get(SearchAttributeKey.forOffsetDateTime("TemporalScheduledStartTime"));
         Instant time =
                 scheduled != null ? scheduled.toInstant() : Instant.ofEpochMilli(info.getRunStartedTimestampMillis());
-        return new RunActivities.Start(info.getWorkflowId(), info.getRunId(), time, reruns);
+        return new RunActivities.Start(info.getWorkflowId(), info.getRunId(), time, reruns, scheduled != null);
     }
 
     /** Lets a list of workflows show which run this is. */

@@ -5,6 +5,7 @@ import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.schedule.Cron;
 import dev.stoker.definitions.schedule.CronField;
+import dev.stoker.definitions.schedule.Timetable;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.definitions.yaml.Yaml;
 import java.time.Duration;
@@ -35,7 +36,11 @@ public final class Crons {
         return cron.startsWith("@every ") ? Optional.of(Durations.parse(cron.substring(7))) : Optional.empty();
     }
 
-    /** For any schedule but an {@code @every}. */
+    public static Timetable timetable(String cron, ZoneId zone) {
+ return period(cron).map(period -> Timetable.of(period, zone)).orElseGet(() -> Timetable.of(parse(fields(cron)), zone));
+}
+
+/** For any schedule but an {@code @every}. */
     public static List<String> forTemporal(String cron) {
         return parse(fields(cron)).lines();
     }

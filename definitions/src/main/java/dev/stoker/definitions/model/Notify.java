@@ -7,8 +7,8 @@ import java.util.List;
 /** A webhook that is notified of a run's events. */
 public record Notify(
         @Field(
-                value = "What it hears of. Without any, `failure` and `deadline`.",
-                oneOf = {"failure", "success", "deadline"})
+                value = "What it hears of. Without any, all but `success`.",
+                oneOf = {"failure", "success", "deadline", "late"})
         List<String> when,
 
         @Field(value = "The Secret that holds its URL.", format = Format.OBJECT)
@@ -20,6 +20,7 @@ public record Notify(
     public static final String FAILURE = "failure";
     public static final String SUCCESS = "success";
     public static final String DEADLINE = "deadline";
+public static final String LATE = "late";
 
     public boolean subscribesTo(String event) {
         return when.isEmpty() ? !event.equals(SUCCESS) : when.contains(event);

@@ -1,8 +1,11 @@
 package dev.stoker.definitions.model;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.schema.Field;
 import java.time.Duration;
+import java.time.LocalDate;
 import java.time.ZoneId;
+import org.jspecify.annotations.Nullable;
 
 /** When a deployed pipeline runs. */
 public record Schedule(
@@ -24,4 +27,7 @@ public record Schedule(
         Duration catchUp,
 
         @Field(value = "Deploys it without letting it fire.", fallback = "false")
-        boolean paused) {}
+        boolean paused,
+@Field("The first day that is expected. Without one, the day of the first deploy.") @Nullable LocalDate start,
+@Field(value = "Each run waits until the one for the scheduled time before it has succeeded.", fallback = "false") @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean afterPrevious,
+@Field(value = "`notify` hears `late` if a scheduled time has no success this long after it.", min = 1) @Nullable Duration due) {}

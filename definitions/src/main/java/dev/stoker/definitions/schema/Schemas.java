@@ -74,7 +74,8 @@ public final class Schemas {
             case "boolean", "Boolean" -> scalar("boolean", field, Scalars::bool);
             case "Duration" -> scalar("duration", field, text -> duration(text, field));
             case "ZoneId" -> scalar("text", field, Scalars::zone);
-            case "Size" -> scalar("size", field, Size::parse);
+            case "LocalDate" -> scalar("date", field, Scalars::date);
+case "Size" -> scalar("size", field, Size::parse);
             case "NodeSize" -> scalar("text", field, NodeSize::parse);
             case "Cpu" -> scalar("cpu", field, Cpu::parse);
             default -> of(raw);

@@ -5,6 +5,7 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.RunRef;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * @param key tells this run's objects and logs from those of another with the same id
  * @param stuck why its workflow cannot go on, if it cannot
  * @param refused for a run that never began, the type of its workflow's failure
+ * @param date the day that it is for, and {@code time} its exact time
+ * @param version that of the deployed pipeline, if it runs one
  */
 public record RunStatus(
         String id,
@@ -38,8 +41,9 @@ public record RunStatus(
         Map<String, String> outputs,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> warnings,
         List<StepStatus> steps,
-        @JsonInclude(JsonInclude.Include.NON_EMPTY) List<StepStatus> sessions) {
-    /** The message of a run whose steps have all ended. */
+        @JsonInclude(JsonInclude.Include.NON_EMPTY) List<StepStatus> sessions, @Nullable LocalDate date, @Nullable Instant time, @Nullable String version) {
+
+/** The message of a run whose steps have all ended. */
     public static final String CLEANING_UP = "cleaning up";
 
     /** The message of a run that a worker has just taken. */
@@ -167,9 +171,7 @@ public record RunStatus(
                 .params(params)
                 .outputs(outputs)
                 .warnings(warnings)
-                .steps(steps)
-                .sessions(sessions);
-    }
+                .steps(steps).sessions(sessions).forTime(date, time).version(version); }
 
     /** Whatever is not set is null, false or empty. */
     public static final class Builder {
@@ -193,7 +195,11 @@ public record RunStatus(
         private List<StepStatus> steps = List.of();
         private List<StepStatus> sessions = List.of();
 
-        private Builder(String id, Phase phase) {
+        private @Nullable LocalDate date;
+private @Nullable Instant time;
+private @Nullable String version;
+
+private Builder(String id, Phase phase) {
             this.id = id;
             this.phase = phase;
         }
@@ -288,10 +294,14 @@ public record RunStatus(
             return this;
         }
 
-        public RunStatus build() {
+        public Builder forTime(@Nullable LocalDate date, @Nullable Instant time) { this.date = date; this.time = time; return this; }
+
+public Builder version(@Nullable String version) { this.version = version; return this; }
+
+public RunStatus build() {
             return new RunStatus(
                     id, pipeline, phase, cause, message, on, namespace, key, startedAt, endedAt, paused, heldUntil,
-                    stuck, refused, params, outputs, warnings, steps, sessions);
+                    stuck, refused, params, outputs, warnings, steps, sessions, date, time, version);
         }
     }
 }

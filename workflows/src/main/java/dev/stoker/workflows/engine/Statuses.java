@@ -6,6 +6,8 @@ import dev.stoker.workflows.api.StepStatus;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptStatus;
+import dev.stoker.workflows.state.Origin;
+import java.time.LocalDate;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,14 +31,15 @@ public final class Statuses {
         StepRecord run = tree.root.record;
         List<String> warnings = new ArrayList<>(state.warnings);
         warnings.addAll(ResultWarnings.of(tree));
-        RunStatus.Builder status = RunStatus.builder(state.setup.run(), run.phase())
+        Origin origin = state.setup.origin();
+RunStatus.Builder status = RunStatus.builder(state.setup.run(), run.phase())
                 .cause(run.cause())
                 .message(run.message())
                 .startedAt(run.startedAt())
                 .endedAt(state.closedAt)
                 .paused(state.paused)
                 .heldUntil(run.heldUntil())
-                .params(state.setup.params())
+                .params(state.setup.params()).forTime(LocalDate.ofInstant(state.setup.time(), state.setup.definition().pipeline().zone()), state.setup.time()).version(origin == null ? null : origin.version())
                 .outputs(run.outputs())
                 .warnings(List.copyOf(warnings))
                 .steps(steps(tree))

@@ -37,7 +37,7 @@ class VerdictTest {
                 .toList();
         RunStatus run = new RunStatus(
                 "r", "p", phase, null, null, null, null, null, null, null, false, null, null, null, Map.of(), Map.of(),
-                List.of(), steps, List.of());
+                List.of(), steps, List.of(), null, null, null);
         Verdict verdict = new Verdict();
         verdict.judge(
                 CHAIN,

@@ -3,7 +3,9 @@ package dev.stoker.workflows.engine.state;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.model.Definition;
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.RunRef;
+import dev.stoker.workflows.state.Slot;
 import dev.stoker.workflows.state.Trace;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -18,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param source the execution whose input holds the definition's text and files
  * @param workspace the workspace's path as steps see it, or ""
  * @param searchable whether the run sets search attributes
+ * @param origin null for a run that a version with no calendar loaded
  */
 public record Setup(
         RunRef run,
@@ -29,7 +32,15 @@ public record Setup(
         String source,
         String workspace,
         @Nullable Trace trace,
-        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean searchable) {
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean searchable, @Nullable Origin origin) {
+
+ public Setup(RunRef run, Definition definition, @Nullable String profile, Map<String, Object> given, Map<String, Object> params, Instant time, String source, String workspace, @Nullable Trace trace, boolean searchable) {
+  this(run, definition, profile, given, params, time, source, workspace, trace, searchable, null);
+ }
+
+ /** Its place in the calendar, if it counts there. */
+ public @Nullable Slot slot() { return origin == null ? null : origin.slot(); }
+
 
     /** For a rerun: the parameters that were given and that its definition still has, under {@code corrections}. */
     public Map<String, Object> givenWith(Definition corrected, Map<String, Object> corrections) {

@@ -1,0 +1,19 @@
+package dev.stoker.workflows.state;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where a run comes from.
+ *
+ * @param slot its place in the calendar, if it counts there
+ * @param version that of the deployed pipeline, if it runs one
+ * @param events by name, the values of its trigger's events
+ * @param upstream what triggered it
+ */
+@JsonInclude(JsonInclude.Include.NON_EMPTY)
+public record Origin(@Nullable Slot slot, @Nullable String version, Map<String, Map<String, String>> events, List<Upstream> upstream) {
+ public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
+}
