@@ -24,7 +24,9 @@ public final class Signals {
     private Signals() {}
 
     public static Rerun rerun(@Nullable RawValue argument) {
-        return stepOrObject(argument, Rerun.class);
+        Rerun rerun = stepOrObject(argument, Rerun.class);
+if (rerun.all() && rerun.step() != null) { throw new BadValue("give 'step' or 'all', not both"); }
+return rerun;
     }
 
     public static Decision decision(@Nullable RawValue argument) {

@@ -2,7 +2,9 @@ package dev.stoker.client.runs;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.definition.DefinitionSource;
+import dev.stoker.workflows.api.Rerun;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +15,8 @@ public final class RerunRequest {
 
     @Nullable
     String step;
+
+boolean all;
 
     @Nullable
     DefinitionSource definition;
@@ -44,7 +48,10 @@ public final class RerunRequest {
         return this;
     }
 
-    /** A corrected definition, for a closed run. */
+    /** Every step instead, even of a run that succeeded, and with no result taken from the cache. */
+public RerunRequest all(boolean everyStep) { all = everyStep; return this; }
+
+/** A corrected definition, for a closed run. */
     public RerunRequest definition(@Nullable DefinitionSource corrected) {
         definition = corrected;
         return this;
@@ -74,7 +81,12 @@ public final class RerunRequest {
         return this;
     }
 
-    boolean changesInput() {
+    Rerun toRerun() {
+if (all && step != null) { throw new InvalidRequestException("a rerun is of one step or of all, not both"); }
+return all ? Rerun.ofAll() : new Rerun(step);
+}
+
+boolean changesInput() {
         return definition != null || params != null || profile != null;
     }
 

@@ -36,7 +36,7 @@ final class Reruns {
         this.backend = backend;
         this.request = request;
         this.id = request.id;
-        this.rerun = new Rerun(request.step);
+        this.rerun = request.toRerun();
     }
 
     static WorkerHost.@Nullable Hosted takeOverIfOrphaned(TemporalRuns runs, String queue, @Nullable WorkerHost host) {

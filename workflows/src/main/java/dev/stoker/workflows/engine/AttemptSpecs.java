@@ -117,7 +117,8 @@ final class AttemptSpecs {
                 .adopted(attempts.hasOpen() && !attempts.awaitsTarget())
                 .mayBeCached(task.cache() != null
                         && earlierAttempts == 0
-                        && !record.marks().bypassesCache())
+                        && !record.marks().bypassesCache()
+                        && !state.root().marks().bypassesCache())
                 .traceparent(trace == null ? null : trace.traceparent(ref));
     }
 

@@ -47,7 +47,7 @@ public final class RequestChecks {
         if (step == null) {
             boolean anyFailed = run.steps().stream()
                     .anyMatch(each -> each.phase() == Phase.Failed || each.phase() == Phase.Cancelled);
-            if (!anyFailed && !run.steps().isEmpty()) {
+            if (!rerun.all() && !anyFailed && !run.steps().isEmpty()) {
                 throw new RequestRefused(
                         Reason.CONFLICT, "no step of " + run.id() + " has failed; name one to run again with --step");
             }

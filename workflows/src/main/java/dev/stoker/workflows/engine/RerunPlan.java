@@ -30,17 +30,28 @@ final class RerunPlan {
     /** The phases that count as work left to do. */
     private final Set<Phase> unfinishedPhases;
 
-    private RerunPlan(Tree tree, Set<Phase> unfinishedPhases) {
+    private boolean bypassesCache;
+
+private RerunPlan(Tree tree, Set<Phase> unfinishedPhases) {
         this.tree = tree;
         this.unfinishedPhases = unfinishedPhases;
     }
 
     /** The rerun's step, if it names one, must be in the tree. */
     static RerunPlan of(Tree tree, Rerun rerun) {
-        return rerun.step() == null ? ofFailures(tree) : from(tree, requireNonNull(tree.find(rerun.step())));
+        if (rerun.all()) { return ofAll(tree); }
+return rerun.step() == null ? ofFailures(tree) : from(tree, requireNonNull(tree.find(rerun.step())));
     }
 
-    /** Plans everything that failed or was cancelled, and the steps that were skipped because of it. */
+    private static RerunPlan ofAll(Tree tree) {
+RerunPlan plan = new RerunPlan(tree, EnumSet.noneOf(Phase.class));
+plan.toReset.addAll(tree.root.mainSteps());
+plan.restart(tree.root);
+plan.bypassesCache = true;
+return plan;
+}
+
+/** Plans everything that failed or was cancelled, and the steps that were skipped because of it. */
     static RerunPlan ofFailures(Tree tree) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Failed, Phase.Cancelled));
         plan.addOutdated();
@@ -217,6 +228,10 @@ final class RerunPlan {
     }
 
     void apply() {
+if (bypassesCache) {
+// The mark is the run's, so that it also covers items and inner steps that do not exist yet.
+tree.root.record.marks().bypassCache();
+}
         toReset.forEach(node -> tree.state.forget(node.name));
         for (Scope scope : toRestart) {
             if (scope.inFinally()) {

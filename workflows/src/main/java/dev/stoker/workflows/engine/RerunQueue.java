@@ -73,7 +73,7 @@ final class RerunQueue {
     private @Nullable RerunPlan planOrWarn(Rerun rerun) {
         String step = rerun.step();
         if (step == null) {
-            RerunPlan plan = RerunPlan.ofFailures(flow.tree());
+            RerunPlan plan = RerunPlan.of(flow.tree(), rerun);
             if (plan.isEmpty()) {
                 state.warn("a rerun was ignored, since no step has failed");
                 return null;

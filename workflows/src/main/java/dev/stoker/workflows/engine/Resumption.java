@@ -112,7 +112,7 @@ public final class Resumption {
         String why = hadWorkspace ? "the earlier run's workspace is gone" : "the earlier run had no workspace";
         if (!writers.isEmpty()) {
             state.warn(why + ", so these steps run again to fill it, with what follows them: " + joinNames(writers));
-        } else if (empty) {
+        } else if (empty && reruns.stream().noneMatch(Rerun::all)) {
             state.warn(why + ", so this rerun starts with an empty one;"
                     + " if it needs the files of a step that does not name the workspace, rerun from that step");
         }

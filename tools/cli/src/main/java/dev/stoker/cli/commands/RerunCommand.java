@@ -23,6 +23,9 @@ public final class RerunCommand implements Callable<Integer> {
     @Nullable
     String step;
 
+@Option(names = "--all", description = "Runs every step again, and takes nothing from the cache.")
+boolean all;
+
     @Option(
             names = {"-f", "--file"},
             paramLabel = "FILE",
@@ -52,7 +55,7 @@ public final class RerunCommand implements Callable<Integer> {
         String refusal =
                 following.detach ? "--detach cannot be used with a local run, whose steps run in this process" : null;
         RerunRequest request = RerunRequest.ofRun(id)
-                .step(step)
+                .step(step).all(all)
                 .traceparent(cli.env().get("TRACEPARENT"))
                 .host(new InProcessWorkers(cli.env(), refusal));
         if (file != null) {

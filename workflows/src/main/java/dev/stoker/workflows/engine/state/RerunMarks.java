@@ -40,7 +40,9 @@ public final class RerunMarks {
         return bypassesCache;
     }
 
-    void reset(boolean resultWasCached) {
+    public void bypassCache() { bypassesCache = true; }
+
+void reset(boolean resultWasCached) {
         bypassesCache |= resultWasCached;
         outdated = null;
         filesLost = false;
