@@ -110,6 +110,12 @@ public final class PipelineRun implements PipelineWorkflow {
         updates.validate(UpdateRequest.rerun(request, requestId));
     }
 
+@Override public void mark(@Nullable RawValue mark, @Nullable RawValue requestId) { signals.mark(mark, requestId); }
+
+@Override public Receipt markUpdate(@Nullable RawValue mark, @Nullable RawValue requestId) { return updates.handle(() -> UpdateRequest.mark(mark, requestId)); }
+
+@Override public void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId) { updates.validate(UpdateRequest.mark(mark, requestId)); }
+
     @Override
     public void approve(@Nullable RawValue decision, @Nullable RawValue requestId) {
         signals.approve(decision, requestId);

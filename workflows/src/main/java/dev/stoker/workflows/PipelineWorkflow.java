@@ -1,6 +1,7 @@
 package dev.stoker.workflows;
 
 import dev.stoker.workflows.api.Decision;
+import dev.stoker.workflows.api.Mark;
 import dev.stoker.workflows.api.Receipt;
 import dev.stoker.workflows.api.RequestId;
 import dev.stoker.workflows.api.RequestRefused;
@@ -30,6 +31,9 @@ public interface PipelineWorkflow {
     /** The name of both a signal and an update. */
     String RERUN = "rerun";
 
+/** The name of both a signal and an update. */
+String MARK = "mark";
+
     /**
      * Runs a pipeline.
      *
@@ -58,6 +62,16 @@ public interface PipelineWorkflow {
 
     @UpdateValidatorMethod(updateName = RERUN)
     void validateRerun(@Nullable RawValue request, @Nullable RawValue requestId);
+
+@SignalMethod(description = "Settles a step by hand: step and phase, and optionally outputs, comment and by")
+void mark(@Nullable RawValue mark, @Nullable RawValue requestId);
+
+/** Takes a {@link Mark}, and is otherwise like {@link #rerunUpdate}. */
+@UpdateMethod(name = MARK, description = "As the signal, but a refusal reaches the caller")
+Receipt markUpdate(@Nullable RawValue mark, @Nullable RawValue requestId);
+
+@UpdateValidatorMethod(updateName = MARK)
+void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId);
 
     @SignalMethod(description = "Starts no more attempts; those under way go on")
     void pause();

@@ -13,6 +13,7 @@ import io.temporal.common.converter.RawValue;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Turns signals into events. A signal has no reply, so one that cannot be used becomes a warning on the run. */
@@ -37,13 +38,18 @@ final class SignalHandlers {
     }
 
     void rerun(@Nullable RawValue argument, @Nullable RawValue requestId) {
+addRerun(PipelineWorkflow.RERUN, Signals::rerun, argument, requestId); }
+
+void mark(@Nullable RawValue argument, @Nullable RawValue requestId) { addRerun(PipelineWorkflow.MARK, Signals::mark, argument, requestId); }
+
+private void addRerun(String signal, Function<@Nullable RawValue, Rerun> reader, @Nullable RawValue argument, @Nullable RawValue requestId) {
         Rerun rerun;
         try {
-            Rerun valid = Signals.rerun(argument);
+            Rerun valid = reader.apply(argument);
             addOnce(requestId, engine -> engine.requestRerun(valid));
             rerun = valid;
         } catch (BadValue e) {
-            events.add(engine -> ignore(PipelineWorkflow.RERUN, e.explained()));
+            events.add(engine -> ignore(signal, e.explained()));
             // If the signal came with the start, the run must be refused rather than started afresh. A step that
             // cannot exist has that effect.
             rerun = new Rerun(Signals.excerpt(argument));
@@ -72,7 +78,7 @@ final class SignalHandlers {
     }
 
     void unknown(String signal) {
-        ignore(signal, "a run takes the signals rerun, approve, pause and resume");
+        ignore(signal, "a run takes the signals rerun, mark, approve, pause and resume");
     }
 
     private void addOnce(@Nullable RawValue requestId, Consumer<Engine> request) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.api.Decision;
+import dev.stoker.workflows.api.Mark;
 import dev.stoker.workflows.api.Progress;
 import dev.stoker.workflows.api.RequestId;
 import dev.stoker.workflows.api.Rerun;
@@ -26,8 +27,13 @@ public final class Signals {
     public static Rerun rerun(@Nullable RawValue argument) {
         Rerun rerun = stepOrObject(argument, Rerun.class);
 if (rerun.all() && rerun.step() != null) { throw new BadValue("give 'step' or 'all', not both"); }
-return rerun;
-    }
+if (rerun.mark() == null) { return rerun; }
+Mark mark = rerun.mark().checked();
+if (!mark.step().equals(rerun.step())) { throw new BadValue("'step' and 'mark' must name the same step"); }
+return Rerun.of(mark);
+}
+
+public static Rerun mark(@Nullable RawValue argument) { return Rerun.of(stepOrObject(argument, Mark.class).checked()); }
 
     public static Decision decision(@Nullable RawValue argument) {
         Decision given = stepOrObject(argument, Decision.class);

@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 
 /** Finds the executions that share a workflow id: a run's first one, its continuations and its reruns. */
 public record ExecutionSearch(WorkflowClient client) {
@@ -26,13 +27,13 @@ public record ExecutionSearch(WorkflowClient client) {
                 .toList();
     }
 
-    /** Whether a {@code rerun} signal came before the execution's first task was done, which makes it a rerun. */
+    /** Whether a {@code rerun} or {@code mark} signal came before the execution's first task was done, which makes it a rerun. */
     public boolean isRerun(String id, String execution) {
         return client.streamHistory(id, execution)
                 .takeWhile(event -> !event.hasWorkflowTaskCompletedEventAttributes())
                 .map(event ->
                         event.getWorkflowExecutionSignaledEventAttributes().getSignalName())
-                .anyMatch("rerun"::equals);
+                .anyMatch(Set.of(PipelineWorkflow.RERUN, PipelineWorkflow.MARK)::contains);
     }
 
     /** Temporal's visibility store lags. Once it lists this execution, it lists the earlier ones too. */

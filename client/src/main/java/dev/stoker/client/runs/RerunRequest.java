@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.definition.DefinitionSource;
+import dev.stoker.workflows.api.Mark;
 import dev.stoker.workflows.api.Rerun;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -17,6 +18,8 @@ public final class RerunRequest {
     String step;
 
 boolean all;
+
+@Nullable Mark mark;
 
     @Nullable
     DefinitionSource definition;
@@ -82,6 +85,7 @@ public RerunRequest all(boolean everyStep) { all = everyStep; return this; }
     }
 
     Rerun toRerun() {
+if (mark != null) { return Rerun.of(mark); }
 if (all && step != null) { throw new InvalidRequestException("a rerun is of one step or of all, not both"); }
 return all ? Rerun.ofAll() : new Rerun(step);
 }

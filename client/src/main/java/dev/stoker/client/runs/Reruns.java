@@ -9,6 +9,7 @@ import dev.stoker.client.definition.ParamChecks;
 import dev.stoker.client.definition.RunInput;
 import dev.stoker.client.runsource.RunControl;
 import dev.stoker.client.runsource.RunSource;
+import dev.stoker.client.runsource.StatusReading;
 import dev.stoker.client.runsource.TemporalRuns;
 import dev.stoker.definitions.load.Loaded;
 import dev.stoker.definitions.run.Phase;
@@ -71,6 +72,7 @@ final class Reruns {
         RunStatus before = source.status(id);
         RequestChecks.rerun(before, rerun);
         source.send(id, RunControl.RERUN, rerun);
+if (rerun.mark() != null) { MarkVerdict.await(source, before, rerun.mark()); }
         return new RunHandle(id, source, backend).rerunOf(before);
     }
 
@@ -86,7 +88,7 @@ final class Reruns {
             return handle;
         }
         RequestChecks.rerun(delivery.status(), rerun);
-        checkSkippedStepWouldRun(runs, delivery.status());
+        checkByReplay(runs, delivery.reading());
         if (delivery.tryUpdate(RunControl.RERUN, rerun)) {
             return handle;
         }
@@ -100,13 +102,11 @@ final class Reruns {
         return handle;
     }
 
-    /** A status does not show whether a skipped step would only be skipped again, so this replays the run. */
-    private void checkSkippedStepWouldRun(TemporalRuns runs, RunStatus run) {
-        String step = rerun.step();
-        if (step != null
-                && run.step(step)
-                        .filter(named -> named.phase() == Phase.Skipped)
-                        .isPresent()) {
+    /** A status does not show whether a skipped step would only be skipped again, nor which outputs a mark needs. */
+private void checkByReplay(TemporalRuns runs, StatusReading reading) {
+String step = rerun.step();
+boolean isSkipped = step != null && reading.status().step(step).filter(named -> named.phase() == Phase.Skipped).isPresent();
+if (rerun.mark() == null ? isSkipped : !reading.fromWorker()) {
             new HistoryReplay(runs.temporal().client())
                     .last(id)
                     .ifPresent(last -> RequestChecks.rerun(last.state(), rerun));

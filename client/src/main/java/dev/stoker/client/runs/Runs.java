@@ -136,7 +136,10 @@ public final class Runs {
         return ClientErrors.call(() -> new Reruns(backend, request).start(source()));
     }
 
-    private RunSource source() {
+    /** Settles a step of an open or a closed run in the caller's name. The run goes on from that result. */
+public RunHandle mark(MarkRequest request) { return ClientErrors.call(() -> rerun(request.toRerun(caller))); }
+
+private RunSource source() {
         return RunSource.open(backend, caller);
     }
 }

@@ -1,5 +1,9 @@
 package dev.stoker.definitions.run;
 
+import dev.stoker.definitions.expression.Expression;
+import dev.stoker.definitions.model.Bootstrap;
+import org.junit.jupiter.api.Timeout;
+
 /** Why an attempt or a step failed. The names are part of the JSON that scripts read. */
 public enum Cause {
     ExitCode(Fault.JOB, "The process ended with a code other than 0."),
@@ -20,7 +24,8 @@ public enum Cause {
     Misconfigured(Fault.PERMANENT, "A Secret, a right or a program is missing, or the cluster refuses the pod."),
     Expression(Fault.PERMANENT, "An expression failed, or gave a value that its field cannot take."),
     BadOutput(Fault.PERMANENT, "Its outputs were malformed, missing or too large."),
-    Rejected(Fault.PERMANENT, "An approval was refused.");
+    Rejected(Fault.PERMANENT, "An approval was refused."),
+Marked(Fault.PERMANENT, "Someone marked it as failed.");
 
     /** Whose problem a cause is, which decides the retry limit that it counts against. */
     public enum Fault {

@@ -15,6 +15,7 @@ import dev.stoker.cli.commands.ImportCommand;
 import dev.stoker.cli.commands.InitCommand;
 import dev.stoker.cli.commands.ListCommand;
 import dev.stoker.cli.commands.LogsCommand;
+import dev.stoker.cli.commands.MarkCommand;
 import dev.stoker.cli.commands.PackageCommand;
 import dev.stoker.cli.commands.PlanCommand;
 import dev.stoker.cli.commands.ReportCommand;
@@ -142,6 +143,7 @@ public final class Main {
         all.put("ui", UiCommand::new);
         all.put("cancel", CancelCommand::new);
         all.put("rerun", RerunCommand::new);
+all.put("mark", MarkCommand::new);
         all.put("pause", SignalCommands.Pause::new);
         all.put("resume", SignalCommands.Resume::new);
         all.put("approve", SignalCommands.Approve::new);

@@ -122,7 +122,7 @@ final class Corrections {
     }
 
     private boolean checkSkipped(StepNode old, StepNode node) {
-        if (skipMayDiffer(old, node)
+        if (!node.record.isMarked() && skipMayDiffer(old, node)
                 && Conditions.skip(node, StepVariables.of(state, node)).isEmpty()) {
             return markChanged(node, "it is no longer skipped");
         }

@@ -130,10 +130,10 @@ final class Flow {
     /** Called for a step whose needs have all settled, and for an item that its fan-out has admitted. */
     private void startOrSkip(StepNode node) {
         if (!node.is(Phase.Pending)) {
-            settle(node);
-            return;
-        }
-        Variables variables = StepVariables.of(state, node);
+            settle(node); return; }
+Outcome mark = node.record.pendingMark();
+if (mark != null) { end(node, mark); return; }
+Variables variables = StepVariables.of(state, node);
         try {
             Optional<Conditions.Skip> skip = Conditions.skip(node, variables);
             if (skip.isPresent()) {
@@ -213,7 +213,7 @@ final class Flow {
 
     /** Records the outcome of a step or an item, and queues what follows from it. */
     void end(StepNode node, Outcome reported) {
-        Outcome outcome = budget.admitOutputs(reported);
+        Outcome outcome = budget.admitOutputs(Marks.resolve(node, reported));
         node.record.end(outcome, effects.now());
         node.record.setLastLines(budget.admitLogTail(outcome.lastLines()));
         if (node.failsPipeline() && node.scope.pipeline.failFast() && !node.isFinallyStep()) {

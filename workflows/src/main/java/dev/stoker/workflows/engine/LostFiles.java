@@ -8,6 +8,7 @@ import dev.stoker.definitions.model.SparkTarget;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.Mark;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.engine.state.RerunMarks.Outdated;
 import dev.stoker.workflows.engine.state.RunState;
@@ -18,6 +19,7 @@ import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
 
@@ -55,7 +57,7 @@ final class LostFiles {
         new Tree(state)
                 .root
                 .allNodes()
-                .filter(node -> node.runsAttempts() && node.is(Phase.Succeeded) && !node.record.cached())
+                .filter(node -> node.runsAttempts() && node.is(Phase.Succeeded) && !node.record.cached() && !node.record.isMarked())
                 .forEach(node -> node.record.marks().markFilesLost());
     }
 
@@ -79,9 +81,10 @@ final class LostFiles {
     }
 
     private List<StepNode> writers(List<Rerun> reruns) {
-        Set<StepNode> toRun = new HashSet<>();
+        List<String> marked = reruns.stream().map(Rerun::mark).filter(Objects::nonNull).map(Mark::step).toList();
+Set<StepNode> toRun = new HashSet<>();
         reruns.forEach(rerun -> RerunPlan.of(tree, rerun).toRun().forEach(toRun::add));
-        Set<StepNode> upstream = upstream(toRun.stream().filter(this::mayRead).toList());
+        Set<StepNode> upstream = upstream(toRun.stream().filter(node -> !marked.contains(node.name) && mayRead(node)).toList());
         return tree.root
                 .allNodes()
                 .filter(upstream::contains)

@@ -59,12 +59,20 @@ public final class RequestChecks {
                     Reason.NOT_FOUND,
                     noSuchStep(step, run.steps().stream().map(StepStatus::name).toList()));
         }
-        if (named.stream().anyMatch(each -> !each.phase().ended())) {
+        if (rerun.mark() != null) {
+checkHasNoChildren(run, step);
+} else if (named.stream().anyMatch(each -> !each.phase().ended())) {
             throw new RequestRefused(Reason.CONFLICT, "step '" + step + "' has not ended");
         }
     }
 
-    /** Makes every check for a rerun of an open run. */
+    private static void checkHasNoChildren(RunStatus run, String step) {
+for (StepStatus each : run.steps()) {
+if (each.name().startsWith(step + "[") || each.name().startsWith(step + "/")) {
+throw new RequestRefused(Reason.CONFLICT, Marks.hasChildren(step, each.name()));
+}}}
+
+/** Makes every check for a rerun of an open run. */
     public static void rerun(RunState state, Rerun rerun) {
         rerun(new Tree(state), rerun);
     }
@@ -72,8 +80,9 @@ public final class RequestChecks {
     static void rerun(Tree tree, Rerun rerun) {
         RunStatus run = Statuses.of(tree);
         rerun(run, rerun);
-        if (tree.state.cancelRequested) {
-            throw new RequestRefused(Reason.CONFLICT, run.id() + " is being cancelled; rerun it once it has ended");
+        StepNode marked = rerun.mark() == null ? null : tree.find(rerun.mark().step());
+if (tree.state.cancelRequested && (marked == null || !Marks.isOpen(marked))) {
+            throw new RequestRefused(Reason.CONFLICT, run.id() + " is being cancelled; " + (marked == null ? "rerun it" : "mark that step") + " once it has ended");
         }
         Optional<String> futile = futility(tree, rerun);
         if (futile.isPresent()) {
@@ -81,13 +90,14 @@ public final class RequestChecks {
         }
     }
 
-    /** Says why a rerun of one step would run nothing, if that is certain. */
+    /** Says why a rerun of one step would run nothing, if that is certain, or why the step cannot be marked. */
     static Optional<String> futility(Tree tree, Rerun rerun) {
         StepNode step = rerun.step() == null ? null : tree.find(rerun.step());
         if (step == null) {
             return Optional.empty();
         }
-        return RerunPlan.from(tree, step)
+        if (rerun.mark() != null) { return Marks.refusal(step, rerun.mark()); }
+return RerunPlan.from(tree, step)
                 .futility(step)
                 .map(why -> "a rerun of '" + step.name + "' would only skip it: " + why);
     }

@@ -82,7 +82,7 @@ return plan;
             }
             if (withDownstream && downstreamAdded.add(scope.node(node.localName))) {
                 for (String name : scope.graph.downstream(node.localName)) {
-                    toReset.add(scope.node(name));
+                    if (!Marks.isSkippedByHand(scope.node(name))) { toReset.add(scope.node(name)); }
                     downstreamAdded.add(scope.node(name));
                 }
             }
@@ -139,7 +139,7 @@ return plan;
             any |= unfinished || unfinishedInside || undecided;
         }
         if (any) {
-            nodes.stream().filter(node -> node.is(Phase.Skipped)).forEach(toReopen::add);
+            nodes.stream().filter(node -> node.is(Phase.Skipped) && !node.record.isMarked()).forEach(toReopen::add);
         }
         return any;
     }
@@ -201,7 +201,7 @@ return plan;
                 if (keepsResult && need.failsPipeline()) {
                     return Optional.of("it needs '" + need.name + "', which failed; rerun that, or all that failed");
                 } else if (keepsResult && need.is(Phase.Skipped) && need.localName.equals(need.record.blockedBy())) {
-                    return Optional.of("it needs '" + need.name + "', which its condition skipped");
+                    return Optional.of("it needs '" + need.name + "', which " + (need.record.isMarked() ? "was marked skipped" : "its condition skipped"));
                 } else if (!need.satisfiesNeeds() && visited.add(need)) {
                     next.add(need);
                 }

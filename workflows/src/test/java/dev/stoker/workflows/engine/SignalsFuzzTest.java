@@ -61,7 +61,7 @@ class SignalsFuzzTest {
 
     @Property(tries = 1_500)
     void anArgumentIsReadWholeAndSmallOrRefused(@ForAll("payloads") Payload payload) {
-        for (String signal : List.of("rerun", "approve", "progress")) {
+        for (String signal : List.of("rerun", "mark", "approve", "progress")) {
             Simulation run = start();
             send(run, signal, payload);
             assertThat(Json.write(run.tidy().state.steps)).hasSizeLessThan(8_000);
@@ -99,7 +99,8 @@ class SignalsFuzzTest {
         try {
             event = switch (signal) {
                 case "rerun" -> bind(run.engine::requestRerun, Signals.rerun(raw));
-                case "approve" -> bind(run.engine::decide, Signals.decision(raw));
+                case "mark" -> bind(run.engine::requestRerun, Signals.mark(raw));
+case "approve" -> bind(run.engine::decide, Signals.decision(raw));
                 default -> bind(run.engine::progress, Signals.progress(raw));
             };
         } catch (BadValue e) {
@@ -116,14 +117,14 @@ class SignalsFuzzTest {
     @Provide
     Arbitrary<List<Event>> events() {
         Arbitrary<String> names = Arbitraries.of(NAMES);
-        Arbitrary<Event> any = Combinators.combine(Arbitraries.of("rerun", "approve", "progress"), payloads())
+        Arbitrary<Event> any = Combinators.combine(Arbitraries.of("rerun", "mark", "approve", "progress"), payloads())
                 .as(SignalsFuzzTest::signal);
         Arbitrary<Event> plausible = Combinators.combine(
                         names,
                         Arbitraries.of(
                                 "rerun {}",
                                 "rerun \"NAME\"",
-                                "approve {}",
+                                "approve {}", "mark {\"step\": \"NAME\", \"phase\": \"succeeded\", \"outputs\": {\"v\": \"1\"}}", "mark {\"step\": \"NAME\", \"phase\": \"skipped\"}", "mark {\"step\": \"NAME\", \"phase\": \"failed\"}", "rerun {\"all\": true}",
                                 "approve {\"step\": \"NAME\", \"reject\": true}",
                                 "approve \"NAME\"",
                                 "progress {\"step\": \"NAME\", \"number\": 1, \"started\": true}",
@@ -175,7 +176,7 @@ class SignalsFuzzTest {
                 Arbitraries.of(
                         "\"\"", "\"\\ud800\"", "\"\\u0000\"", Json.write("x".repeat(20_000)), "[".repeat(2_000)));
         Arbitrary<String> objects = Combinators.combine(
-                        Arbitraries.of("step", "step", "number", "started", "waiting", "reject", "by", "comment", ""),
+                        Arbitraries.of("step", "step", "number", "started", "waiting", "reject", "by", "comment", "phase", "outputs", "mark", "all", ""),
                         values)
                 .as((key, value) -> "\"" + key + "\": " + value)
                 .list()

@@ -36,6 +36,8 @@ public final class StepRecord {
     private @Nullable Instant timer;
     private @Nullable Outcome stopReason;
     private @Nullable Decision earlyDecision;
+private @Nullable Outcome pendingMark;
+private boolean marked;
 
     public AttemptRecord attempts() {
         return attempts;
@@ -147,7 +149,24 @@ public final class StepRecord {
         earlyDecision = decision;
     }
 
-    /** Marks it as running from now. */
+    /** The outcome that someone has marked it with, until it has stopped or its turn has come. */
+public @Nullable Outcome pendingMark() { return pendingMark; }
+
+public void setPendingMark(Outcome outcome) { pendingMark = outcome; }
+
+/** Whether its result was given by hand. */
+public boolean isMarked() { return marked; }
+
+/** Returns the pending mark, which outranks however the step would have ended, or else {@code reported}. */
+public Outcome takeMarkOr(Outcome reported) {
+Outcome mark = pendingMark;
+if (mark == null) { return reported; }
+pendingMark = null;
+marked = true;
+return mark;
+}
+
+/** Marks it as running from now. */
     public void start(Instant now) {
         phase = Phase.Running;
         startedAt = now;
@@ -191,6 +210,7 @@ public final class StepRecord {
     /** Returns it to not begun, with fresh retry allowances. Its past attempts stay, so that their numbers go on. */
     public void reset() {
         marks.reset(cached);
+marked = false;
         attempts.resetRetries();
         fanOut.setItems(null);
         pipeline.setParams(null);
@@ -218,6 +238,7 @@ public final class StepRecord {
 
     private void clearPending() {
         earlyDecision = null;
+pendingMark = null;
         timer = null;
         stopReason = null;
     }
@@ -237,6 +258,8 @@ public final class StepRecord {
         stored.stop = stopReason;
         stored.blockedBy = blockedBy;
         stored.decision = earlyDecision;
+stored.mark = pendingMark;
+stored.marked = marked;
         attempts.writeTo(stored);
         fanOut.writeTo(stored);
         pipeline.writeTo(stored);
@@ -259,6 +282,8 @@ public final class StepRecord {
         record.stopReason = stored.stop;
         record.blockedBy = stored.blockedBy;
         record.earlyDecision = stored.decision;
+record.pendingMark = stored.mark;
+record.marked = stored.marked;
         record.attempts.readFrom(stored);
         record.fanOut.readFrom(stored);
         record.pipeline.readFrom(stored);

@@ -81,4 +81,8 @@ final class StoredStep {
 
     RerunMarks.@Nullable Outdated outdated;
     boolean filesLost;
+
+@Nullable Outcome mark;
+
+boolean marked;
 }
