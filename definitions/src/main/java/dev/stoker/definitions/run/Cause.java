@@ -2,7 +2,6 @@ package dev.stoker.definitions.run;
 
 import dev.stoker.definitions.expression.Expression;
 import dev.stoker.definitions.model.Bootstrap;
-import org.junit.jupiter.api.Timeout;
 
 /** Why an attempt or a step failed. The names are part of the JSON that scripts read. */
 public enum Cause {
