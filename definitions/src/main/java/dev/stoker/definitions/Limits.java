@@ -37,6 +37,11 @@ public final class Limits {
     /** Each file that travels through the store. */
     public static final long LARGE_FILE_BYTES = 2L << 30;
 
+    public static final int WAIT_DATES = 1_000;
+    public static final int WAIT_PATH_CHARACTERS = 4_096;
+    public static final int EVENT_VALUES = 32;
+    public static final int EVENT_VALUE_CHARACTERS = 4_096;
+
     public static final int PROBLEMS = 100;
 
     private Limits() {}

@@ -110,11 +110,20 @@ public final class PipelineRun implements PipelineWorkflow {
         updates.validate(UpdateRequest.rerun(request, requestId));
     }
 
-@Override public void mark(@Nullable RawValue mark, @Nullable RawValue requestId) { signals.mark(mark, requestId); }
+    @Override
+    public void mark(@Nullable RawValue mark, @Nullable RawValue requestId) {
+        signals.mark(mark, requestId);
+    }
 
-@Override public Receipt markUpdate(@Nullable RawValue mark, @Nullable RawValue requestId) { return updates.handle(() -> UpdateRequest.mark(mark, requestId)); }
+    @Override
+    public Receipt markUpdate(@Nullable RawValue mark, @Nullable RawValue requestId) {
+        return updates.handle(() -> UpdateRequest.mark(mark, requestId));
+    }
 
-@Override public void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId) { updates.validate(UpdateRequest.mark(mark, requestId)); }
+    @Override
+    public void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId) {
+        updates.validate(UpdateRequest.mark(mark, requestId));
+    }
 
     @Override
     public void approve(@Nullable RawValue decision, @Nullable RawValue requestId) {
@@ -144,5 +153,13 @@ public final class PipelineRun implements PipelineWorkflow {
     @Override
     public void progress(@Nullable RawValue progress) {
         signals.progress(progress);
+    }
+
+    @Override
+    public void wake(@Nullable RawValue step) {
+        // A wait that opens later is looked at then.
+        if (engine != null && engine.waits().anyOpen()) {
+            signals.wake(step);
+        }
     }
 }

@@ -31,8 +31,8 @@ public interface PipelineWorkflow {
     /** The name of both a signal and an update. */
     String RERUN = "rerun";
 
-/** The name of both a signal and an update. */
-String MARK = "mark";
+    /** The name of both a signal and an update. */
+    String MARK = "mark";
 
     /**
      * Runs a pipeline.
@@ -63,15 +63,15 @@ String MARK = "mark";
     @UpdateValidatorMethod(updateName = RERUN)
     void validateRerun(@Nullable RawValue request, @Nullable RawValue requestId);
 
-@SignalMethod(description = "Settles a step by hand: step and phase, and optionally outputs, comment and by")
-void mark(@Nullable RawValue mark, @Nullable RawValue requestId);
+    @SignalMethod(description = "Settles a step by hand: step and phase, and optionally outputs, comment and by")
+    void mark(@Nullable RawValue mark, @Nullable RawValue requestId);
 
-/** Takes a {@link Mark}, and is otherwise like {@link #rerunUpdate}. */
-@UpdateMethod(name = MARK, description = "As the signal, but a refusal reaches the caller")
-Receipt markUpdate(@Nullable RawValue mark, @Nullable RawValue requestId);
+    /** Takes a {@link Mark}, and is otherwise like {@link #rerunUpdate}. */
+    @UpdateMethod(name = MARK, description = "As the signal, but a refusal reaches the caller")
+    Receipt markUpdate(@Nullable RawValue mark, @Nullable RawValue requestId);
 
-@UpdateValidatorMethod(updateName = MARK)
-void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId);
+    @UpdateValidatorMethod(updateName = MARK)
+    void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId);
 
     @SignalMethod(description = "Starts no more attempts; those under way go on")
     void pause();
@@ -99,4 +99,9 @@ void validateMark(@Nullable RawValue mark, @Nullable RawValue requestId);
 
     @SignalMethod(description = "Sent by Stoker's workers")
     void progress(@Nullable RawValue progress);
+
+    @SignalMethod(
+            name = CalendarActivities.WAKE,
+            description = "Looks again at a wait step, or with no argument at all of them")
+    void wake(@Nullable RawValue step);
 }

@@ -22,8 +22,8 @@ public interface RunActivities {
      *
      * @param time the scheduled time, or else the start
      * @param reruns the signals that came with the start, which make it go on from the id's last execution
- * @param scheduled whether a Temporal Schedule started it
- */
+     * @param scheduled whether a Temporal Schedule started it
+     */
     record Start(String id, String execution, Instant time, List<Rerun> reruns, boolean scheduled) {}
 
     /** A run that was refused, and the webhooks to notify. */

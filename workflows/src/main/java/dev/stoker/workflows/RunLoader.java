@@ -7,6 +7,7 @@ import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.state.RunRef;
+import dev.stoker.workflows.state.Slot;
 import io.temporal.activity.LocalActivityOptions;
 import io.temporal.common.RetryOptions;
 import io.temporal.common.SearchAttributeKey;
@@ -76,7 +77,7 @@ final class RunLoader {
             LoadFailure failure;
             try {
                 RunState loaded = runActivities().load(definition, options, input.start());
-                publishIdentity(loaded.setup.run(), loaded.setup.searchable());
+                publishIdentity(loaded.setup.run(), loaded.setup.slot(), loaded.setup.searchable());
                 return loaded;
             } catch (ActivityFailure e) {
                 failure = LoadFailure.of(e);
@@ -108,9 +109,13 @@ final class RunLoader {
         return new RunActivities.Start(info.getWorkflowId(), info.getRunId(), time, reruns, scheduled != null);
     }
 
+    static Map<String, Object> memo(RunRef run, @Nullable Slot slot) {
+        return slot == null ? Map.of(RunRef.MEMO, run) : Map.of(RunRef.MEMO, run, Slot.MEMO, slot);
+    }
+
     /** Lets a list of workflows show which run this is. */
-    private static void publishIdentity(RunRef run, boolean searchable) {
-        Workflow.upsertMemo(Map.of(RunRef.MEMO, run));
+    private static void publishIdentity(RunRef run, @Nullable Slot slot, boolean searchable) {
+        Workflow.upsertMemo(memo(run, slot));
         if (searchable) {
             Searchable.started(run);
         }
@@ -136,7 +141,7 @@ final class RunLoader {
     private static void recordRefusal(LoadInput input, LoadFailure failure) {
         RunActivities.Refusal refusal = runActivities()
                 .refuse(input.definition(), input.options(), input.start(), failure.type(), failure.message());
-        publishIdentity(refusal.status().ref().orElseThrow(), refusal.searchable());
+        publishIdentity(refusal.status().ref().orElseThrow(), null, refusal.searchable());
         if (refusal.searchable()) {
             Searchable.ended(refusal.status());
         }

@@ -4,13 +4,12 @@ import dev.stoker.definitions.model.Workspace;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.engine.Engine;
 import dev.stoker.workflows.engine.state.RunState;
-import dev.stoker.workflows.state.RunRef;
 import io.temporal.failure.ActivityFailure;
 import io.temporal.workflow.ContinueAsNewOptions;
 import io.temporal.workflow.Workflow;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +27,8 @@ final class RunLoop {
     private final ActivityEffects effects;
     private final Engine engine;
     private final Notices notices;
+    private final WaitLooks looks;
+    private final Announcer announcer;
 
     /** When the earliest timer that is set will fire. */
     private Instant nextTimer = Instant.MAX;
@@ -41,12 +42,15 @@ final class RunLoop {
         this.events = events;
         this.updates = updates;
         this.continueAsNewPolicy = policy;
-        this.effects = new ActivityEffects(state, event -> {
+        Consumer<Consumer<Engine>> answers = event -> {
             policy.activityAnswered();
             events.add(event);
-        });
+        };
+        this.effects = new ActivityEffects(state, answers);
         this.engine = new Engine(state, effects);
         this.notices = new Notices(state);
+        this.looks = new WaitLooks(state.setup, engine.waits(), answers);
+        this.announcer = new Announcer(state, engine.waits(), answers);
     }
 
     Engine engine() {
@@ -57,8 +61,9 @@ final class RunLoop {
     void run() {
         while (true) {
             events.deliverTo(engine);
-            ContinueAsNewPolicy.When when =
-                    mayContinueAsNew() ? continueAsNewPolicy.when(effects.isIdle()) : ContinueAsNewPolicy.When.NOT_DUE;
+            ContinueAsNewPolicy.When when = mayContinueAsNew()
+                    ? continueAsNewPolicy.when(effects.isIdle() && !looks.isLooking() && !announcer.isSending())
+                    : ContinueAsNewPolicy.When.NOT_DUE;
             if (when == ContinueAsNewPolicy.When.ONCE_QUIET) {
                 engine.settle();
                 Workflow.await(() -> !events.isEmpty());
@@ -69,7 +74,9 @@ final class RunLoop {
             }
             boolean moreToStart = engine.advance();
             notices.sendDue(effects.now()).ifPresent(this::setTimer);
-            if (engine.isDone() && close()) {
+            announcer.sendDue(effects.now());
+            looks.lookIfDue(effects.now());
+            if (isDone() && close()) {
                 return;
             }
             showDetails();
@@ -81,6 +88,10 @@ final class RunLoop {
             }
             awaitEvent();
         }
+    }
+
+    private boolean isDone() {
+        return engine.isDone() && announcer.isDone();
     }
 
     /** Once a cancel has come, the SDK would close the workflow as cancelled instead of continuing it. */
@@ -109,7 +120,7 @@ final class RunLoop {
         }
         updates.setClosing(false);
         updates.answerAll(engine);
-        if (!engine.isDone()) {
+        if (!isDone()) {
             state.closedAt = null;
             events.wakeUp();
             return false;
@@ -153,7 +164,7 @@ final class RunLoop {
         engine.settle();
         if (!state.cancelRequested) {
             ContinueAsNewOptions options = ContinueAsNewOptions.newBuilder()
-                    .setMemo(Map.of(RunRef.MEMO, state.setup.run()))
+                    .setMemo(RunLoader.memo(state.setup.run(), state.setup.slot()))
                     .build();
             Workflow.continueAsNew(options, null, null, state);
         }

@@ -38,11 +38,18 @@ final class SignalHandlers {
     }
 
     void rerun(@Nullable RawValue argument, @Nullable RawValue requestId) {
-addRerun(PipelineWorkflow.RERUN, Signals::rerun, argument, requestId); }
+        addRerun(PipelineWorkflow.RERUN, Signals::rerun, argument, requestId);
+    }
 
-void mark(@Nullable RawValue argument, @Nullable RawValue requestId) { addRerun(PipelineWorkflow.MARK, Signals::mark, argument, requestId); }
+    void mark(@Nullable RawValue argument, @Nullable RawValue requestId) {
+        addRerun(PipelineWorkflow.MARK, Signals::mark, argument, requestId);
+    }
 
-private void addRerun(String signal, Function<@Nullable RawValue, Rerun> reader, @Nullable RawValue argument, @Nullable RawValue requestId) {
+    private void addRerun(
+            String signal,
+            Function<@Nullable RawValue, Rerun> reader,
+            @Nullable RawValue argument,
+            @Nullable RawValue requestId) {
         Rerun rerun;
         try {
             Rerun valid = reader.apply(argument);
@@ -74,6 +81,15 @@ private void addRerun(String signal, Function<@Nullable RawValue, Rerun> reader,
             events.add(engine -> engine.progress(progress));
         } catch (BadValue e) {
             ignore("progress", e.explained());
+        }
+    }
+
+    void wake(@Nullable RawValue argument) {
+        try {
+            String step = Signals.step(argument);
+            events.add(engine -> engine.waits().wake(step));
+        } catch (BadValue e) {
+            ignore(CalendarActivities.WAKE, e.explained());
         }
     }
 

@@ -26,14 +26,27 @@ public final class Signals {
 
     public static Rerun rerun(@Nullable RawValue argument) {
         Rerun rerun = stepOrObject(argument, Rerun.class);
-if (rerun.all() && rerun.step() != null) { throw new BadValue("give 'step' or 'all', not both"); }
-if (rerun.mark() == null) { return rerun; }
-Mark mark = rerun.mark().checked();
-if (!mark.step().equals(rerun.step())) { throw new BadValue("'step' and 'mark' must name the same step"); }
-return Rerun.of(mark);
-}
+        if (rerun.all() && rerun.step() != null) {
+            throw new BadValue("give 'step' or 'all', not both");
+        }
+        if (rerun.mark() == null) {
+            return rerun;
+        }
+        Mark mark = rerun.mark().checked();
+        if (!mark.step().equals(rerun.step())) {
+            throw new BadValue("'step' and 'mark' must name the same step");
+        }
+        return Rerun.of(mark);
+    }
 
-public static Rerun mark(@Nullable RawValue argument) { return Rerun.of(stepOrObject(argument, Mark.class).checked()); }
+    public static Rerun mark(@Nullable RawValue argument) {
+        return Rerun.of(stepOrObject(argument, Mark.class).checked());
+    }
+
+    /** A step's name, or null if the argument names none. */
+    static @Nullable String step(@Nullable RawValue argument) {
+        return rerun(argument).step();
+    }
 
     public static Decision decision(@Nullable RawValue argument) {
         Decision given = stepOrObject(argument, Decision.class);

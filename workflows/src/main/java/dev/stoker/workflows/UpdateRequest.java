@@ -38,9 +38,11 @@ sealed interface UpdateRequest {
         return read(() -> new OfRerun(Signals.rerun(rerun), Signals.requestId(requestId)));
     }
 
-    static UpdateRequest mark(@Nullable RawValue mark, @Nullable RawValue requestId) { return read(() -> new OfRerun(Signals.mark(mark), Signals.requestId(requestId))); }
+    static UpdateRequest mark(@Nullable RawValue mark, @Nullable RawValue requestId) {
+        return read(() -> new OfRerun(Signals.mark(mark), Signals.requestId(requestId)));
+    }
 
-private static UpdateRequest read(Supplier<UpdateRequest> reader) {
+    private static UpdateRequest read(Supplier<UpdateRequest> reader) {
         try {
             return reader.get();
         } catch (BadValue e) {

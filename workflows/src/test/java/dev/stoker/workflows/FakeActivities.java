@@ -5,9 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.engine.Resumption;
 import dev.stoker.workflows.engine.Simulation;
 import dev.stoker.workflows.engine.state.RunState;
+import dev.stoker.workflows.engine.state.Setup;
 import dev.stoker.workflows.state.AttemptSpec;
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Trace;
@@ -30,6 +33,11 @@ final class FakeActivities implements RunActivities, StepActivities {
     /** Each attempt that has run, like "a#1". */
     final List<String> attempts = new CopyOnWriteArrayList<>();
 
+    volatile Origin origin;
+
+    /** The state of the last execution, for a rerun to go on from. */
+    volatile RunState last;
+
     final CompletableFuture<Void> cleanUpBegan = new CompletableFuture<>();
     volatile CompletableFuture<Void> cleanUpMayEnd = CompletableFuture.completedFuture(null);
 
@@ -39,7 +47,7 @@ final class FakeActivities implements RunActivities, StepActivities {
         return switch (yaml) {
             case INVALID -> throw ApplicationFailure.newNonRetryableFailure("it is invalid", PipelineWorkflow.INVALID);
             case UNREACHABLE -> throw ApplicationFailure.newNonRetryableFailure("no store", UNAVAILABLE);
-            default -> new RunState(Simulation.setup(yaml, Map.of(), start.execution()));
+            default -> state(Simulation.setup(yaml, Map.of(), start.execution()), start);
         };
     }
 
@@ -70,5 +78,23 @@ final class FakeActivities implements RunActivities, StepActivities {
         cleanUpBegan.complete(null);
         cleanUpMayEnd.join();
         return null;
+    }
+
+    private RunState state(Setup plain, Start start) {
+        Setup setup = new Setup(
+                plain.run(),
+                plain.definition(),
+                null,
+                plain.given(),
+                plain.params(),
+                plain.time(),
+                plain.source(),
+                "",
+                null,
+                false,
+                origin);
+        return last == null
+                ? new RunState(setup)
+                : Resumption.of(last, setup, start.reruns(), Map.of(), true, start.time());
     }
 }

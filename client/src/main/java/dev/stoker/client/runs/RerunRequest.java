@@ -17,7 +17,7 @@ public final class RerunRequest {
     @Nullable
     String step;
 
-boolean all;
+    boolean all;
 
 @Nullable Mark mark;
 
@@ -52,9 +52,12 @@ boolean all;
     }
 
     /** Every step instead, even of a run that succeeded, and with no result taken from the cache. */
-public RerunRequest all(boolean everyStep) { all = everyStep; return this; }
+    public RerunRequest all(boolean everyStep) {
+        all = everyStep;
+        return this;
+    }
 
-/** A corrected definition, for a closed run. */
+    /** A corrected definition, for a closed run. */
     public RerunRequest definition(@Nullable DefinitionSource corrected) {
         definition = corrected;
         return this;
@@ -90,7 +93,7 @@ if (all && step != null) { throw new InvalidRequestException("a rerun is of one 
 return all ? Rerun.ofAll() : new Rerun(step);
 }
 
-boolean changesInput() {
+    boolean changesInput() {
         return definition != null || params != null || profile != null;
     }
 

@@ -2,12 +2,21 @@ package dev.stoker.client.runsource;
 
 import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.definitions.Texts;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 
 /** Says what keeps an open run from going on. */
 final class StuckReason {
-    private static final Set<String> CLEAN_UP_ACTIVITIES = Set.of("RemoveAttempt", "CloseRun");
+    /** The activities that a run must finish before it closes, and what a message calls each. */
+    private static final Map<String, String> LAST_ACTIVITIES = Map.of(
+            "RemoveAttempt",
+            "a clean-up",
+            "CloseRun",
+            "a clean-up",
+            "RecordEvents",
+            "the recording of its events",
+            "RecordDay",
+            "its entry in the calendar");
 
     /** This many attempts take about ten seconds, and a failure that passes within them is not worth reporting. */
     private static final int UNREPORTED_ATTEMPTS = 5;
@@ -20,11 +29,12 @@ final class StuckReason {
         }
         return liveness.run().getPendingActivitiesList().stream()
                 .filter(activity ->
-                        CLEAN_UP_ACTIVITIES.contains(activity.getActivityType().getName()))
+                        LAST_ACTIVITIES.containsKey(activity.getActivityType().getName()))
                 .filter(activity -> activity.getAttempt() > UNREPORTED_ATTEMPTS)
                 .filter(activity -> activity.getLastFailure().hasApplicationFailureInfo())
                 .findFirst()
-                .map(activity -> "a clean-up keeps failing, and is tried again: "
+                .map(activity -> LAST_ACTIVITIES.get(activity.getActivityType().getName())
+                        + " keeps failing, and is tried again: "
                         + Texts.cut(activity.getLastFailure().getMessage(), 400));
     }
 

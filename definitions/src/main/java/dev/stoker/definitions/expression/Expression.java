@@ -21,6 +21,10 @@ public final class Expression {
     private final @Nullable CelAbstractSyntaxTree program;
 
     Expression(String text) {
+        this(text, false);
+    }
+
+    Expression(String text, boolean inEmits) {
         source = text.strip();
         if (source.isEmpty()) {
             throw new BadValue("the expression is empty");
@@ -29,7 +33,7 @@ public final class Expression {
             throw new BadValue(
                     "the expression is longer than the limit of " + Limits.EXPRESSION_CHARACTERS + " characters");
         }
-        PathSyntax syntax = PathSyntax.translate(source);
+        PathSyntax syntax = PathSyntax.translate(source, inEmits);
         program = syntax.isOnePath() ? null : Cel.compile(syntax.cel());
         earlierReferences = program == null || TextReferences.areNeeded(source, syntax)
                 ? TextReferences.in(source, syntax)
@@ -87,7 +91,13 @@ public final class Expression {
                 List<String> names =
                         fields.keySet().stream().map(String::valueOf).sorted().toList();
                 String owner = i == 0 ? "there is" : String.join(".", path.subList(0, i)) + " has";
-                throw new BadValue(owner + " no " + Texts.quote(path.get(i)), Texts.suggest(path.get(i), names));
+                boolean noEvents = names.isEmpty() && owner.equals("run.events has");
+                throw new BadValue(
+                        owner.replace("steps." + Variables.OWN_STEP + ".outputs", "outputs") + " no "
+                                + Texts.quote(path.get(i)),
+                        noEvents
+                                ? "only a run that its trigger started has events"
+                                : Texts.suggest(path.get(i), names));
             }
         }
         return value;

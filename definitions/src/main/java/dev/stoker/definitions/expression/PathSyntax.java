@@ -21,6 +21,9 @@ record PathSyntax(String cel, List<List<String>> paths, String outline) {
 
     private static final Pattern START =
             Pattern.compile("(?<![\\w.])(?:(params|steps|run|item|index)\\b|(always|success|failure)\\(\\s*\\))");
+    private static final Pattern OWN_OUTPUTS = Pattern.compile("(?<![\\w.])outputs\\b");
+    private static final Pattern MACRO_OVER_OUTPUTS =
+            Pattern.compile("\\.(?:map|filter|all|exists|exists_one|existsOne)\\(\\s*outputs\\s*,");
     private static final String WORD = "[\\p{L}\\p{M}\\p{N}_]++";
 
     /** The start of another path. A hyphen before it is a minus sign, as in {@code params.a-params.b}. */
@@ -31,6 +34,13 @@ record PathSyntax(String cel, List<List<String>> paths, String outline) {
     private static final Pattern SEGMENT = Pattern.compile(DOTTED_NAME + "|" + BRACKETED_NAME);
 
     static PathSyntax translate(String source) {
+        return translate(source, false);
+    }
+
+    /** With {@code inEmits}, {@code outputs} starts a path too, unless it is a macro's variable. */
+    static PathSyntax translate(String source, boolean inEmits) {
+        boolean hasOutputs = inEmits && !MACRO_OVER_OUTPUTS.matcher(source).find();
+        Matcher outputs = OWN_OUTPUTS.matcher(source).useTransparentBounds(true);
         StringBuilder cel = new StringBuilder();
         StringBuilder outline = new StringBuilder();
         List<List<String>> paths = new ArrayList<>();
@@ -38,17 +48,20 @@ record PathSyntax(String cel, List<List<String>> paths, String outline) {
         Matcher segment = SEGMENT.matcher(source);
         int at = 0;
         while (at < source.length()) {
-            if (!start.region(at, source.length()).lookingAt()) {
+            boolean own = hasOutputs && outputs.region(at, source.length()).lookingAt();
+            if (!own && !start.region(at, source.length()).lookingAt()) {
                 int end = afterToken(source, at);
                 cel.append(source, at, end);
                 outline.append(end - at > 1 ? STRING : source.substring(at, end));
                 at = end;
                 continue;
             }
-            String variable = requireNonNullElse(start.group(1), start.group(2));
-            List<String> path = new ArrayList<>(List.of(variable));
-            cel.append(variable);
-            at = start.end();
+            List<String> path = new ArrayList<>(
+                    own
+                            ? List.of("steps", Variables.OWN_STEP, "outputs")
+                            : List.of(requireNonNullElse(start.group(1), start.group(2))));
+            cel.append(own ? "steps['" + Variables.OWN_STEP + "'].outputs" : path.get(0));
+            at = own ? outputs.end() : start.end();
             while (segment.region(at, source.length()).lookingAt()) {
                 String dotted = segment.group(1);
                 if (dotted != null) {

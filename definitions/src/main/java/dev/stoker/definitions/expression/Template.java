@@ -19,12 +19,12 @@ public final class Template {
     private final List<String> texts = new ArrayList<>();
     private final List<Expression> expressions = new ArrayList<>();
 
-    private Template(String text) {
+    private Template(String text, boolean inEmits) {
         int at = 0;
         for (int open = text.indexOf("${{"); open >= 0; open = text.indexOf("${{", at)) {
             int close = close(text, open + 3);
             texts.add(text.substring(at, open));
-            expressions.add(new Expression(text.substring(open + 3, close)));
+            expressions.add(new Expression(text.substring(open + 3, close), inEmits));
             at = close + 2;
         }
         texts.add(text.substring(at));
@@ -33,10 +33,15 @@ public final class Template {
     public static Template parse(String text) {
         Template cached = PARSED.get(text);
         if (cached == null) {
-            cached = new Template(text);
+            cached = new Template(text, false);
             PARSED.put(text, cached);
         }
         return cached;
+    }
+
+    /** A value of {@code emits}, in which {@code outputs} stands for those of {@link Variables#OWN_STEP}. */
+    public static Template emitted(String text) {
+        return text.contains("outputs") ? new Template(text, true) : parse(text);
     }
 
     /** A condition, which may be written with or without ${{ }}. */

@@ -6,6 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What an expression can read. */
 public interface Variables {
+    /** The name by which {@code outputs} in {@code emits} reads the step that has just succeeded. No step can have it. */
+    String OWN_STEP = "";
+
     /**
      * {@code params}, {@code run}, {@code item} or {@code index}, or what {@code success()} or {@code failure()}
      * gives.

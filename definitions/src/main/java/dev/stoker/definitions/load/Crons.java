@@ -37,10 +37,12 @@ public final class Crons {
     }
 
     public static Timetable timetable(String cron, ZoneId zone) {
- return period(cron).map(period -> Timetable.of(period, zone)).orElseGet(() -> Timetable.of(parse(fields(cron)), zone));
-}
+        return period(cron)
+                .map(period -> Timetable.of(period, zone))
+                .orElseGet(() -> Timetable.of(parse(fields(cron)), zone));
+    }
 
-/** For any schedule but an {@code @every}. */
+    /** For any schedule but an {@code @every}. */
     public static List<String> forTemporal(String cron) {
         return parse(fields(cron)).lines();
     }

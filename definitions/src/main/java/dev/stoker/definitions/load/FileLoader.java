@@ -57,7 +57,7 @@ final class FileLoader {
         int before = problems.errors();
         Yaml.Mapping root = checker.check(topLevel, Schemas.of(Pipeline.class), "", false, references::addOutsideSteps);
         new PipelineChecks(problems).check(root, problems.errors() == before);
-        for (String field : List.of("holdOnFailure", "keepFailedPods", "deadline", "notify")) {
+        for (String field : List.of("holdOnFailure", "keepFailedPods", "deadline", "notify", "trigger")) {
             if (!path.isEmpty() && file.has(field)) {
                 file.key(field)
                         .warn(
@@ -83,7 +83,7 @@ final class FileLoader {
         }
         new GraphChecks(problems).check(root);
         references.check(root, checks.subPipelines());
-        return root;
+        return path.isEmpty() ? AfterPrevious.expand(root, problems) : root;
     }
 
     private void loadSessions(Yaml.Mapping root, Yaml.Mapping defaults) {

@@ -21,6 +21,7 @@ final class KindFields {
             case CONTAINER -> List.of("script", "command");
             case SPARK_JOB -> List.of("spark");
             case APPROVAL -> List.of("approval");
+            case WAIT -> List.of("wait");
             case SUB_PIPELINE -> List.of("pipeline");
             // The loader makes these steps, and no user writes one.
             case SESSION_SERVER, CLUSTER_HOLDER -> List.of();
@@ -34,7 +35,7 @@ final class KindFields {
         return switch (tag(kindField)) {
             case CONTAINER -> true;
             case SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> !field.equals("args");
-            case APPROVAL, SUB_PIPELINE -> !isTaskField || field.equals(kindField);
+            case APPROVAL, WAIT, SUB_PIPELINE -> !isTaskField || field.equals(kindField);
         };
     }
 

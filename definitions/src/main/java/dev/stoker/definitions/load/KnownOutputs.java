@@ -19,7 +19,7 @@ record KnownOutputs(
     void check(String output, Yaml.Text use, Problems problems) {
         String message = "step '" + step + "' has no output " + Texts.quote(output);
         Collection<String> declared = declared();
-        if (subPipeline != null || !declared.isEmpty()) {
+        if (subPipeline != null || !declared.isEmpty() || (fields.has("wait") && !fields.has("wait", "event"))) {
             if (!declared.contains(output)) {
                 use.error(problems, message, Texts.suggest(output, declared));
             }
@@ -31,6 +31,9 @@ record KnownOutputs(
     private Collection<String> declared() {
         if (subPipeline != null) {
             return subPipeline.outputs().keySet();
+        }
+        if (fields.has("wait") && !fields.has("wait", "event")) {
+            return WaitChecks.outputs(fields.mapping("wait"));
         }
         if (fields.has("approval")) {
             return List.of("by", "comment");

@@ -52,7 +52,7 @@ public record Loaded(
     private Map<String, Object> params(Map<String, ?> given, RunFacts run, Predicate<String> mustResolve) {
         Problems problems = new Problems();
         Map<String, Object> values = ParamValues.resolve(definition.pipeline().params(), given, run, (name, error) -> {
-            if (mustResolve.test(name)) {
+            if (mustResolve.test(name) && !awaitsEvents(name, given, run)) {
                 problems.error(
                         paramPositions.getOrDefault(name, Position.of(request.file())),
                         1,
@@ -64,5 +64,13 @@ public record Loaded(
             throw problems.refusal();
         }
         return values;
+    }
+
+    /** Before a run there are no events, so a default that reads them stays unknown. */
+    private boolean awaitsEvents(String name, Map<String, ?> given, RunFacts run) {
+        return run.events() == null
+                && !given.containsKey(name)
+                && ParamValues.readsEvents(
+                        requireNonNull(definition.pipeline().params().get(name)));
     }
 }

@@ -31,6 +31,14 @@ final class PipelineChecks {
         });
         checkCycles(root.mapping("params"), params);
         for (Yaml webhook : root.items("notify")) {
+            if (webhook instanceof Yaml.Mapping fields && !root.has("schedule", "due")) {
+                fields.texts("when").stream()
+                        .filter(event -> event.value().equalsIgnoreCase(Notify.LATE))
+                        .forEach(event -> event.error(
+                                problems,
+                                "the pipeline has no time by which it is due",
+                                "add one to its schedule, as in due: 3h"));
+            }
             if (webhook instanceof Yaml.Mapping fields && !root.has("deadline")) {
                 fields.texts("when").stream()
                         .filter(event -> event.value().equalsIgnoreCase(Notify.DEADLINE))
@@ -41,6 +49,9 @@ final class PipelineChecks {
             }
         }
         Crons.check(root.mapping("schedule"), problems);
+        if (matchesSchema) {
+            TriggerChecks.check(root, problems);
+        }
     }
 
     private static boolean isBindable(Yaml.Mapping declaration) {

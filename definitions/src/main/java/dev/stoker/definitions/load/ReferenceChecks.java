@@ -5,6 +5,7 @@ import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.expression.RunFacts;
 import dev.stoker.definitions.expression.Template;
+import dev.stoker.definitions.expression.Variables;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.PipelineFile;
 import dev.stoker.definitions.run.Graph;
@@ -23,7 +24,18 @@ final class ReferenceChecks {
     private static final List<String> STEP_FIELDS = List.of("phase", "outputs", "cause", "message");
 
     /** An expression's text, and the step that holds it, if one does. */
-    private record Use(@Nullable String step, Yaml.Text text, boolean condition) {}
+    private record Use(@Nullable String step, Yaml.Text text, Format format) {
+        boolean condition() {
+            return format == Format.CONDITION;
+        }
+
+        Template template() {
+            if (format == Format.EMITTED) {
+                return Template.emitted(text.value());
+            }
+            return condition() ? Template.condition(text.value()) : Template.parse(text.value());
+        }
+    }
 
     private final Problems problems;
     private final List<Use> uses = new ArrayList<>();
@@ -34,11 +46,11 @@ final class ReferenceChecks {
     }
 
     void addOutsideSteps(Yaml.Text text, Schema schema) {
-        uses.add(new Use(null, text, false));
+        uses.add(new Use(null, text, Format.TEXT));
     }
 
     void addInStep(String step, Yaml.Text text, Schema schema) {
-        uses.add(new Use(step, text, schema instanceof Schema.Scalar scalar && scalar.format() == Format.CONDITION));
+        uses.add(new Use(step, text, schema instanceof Schema.Scalar scalar ? scalar.format() : Format.TEXT));
     }
 
     /** By step, the outputs that are read from it. */
@@ -50,9 +62,7 @@ final class ReferenceChecks {
         Scope scope = new Scope(root, subPipelines);
         for (Use use : uses) {
             try {
-                String text = use.text().value();
-                for (List<String> path :
-                        (use.condition() ? Template.condition(text) : Template.parse(text)).references()) {
+                for (List<String> path : use.template().references()) {
                     scope.check(use, path);
                 }
             } catch (BadValue e) {
@@ -135,6 +145,25 @@ final class ReferenceChecks {
                     !field.equals("workspace") || !contains(root.get("params"), use.text()),
                     "a default cannot read run.workspace",
                     null);
+            if (field.equals("events")) {
+                checkEvent(path);
+            }
+        }
+
+        private void checkEvent(List<String> path) {
+            List<String> events = root.texts("trigger", "events").stream()
+                    .map(Yaml.Text::value)
+                    .toList();
+            require(
+                    !events.isEmpty(),
+                    "run.events is known only in a pipeline with a trigger of events",
+                    "add trigger: {events: [NAME]}; a sub-pipeline takes the values as parameters");
+            if (path.size() > 2) {
+                require(
+                        events.contains(path.get(2)),
+                        "the trigger has no event " + Texts.quote(path.get(2)),
+                        Texts.suggest(path.get(2), events));
+            }
         }
 
         private void checkItem(Use use, List<String> path) {
@@ -154,8 +183,12 @@ final class ReferenceChecks {
 
         private void checkStep(Use use, List<String> path) {
             require(path.size() > 1, "steps must be followed by a step's name", null);
-            String name = path.get(1);
             String from = use.step();
+            if (from != null && use.format() == Format.EMITTED && path.get(1).equals(Variables.OWN_STEP)) {
+                checkFields(use, from, path);
+                return;
+            }
+            String name = path.get(1);
             if (!steps.has(name) && !finals.has(name)) {
                 throw new BadValue(
                         "unknown step " + Texts.quote(name),
@@ -168,6 +201,10 @@ final class ReferenceChecks {
                 // Skipped if a need is mistyped, because GraphChecks reports that and this would be a false error.
                 checkUpstream(name, from);
             }
+            checkFields(use, name, path);
+        }
+
+        private void checkFields(Use use, String name, List<String> path) {
             if (path.size() > 2) {
                 require(
                         STEP_FIELDS.contains(path.get(2)),

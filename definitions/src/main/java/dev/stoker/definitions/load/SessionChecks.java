@@ -24,6 +24,7 @@ final class SessionChecks {
             "parallelism",
             "continueOnFailure",
             "outputs",
+            "emits",
             "timeout",
             "cache",
             "pool",

@@ -20,7 +20,7 @@ public record Notify(
     public static final String FAILURE = "failure";
     public static final String SUCCESS = "success";
     public static final String DEADLINE = "deadline";
-public static final String LATE = "late";
+    public static final String LATE = "late";
 
     public boolean subscribesTo(String event) {
         return when.isEmpty() ? !event.equals(SUCCESS) : when.contains(event);

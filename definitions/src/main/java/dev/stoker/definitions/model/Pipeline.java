@@ -28,7 +28,9 @@ public record Pipeline(
 
         @Field(value = "When it runs by itself, once deployed.", literal = true) @Nullable
         Schedule schedule,
-@Field(value = "What starts it, once deployed, in place of a schedule.", literal = true) @Nullable Trigger trigger,
+
+        @Field(value = "What starts it, once deployed, in place of a schedule.", literal = true) @Nullable
+        Trigger trigger,
 
         @Field(
                 value = "How long the steps may take in all. `finally` then has as long again, and at least 10m.",

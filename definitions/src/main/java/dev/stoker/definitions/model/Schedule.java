@@ -28,6 +28,16 @@ public record Schedule(
 
         @Field(value = "Deploys it without letting it fire.", fallback = "false")
         boolean paused,
-@Field("The first day that is expected. Without one, the day of the first deploy.") @Nullable LocalDate start,
-@Field(value = "Each run waits until the one for the scheduled time before it has succeeded.", fallback = "false") @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean afterPrevious,
-@Field(value = "`notify` hears `late` if a scheduled time has no success this long after it.", min = 1) @Nullable Duration due) {}
+
+        @Field("The first day that is expected. Without one, the day of the first deploy.") @Nullable
+        LocalDate start,
+
+        @Field(
+                value = "Each run waits until the one for the scheduled time before it has succeeded.",
+                fallback = "false")
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT)
+        boolean afterPrevious,
+
+        @Field(value = "`notify` hears `late` if a scheduled time has no success this long after it.", min = 1)
+        @Nullable
+        Duration due) {}

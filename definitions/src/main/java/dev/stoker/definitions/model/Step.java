@@ -34,7 +34,12 @@ public record Step(
 
         @Field(value = "The outputs that it must give.", format = Format.NAME, literal = true)
         List<String> outputs,
-@Field(value = "Events to record when it succeeds: the values of each, by its name. They can read `outputs`.", keys = Format.NAME) Map<String, Map<String, String>> emits,
+
+        @Field(
+                value = "Events to record when it succeeds: the values of each, by its name. They can read `outputs`.",
+                keys = Format.NAME,
+                format = Format.EMITTED)
+        Map<String, Map<String, String>> emits,
 
         @Field(value = "", inline = Task.class) Map<String, Object> task) {
 

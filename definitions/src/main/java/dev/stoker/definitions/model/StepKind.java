@@ -17,6 +17,7 @@ public sealed interface StepKind {
         SESSION_SERVER,
         CLUSTER_HOLDER,
         APPROVAL,
+        WAIT,
         SUB_PIPELINE
     }
 
@@ -69,6 +70,14 @@ public sealed interface StepKind {
         }
     }
 
+    /** Waits for a pipeline's day, an event, a file or a time. */
+    record WaitGate() implements StepKind {
+        @Override
+        public Tag tag() {
+            return Tag.WAIT;
+        }
+    }
+
     /** Runs the steps of another file, whose path is given from the folder of this step's own file. */
     record PipelineCall(String file) implements StepKind {
         @Override
@@ -81,7 +90,7 @@ public sealed interface StepKind {
     default boolean usesRunner() {
         return switch (tag()) {
             case CONTAINER, SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> true;
-            case APPROVAL, SUB_PIPELINE -> false;
+            case APPROVAL, WAIT, SUB_PIPELINE -> false;
         };
     }
 
@@ -89,7 +98,7 @@ public sealed interface StepKind {
     default boolean usesSpark() {
         return switch (tag()) {
             case SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> true;
-            case CONTAINER, APPROVAL, SUB_PIPELINE -> false;
+            case CONTAINER, APPROVAL, WAIT, SUB_PIPELINE -> false;
         };
     }
 

@@ -13,6 +13,9 @@ final class StepKinds {
         if (fields.containsKey("approval")) {
             return new StepKind.ApprovalGate();
         }
+        if (fields.containsKey("wait")) {
+            return new StepKind.WaitGate();
+        }
         if (fields.get("pipeline") instanceof Map<?, ?> pipeline) {
             return new StepKind.PipelineCall(String.valueOf(pipeline.get("file")));
         }
@@ -27,6 +30,9 @@ final class StepKinds {
     static StepKind of(Task task) {
         if (task.approval() != null) {
             return new StepKind.ApprovalGate();
+        }
+        if (task.waitFor() != null) {
+            return new StepKind.WaitGate();
         }
         if (task.pipeline() != null) {
             return new StepKind.PipelineCall(task.pipeline().file());

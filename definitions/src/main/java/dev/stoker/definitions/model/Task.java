@@ -39,6 +39,10 @@ public record Task(
         @Field("Makes this a step that waits for `stoker approve`.") @Nullable
         Approval approval,
 
+        @Field(value = "Makes this a step that waits for a pipeline, an event, a file or a time.", name = "wait")
+        @Nullable
+        Wait waitFor,
+
         @Field("Makes this a step that runs another pipeline file.") @Nullable
         SubPipeline pipeline,
 
@@ -109,6 +113,70 @@ public record Task(
 
         @Field("A patch on the finished pod, for fields that the language lacks.") @Nullable
         PodPatch pod) {
+
+    /** The released constructor, which plug-ins link against. */
+    public Task(
+            @Nullable String image,
+            List<String> command,
+            List<String> args,
+            @Nullable String script,
+            @Nullable Spark spark,
+            @Nullable Approval approval,
+            @Nullable SubPipeline pipeline,
+            Map<String, EnvValue> env,
+            List<String> files,
+            Resources resources,
+            @Nullable Duration timeout,
+            Duration pendingTimeout,
+            boolean streaming,
+            Retry retry,
+            @Nullable Cache cache,
+            @Nullable String pool,
+            List<Volume> volumes,
+            Map<String, String> nodeSelector,
+            List<Toleration> tolerations,
+            @Nullable String serviceAccount,
+            @Nullable Integer runAsUser,
+            @Nullable String imagePullPolicy,
+            List<String> imagePullSecrets,
+            @Nullable String priorityClass,
+            @Nullable String schedulerName,
+            @Nullable Boolean istio,
+            Map<String, String> labels,
+            Map<String, String> annotations,
+            @Nullable PodPatch pod) {
+        this(
+                image,
+                command,
+                args,
+                script,
+                spark,
+                approval,
+                null,
+                pipeline,
+                env,
+                files,
+                resources,
+                timeout,
+                pendingTimeout,
+                streaming,
+                retry,
+                cache,
+                pool,
+                volumes,
+                nodeSelector,
+                tolerations,
+                serviceAccount,
+                runAsUser,
+                imagePullPolicy,
+                imagePullSecrets,
+                priorityClass,
+                schedulerName,
+                istio,
+                labels,
+                annotations,
+                pod);
+    }
 
     public StepKind kind() {
         return StepKinds.of(this);

@@ -79,7 +79,7 @@ record StepPlanner(Variables variables, Plan.Nodes nodes) {
                     case CLUSTER -> Sizes.NONE;
                 };
             case SESSION_SERVER -> sparkApplication(task);
-            case CLUSTER_HOLDER, APPROVAL, SUB_PIPELINE -> Sizes.NONE;
+            case CLUSTER_HOLDER, APPROVAL, WAIT, SUB_PIPELINE -> Sizes.NONE;
         };
     }
 

@@ -1,8 +1,5 @@
 package dev.stoker.definitions.run;
 
-import dev.stoker.definitions.expression.Expression;
-import dev.stoker.definitions.model.Bootstrap;
-
 /** Why an attempt or a step failed. The names are part of the JSON that scripts read. */
 public enum Cause {
     ExitCode(Fault.JOB, "The process ended with a code other than 0."),
@@ -24,7 +21,7 @@ public enum Cause {
     Expression(Fault.PERMANENT, "An expression failed, or gave a value that its field cannot take."),
     BadOutput(Fault.PERMANENT, "Its outputs were malformed, missing or too large."),
     Rejected(Fault.PERMANENT, "An approval was refused."),
-Marked(Fault.PERMANENT, "Someone marked it as failed.");
+    Marked(Fault.PERMANENT, "Someone marked it as failed.");
 
     /** Whose problem a cause is, which decides the retry limit that it counts against. */
     public enum Fault {

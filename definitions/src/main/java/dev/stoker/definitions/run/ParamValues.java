@@ -112,12 +112,21 @@ public final class ParamValues {
         return new Graph(reads);
     }
 
+    /** Whether its default can be known only in a run that a trigger started. */
+    public static boolean readsEvents(Param param) {
+        return references(param.fallback(), Definition.EXACT)
+                .anyMatch(path -> path.size() > 1 && path.subList(0, 2).equals(List.of("run", "events")));
+    }
+
     private static Stream<List<String>> paramReferences(@Nullable Object fallback, int revision) {
+        return references(fallback, revision).filter(path -> path.get(0).equals("params"));
+    }
+
+    private static Stream<List<String>> references(@Nullable Object fallback, int revision) {
         if (fallback instanceof String text) {
-            return Template.parse(text).references(revision).stream()
-                    .filter(path -> path.get(0).equals("params"));
+            return Template.parse(text).references(revision).stream();
         }
-        return Values.children(fallback).stream().flatMap(inner -> paramReferences(inner, revision));
+        return Values.children(fallback).stream().flatMap(inner -> references(inner, revision));
     }
 
     private static Object value(String name, Param param, @Nullable Object given, Variables variables) {

@@ -25,6 +25,8 @@ public enum Format {
     VERSION("[34]\\.\\d+\\.\\d+(-preview\\d*)?", "a full Spark version, such as 3.5.10"),
     /** Code, in which an expression would be an injection. */
     CODE("(?s).*\\S.*", "code: it is empty"),
+    /** A value of `emits`, whose expressions can also read the step's own outputs. */
+    EMITTED("(?s).*", ""),
     /** An expression that needs no ${{ }} around it. */
     CONDITION("(?s).*\\S.*", "a condition: it is empty");
 

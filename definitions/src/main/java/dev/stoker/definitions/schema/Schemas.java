@@ -7,6 +7,7 @@ import dev.stoker.definitions.value.Durations;
 import dev.stoker.definitions.value.NodeSize;
 import dev.stoker.definitions.value.Scalars;
 import dev.stoker.definitions.value.Size;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
@@ -16,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Derives schemas from records whose components carry {@link Field}. */
@@ -55,7 +57,16 @@ public final class Schemas {
             String name = field.name().isEmpty() ? component.getName() : field.name();
             members.put(name, new Schema.Member(name, field, schema, !optional, i, false));
         }
-        return new Schema.Struct(type.getConstructors()[0], Collections.unmodifiableMap(members));
+        return new Schema.Struct(canonicalConstructor(type), Collections.unmodifiableMap(members));
+    }
+
+    /** A record may also keep the constructor of an earlier release. */
+    private static Constructor<?> canonicalConstructor(Class<?> type) {
+        int count = type.getRecordComponents().length;
+        return Stream.of(type.getConstructors())
+                .filter(constructor -> constructor.getParameterCount() == count)
+                .findFirst()
+                .orElseThrow();
     }
 
     private static Schema schema(Type type, Field field) {
@@ -75,7 +86,7 @@ public final class Schemas {
             case "Duration" -> scalar("duration", field, text -> duration(text, field));
             case "ZoneId" -> scalar("text", field, Scalars::zone);
             case "LocalDate" -> scalar("date", field, Scalars::date);
-case "Size" -> scalar("size", field, Size::parse);
+            case "Size" -> scalar("size", field, Size::parse);
             case "NodeSize" -> scalar("text", field, NodeSize::parse);
             case "Cpu" -> scalar("cpu", field, Cpu::parse);
             default -> of(raw);

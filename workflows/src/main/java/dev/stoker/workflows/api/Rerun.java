@@ -9,10 +9,19 @@ import org.jspecify.annotations.Nullable;
  * @param all whether every step runs again, whatever its result and whatever the cache holds
  * @param mark the result that the step gets in place of running. A mark travels as a rerun, since it reaches a run in the same ways
  */
-public record Rerun(@Nullable String step, @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean all, @Nullable Mark mark) {
-    public Rerun(@Nullable String step) { this(step, false, null); }
+public record Rerun(
+        @Nullable String step,
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean all,
+        @Nullable Mark mark) {
+    public Rerun(@Nullable String step) {
+        this(step, false, null);
+    }
 
-    public static Rerun ofAll() { return new Rerun(null, true, null); }
+    public static Rerun ofAll() {
+        return new Rerun(null, true, null);
+    }
 
-    public static Rerun of(Mark mark) { return new Rerun(mark.step(), false, mark); }
+    public static Rerun of(Mark mark) {
+        return new Rerun(mark.step(), false, mark);
+    }
 }

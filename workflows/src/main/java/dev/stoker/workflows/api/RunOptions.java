@@ -28,20 +28,54 @@ public record RunOptions(
         Map<String, byte[]> files,
         Map<String, String> large,
         @Nullable String resumeFrom,
-        @Nullable String traceparent, @Nullable String date, @Nullable Instant time, Map<String, String> key, @Nullable String version) {
+        @Nullable String traceparent,
+        @Nullable String date,
+        @Nullable Instant time,
+        Map<String, String> key,
+        @Nullable String version) {
 
-public static final String KUBERNETES = "kubernetes";
+    public static final String KUBERNETES = "kubernetes";
     public static final String LOCAL = "local";
     public static final RunOptions NONE =
             new RunOptions(Map.of(), null, null, null, null, Map.of(), Map.of(), null, null);
 
-    public RunOptions(Map<String, Object> params, @Nullable String profile, @Nullable String on, @Nullable String namespace, @Nullable String file, Map<String, byte[]> files, Map<String, String> large, @Nullable String resumeFrom, @Nullable String traceparent) {
- this(params, profile, on, namespace, file, files, large, resumeFrom, traceparent, null, null, Map.of(), null);
-}
+    public RunOptions(
+            Map<String, Object> params,
+            @Nullable String profile,
+            @Nullable String on,
+            @Nullable String namespace,
+            @Nullable String file,
+            Map<String, byte[]> files,
+            Map<String, String> large,
+            @Nullable String resumeFrom,
+            @Nullable String traceparent) {
+        this(params, profile, on, namespace, file, files, large, resumeFrom, traceparent, null, null, Map.of(), null);
+    }
 
-public RunOptions traced(@Nullable String parent) { return new RunOptions(params, profile, on, namespace, file, files, large, resumeFrom, parent, date, time, key, version); }
+    public RunOptions traced(@Nullable String parent) {
+        return new RunOptions(
+                params, profile, on, namespace, file, files, large, resumeFrom, parent, date, time, key, version);
+    }
 
-public RunOptions forSlot(Slot slot) { return new RunOptions(params, profile, on, namespace, file, files, large, resumeFrom, traceparent, null, slot.time(), slot.key(), version); }
+    public RunOptions forSlot(Slot slot) {
+        return new RunOptions(
+                params,
+                profile,
+                on,
+                namespace,
+                file,
+                files,
+                large,
+                resumeFrom,
+                traceparent,
+                null,
+                slot.time(),
+                slot.key(),
+                version);
+    }
 
-public RunOptions ofVersion(@Nullable String deployed) { return new RunOptions(params, profile, on, namespace, file, files, large, resumeFrom, traceparent, date, time, key, deployed); }
+    public RunOptions ofVersion(@Nullable String deployed) {
+        return new RunOptions(
+                params, profile, on, namespace, file, files, large, resumeFrom, traceparent, date, time, key, deployed);
+    }
 }

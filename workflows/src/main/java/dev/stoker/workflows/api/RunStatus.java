@@ -41,9 +41,12 @@ public record RunStatus(
         Map<String, String> outputs,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> warnings,
         List<StepStatus> steps,
-        @JsonInclude(JsonInclude.Include.NON_EMPTY) List<StepStatus> sessions, @Nullable LocalDate date, @Nullable Instant time, @Nullable String version) {
+        @JsonInclude(JsonInclude.Include.NON_EMPTY) List<StepStatus> sessions,
+        @Nullable LocalDate date,
+        @Nullable Instant time,
+        @Nullable String version) {
 
-/** The message of a run whose steps have all ended. */
+    /** The message of a run whose steps have all ended. */
     public static final String CLEANING_UP = "cleaning up";
 
     /** The message of a run that a worker has just taken. */
@@ -171,7 +174,11 @@ public record RunStatus(
                 .params(params)
                 .outputs(outputs)
                 .warnings(warnings)
-                .steps(steps).sessions(sessions).forTime(date, time).version(version); }
+                .steps(steps)
+                .sessions(sessions)
+                .forTime(date, time)
+                .version(version);
+    }
 
     /** Whatever is not set is null, false or empty. */
     public static final class Builder {
@@ -196,10 +203,10 @@ public record RunStatus(
         private List<StepStatus> sessions = List.of();
 
         private @Nullable LocalDate date;
-private @Nullable Instant time;
-private @Nullable String version;
+        private @Nullable Instant time;
+        private @Nullable String version;
 
-private Builder(String id, Phase phase) {
+        private Builder(String id, Phase phase) {
             this.id = id;
             this.phase = phase;
         }
@@ -294,11 +301,18 @@ private Builder(String id, Phase phase) {
             return this;
         }
 
-        public Builder forTime(@Nullable LocalDate date, @Nullable Instant time) { this.date = date; this.time = time; return this; }
+        public Builder forTime(@Nullable LocalDate date, @Nullable Instant time) {
+            this.date = date;
+            this.time = time;
+            return this;
+        }
 
-public Builder version(@Nullable String version) { this.version = version; return this; }
+        public Builder version(@Nullable String version) {
+            this.version = version;
+            return this;
+        }
 
-public RunStatus build() {
+        public RunStatus build() {
             return new RunStatus(
                     id, pipeline, phase, cause, message, on, namespace, key, startedAt, endedAt, paused, heldUntil,
                     stuck, refused, params, outputs, warnings, steps, sessions, date, time, version);

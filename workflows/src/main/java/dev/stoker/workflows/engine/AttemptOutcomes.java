@@ -23,7 +23,7 @@ final class AttemptOutcomes {
         return stopReason.withExitCode(reported.exitCode()).withLastLines(lastLines);
     }
 
-    private static Outcome requireDeclaredOutputs(Step step, Outcome success) {
+    static Outcome requireDeclaredOutputs(Step step, Outcome success) {
         for (String name : step.outputs()) {
             if (!success.outputs().containsKey(name)) {
                 return Outcome.failed(Cause.BadOutput, "it did not give the declared output '" + name + "'")

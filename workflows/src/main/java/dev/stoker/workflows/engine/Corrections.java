@@ -51,7 +51,7 @@ final class Corrections {
     static List<StepNode> edited(Tree before, Tree after) {
         return after.root
                 .allNodes()
-                .filter(node -> node.runsAttempts() && node.is(Phase.Succeeded))
+                .filter(node -> (node.runsAttempts() || node.isWait()) && node.is(Phase.Succeeded))
                 .filter(node -> isEdited(before, after, node))
                 .toList();
     }
@@ -61,6 +61,7 @@ final class Corrections {
         return old != null
                 && (taskDiffers(before, old, after, node)
                         || !Objects.equals(old.step.condition(), node.step.condition())
+                        || !old.step.emits().equals(node.step.emits())
                         || readsOtherParams(before, old, after, node));
     }
 
@@ -122,7 +123,8 @@ final class Corrections {
     }
 
     private boolean checkSkipped(StepNode old, StepNode node) {
-        if (!node.record.isMarked() && skipMayDiffer(old, node)
+        if (!node.record.isMarked()
+                && skipMayDiffer(old, node)
                 && Conditions.skip(node, StepVariables.of(state, node)).isEmpty()) {
             return markChanged(node, "it is no longer skipped");
         }
@@ -233,6 +235,7 @@ final class Corrections {
                     case CONTAINER -> "a container";
                     case SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> "a Spark job";
                     case APPROVAL -> "an approval";
+                    case WAIT -> "a wait";
                     case SUB_PIPELINE ->
                         "the sub-pipeline "
                                 + Texts.quote(SubPipelines.of(tree.state, node).name());

@@ -73,6 +73,10 @@ public final class Engine {
                 && !sharedTargets.anyOpen();
     }
 
+    public Waits waits() {
+        return flow.waits();
+    }
+
     public RunStatus status() {
         return Statuses.of(flow.tree());
     }
@@ -170,6 +174,8 @@ public final class Engine {
             flow.timeOut(flow.tree().root);
         } else if (node.subPipeline != null) {
             flow.timeOut(node.subPipeline);
+        } else if (node.isWait()) {
+            flow.waits().timerFired(node);
         } else if (node.isApproval()) {
             flow.end(node, Approvals.TIMED_OUT);
         } else if (node.record.attempts().hasOpen()) {

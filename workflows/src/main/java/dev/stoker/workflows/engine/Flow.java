@@ -30,6 +30,7 @@ final class Flow {
     private final Timers timers;
     private final AttemptSpecs specs;
     private final Attempts attempts;
+    private final Waits waits;
 
     /** The consequences of an event. They are queued so that a long chain of skips needs no deep stack. */
     private final Deque<Runnable> work = new ArrayDeque<>();
@@ -43,6 +44,7 @@ final class Flow {
         this.timers = timers;
         this.specs = specs;
         this.attempts = new Attempts(state, effects, timers, specs, sharedTargets, this::end);
+        this.waits = new Waits(state, effects, timers, specs, this);
         this.tree = new Tree(state);
         this.budget = new ResultBudget(state);
     }
@@ -55,10 +57,15 @@ final class Flow {
         return attempts;
     }
 
+    Waits waits() {
+        return waits;
+    }
+
     /** Builds the tree from the records, and resumes whatever they show to be under way. */
     void rebuild() {
         work.clear();
         attempts.clear();
+        waits.clear();
         tree = new Tree(state);
         budget = new ResultBudget(state);
         if (!tree.root.record.hasEnded()) {
@@ -122,6 +129,8 @@ final class Flow {
             work.add(() -> admitItems(node));
         } else if (node.subPipeline != null) {
             enterSection(node.subPipeline);
+        } else if (node.isWait()) {
+            waits.resume(node);
         } else if (!node.isApproval()) {
             attempts.resume(node);
         }
@@ -130,10 +139,15 @@ final class Flow {
     /** Called for a step whose needs have all settled, and for an item that its fan-out has admitted. */
     private void startOrSkip(StepNode node) {
         if (!node.is(Phase.Pending)) {
-            settle(node); return; }
-Outcome mark = node.record.pendingMark();
-if (mark != null) { end(node, mark); return; }
-Variables variables = StepVariables.of(state, node);
+            settle(node);
+            return;
+        }
+        Outcome mark = node.record.pendingMark();
+        if (mark != null) {
+            end(node, mark);
+            return;
+        }
+        Variables variables = StepVariables.of(state, node);
         try {
             Optional<Conditions.Skip> skip = Conditions.skip(node, variables);
             if (skip.isPresent()) {
@@ -153,6 +167,7 @@ Variables variables = StepVariables.of(state, node);
         return switch (kind.tag()) {
             case CONTAINER, SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> attempts::enqueue;
             case APPROVAL -> this::startApproval;
+            case WAIT -> waits::start;
             case SUB_PIPELINE -> this::startSubPipeline;
         };
     }
@@ -213,7 +228,8 @@ Variables variables = StepVariables.of(state, node);
 
     /** Records the outcome of a step or an item, and queues what follows from it. */
     void end(StepNode node, Outcome reported) {
-        Outcome outcome = budget.admitOutputs(Marks.resolve(node, reported));
+        Outcome outcome = Emits.apply(state, node, budget.admitOutputs(Marks.resolve(node, reported)), effects.now());
+        waits.ended(node);
         node.record.end(outcome, effects.now());
         node.record.setLastLines(budget.admitLogTail(outcome.lastLines()));
         if (node.failsPipeline() && node.scope.pipeline.failFast() && !node.isFinallyStep()) {

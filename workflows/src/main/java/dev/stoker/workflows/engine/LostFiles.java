@@ -57,7 +57,10 @@ final class LostFiles {
         new Tree(state)
                 .root
                 .allNodes()
-                .filter(node -> node.runsAttempts() && node.is(Phase.Succeeded) && !node.record.cached() && !node.record.isMarked())
+                .filter(node -> node.runsAttempts()
+                        && node.is(Phase.Succeeded)
+                        && !node.record.cached()
+                        && !node.record.isMarked())
                 .forEach(node -> node.record.marks().markFilesLost());
     }
 
@@ -81,10 +84,16 @@ final class LostFiles {
     }
 
     private List<StepNode> writers(List<Rerun> reruns) {
-        List<String> marked = reruns.stream().map(Rerun::mark).filter(Objects::nonNull).map(Mark::step).toList();
-Set<StepNode> toRun = new HashSet<>();
+        List<String> marked = reruns.stream()
+                .map(Rerun::mark)
+                .filter(Objects::nonNull)
+                .map(Mark::step)
+                .toList();
+        Set<StepNode> toRun = new HashSet<>();
         reruns.forEach(rerun -> RerunPlan.of(tree, rerun).toRun().forEach(toRun::add));
-        Set<StepNode> upstream = upstream(toRun.stream().filter(node -> !marked.contains(node.name) && mayRead(node)).toList());
+        Set<StepNode> upstream = upstream(toRun.stream()
+                .filter(node -> !marked.contains(node.name) && mayRead(node))
+                .toList());
         return tree.root
                 .allNodes()
                 .filter(upstream::contains)
@@ -119,6 +128,7 @@ Set<StepNode> toRun = new HashSet<>();
 
     private boolean mayRead(StepNode node) {
         return !node.isApproval()
+                && !node.isWait()
                 && (usesWorkspace(node) || (pathInOutputs && text(node.step).contains("outputs")));
     }
 

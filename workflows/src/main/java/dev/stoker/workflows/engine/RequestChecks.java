@@ -60,19 +60,21 @@ public final class RequestChecks {
                     noSuchStep(step, run.steps().stream().map(StepStatus::name).toList()));
         }
         if (rerun.mark() != null) {
-checkHasNoChildren(run, step);
-} else if (named.stream().anyMatch(each -> !each.phase().ended())) {
+            checkHasNoChildren(run, step);
+        } else if (named.stream().anyMatch(each -> !each.phase().ended())) {
             throw new RequestRefused(Reason.CONFLICT, "step '" + step + "' has not ended");
         }
     }
 
     private static void checkHasNoChildren(RunStatus run, String step) {
-for (StepStatus each : run.steps()) {
-if (each.name().startsWith(step + "[") || each.name().startsWith(step + "/")) {
-throw new RequestRefused(Reason.CONFLICT, Marks.hasChildren(step, each.name()));
-}}}
+        for (StepStatus each : run.steps()) {
+            if (each.name().startsWith(step + "[") || each.name().startsWith(step + "/")) {
+                throw new RequestRefused(Reason.CONFLICT, Marks.hasChildren(step, each.name()));
+            }
+        }
+    }
 
-/** Makes every check for a rerun of an open run. */
+    /** Makes every check for a rerun of an open run. */
     public static void rerun(RunState state, Rerun rerun) {
         rerun(new Tree(state), rerun);
     }
@@ -81,8 +83,11 @@ throw new RequestRefused(Reason.CONFLICT, Marks.hasChildren(step, each.name()));
         RunStatus run = Statuses.of(tree);
         rerun(run, rerun);
         StepNode marked = rerun.mark() == null ? null : tree.find(rerun.mark().step());
-if (tree.state.cancelRequested && (marked == null || !Marks.isOpen(marked))) {
-            throw new RequestRefused(Reason.CONFLICT, run.id() + " is being cancelled; " + (marked == null ? "rerun it" : "mark that step") + " once it has ended");
+        if (tree.state.cancelRequested && (marked == null || !Marks.isOpen(marked))) {
+            throw new RequestRefused(
+                    Reason.CONFLICT,
+                    run.id() + " is being cancelled; " + (marked == null ? "rerun it" : "mark that step")
+                            + " once it has ended");
         }
         Optional<String> futile = futility(tree, rerun);
         if (futile.isPresent()) {
@@ -96,8 +101,10 @@ if (tree.state.cancelRequested && (marked == null || !Marks.isOpen(marked))) {
         if (step == null) {
             return Optional.empty();
         }
-        if (rerun.mark() != null) { return Marks.refusal(step, rerun.mark()); }
-return RerunPlan.from(tree, step)
+        if (rerun.mark() != null) {
+            return Marks.refusal(step, rerun.mark());
+        }
+        return RerunPlan.from(tree, step)
                 .futility(step)
                 .map(why -> "a rerun of '" + step.name + "' would only skip it: " + why);
     }

@@ -32,26 +32,28 @@ final class RerunPlan {
 
     private boolean bypassesCache;
 
-private RerunPlan(Tree tree, Set<Phase> unfinishedPhases) {
+    private RerunPlan(Tree tree, Set<Phase> unfinishedPhases) {
         this.tree = tree;
         this.unfinishedPhases = unfinishedPhases;
     }
 
     /** The rerun's step, if it names one, must be in the tree. */
     static RerunPlan of(Tree tree, Rerun rerun) {
-        if (rerun.all()) { return ofAll(tree); }
-return rerun.step() == null ? ofFailures(tree) : from(tree, requireNonNull(tree.find(rerun.step())));
+        if (rerun.all()) {
+            return ofAll(tree);
+        }
+        return rerun.step() == null ? ofFailures(tree) : from(tree, requireNonNull(tree.find(rerun.step())));
     }
 
     private static RerunPlan ofAll(Tree tree) {
-RerunPlan plan = new RerunPlan(tree, EnumSet.noneOf(Phase.class));
-plan.toReset.addAll(tree.root.mainSteps());
-plan.restart(tree.root);
-plan.bypassesCache = true;
-return plan;
-}
+        RerunPlan plan = new RerunPlan(tree, EnumSet.noneOf(Phase.class));
+        plan.toReset.addAll(tree.root.mainSteps());
+        plan.restart(tree.root);
+        plan.bypassesCache = true;
+        return plan;
+    }
 
-/** Plans everything that failed or was cancelled, and the steps that were skipped because of it. */
+    /** Plans everything that failed or was cancelled, and the steps that were skipped because of it. */
     static RerunPlan ofFailures(Tree tree) {
         RerunPlan plan = new RerunPlan(tree, EnumSet.of(Phase.Failed, Phase.Cancelled));
         plan.addOutdated();
@@ -82,7 +84,9 @@ return plan;
             }
             if (withDownstream && downstreamAdded.add(scope.node(node.localName))) {
                 for (String name : scope.graph.downstream(node.localName)) {
-                    if (!Marks.isSkippedByHand(scope.node(name))) { toReset.add(scope.node(name)); }
+                    if (!Marks.isSkippedByHand(scope.node(name))) {
+                        toReset.add(scope.node(name));
+                    }
                     downstreamAdded.add(scope.node(name));
                 }
             }
@@ -139,7 +143,9 @@ return plan;
             any |= unfinished || unfinishedInside || undecided;
         }
         if (any) {
-            nodes.stream().filter(node -> node.is(Phase.Skipped) && !node.record.isMarked()).forEach(toReopen::add);
+            nodes.stream()
+                    .filter(node -> node.is(Phase.Skipped) && !node.record.isMarked())
+                    .forEach(toReopen::add);
         }
         return any;
     }
@@ -201,7 +207,8 @@ return plan;
                 if (keepsResult && need.failsPipeline()) {
                     return Optional.of("it needs '" + need.name + "', which failed; rerun that, or all that failed");
                 } else if (keepsResult && need.is(Phase.Skipped) && need.localName.equals(need.record.blockedBy())) {
-                    return Optional.of("it needs '" + need.name + "', which " + (need.record.isMarked() ? "was marked skipped" : "its condition skipped"));
+                    return Optional.of("it needs '" + need.name + "', which "
+                            + (need.record.isMarked() ? "was marked skipped" : "its condition skipped"));
                 } else if (!need.satisfiesNeeds() && visited.add(need)) {
                     next.add(need);
                 }
@@ -228,10 +235,10 @@ return plan;
     }
 
     void apply() {
-if (bypassesCache) {
-// The mark is the run's, so that it also covers items and inner steps that do not exist yet.
-tree.root.record.marks().bypassCache();
-}
+        if (bypassesCache) {
+            // The mark is the run's, so that it also covers items and inner steps that do not exist yet.
+            tree.root.record.marks().bypassCache();
+        }
         toReset.forEach(node -> tree.state.forget(node.name));
         for (Scope scope : toRestart) {
             if (scope.inFinally()) {

@@ -21,7 +21,10 @@ final class RerunQueue {
     }
 
     void add(Rerun rerun) {
-if (rerun.mark() != null) { addMark(rerun.mark()); return; }
+        if (rerun.mark() != null) {
+            addMark(rerun.mark());
+            return;
+        }
         if (state.cancelRequested) {
             state.warn("a rerun was ignored, since the run is being cancelled");
             return;
@@ -44,52 +47,59 @@ if (rerun.mark() != null) { addMark(rerun.mark()); return; }
     }
 
     private void addMark(Mark mark) {
-flow.drain();
-StepNode node = markedOrWarn(mark);
-if (node == null) { return; }
-// It goes behind the reruns that wait, which might undo it. But they may be waiting for this very step of finally.
-if (Marks.isOpen(node) && (state.reruns.isEmpty() || isInFinally(node))) {
-endAsMarked(node, mark);
-} else if (state.cancelRequested) {
-warnIgnored(mark, "the step has ended, and the run is being cancelled");
-} else {
-state.reruns.add(Rerun.of(mark));
-}
-}
+        flow.drain();
+        StepNode node = markedOrWarn(mark);
+        if (node == null) {
+            return;
+        }
+        // It goes behind the reruns that wait, which might undo it. But they may be waiting for this very step of
+        // finally.
+        if (Marks.isOpen(node) && (state.reruns.isEmpty() || isInFinally(node))) {
+            endAsMarked(node, mark);
+        } else if (state.cancelRequested) {
+            warnIgnored(mark, "the step has ended, and the run is being cancelled");
+        } else {
+            state.reruns.add(Rerun.of(mark));
+        }
+    }
 
-private static boolean isInFinally(@Nullable StepNode node) { return node != null && (node.isFinallyStep() || isInFinally(node.parent())); }
+    private static boolean isInFinally(@Nullable StepNode node) {
+        return node != null && (node.isFinallyStep() || isInFinally(node.parent()));
+    }
 
-/** Returns null, and leaves a warning, if the step cannot take the mark. */
-private @Nullable StepNode markedOrWarn(Mark mark) {
-StepNode node = flow.tree().find(mark.step());
-Optional<String> refusal = node == null ? Optional.of("there is no such step") : Marks.refusal(node, mark);
-refusal.ifPresent(why -> warnIgnored(mark, why));
-return refusal.isPresent() ? null : node;
-}
+    /** Returns null, and leaves a warning, if the step cannot take the mark. */
+    private @Nullable StepNode markedOrWarn(Mark mark) {
+        StepNode node = flow.tree().find(mark.step());
+        Optional<String> refusal = node == null ? Optional.of("there is no such step") : Marks.refusal(node, mark);
+        refusal.ifPresent(why -> warnIgnored(mark, why));
+        return refusal.isPresent() ? null : node;
+    }
 
-/** An attempt that is open shows as cancelled, and the step takes the mark once that has stopped. */
-private void endAsMarked(StepNode node, Mark mark) {
-node.record.setPendingMark(Marks.outcomeOf(node, mark));
-flow.stop(node, Outcome.cancelled(mark.describe()));
-}
+    /** An attempt that is open shows as cancelled, and the step takes the mark once that has stopped. */
+    private void endAsMarked(StepNode node, Mark mark) {
+        node.record.setPendingMark(Marks.outcomeOf(node, mark));
+        flow.stop(node, Outcome.cancelled(mark.describe()));
+    }
 
-/** Returns false if the mark must wait for steps to stop. */
-private boolean applyMark(Mark mark) {
-StepNode node = markedOrWarn(mark);
-if (node == null) { return true; }
-if (Marks.isOpen(node)) {
-endAsMarked(node, mark);
-} else if (apply(RerunPlan.from(flow.tree(), node))) {
-// An item or an inner step is in the tree again only once what holds it has restarted.
-node.record.setPendingMark(Marks.outcomeOf(node, mark));
-node.record.setMessage(mark.describe());
-} else {
-return false;
-}
-return true;
-}
+    /** Returns false if the mark must wait for steps to stop. */
+    private boolean applyMark(Mark mark) {
+        StepNode node = markedOrWarn(mark);
+        if (node == null) {
+            return true;
+        }
+        if (Marks.isOpen(node)) {
+            endAsMarked(node, mark);
+        } else if (apply(RerunPlan.from(flow.tree(), node))) {
+            // An item or an inner step is in the tree again only once what holds it has restarted.
+            node.record.setPendingMark(Marks.outcomeOf(node, mark));
+            node.record.setMessage(mark.describe());
+        } else {
+            return false;
+        }
+        return true;
+    }
 
-void discardAll() {
+    void discardAll() {
         if (!state.reruns.isEmpty()) {
             state.reruns.clear();
             // The run may have put off its finally steps for a rerun. Rebuilding makes it decide that again.
@@ -104,25 +114,29 @@ void discardAll() {
             return false;
         }
         Rerun next = state.reruns.get(0);
-if (!(next.mark() != null ? applyMark(next.mark()) : applyRerun(next))) { return false; }
-state.reruns.remove(0);
-flow.rebuild();
-return true;
-}
+        if (!(next.mark() != null ? applyMark(next.mark()) : applyRerun(next))) {
+            return false;
+        }
+        state.reruns.remove(0);
+        flow.rebuild();
+        return true;
+    }
 
-private boolean applyRerun(Rerun rerun) {
-RerunPlan plan = planOrWarn(rerun);
-return plan == null || apply(plan);
-}
+    private boolean applyRerun(Rerun rerun) {
+        RerunPlan plan = planOrWarn(rerun);
+        return plan == null || apply(plan);
+    }
 
-/** Returns false if the plan must wait for steps to stop. */
-private boolean apply(RerunPlan plan) {
-plan.toStop().forEach(running -> flow.stop(running, Outcome.cancelled("a rerun replaces it")));
-flow.drain();
-if (!plan.canApply()) { return false; }
-plan.apply();
-return true;
-}
+    /** Returns false if the plan must wait for steps to stop. */
+    private boolean apply(RerunPlan plan) {
+        plan.toStop().forEach(running -> flow.stop(running, Outcome.cancelled("a rerun replaces it")));
+        flow.drain();
+        if (!plan.canApply()) {
+            return false;
+        }
+        plan.apply();
+        return true;
+    }
 
     /** Returns null, and leaves a warning, if the rerun would do nothing. */
     private @Nullable RerunPlan planOrWarn(Rerun rerun) {
@@ -153,6 +167,8 @@ return true;
         state.warn("a rerun of " + Texts.quote(step) + " was ignored: " + why);
     }
 
-/** The time tells a client that has no other reply that the warning is about its own mark. */
-private void warnIgnored(Mark mark, String why) { state.warn(mark.ignoredPrefix() + " at " + effects.now() + ": " + why); }
+    /** The time tells a client that has no other reply that the warning is about its own mark. */
+    private void warnIgnored(Mark mark, String why) {
+        state.warn(mark.ignoredPrefix() + " at " + effects.now() + ": " + why);
+    }
 }

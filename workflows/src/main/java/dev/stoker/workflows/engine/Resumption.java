@@ -155,6 +155,8 @@ public final class Resumption {
         state.removals.putAll(last.removals);
         state.sessions.putAll(last.sessions);
         state.appliedRequests.addAll(last.appliedRequests);
+        state.outbox.addAll(last.outbox);
+        state.announced = last.announced == null ? null : last.announced.afterClose();
         Duration deadline = setup.definition().pipeline().deadline();
         Instant started = last.root().startedAt();
         if (deadline != null && started != null && started.plus(deadline).isBefore(now)) {

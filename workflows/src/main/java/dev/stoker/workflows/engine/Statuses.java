@@ -32,14 +32,20 @@ public final class Statuses {
         List<String> warnings = new ArrayList<>(state.warnings);
         warnings.addAll(ResultWarnings.of(tree));
         Origin origin = state.setup.origin();
-RunStatus.Builder status = RunStatus.builder(state.setup.run(), run.phase())
+        RunStatus.Builder status = RunStatus.builder(state.setup.run(), run.phase())
                 .cause(run.cause())
                 .message(run.message())
                 .startedAt(run.startedAt())
                 .endedAt(state.closedAt)
                 .paused(state.paused)
                 .heldUntil(run.heldUntil())
-                .params(state.setup.params()).forTime(LocalDate.ofInstant(state.setup.time(), state.setup.definition().pipeline().zone()), state.setup.time()).version(origin == null ? null : origin.version())
+                .params(state.setup.params())
+                .forTime(
+                        LocalDate.ofInstant(
+                                state.setup.time(),
+                                state.setup.definition().pipeline().zone()),
+                        state.setup.time())
+                .version(origin == null ? null : origin.version())
                 .outputs(run.outputs())
                 .warnings(List.copyOf(warnings))
                 .steps(steps(tree))

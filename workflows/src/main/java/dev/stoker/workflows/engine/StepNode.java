@@ -93,6 +93,10 @@ final class StepNode {
         return !isFanOut() && kind instanceof StepKind.ApprovalGate;
     }
 
+    boolean isWait() {
+        return !isFanOut() && kind instanceof StepKind.WaitGate;
+    }
+
     boolean callsPipeline() {
         return !isFanOut() && kind instanceof StepKind.PipelineCall;
     }

@@ -33,7 +33,7 @@ final class Timers {
         });
     }
 
-    /** For an attempt, an approval or a pipeline. It does nothing if the timeout is already counting down. */
+    /** For an attempt, an approval, a wait or a pipeline. It does nothing if the timeout is already counting down. */
     void startTimeout(String name, Duration timeout) {
         if (state.record(name).timer() == null) {
             set(name, timeout);

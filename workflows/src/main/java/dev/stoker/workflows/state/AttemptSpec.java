@@ -112,7 +112,7 @@ public record AttemptSpec(
     public boolean startMatters() {
         return switch (task.kind().tag()) {
             case SESSION_SERVER, CLUSTER_HOLDER -> true;
-            case CONTAINER, SPARK_JOB, APPROVAL, SUB_PIPELINE -> task.timeout() != null;
+            case CONTAINER, SPARK_JOB, APPROVAL, WAIT, SUB_PIPELINE -> task.timeout() != null;
         };
     }
 

@@ -12,6 +12,15 @@ import org.jspecify.annotations.Nullable;
  * @param upstream for a run that has ended, all that it waited for or was triggered by
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
-public record DayEntry(Slot slot, DayState state, Instant at, @Nullable String run, @Nullable String version, @Nullable String reason, List<Upstream> upstream) {
- public static DayEntry of(Slot slot, DayState state, Instant at, @Nullable String run, @Nullable String reason) { return new DayEntry(slot, state, at, run, null, reason, List.of()); }
+public record DayEntry(
+        Slot slot,
+        DayState state,
+        Instant at,
+        @Nullable String run,
+        @Nullable String version,
+        @Nullable String reason,
+        List<Upstream> upstream) {
+    public static DayEntry of(Slot slot, DayState state, Instant at, @Nullable String run, @Nullable String reason) {
+        return new DayEntry(slot, state, at, run, null, reason, List.of());
+    }
 }

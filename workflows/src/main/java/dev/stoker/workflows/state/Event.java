@@ -2,9 +2,9 @@ package dev.stoker.workflows.state;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
+import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
-import dev.stoker.definitions.schema.Format;
-import dev.stoker.definitions.value.Scalars;
+import dev.stoker.definitions.run.EventValues;
 import java.time.Instant;
 import java.util.Map;
 import java.util.TreeMap;
@@ -16,28 +16,27 @@ import org.jspecify.annotations.Nullable;
  * @param at when it was emitted, by Temporal's clock
  * @param source the pipeline and day whose step emitted it, if one did
  */
-public record Event(String name, Map<String, String> values, Instant at, @Nullable PipelineDay source) {
- /** The value that becomes a triggered run's {@code run.date}. */
- public static final String DATE = "date";
- public static final int MAX_VALUES = 32;
- public static final int MAX_VALUE_LENGTH = 4_096;
+public record Event(
+        String name,
+        Map<String, String> values,
+        Instant at,
+        @Nullable PipelineDay source) {
+    /** The value that becomes a triggered run's {@code run.date}. */
+    public static final String DATE = EventValues.DATE;
 
- /** Returns the values with a date in its plain form. Throws {@link BadValue} for what cannot be an event. */
- public static Map<String, String> checked(String name, Map<String, String> values) {
-  Format.NAME.check(name);
-  if (values.size() > MAX_VALUES) { throw new BadValue("an event has at most " + MAX_VALUES + " values, not " + values.size()); }
-  Map<String, String> checked = new TreeMap<>();
-  values.forEach((key, value) -> {
-   Format.NAME.check(key);
-   if (value == null || value.length() > MAX_VALUE_LENGTH) {
-    throw new BadValue("the value " + Texts.quote(key) + " must be text of at most " + MAX_VALUE_LENGTH + " characters");
-   }
-   checked.put(key, key.equals(DATE) ? Scalars.date(value).toString() : value);
-  });
-  return checked;
- }
+    public static final int MAX_VALUES = Limits.EVENT_VALUES;
+    public static final int MAX_VALUE_LENGTH = Limits.EVENT_VALUE_CHARACTERS;
 
- public static String hash(Map<String, String> values) { return Texts.hash(Json.write(new TreeMap<>(values)), 16); }
+    /** Returns the values with a date in its plain form. Throws {@link BadValue} for what cannot be an event. */
+    public static Map<String, String> checked(String name, Map<String, String> values) {
+        return EventValues.checked(name, values);
+    }
 
- public boolean matches(Map<String, String> wanted) { return values.entrySet().containsAll(wanted.entrySet()); }
+    public static String hash(Map<String, String> values) {
+        return Texts.hash(Json.write(new TreeMap<>(values)), 16);
+    }
+
+    public boolean matches(Map<String, String> wanted) {
+        return values.entrySet().containsAll(wanted.entrySet());
+    }
 }

@@ -14,6 +14,10 @@ import org.jspecify.annotations.Nullable;
  * @param upstream what triggered it
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
-public record Origin(@Nullable Slot slot, @Nullable String version, Map<String, Map<String, String>> events, List<Upstream> upstream) {
- public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
+public record Origin(
+        @Nullable Slot slot,
+        @Nullable String version,
+        Map<String, Map<String, String>> events,
+        List<Upstream> upstream) {
+    public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
 }

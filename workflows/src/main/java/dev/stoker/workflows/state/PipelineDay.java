@@ -4,5 +4,8 @@ import java.time.LocalDate;
 
 /** One day of one pipeline. */
 public record PipelineDay(String pipeline, LocalDate date) {
- @Override public String toString() { return pipeline + " for " + date; }
+    @Override
+    public String toString() {
+        return pipeline + " for " + date;
+    }
 }

@@ -14,8 +14,18 @@ import org.jspecify.annotations.Nullable;
  * @param values for an event, the hash of its values
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
-public record Upstream(@Nullable PipelineDay day, @Nullable Instant time, @Nullable String event, Map<String, String> match, Instant at, @Nullable String values) {
- public static Upstream of(PipelineDay day, @Nullable Instant time, Instant succeededAt) { return new Upstream(day, time, null, Map.of(), succeededAt, null); }
+public record Upstream(
+        @Nullable PipelineDay day,
+        @Nullable Instant time,
+        @Nullable String event,
+        Map<String, String> match,
+        Instant at,
+        @Nullable String values) {
+    public static Upstream of(PipelineDay day, @Nullable Instant time, Instant succeededAt) {
+        return new Upstream(day, time, null, Map.of(), succeededAt, null);
+    }
 
- public static Upstream of(Event event, Map<String, String> match) { return new Upstream(event.source(), null, event.name(), match, event.at(), Event.hash(event.values())); }
+    public static Upstream of(Event event, Map<String, String> match) {
+        return new Upstream(event.source(), null, event.name(), match, event.at(), Event.hash(event.values()));
+    }
 }

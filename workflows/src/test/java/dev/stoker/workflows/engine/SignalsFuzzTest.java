@@ -100,7 +100,7 @@ class SignalsFuzzTest {
             event = switch (signal) {
                 case "rerun" -> bind(run.engine::requestRerun, Signals.rerun(raw));
                 case "mark" -> bind(run.engine::requestRerun, Signals.mark(raw));
-case "approve" -> bind(run.engine::decide, Signals.decision(raw));
+                case "approve" -> bind(run.engine::decide, Signals.decision(raw));
                 default -> bind(run.engine::progress, Signals.progress(raw));
             };
         } catch (BadValue e) {
@@ -124,7 +124,11 @@ case "approve" -> bind(run.engine::decide, Signals.decision(raw));
                         Arbitraries.of(
                                 "rerun {}",
                                 "rerun \"NAME\"",
-                                "approve {}", "mark {\"step\": \"NAME\", \"phase\": \"succeeded\", \"outputs\": {\"v\": \"1\"}}", "mark {\"step\": \"NAME\", \"phase\": \"skipped\"}", "mark {\"step\": \"NAME\", \"phase\": \"failed\"}", "rerun {\"all\": true}",
+                                "approve {}",
+                                "mark {\"step\": \"NAME\", \"phase\": \"succeeded\", \"outputs\": {\"v\": \"1\"}}",
+                                "mark {\"step\": \"NAME\", \"phase\": \"skipped\"}",
+                                "mark {\"step\": \"NAME\", \"phase\": \"failed\"}",
+                                "rerun {\"all\": true}",
                                 "approve {\"step\": \"NAME\", \"reject\": true}",
                                 "approve \"NAME\"",
                                 "progress {\"step\": \"NAME\", \"number\": 1, \"started\": true}",
@@ -176,7 +180,9 @@ case "approve" -> bind(run.engine::decide, Signals.decision(raw));
                 Arbitraries.of(
                         "\"\"", "\"\\ud800\"", "\"\\u0000\"", Json.write("x".repeat(20_000)), "[".repeat(2_000)));
         Arbitrary<String> objects = Combinators.combine(
-                        Arbitraries.of("step", "step", "number", "started", "waiting", "reject", "by", "comment", "phase", "outputs", "mark", "all", ""),
+                        Arbitraries.of(
+                                "step", "step", "number", "started", "waiting", "reject", "by", "comment", "phase",
+                                "outputs", "mark", "all", ""),
                         values)
                 .as((key, value) -> "\"" + key + "\": " + value)
                 .list()

@@ -96,7 +96,7 @@ final class LocalLauncher {
                         ? sessionClientCommand(
                                 spec, folders.scratch(spec.session().ref()))
                         : sparkSubmitCommand(spec, env, observer);
-            case APPROVAL, SUB_PIPELINE ->
+            case APPROVAL, WAIT, SUB_PIPELINE ->
                 throw new IllegalArgumentException(
                         "no runner carries out " + spec.task().kind());
         };

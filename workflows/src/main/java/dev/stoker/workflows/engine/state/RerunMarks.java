@@ -40,9 +40,11 @@ public final class RerunMarks {
         return bypassesCache;
     }
 
-    public void bypassCache() { bypassesCache = true; }
+    public void bypassCache() {
+        bypassesCache = true;
+    }
 
-void reset(boolean resultWasCached) {
+    void reset(boolean resultWasCached) {
         bypassesCache |= resultWasCached;
         outdated = null;
         filesLost = false;

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.api.Rerun;
+import dev.stoker.workflows.state.Event;
 import dev.stoker.workflows.state.Removal;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -42,6 +43,10 @@ public final class RunState {
     /** The ids of the latest approvals and reruns that came with one, the oldest first. */
     public final List<String> appliedRequests = new ArrayList<>();
 
+    /** Events that steps have emitted and that are not yet recorded, the oldest first. */
+    public final List<Event> outbox = new ArrayList<>();
+
+    public @Nullable Announcement announced;
     public boolean paused;
     public boolean cancelRequested;
     /** Set once the clean-up is done and the workflow is about to close. */

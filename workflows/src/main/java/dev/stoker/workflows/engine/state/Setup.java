@@ -32,15 +32,27 @@ public record Setup(
         String source,
         String workspace,
         @Nullable Trace trace,
-        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean searchable, @Nullable Origin origin) {
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean searchable,
+        @Nullable Origin origin) {
 
- public Setup(RunRef run, Definition definition, @Nullable String profile, Map<String, Object> given, Map<String, Object> params, Instant time, String source, String workspace, @Nullable Trace trace, boolean searchable) {
-  this(run, definition, profile, given, params, time, source, workspace, trace, searchable, null);
- }
+    public Setup(
+            RunRef run,
+            Definition definition,
+            @Nullable String profile,
+            Map<String, Object> given,
+            Map<String, Object> params,
+            Instant time,
+            String source,
+            String workspace,
+            @Nullable Trace trace,
+            boolean searchable) {
+        this(run, definition, profile, given, params, time, source, workspace, trace, searchable, null);
+    }
 
- /** Its place in the calendar, if it counts there. */
- public @Nullable Slot slot() { return origin == null ? null : origin.slot(); }
-
+    /** Its place in the calendar, if it counts there. */
+    public @Nullable Slot slot() {
+        return origin == null ? null : origin.slot();
+    }
 
     /** For a rerun: the parameters that were given and that its definition still has, under {@code corrections}. */
     public Map<String, Object> givenWith(Definition corrected, Map<String, Object> corrections) {
@@ -52,12 +64,13 @@ public record Setup(
 
     public RunFacts facts() {
         return new RunFacts(
-                run.id(),
-                run.pipeline(),
-                time,
-                definition.pipeline().zone(),
-                run.on(),
-                workspace,
-                definition.revision());
+                        run.id(),
+                        run.pipeline(),
+                        time,
+                        definition.pipeline().zone(),
+                        run.on(),
+                        workspace,
+                        definition.revision())
+                .withEvents(definition, origin == null ? Map.of() : origin.events());
     }
 }

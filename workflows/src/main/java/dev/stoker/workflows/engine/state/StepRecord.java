@@ -22,6 +22,7 @@ public final class StepRecord {
     private final AttemptRecord attempts = new AttemptRecord();
     private final FanOutRecord fanOut = new FanOutRecord();
     private final PipelineRecord pipeline = new PipelineRecord();
+    private final WaitRecord waiting = new WaitRecord();
     private final RerunMarks marks = new RerunMarks();
 
     private Phase phase = Phase.Pending;
@@ -36,8 +37,8 @@ public final class StepRecord {
     private @Nullable Instant timer;
     private @Nullable Outcome stopReason;
     private @Nullable Decision earlyDecision;
-private @Nullable Outcome pendingMark;
-private boolean marked;
+    private @Nullable Outcome pendingMark;
+    private boolean marked;
 
     public AttemptRecord attempts() {
         return attempts;
@@ -49,6 +50,10 @@ private boolean marked;
 
     public PipelineRecord pipeline() {
         return pipeline;
+    }
+
+    public WaitRecord waiting() {
+        return waiting;
     }
 
     public RerunMarks marks() {
@@ -150,23 +155,31 @@ private boolean marked;
     }
 
     /** The outcome that someone has marked it with, until it has stopped or its turn has come. */
-public @Nullable Outcome pendingMark() { return pendingMark; }
+    public @Nullable Outcome pendingMark() {
+        return pendingMark;
+    }
 
-public void setPendingMark(Outcome outcome) { pendingMark = outcome; }
+    public void setPendingMark(Outcome outcome) {
+        pendingMark = outcome;
+    }
 
-/** Whether its result was given by hand. */
-public boolean isMarked() { return marked; }
+    /** Whether its result was given by hand. */
+    public boolean isMarked() {
+        return marked;
+    }
 
-/** Returns the pending mark, which outranks however the step would have ended, or else {@code reported}. */
-public Outcome takeMarkOr(Outcome reported) {
-Outcome mark = pendingMark;
-if (mark == null) { return reported; }
-pendingMark = null;
-marked = true;
-return mark;
-}
+    /** Returns the pending mark, which outranks however the step would have ended, or else {@code reported}. */
+    public Outcome takeMarkOr(Outcome reported) {
+        Outcome mark = pendingMark;
+        if (mark == null) {
+            return reported;
+        }
+        pendingMark = null;
+        marked = true;
+        return mark;
+    }
 
-/** Marks it as running from now. */
+    /** Marks it as running from now. */
     public void start(Instant now) {
         phase = Phase.Running;
         startedAt = now;
@@ -210,8 +223,9 @@ return mark;
     /** Returns it to not begun, with fresh retry allowances. Its past attempts stay, so that their numbers go on. */
     public void reset() {
         marks.reset(cached);
-marked = false;
+        marked = false;
         attempts.resetRetries();
+        waiting.reset();
         fanOut.setItems(null);
         pipeline.setParams(null);
         pipeline.setStepsOutcome(null);
@@ -238,7 +252,7 @@ marked = false;
 
     private void clearPending() {
         earlyDecision = null;
-pendingMark = null;
+        pendingMark = null;
         timer = null;
         stopReason = null;
     }
@@ -258,11 +272,12 @@ pendingMark = null;
         stored.stop = stopReason;
         stored.blockedBy = blockedBy;
         stored.decision = earlyDecision;
-stored.mark = pendingMark;
-stored.marked = marked;
+        stored.mark = pendingMark;
+        stored.marked = marked;
         attempts.writeTo(stored);
         fanOut.writeTo(stored);
         pipeline.writeTo(stored);
+        waiting.writeTo(stored);
         marks.writeTo(stored);
         return stored;
     }
@@ -282,11 +297,12 @@ stored.marked = marked;
         record.stopReason = stored.stop;
         record.blockedBy = stored.blockedBy;
         record.earlyDecision = stored.decision;
-record.pendingMark = stored.mark;
-record.marked = stored.marked;
+        record.pendingMark = stored.mark;
+        record.marked = stored.marked;
         record.attempts.readFrom(stored);
         record.fanOut.readFrom(stored);
         record.pipeline.readFrom(stored);
+        record.waiting.readFrom(stored);
         record.marks.readFrom(stored);
         return record;
     }

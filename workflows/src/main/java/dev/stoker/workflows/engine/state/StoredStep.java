@@ -9,6 +9,7 @@ import dev.stoker.definitions.run.RetryCounts;
 import dev.stoker.workflows.api.Decision;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Placement;
+import dev.stoker.workflows.state.Upstream;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -82,7 +83,10 @@ final class StoredStep {
     RerunMarks.@Nullable Outdated outdated;
     boolean filesLost;
 
-@Nullable Outcome mark;
+    @Nullable
+    Outcome mark;
 
-boolean marked;
+    boolean marked;
+    boolean metByTimer;
+    List<Upstream> upstream = List.of();
 }
