@@ -17,7 +17,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 @Timeout(300)
 class MarksOfRunsTest {
-private static final String GATES = """
+    private static final String GATES = """
     name: p
     steps:
       gate: {approval: {}}
@@ -25,23 +25,31 @@ private static final String GATES = """
     outputs: {rows: '${{ steps.load.outputs.rows }}'}
     """;
 
-@Test void anOpenRunAndThenTheClosedRunAreMarked(@TempDir Path folder) {
-try (ClientRig rig = new ClientRig(folder)) {
-RunHandle run = rig.start(GATES);
-rig.awaitApproval();
-MarkRequest load = MarkRequest.of("r", "load", Phase.Succeeded).host(rig.host);
-assertThatThrownBy(() -> rig.runs.mark(load)).isInstanceOf(ConflictException.class).hasMessageContaining("--output rows=VALUE");
+    @Test
+    void anOpenRunAndThenTheClosedRunAreMarked(@TempDir Path folder) {
+        try (ClientRig rig = new ClientRig(folder)) {
+            RunHandle run = rig.start(GATES);
+            rig.awaitApproval();
+            MarkRequest load = MarkRequest.of("r", "load", Phase.Succeeded).host(rig.host);
+            assertThatThrownBy(() -> rig.runs.mark(load))
+                    .isInstanceOf(ConflictException.class)
+                    .hasMessageContaining("--output rows=VALUE");
 
-// Any Temporal client may send the signal.
-rig.temporal.client().newUntypedWorkflowStub("r").signal("mark", Map.of("step", "gate", "phase", "succeeded"));
-assertThat(ClientRig.end(run).cause()).isEqualTo(Cause.ExitCode);
+            // Any Temporal client may send the signal.
+            rig.temporal
+                    .client()
+                    .newUntypedWorkflowStub("r")
+                    .signal("mark", Map.of("step", "gate", "phase", "succeeded"));
+            assertThat(ClientRig.end(run).cause()).isEqualTo(Cause.ExitCode);
 
-assertThatThrownBy(() -> rig.runs.mark(load)).hasMessageContaining("--output rows=VALUE");
-try (RunHandle marked = rig.runs.mark(load.outputs(Map.of("rows", "3")).comment("loaded by hand"))) {
-RunStatus status = ClientRig.end(marked);
-assertThat(status.outputs()).containsEntry("rows", "3");
-assertThat(status.step("load").orElseThrow().message()).isEqualTo("marked succeeded by ann: loaded by hand");
-}
-}
-}
+            assertThatThrownBy(() -> rig.runs.mark(load)).hasMessageContaining("--output rows=VALUE");
+            try (RunHandle marked =
+                    rig.runs.mark(load.outputs(Map.of("rows", "3")).comment("loaded by hand"))) {
+                RunStatus status = ClientRig.end(marked);
+                assertThat(status.outputs()).containsEntry("rows", "3");
+                assertThat(status.step("load").orElseThrow().message())
+                        .isEqualTo("marked succeeded by ann: loaded by hand");
+            }
+        }
+    }
 }

@@ -19,7 +19,8 @@ public final class RerunRequest {
 
     boolean all;
 
-@Nullable Mark mark;
+    @Nullable
+    Mark mark;
 
     @Nullable
     DefinitionSource definition;
@@ -88,10 +89,14 @@ public final class RerunRequest {
     }
 
     Rerun toRerun() {
-if (mark != null) { return Rerun.of(mark); }
-if (all && step != null) { throw new InvalidRequestException("a rerun is of one step or of all, not both"); }
-return all ? Rerun.ofAll() : new Rerun(step);
-}
+        if (mark != null) {
+            return Rerun.of(mark);
+        }
+        if (all && step != null) {
+            throw new InvalidRequestException("a rerun is of one step or of all, not both");
+        }
+        return all ? Rerun.ofAll() : new Rerun(step);
+    }
 
     boolean changesInput() {
         return definition != null || params != null || profile != null;

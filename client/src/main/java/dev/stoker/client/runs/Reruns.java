@@ -72,7 +72,9 @@ final class Reruns {
         RunStatus before = source.status(id);
         RequestChecks.rerun(before, rerun);
         source.send(id, RunControl.RERUN, rerun);
-if (rerun.mark() != null) { MarkVerdict.await(source, before, rerun.mark()); }
+        if (rerun.mark() != null) {
+            MarkVerdict.await(source, before, rerun.mark());
+        }
         return new RunHandle(id, source, backend).rerunOf(before);
     }
 
@@ -103,10 +105,14 @@ if (rerun.mark() != null) { MarkVerdict.await(source, before, rerun.mark()); }
     }
 
     /** A status does not show whether a skipped step would only be skipped again, nor which outputs a mark needs. */
-private void checkByReplay(TemporalRuns runs, StatusReading reading) {
-String step = rerun.step();
-boolean isSkipped = step != null && reading.status().step(step).filter(named -> named.phase() == Phase.Skipped).isPresent();
-if (rerun.mark() == null ? isSkipped : !reading.fromWorker()) {
+    private void checkByReplay(TemporalRuns runs, StatusReading reading) {
+        String step = rerun.step();
+        boolean isSkipped = step != null
+                && reading.status()
+                        .step(step)
+                        .filter(named -> named.phase() == Phase.Skipped)
+                        .isPresent();
+        if (rerun.mark() == null ? isSkipped : !reading.fromWorker()) {
             new HistoryReplay(runs.temporal().client())
                     .last(id)
                     .ifPresent(last -> RequestChecks.rerun(last.state(), rerun));

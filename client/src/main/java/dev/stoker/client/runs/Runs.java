@@ -137,9 +137,11 @@ public final class Runs {
     }
 
     /** Settles a step of an open or a closed run in the caller's name. The run goes on from that result. */
-public RunHandle mark(MarkRequest request) { return ClientErrors.call(() -> rerun(request.toRerun(caller))); }
+    public RunHandle mark(MarkRequest request) {
+        return ClientErrors.call(() -> rerun(request.toRerun(caller)));
+    }
 
-private RunSource source() {
+    private RunSource source() {
         return RunSource.open(backend, caller);
     }
 }

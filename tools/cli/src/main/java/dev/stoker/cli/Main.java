@@ -143,7 +143,7 @@ public final class Main {
         all.put("ui", UiCommand::new);
         all.put("cancel", CancelCommand::new);
         all.put("rerun", RerunCommand::new);
-all.put("mark", MarkCommand::new);
+        all.put("mark", MarkCommand::new);
         all.put("pause", SignalCommands.Pause::new);
         all.put("resume", SignalCommands.Resume::new);
         all.put("approve", SignalCommands.Approve::new);

@@ -23,8 +23,8 @@ public final class RerunCommand implements Callable<Integer> {
     @Nullable
     String step;
 
-@Option(names = "--all", description = "Runs every step again, and takes nothing from the cache.")
-boolean all;
+    @Option(names = "--all", description = "Runs every step again, and takes nothing from the cache.")
+    boolean all;
 
     @Option(
             names = {"-f", "--file"},
@@ -55,7 +55,8 @@ boolean all;
         String refusal =
                 following.detach ? "--detach cannot be used with a local run, whose steps run in this process" : null;
         RerunRequest request = RerunRequest.ofRun(id)
-                .step(step).all(all)
+                .step(step)
+                .all(all)
                 .traceparent(cli.env().get("TRACEPARENT"))
                 .host(new InProcessWorkers(cli.env(), refusal));
         if (file != null) {
