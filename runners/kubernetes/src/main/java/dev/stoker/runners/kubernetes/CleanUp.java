@@ -32,6 +32,7 @@ final class CleanUp {
     private final PodLookup lookup;
     private final PodRecords records;
     private final PodRemover remover;
+    private final DeletedPods deleted;
     private final ScheduledExecutorService scheduler;
 
     CleanUp(
@@ -45,7 +46,11 @@ final class CleanUp {
         this.lookup = lookup;
         this.records = records;
         this.remover = new PodRemover(api, records, scheduler, clock);
+        this.deleted = new DeletedPods(labels, records, scheduler);
         this.scheduler = scheduler;
+        records.cache().whenGone(pod -> {
+            var unused = deleted.save(pod);
+        });
     }
 
     /** Removes the attempt's pod, unless it is to be kept, and then a Spark job's executors and other objects. */
@@ -70,7 +75,8 @@ final class CleanUp {
         List<Pod> unwanted =
                 pods.stream().filter(pod -> Labels.keptUntil(pod) == null).toList();
         boolean keepsPods = unwanted.size() < pods.size();
-        return removePods(unwanted).thenRunAsync(() -> deleteRunObjects(run, keepWorkspaceUntil, keepsPods), scheduler);
+        return CompletableFuture.allOf(removePods(unwanted), deleted.saveExecutorsMissingFrom(pods, labels.of(run)))
+                .thenRunAsync(() -> deleteRunObjects(run, keepWorkspaceUntil, keepsPods), scheduler);
     }
 
     /**
@@ -99,7 +105,9 @@ final class CleanUp {
     }
 
     private CompletableFuture<Void> removeSparkObjects(AttemptRef attempt) {
-        return removePods(lookup.list(labels.of(attempt, Role.EXECUTOR)))
+        Map<String, String> selector = labels.of(attempt, Role.EXECUTOR);
+        List<Pod> executors = lookup.list(selector);
+        return CompletableFuture.allOf(removePods(executors), deleted.saveExecutorsMissingFrom(executors, selector))
                 .thenRunAsync(
                         () -> otherObjects(labels.of(attempt)).forEach(object -> Kinds.delete(api, object)), scheduler);
     }

@@ -3,21 +3,17 @@ package dev.stoker.runners.kubernetes;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.KubeApi;
-import dev.stoker.activities.support.Threads;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
 import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Pod;
-import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 /** Opens the services of one namespace, and gives each part of an attempt the ones that it needs. */
 final class NamespaceContext {
-    /** How long the end of a deleted pod's log has to arrive. */
-    private static final Duration LOG_END_DELAY = Duration.ofSeconds(1);
 
     private final RunnerServices services;
     private final Labels labels;
@@ -47,7 +43,6 @@ final class NamespaceContext {
         this.gate = new DriverGate(pods);
         this.rights = new DriverRights(api, namespace);
         meter.start(services.meters());
-        pods.whenGone(pod -> Threads.later(services.pool(), LOG_END_DELAY, () -> saveRecordsOfDeleted(pod)));
     }
 
     PodCache pods() {
@@ -80,13 +75,6 @@ final class NamespaceContext {
         records.claim(attempt.ref(), attempt.role());
         tracker.listen(onChange);
         return new AttemptOperations(tracker, finder, submitter, monitor, outcomes, stop);
-    }
-
-    /** A pod that something else has deleted gets no clean-up, which would otherwise save these. */
-    private void saveRecordsOfDeleted(Pod pod) {
-        if (labels.owns(pod) && pods().isClaimed(pod) && !records.isSaved(pod)) {
-            var unused = records.save(pod);
-        }
     }
 
     void close() {

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.Store;
+import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
 import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
@@ -49,6 +50,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CleanUpTest {
     private static final AttemptRef ATTEMPT = TestPods.attempt("load");
@@ -265,6 +267,43 @@ class CleanUpTest {
         assertThat(savedLog("executor-1")).containsOnlyOnce("from the executor");
         assertThat(cluster.get(Service.class, NAME)).isNull();
         assertThat(cluster.get(ConfigMap.class, "shipped")).isNotNull();
+    }
+
+    @ParameterizedTest(name = "the watch is behind: {0}")
+    @ValueSource(booleans = {false, true})
+    void anExecutorThatGoesWithItsDriverHasItsUsageSavedBeforeTheCleanUpEnds(boolean watchIsBehind) {
+        ended(TestPods.driver(ATTEMPT));
+        String executor = ended(TestPods.executor(ATTEMPT, 1));
+        if (watchIsBehind) {
+            cluster.silenceWatches();
+        }
+        cluster.intercept("DELETE", "/pods/" + NAME, 1, request -> {
+            cluster.remove(executor);
+            return null;
+        });
+
+        CompletableFuture<Boolean> savedByThen = cleanUp.removeAttempt(Removal.of(ATTEMPT))
+                .thenApply(done -> Files.exists(store.usage(ATTEMPT, "executor-1")));
+        eventually(() -> cluster.pod(NAME) == null);
+        cluster.advanceUntil(DeletedPods.LOG_END_DELAY, savedByThen::isDone);
+
+        assertThat(savedByThen).isCompletedWithValue(true);
+    }
+
+    @Test
+    void aRunDoesNotCloseBeforeTheUsageOfADeletedExecutorIsSaved() {
+        cache.claim(ATTEMPT, Role.DRIVER);
+        String executor = ended(TestPods.executor(ATTEMPT, 1));
+        cluster.remove(executor);
+        eventually(() -> cache.get(executor).isEmpty());
+
+        CompletableFuture<Boolean> savedByThen =
+                cleanUp.removeRun(RUN, null).thenApply(done -> Files.exists(store.usage(ATTEMPT, "executor-1")));
+        assertThat(savedByThen).isNotDone();
+        cluster.scheduler.advance(DeletedPods.LOG_END_DELAY);
+        eventually(savedByThen::isDone);
+
+        assertThat(savedByThen).isCompletedWithValue(true);
     }
 
     @Test
