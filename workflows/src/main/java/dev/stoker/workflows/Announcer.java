@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.engine.Engine;
-import dev.stoker.workflows.engine.Waits;
+import dev.stoker.workflows.engine.WaitSteps;
 import dev.stoker.workflows.engine.state.Announcement;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.StepRecord;
@@ -38,14 +38,14 @@ final class Announcer {
     private static final Duration DAY_TIMEOUT = Duration.ofMinutes(10);
 
     private final RunState state;
-    private final Waits waits;
+    private final WaitSteps waits;
     private final Consumer<Consumer<Engine>> events;
     private boolean sending;
 
     /** What this execution could not record. A later one tries again. */
     private @Nullable Announcement givenUp;
 
-    Announcer(RunState state, Waits waits, Consumer<Consumer<Engine>> events) {
+    Announcer(RunState state, WaitSteps waits, Consumer<Consumer<Engine>> events) {
         this.state = state;
         this.waits = waits;
         this.events = events;

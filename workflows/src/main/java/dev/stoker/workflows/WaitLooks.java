@@ -1,7 +1,7 @@
 package dev.stoker.workflows;
 
 import dev.stoker.workflows.engine.Engine;
-import dev.stoker.workflows.engine.Waits;
+import dev.stoker.workflows.engine.WaitSteps;
 import dev.stoker.workflows.engine.state.Setup;
 import dev.stoker.workflows.state.Standing;
 import dev.stoker.workflows.state.WaitSpec;
@@ -24,7 +24,7 @@ final class WaitLooks {
     private static final int MAX_ATTEMPTS = 4;
 
     private final Setup setup;
-    private final Waits waits;
+    private final WaitSteps waits;
     private final Consumer<Consumer<Engine>> events;
 
     /** The timers that are set. They are apart from the loop's, which sets a later timer again after each earlier one. */
@@ -33,7 +33,7 @@ final class WaitLooks {
     private @Nullable Instant renewAt;
     private boolean looking;
 
-    WaitLooks(Setup setup, Waits waits, Consumer<Consumer<Engine>> events) {
+    WaitLooks(Setup setup, WaitSteps waits, Consumer<Consumer<Engine>> events) {
         this.setup = setup;
         this.waits = waits;
         this.events = events;

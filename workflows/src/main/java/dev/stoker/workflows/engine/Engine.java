@@ -73,7 +73,7 @@ public final class Engine {
                 && !sharedTargets.anyOpen();
     }
 
-    public Waits waits() {
+    public WaitSteps waits() {
         return flow.waits();
     }
 

@@ -30,7 +30,7 @@ final class Flow {
     private final Timers timers;
     private final AttemptSpecs specs;
     private final Attempts attempts;
-    private final Waits waits;
+    private final WaitSteps waits;
 
     /** The consequences of an event. They are queued so that a long chain of skips needs no deep stack. */
     private final Deque<Runnable> work = new ArrayDeque<>();
@@ -44,7 +44,7 @@ final class Flow {
         this.timers = timers;
         this.specs = specs;
         this.attempts = new Attempts(state, effects, timers, specs, sharedTargets, this::end);
-        this.waits = new Waits(state, effects, timers, specs, this);
+        this.waits = new WaitSteps(state, effects, timers, specs, this);
         this.tree = new Tree(state);
         this.budget = new ResultBudget(state);
     }
@@ -57,7 +57,7 @@ final class Flow {
         return attempts;
     }
 
-    Waits waits() {
+    WaitSteps waits() {
         return waits;
     }
 

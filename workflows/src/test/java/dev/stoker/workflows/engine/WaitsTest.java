@@ -101,7 +101,7 @@ class WaitsTest {
     @Test
     void looksComeInBatchesAndAWakeDuringOneCausesAnother() {
         Simulation run = new Simulation("steps: {w: {forEach: {range: 150}, wait: {file: '/${{ item }}'}}}").advance();
-        Waits waits = run.engine.waits();
+        WaitSteps waits = run.engine.waits();
         assertThat(waits.takeLook()).hasSize(100);
         waits.wake("w[3]");
         waits.wake("nothing");

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * The rules of wait steps. A wait for a time is a timer. For any other, the workflow takes looks from here, has a worker
  * make them, and reports the standings.
  */
-public final class Waits {
+public final class WaitSteps {
     private static final String WAITING = "waiting: ";
     private static final int MAX_MESSAGE = 500;
 
@@ -41,7 +41,7 @@ public final class Waits {
     private final Flow flow;
     private final LookQueue looks = new LookQueue();
 
-    Waits(RunState state, Effects effects, Timers timers, AttemptSpecs specs, Flow flow) {
+    WaitSteps(RunState state, Effects effects, Timers timers, AttemptSpecs specs, Flow flow) {
         this.state = state;
         this.effects = effects;
         this.timers = timers;
