@@ -4,7 +4,6 @@ import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.state.RunState;
-import dev.stoker.workflows.state.Trace;
 import io.temporal.activity.ActivityInterface;
 import io.temporal.common.converter.RawValue;
 import java.time.Instant;
@@ -35,6 +34,6 @@ public interface RunActivities {
     /** Does what {@link #record} does for a run that could not be loaded, from as much of its input as can be read. */
     Refusal refuse(@Nullable RawValue definition, @Nullable RawValue options, Start start, String type, String message);
 
-    /** Keeps a run's last status in the store, and gives it to telemetry. */
-    void record(RunStatus status, @Nullable Trace trace);
+    /** Keeps a run's last status and state in the store, and gives the status to telemetry. */
+    void record(RunStatus status, RunState state);
 }

@@ -114,7 +114,7 @@ final class RunLoop {
         Workflow.await(() -> !notices.isSending());
         state.closedAt = effects.now();
         try {
-            RunLoader.runActivities().record(engine.status(), state.setup.trace());
+            RunLoader.runActivities().record(engine.status(), state);
         } catch (ActivityFailure e) {
             state.warn("its status could not be saved in the store: " + WorkflowFailures.reason(e));
         }

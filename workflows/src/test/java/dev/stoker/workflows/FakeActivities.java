@@ -13,7 +13,6 @@ import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
-import dev.stoker.workflows.state.Trace;
 import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ApplicationFailure;
 import java.time.Instant;
@@ -58,7 +57,7 @@ final class FakeActivities implements RunActivities, StepActivities {
     }
 
     @Override
-    public void record(RunStatus status, Trace trace) {}
+    public void record(RunStatus status, RunState state) {}
 
     @Override
     public Outcome runAttempt(AttemptSpec spec) {

@@ -4,7 +4,9 @@ import com.google.common.cache.CacheBuilder;
 import dev.stoker.activities.Refused;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
+import io.temporal.api.common.v1.WorkflowExecution;
 import io.temporal.api.history.v1.HistoryEvent;
+import io.temporal.api.workflowservice.v1.GetWorkflowExecutionHistoryRequest;
 import io.temporal.client.WorkflowClient;
 import java.time.Duration;
 import java.util.Map;
@@ -12,7 +14,7 @@ import java.util.Optional;
 
 /** Reads an execution's input from the first event of its history. An input can be large, so the last few are cached. */
 public final class InputReader {
-    private final WorkflowClient client;
+    private final Executions executions;
     private final Map<String, WorkflowInput> byExecution = CacheBuilder.newBuilder()
             .maximumSize(16)
             .expireAfterAccess(Duration.ofMinutes(10))
@@ -20,7 +22,7 @@ public final class InputReader {
             .asMap();
 
     public InputReader(WorkflowClient client) {
-        this.client = client;
+        this.executions = new Executions(client);
     }
 
     /** Throws {@link Refused} if the history has passed Temporal's retention. */
@@ -30,9 +32,19 @@ public final class InputReader {
 
     private WorkflowInput fetch(String id, String execution) {
         try {
-            Optional<HistoryEvent> started = client.streamHistory(id, execution).findFirst();
-            return WorkflowInput.of(started.map(
-                    event -> event.getWorkflowExecutionStartedEventAttributes().getInput()));
+            HistoryEvent started = executions
+                    .service()
+                    .getWorkflowExecutionHistory(GetWorkflowExecutionHistoryRequest.newBuilder()
+                            .setNamespace(executions.namespace())
+                            .setExecution(WorkflowExecution.newBuilder()
+                                    .setWorkflowId(id)
+                                    .setRunId(execution))
+                            .setMaximumPageSize(1)
+                            .build())
+                    .getHistory()
+                    .getEvents(0);
+            return WorkflowInput.of(Optional.of(
+                    started.getWorkflowExecutionStartedEventAttributes().getInput()));
         } catch (StatusRuntimeException e) {
             if (e.getStatus().getCode() == Status.Code.NOT_FOUND) {
                 throw new Refused(

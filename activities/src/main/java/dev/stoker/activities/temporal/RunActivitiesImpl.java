@@ -6,11 +6,11 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.executions.HistoryReplay;
+import dev.stoker.activities.executions.ClosedRuns;
 import dev.stoker.activities.executions.InputDecoder;
-import dev.stoker.activities.executions.InputReader;
 import dev.stoker.activities.executions.WorkflowInput;
 import dev.stoker.activities.store.SavedRuns;
+import dev.stoker.activities.store.SavedState;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.BadValue;
@@ -33,6 +33,7 @@ import dev.stoker.workflows.state.Trace;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.activity.Activity;
+import io.temporal.activity.ActivityInfo;
 import io.temporal.client.WorkflowClient;
 import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ApplicationFailure;
@@ -58,8 +59,7 @@ public final class RunActivitiesImpl implements RunActivities {
             Status.Code.INTERNAL);
 
     private final Runners runners;
-    private final HistoryReplay replay;
-    private final InputReader inputs;
+    private final ClosedRuns closedRuns;
     private final SavedRuns saved;
     private final ShippedFiles files;
     private final Telemetry telemetry;
@@ -70,8 +70,7 @@ public final class RunActivitiesImpl implements RunActivities {
         this.telemetry = telemetry;
         this.searchable = searchable;
         this.runners = runners;
-        this.replay = new HistoryReplay(client);
-        this.inputs = new InputReader(client);
+        this.closedRuns = new ClosedRuns(client, store);
         this.saved = new SavedRuns(store);
         this.files = new ShippedFiles(store);
     }
@@ -134,11 +133,7 @@ public final class RunActivitiesImpl implements RunActivities {
         if (start.reruns().isEmpty()) {
             return Optional.empty();
         }
-        String execution = options.resumeFrom();
-        if (execution != null) {
-            return replay.state(start.id(), execution);
-        }
-        return replay.before(start.id(), start.execution()).map(HistoryReplay.Replayed::state);
+        return closedRuns.toResume(start.id(), options.resumeFrom(), start.execution());
     }
 
     private RunState resumed(RunState last, @Nullable RawValue definition, RunOptions options, Start start) {
@@ -153,9 +148,9 @@ public final class RunActivitiesImpl implements RunActivities {
                     "a rerun stays on the runner and in the namespace of its run; start a new run to change those");
         }
         Runner runner = runner(run.on());
-        WorkflowInput input = definition != null
-                ? new WorkflowInput(definition, options)
-                : inputs.read(start.id(), previous.source());
+        // The run may come from a store that other workers share, so this worker must allow its namespace.
+        var unused = runner.namespace(run.namespace());
+        WorkflowInput input = definition != null ? new WorkflowInput(definition, options) : closedRuns.input(previous);
         Loaded loaded = input.load(options.profile() != null ? options.profile() : previous.profile(), run.on());
         Map<String, Object> given = previous.givenWith(loaded.definition(), options.params());
         String source = definition != null ? start.execution() : previous.source();
@@ -228,12 +223,14 @@ public final class RunActivitiesImpl implements RunActivities {
 
     /** Temporal tries again after {@link Unavailable}. */
     @Override
-    public void record(RunStatus status, @Nullable Trace trace) {
-        if (Activity.getExecutionContext().getInfo().getAttempt() == 1) {
-            telemetry.runEnded(status, trace);
+    public void record(RunStatus status, RunState state) {
+        ActivityInfo activity = Activity.getExecutionContext().getInfo();
+        if (activity.getAttempt() == 1) {
+            telemetry.runEnded(status, state.setup.trace());
         }
         try {
             saved.publish(status);
+            closedRuns.save(new SavedState(activity.getWorkflowRunId(), activity.getActivityTaskQueue(), state));
         } catch (IOException | Refused e) {
             throw ApplicationFailure.newNonRetryableFailure(Texts.reason(e), "Store");
         }

@@ -9,7 +9,6 @@ import dev.stoker.client.connection.Backend;
 import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.runsource.RunSource;
 import dev.stoker.workflows.api.RunStatus;
-import java.nio.file.Path;
 import java.util.Optional;
 
 /** Finds a run together with its store, even after Temporal's retention has dropped the run. */
@@ -43,8 +42,6 @@ public final class RunRecords {
 
     /** The status that the newest run with this id saved. */
     public static Optional<RunStatus> savedStatus(Store store, String id) {
-        Path folder = store.runs(id);
-        store.mirror().pull(folder, file -> file.startsWith(folder) && file.endsWith(SavedRuns.FILE));
-        return new SavedRuns(store).find(id);
+        return new SavedRuns(store).fetch(id);
     }
 }

@@ -1,11 +1,12 @@
 package dev.stoker.client.runs;
 
+import dev.stoker.activities.executions.ClosedRun;
 import dev.stoker.activities.executions.HistoryReplay;
-import dev.stoker.activities.executions.InputReader;
+import dev.stoker.activities.executions.RerunStarter;
 import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.client.api.ConflictException;
+import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.connection.Backend;
-import dev.stoker.client.definition.ParamChecks;
 import dev.stoker.client.definition.RunInput;
 import dev.stoker.client.runsource.RunControl;
 import dev.stoker.client.runsource.RunSource;
@@ -18,11 +19,7 @@ import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.RequestChecks;
-import dev.stoker.workflows.engine.Resumption;
-import dev.stoker.workflows.engine.state.RunState;
-import dev.stoker.workflows.engine.state.Setup;
 import io.temporal.api.common.v1.WorkflowExecution;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +42,7 @@ final class Reruns {
     }
 
     RunHandle start(RunSource source) {
-        boolean isOpen = source.isOpen(id);
+        boolean isOpen = isOpen(source);
         if (isOpen && request.changesInput()) {
             throw new ConflictException(
                     id + " is still open, so its definition and parameters cannot change; cancel it first");
@@ -60,6 +57,18 @@ final class Reruns {
             return isOpen ? ofOpenRun(runs, handle) : ofClosedRun(runs, handle);
         } catch (RuntimeException e) {
             handle.close();
+            throw e;
+        }
+    }
+
+    private boolean isOpen(RunSource source) {
+        try {
+            return source.isOpen(id);
+        } catch (NotFoundException e) {
+            // The store may have a run that Temporal has dropped.
+            if (source instanceof TemporalRuns) {
+                return false;
+            }
             throw e;
         }
     }
@@ -98,8 +107,7 @@ final class Reruns {
             delivery.signal(RunControl.RERUN, rerun);
         } else {
             // The signal comes with a start, in case the run has closed in the meantime.
-            runs.rerunWithStart(
-                    id, rerun, delivery.requestId(), new TemporalRuns.RerunStart(null, RunOptions.NONE, queue));
+            runs.rerunStarter().signalWithStart(id, rerun, delivery.requestId(), RerunStarter.Changes.NONE, queue);
         }
         return handle;
     }
@@ -120,78 +128,40 @@ final class Reruns {
     }
 
     private RunHandle ofClosedRun(TemporalRuns runs, RunHandle handle) {
-        HistoryReplay.Replayed last = new HistoryReplay(runs.temporal().client())
-                .last(id)
-                .orElseThrow(() ->
-                        new ConflictException(id + " was refused before it started, so there is nothing to rerun"));
-        RunStatus before = runs.status(id);
-        if (rerun.step() == null && request.definition == null && before.phase() == Phase.Succeeded) {
+        RerunStarter starter = runs.rerunStarter();
+        ClosedRun closed = starter.find(id);
+        RunStatus before = runs.statusOrSaved(id);
+        if (closed.state() == null && request.definition == null) {
             RequestChecks.rerun(before, rerun);
         }
-        Setup setup = last.state().setup;
-        String profile = request.profile != null ? request.profile : setup.profile();
-        Loaded loaded = load(runs, setup, profile);
-        ParamChecks.checkAll(
-                loaded,
-                setup.givenWith(loaded.definition(), request.changedParams()),
-                backend.clock().instant());
-        dryRun(last.state(), loaded, profile);
+        String profile = request.profile != null ? request.profile : closed.profile();
+        Loaded loaded = request.definition == null
+                ? null
+                : request.definition.load(profile, closed.run().on());
+        starter.check(closed, rerun, loaded, profile, request.changedParams());
 
         RunInput corrected =
-                request.definition == null ? null : RunInput.of(backend.stores().configured(), loaded, Map.of(), null);
-        RunOptions options = options(corrected, profile, last.execution());
-        String queue = queueForClosedRun(runs, handle);
-        String text = corrected == null ? null : corrected.text();
+                loaded == null ? null : RunInput.of(backend.stores().configured(), loaded, Map.of(), null);
+        RerunStarter.Changes changes =
+                new RerunStarter.Changes(corrected == null ? null : corrected.text(), options(corrected, profile));
         RequestId requestId = CheckedRequest.newId();
-        WorkflowExecution execution =
-                runs.rerunWithStart(id, rerun, requestId, new TemporalRuns.RerunStart(text, options, queue));
-        if (request.changesInput() && !runs.wasStartedBy(execution, requestId)) {
+        WorkflowExecution execution = starter.start(closed, rerun, requestId, changes, queueFor(closed, runs, handle));
+        if (request.changesInput() && !starter.wasStartedBy(execution, requestId)) {
             throw new ConflictException(
                     "another rerun of " + id + " started first, so this one's definition and parameters were not used");
+        }
+        if (closed.state() == null) {
+            // Only the worker could make the checks.
+            RunStatus started = handle.statusOnceLoaded();
+            if (started.refused() != null) {
+                throw new ConflictException(String.valueOf(started.message()));
+            }
         }
         return handle.rerunOf(before);
     }
 
-    private Loaded load(TemporalRuns runs, Setup setup, @Nullable String profile) {
-        String on = setup.run().on();
-        if (request.definition != null) {
-            return request.definition.load(profile, on);
-        }
-        return new InputReader(runs.temporal().client())
-                .read(id, setup.source())
-                .load(profile, on);
-    }
-
-    /** Throws whatever the worker would refuse the rerun for, so that a refused rerun leaves no execution behind. */
-    private void dryRun(RunState last, Loaded loaded, @Nullable String profile) {
-        Setup old = last.setup;
-        Map<String, Object> given = old.givenWith(loaded.definition(), request.changedParams());
-        Map<String, Object> params = loaded.params(given, old.facts());
-        // Resumption knows a corrected definition by a source that differs from the old one.
-        String source =
-                request.definition == null ? old.source() : loaded.request().file();
-        Setup setup = new Setup(
-                old.run(),
-                loaded.definition(),
-                profile,
-                given,
-                params,
-                old.time(),
-                source,
-                old.workspace(),
-                null,
-                false);
-        Resumption.of(
-                last,
-                setup,
-                List.of(rerun),
-                loaded.contents(),
-                true,
-                backend.clock().instant());
-    }
-
     /** The runner and the namespace are left out, since a rerun keeps those of its run. */
-    private RunOptions options(@Nullable RunInput corrected, @Nullable String profile, String resumeFrom) {
+    private RunOptions options(@Nullable RunInput corrected, @Nullable String profile) {
         RunOptions shipped = corrected == null ? RunOptions.NONE : corrected.options();
         return new RunOptions(
                 request.changedParams(),
@@ -201,19 +171,17 @@ final class Reruns {
                 shipped.file(),
                 shipped.files(),
                 shipped.large(),
-                resumeFrom,
+                /* resumeFrom= */ null,
                 request.traceparent);
     }
 
     /** Nothing serves a private queue once its run has closed, so such a run gets a new worker and queue. */
-    private String queueForClosedRun(TemporalRuns runs, RunHandle handle) {
-        String queue = runs.queueOf(id);
-        if (!TemporalRuns.isPrivateQueue(queue)) {
-            return queue;
+    private String queueFor(ClosedRun closed, TemporalRuns runs, RunHandle handle) {
+        if (!closed.needsHost()) {
+            return closed.sharedQueueOr(backend.taskQueue());
         }
         if (request.host == null) {
-            throw new ConflictException(
-                    "the steps of " + id + " ran inside a stoker command, so rerun it with stoker rerun");
+            throw RerunStarter.lacksHost(id);
         }
         WorkerHost.Hosted worker = request.host.start(runs.temporal());
         handle.hostedBy(worker);

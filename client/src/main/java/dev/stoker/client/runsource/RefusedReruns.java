@@ -34,7 +34,7 @@ final class RefusedReruns {
     }
 
     /** Loading sets the memo, so the history of most executions need not be read. */
-    private boolean isRefusedRerun(WorkflowExecutionInfo info) {
+    boolean isRefusedRerun(WorkflowExecutionInfo info) {
         return !Executions.isOpen(info)
                 && !info.getMemo().containsFields(RunRef.MEMO)
                 && search.isRerun(

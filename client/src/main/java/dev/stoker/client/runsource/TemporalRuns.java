@@ -1,24 +1,24 @@
 package dev.stoker.client.runsource;
 
 import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.RerunStarter;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.WorkerLiveness;
+import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ConflictException;
 import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.api.RunSummary;
 import dev.stoker.client.connection.Backend;
+import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.connection.TemporalAccess;
 import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.api.RequestId;
-import dev.stoker.workflows.api.Rerun;
-import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.RunRef;
-import io.temporal.api.common.v1.WorkflowExecution;
 import io.temporal.api.enums.v1.WorkflowIdReusePolicy;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
@@ -36,7 +36,6 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.HashSet;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -46,7 +45,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs that a Temporal holds. Its requests carry one caller's name. */
 public final class TemporalRuns implements RunSource {
-    private static final String STARTING_REQUEST_MEMO = "rerunRequest";
+
     private static final Duration UPDATE_TIMEOUT = Duration.ofSeconds(10);
 
     private final TemporalConnection temporal;
@@ -55,6 +54,7 @@ public final class TemporalRuns implements RunSource {
     private final OpenRunReader openRuns;
     private final ClosedRunReader closedRuns;
     private final RefusedReruns refusedReruns;
+    private final StoreLocator stores;
     private final Clock clock;
 
     public TemporalRuns(TemporalConnection temporal, Caller caller, Backend backend) {
@@ -64,6 +64,7 @@ public final class TemporalRuns implements RunSource {
         this.openRuns = new OpenRunReader(executions, backend.clock());
         this.closedRuns = new ClosedRunReader(executions, backend.stores());
         this.refusedReruns = new RefusedReruns(executions);
+        this.stores = backend.stores();
         this.clock = backend.clock();
     }
 
@@ -112,34 +113,8 @@ public final class TemporalRuns implements RunSource {
                 ThreadLocalRandom.current().nextInt(1 << 16));
     }
 
-    /**
-     * What starts the execution of a rerun.
-     *
-     * @param definition null to use the definition that the run had
-     */
-    public record RerunStart(@Nullable String definition, RunOptions options, String queue) {}
-
-    /**
-     * Signals the run if it is open, and otherwise starts an execution that goes on from it. Returns that execution, or
-     * the one that was open.
-     */
-    public WorkflowExecution rerunWithStart(String id, Rerun rerun, RequestId requestId, RerunStart start) {
-        WorkflowOptions options = WorkflowOptions.newBuilder()
-                .setWorkflowId(id)
-                .setTaskQueue(start.queue())
-                .setStaticSummary("a rerun")
-                .setMemo(Map.of(STARTING_REQUEST_MEMO, requestId.requestId()))
-                .build();
-        Object[] signalArguments = {rerun, requestId};
-        Object[] startArguments = {start.definition(), start.options()};
-        return client.newUntypedWorkflowStub(PipelineWorkflow.TYPE, options)
-                .signalWithStart(PipelineWorkflow.RERUN, signalArguments, startArguments);
-    }
-
-    /** Whether this request of {@link #rerunWithStart} started the execution, which Temporal's SDK does not say. */
-    public boolean wasStartedBy(WorkflowExecution execution, RequestId requestId) {
-        WorkflowExecutionInfo info = executions.describe(execution).getWorkflowExecutionInfo();
-        return Executions.memo(info, STARTING_REQUEST_MEMO, String.class).equals(Optional.of(requestId.requestId()));
+    public RerunStarter rerunStarter() {
+        return new RerunStarter(client, stores.configured(), clock);
     }
 
     /** See {@link RunUpdates#tryApply}. */
@@ -159,12 +134,25 @@ public final class TemporalRuns implements RunSource {
     public RunStatus status(String id) {
         DescribeWorkflowExecutionResponse latest = describe(id);
         RunStatus own = read(latest).status();
-        Optional<DescribeWorkflowExecutionResponse> behind = refusedReruns.behind(latest.getWorkflowExecutionInfo());
-        if (behind.isEmpty()) {
+        if (!refusedReruns.isRefusedRerun(latest.getWorkflowExecutionInfo())) {
             return own;
         }
         String refusal = Texts.cut(String.valueOf(own.message()), 1_000);
-        return read(behind.get()).status().withWarning("a later rerun did not start, and changed nothing: " + refusal);
+        return refusedReruns
+                .behind(latest.getWorkflowExecutionInfo())
+                .map(behind -> read(behind).status())
+                .or(() -> new SavedRuns(stores.configured()).fetch(id))
+                .map(run -> run.withWarning("a later rerun did not start, and changed nothing: " + refusal))
+                .orElse(own);
+    }
+
+    /** The same, but a run that Temporal has dropped is read from the store. */
+    public RunStatus statusOrSaved(String id) {
+        try {
+            return status(id);
+        } catch (NotFoundException dropped) {
+            return new SavedRuns(stores.configured()).fetch(id).orElseThrow(() -> dropped);
+        }
     }
 
     /** Reads the id's latest execution, even if that is a refused rerun. */

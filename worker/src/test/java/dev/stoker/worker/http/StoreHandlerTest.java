@@ -39,7 +39,12 @@ class StoreHandlerTest {
         store = new Store(folder);
         for (AttemptRef attempt : List.of(OURS, THEIRS)) {
             new NamespaceShares(store).add(attempt.run());
-            for (Path file : List.of(store.log(attempt, "step"), store.usage(attempt, "step"), store.events(attempt))) {
+            for (Path file : List.of(
+                    store.log(attempt, "step"),
+                    store.usage(attempt, "step"),
+                    store.events(attempt),
+                    store.layout().input(attempt.run()),
+                    store.layout().state(attempt.run()))) {
                 store.write(file, attempt.run().namespace().getBytes(UTF_8));
             }
         }
@@ -69,11 +74,13 @@ class StoreHandlerTest {
         for (String prefix : List.of("runs/", "runs/r", "usage/p", "events/")) {
             assertThat(call("ours-token", "?prefix=" + prefix, null))
                     .contains("aaaa")
-                    .doesNotContain("bbbb");
+                    .doesNotContain("bbbb", "input.json", "state.json");
         }
         for (String other : List.of(
                 key(store.log(THEIRS, "step")),
                 key(store.events(THEIRS)),
+                key(store.layout().input(OURS.run())),
+                key(store.layout().state(OURS.run())),
                 "runs/r/aaaa/%2e%2e/" + key(store.log(THEIRS, "step")).substring(7),
                 "shares/theirs/bbbb")) {
             assertThat(call("ours-token", other, null)).startsWith("404");

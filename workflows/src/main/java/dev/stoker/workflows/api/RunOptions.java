@@ -57,6 +57,11 @@ public record RunOptions(
                 params, profile, on, namespace, file, files, large, resumeFrom, parent, date, time, key, version);
     }
 
+    public RunOptions resumingFrom(String execution) {
+        return new RunOptions(
+                params, profile, on, namespace, file, files, large, execution, traceparent, date, time, key, version);
+    }
+
     public RunOptions forSlot(Slot slot) {
         return new RunOptions(
                 params,

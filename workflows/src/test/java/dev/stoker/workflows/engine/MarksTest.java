@@ -1,8 +1,5 @@
 package dev.stoker.workflows.engine;
 
-import dev.stoker.workflows.state.Standing;
-import java.time.Duration;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -16,7 +13,9 @@ import dev.stoker.workflows.api.Mark;
 import dev.stoker.workflows.api.RequestRefused;
 import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.state.AttemptStatus;
+import dev.stoker.workflows.state.Standing;
 import io.temporal.common.converter.RawValue;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -143,39 +142,41 @@ class MarksTest {
     }
 
     @Test
-void aMarkedSuccessEmitsWithTheOutputsOfItsMark() {
-Simulation run = new Simulation("""
+    void aMarkedSuccessEmitsWithTheOutputsOfItsMark() {
+        Simulation run = new Simulation("""
                 defaults: {command: [c]}
                 steps:
                   a: {emits: {loaded: {v: '${{ outputs.v }}'}}}
                   b: {emits: {never: {}}}
                 """).advance().fail("a");
-assertRefused(run, "a", "add --output v=VALUE");
-mark(run, "b", Phase.Skipped, Map.of()).tidy();
-mark(run, "a", Phase.Succeeded, OUTPUTS).finish();
+        assertRefused(run, "a", "add --output v=VALUE");
+        mark(run, "b", Phase.Skipped, Map.of()).tidy();
+        mark(run, "a", Phase.Succeeded, OUTPUTS).finish();
 
-assertThat(run.state.outbox).extracting(event -> event.name() + event.values()).containsExactly("loaded{v=7}");
-}
+        assertThat(run.state.outbox)
+                .extracting(event -> event.name() + event.values())
+                .containsExactly("loaded{v=7}");
+    }
 
-@Test
-void aMarkedWaitIsNoLongerLookedAtAndDoesNotTimeOut() {
-Simulation run = new Simulation("""
+    @Test
+    void aMarkedWaitIsNoLongerLookedAtAndDoesNotTimeOut() {
+        Simulation run = new Simulation("""
                 steps:
                   w: {wait: {event: e}, timeout: 1h}
                   nap: {wait: {for: 1h}}
                   b: {needs: w, command: ['${{ steps.w.outputs.v }}']}
                 """).advance();
-assertThat(run.engine.waits().takeLook()).hasSize(1);
-mark(run, "w", Phase.Succeeded, OUTPUTS);
-mark(run, "nap", Phase.Skipped, Map.of());
-run.engine.waits().looked(List.of(Standing.of(Standing.Verdict.REFUSED, "too late")));
+        assertThat(run.engine.waits().takeLook()).hasSize(1);
+        mark(run, "w", Phase.Succeeded, OUTPUTS);
+        mark(run, "nap", Phase.Skipped, Map.of());
+        run.engine.waits().looked(List.of(Standing.of(Standing.Verdict.REFUSED, "too late")));
 
-assertThat(run.engine.waits().anyOpen()).isFalse();
-assertThat(run.running.get("b").task().command()).containsExactly("7");
-assertThat(run.after(Duration.ofHours(2)).phases()).startsWith("w:Succeeded nap:Skipped");
-}
+        assertThat(run.engine.waits().anyOpen()).isFalse();
+        assertThat(run.running.get("b").task().command()).containsExactly("7");
+        assertThat(run.after(Duration.ofHours(2)).phases()).startsWith("w:Succeeded nap:Skipped");
+    }
 
-@ParameterizedTest
+    @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
     {"phase": "failed"}                                           | must name its 'step'
     {"step": "a"}                                                 | succeeded, skipped or failed

@@ -1,6 +1,7 @@
 package dev.stoker.activities.retention;
 
 import dev.stoker.activities.store.Remote;
+import dev.stoker.activities.store.RunArchive;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.run.Names;
@@ -9,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -18,7 +20,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Prunes shipped files. Their age alone says nothing, since a deployed pipeline may run once a year. Only a Temporal
- * server knows what it still needs, and several can share a store, so a file is deleted only when each has listed it as unneeded.
+ * server knows what it still needs, and several can share a store, so a file is deleted only when each has listed it as unneeded, and no saved run needs it for a rerun.
  */
 public record ShippedRetention(Store store, String installation) {
     private static final Duration MAX_UNUSED = Duration.ofDays(90);
@@ -44,7 +46,9 @@ public record ShippedRetention(Store store, String installation) {
         if (old.isEmpty()) {
             return;
         }
-        Set<String> hashes = needed.get();
+        Set<String> hashes = new HashSet<>(needed.get());
+        // Temporal is asked first, so that a run which closes meanwhile is found in one place or the other.
+        hashes.addAll(new RunArchive(store).shippedHashes());
         Map<String, Long> unneeded = new TreeMap<>();
         for (Remote.Entry file : old) {
             Path path = store.root().resolve(file.key());

@@ -48,6 +48,16 @@ public record Mirror(Store store, @Nullable Remote remote) {
         }
     }
 
+    /** As {@link #push}, but if it throws {@link Unavailable} the push is retried in the background. */
+    public void pushOrRetry(Path path) throws IOException {
+        try {
+            push(path);
+        } catch (Unavailable e) {
+            var unused = pushOrWarn(path);
+            throw e;
+        }
+    }
+
     /**
      * Pushes in the background, for callers that must not fail because of the store. It completes after one try, and never
      * exceptionally. A transient failure is retried afterwards.

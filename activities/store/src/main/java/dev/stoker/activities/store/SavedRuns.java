@@ -34,13 +34,7 @@ public record SavedRuns(Store store) {
     public void publish(RunStatus status) throws IOException {
         save(status);
         if (status.ref().isPresent()) {
-            Path file = store.layout().status(status.ref().get());
-            try {
-                store.mirror().push(file);
-            } catch (Unavailable e) {
-                var unused = store.mirror().pushOrWarn(file);
-                throw e;
-            }
+            store.mirror().pushOrRetry(store.layout().status(status.ref().get()));
         }
     }
 
@@ -52,6 +46,13 @@ public record SavedRuns(Store store) {
     /** The newest run with this id. */
     public Optional<RunStatus> find(String id) {
         return readAll(store.runs(id)).stream().min(NEWEST_FIRST);
+    }
+
+    /** The same, after fetching the id's statuses from the remote. */
+    public Optional<RunStatus> fetch(String id) {
+        Path folder = store.runs(id);
+        store.mirror().pull(folder, file -> file.startsWith(folder) && file.endsWith(FILE));
+        return find(id);
     }
 
     /** Newest first, without their steps. */

@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -69,6 +70,20 @@ public record ShippedFiles(Store store) {
                 .join();
     }
 
+    /** Makes sure that the store has these small files, and returns their hashes by path. */
+    public Map<String, String> keep(Map<String, byte[]> contents) throws IOException {
+        Map<String, String> hashes = new TreeMap<>();
+        for (Map.Entry<String, byte[]> file : contents.entrySet()) {
+            String hash = Texts.hash(file.getValue());
+            if (!Disk.isFile(path(hash))) {
+                store.write(path(hash), file.getValue());
+                store.mirror().pushOrRetry(path(hash));
+            }
+            hashes.put(file.getKey(), hash);
+        }
+        return hashes;
+    }
+
     private CompletableFuture<Void> copy(String hash, byte[] content) {
         try {
             store.write(path(hash), content);
@@ -94,9 +109,7 @@ public record ShippedFiles(Store store) {
     public byte[] read(AttemptSpec.ShippedFile file, Supplier<byte[]> history) {
         RuntimeException storeFailure = null;
         try {
-            Optional<byte[]> stored = fetch(file.hash())
-                    .flatMap(Disk::readBytes)
-                    .filter(content -> Texts.hash(content).equals(file.hash()));
+            Optional<byte[]> stored = find(file.hash());
             if (stored.isPresent()) {
                 return stored.get();
             }
@@ -114,6 +127,13 @@ public record ShippedFiles(Store store) {
             var unused = copy(file.hash(), content);
         }
         return content;
+    }
+
+    /** A small file, unless it is missing or damaged. */
+    public Optional<byte[]> find(String hash) {
+        return fetch(hash)
+                .flatMap(Disk::readBytes)
+                .filter(content -> Texts.hash(content).equals(hash));
     }
 
     private Optional<Path> fetch(String hash) {

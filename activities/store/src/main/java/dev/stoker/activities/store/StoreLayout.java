@@ -17,6 +17,8 @@ public record StoreLayout(Path root) {
     public static final String VERSION = "v1";
 
     static final String STATUS_FILE = "status.json";
+    static final String INPUT_SUFFIX = ".input.json";
+    private static final String STATE_SUFFIX = ".state.json";
     private static final String RETENTION_FILE = "retention.json";
     private static final String CACHE_FOLDER = "cache";
 
@@ -26,7 +28,11 @@ public record StoreLayout(Path root) {
 
     /** Whether the file with this key is rewritten in place. Every other file only grows. */
     static boolean isRewritten(String key) {
-        return key.endsWith(STATUS_FILE) || key.startsWith(CACHE_FOLDER + "/") || key.equals(RETENTION_FILE);
+        return key.endsWith(STATUS_FILE)
+                || key.endsWith(INPUT_SUFFIX)
+                || key.endsWith(STATE_SUFFIX)
+                || key.startsWith(CACHE_FOLDER + "/")
+                || key.equals(RETENTION_FILE);
     }
 
     /** A file's key is its path below the root, which is also its name in a {@link Remote}. */
@@ -55,6 +61,16 @@ public record StoreLayout(Path root) {
     /** The run's last saved status. */
     public Path status(RunRef run) {
         return statusIn(run(run));
+    }
+
+    /** The definition of a closed run. It lies beside the run's folder, since a worker of any release serves all that is inside to the run's namespace. */
+    public Path input(RunRef run) {
+        return Path.of(run(run) + INPUT_SUFFIX);
+    }
+
+    /** The state in which the run closed. Like its {@link #input}, it is not served. */
+    public Path state(RunRef run) {
+        return Path.of(run(run) + STATE_SUFFIX);
     }
 
     static Path statusIn(Path runFolder) {

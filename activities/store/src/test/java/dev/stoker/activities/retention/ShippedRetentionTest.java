@@ -4,14 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.store.RunArchive;
+import dev.stoker.activities.store.SavedInput;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Disk;
+import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
@@ -43,6 +48,21 @@ class ShippedRetentionTest {
         ours.prune(() -> Set.of("quarterly"), now);
         assertThat(Disk.list(store.files())).containsExactly(quarterly, recent);
         assertThat(quarterly.toFile().lastModified()).isEqualTo(now.toEpochMilli());
+    }
+
+    @Test
+    void theFilesOfASavedRunLastAsLongAsItDoes() throws IOException {
+        RunRef run = new RunRef("r", "key", "p", "local", null);
+        new RunArchive(store)
+                .save(run, new SavedInput("first", null, "", Map.of("a.py", "small"), Map.of("b.jar", "large")));
+        List<Path> files = List.of(file("large", 91), file("small", 91));
+        ours.prune(Set::of, now);
+        assertThat(Disk.list(store.files())).isEqualTo(files);
+
+        Instant later = now.plus(Duration.ofDays(91));
+        Retention.prune(store, Optional.empty(), later);
+        ours.prune(Set::of, later);
+        assertThat(Disk.list(store.files())).isEmpty();
     }
 
     @Test
