@@ -23,6 +23,7 @@
     <module>tools/fixtures</module>
     <module>activities/support</module>
     <module>activities/store</module>
+    <module>activities/calendar</module>
     <module>activities/agent</module>
     <module>activities/spark</module>
     <module>activities/kubeapi</module>

@@ -21,6 +21,7 @@ import java.util.Set;
 
 /** A Temporal server, as Temporal's own variables and profiles describe it. */
 public final class TemporalServer {
+    public static final String DEFAULT_NAMESPACE = "default";
     public static final String DEFAULT_ADDRESS = "127.0.0.1:7233";
 
     private static final Set<Status.Code> PERMANENT = Set.of(
@@ -67,6 +68,11 @@ public final class TemporalServer {
     public static TemporalServer at(String address) {
         return new TemporalServer(
                 ClientConfigProfile.newBuilder().setAddress(address).build());
+    }
+
+    public String namespace() {
+        String given = profile.getNamespace();
+        return given == null || given.isEmpty() ? DEFAULT_NAMESPACE : given;
     }
 
     public String address() {

@@ -1,5 +1,6 @@
 package dev.stoker.client.connection;
 
+import dev.stoker.activities.calendar.CalendarStore;
 import java.time.Clock;
 import java.util.Map;
 
@@ -15,4 +16,9 @@ public record Backend(
         StoreLocator stores,
         ClusterSelection cluster,
         String taskQueue,
-        Clock clock) {}
+        Clock clock) {
+    /** The calendar in the workers' store. A client reads it, and writes to it only through workflows. */
+    public CalendarStore calendar() {
+        return new CalendarStore(stores.discovered(null), temporal.namespace());
+    }
+}

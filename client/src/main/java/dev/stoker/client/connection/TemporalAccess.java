@@ -39,6 +39,14 @@ public final class TemporalAccess implements AutoCloseable {
         return new TemporalAccess(Optional::empty, connection);
     }
 
+    /** The name of Temporal's namespace, which is known without connecting. */
+    public synchronized String namespace() {
+        if (connection != null) {
+            return connection.client().getOptions().getNamespace();
+        }
+        return server.get().map(TemporalServer::namespace).orElse(TemporalServer.DEFAULT_NAMESPACE);
+    }
+
     public boolean isConfigured() {
         return !ownsConnection || server.get().isPresent();
     }

@@ -173,6 +173,11 @@ public record StoreLayout(Path root) {
         return root.resolve("clusters").resolve(Names.label(installation));
     }
 
+    /** Holds one kind of the calendar's records, in a folder for each Temporal namespace. */
+    public Path calendar(String kind) {
+        return root.resolve("calendar").resolve(kind);
+    }
+
     public Path locks() {
         return root.resolve("locks");
     }
