@@ -33,7 +33,8 @@ class RunStatusTest {
                 {"id":"r","pipeline":"p","phase":"Failed","cause":"ExitCode","message":"m","on":"o","namespace":"n",
                  "key":"k","startedAt":"2026-01-01T00:00:01Z","endedAt":"2026-01-01T00:00:02Z","paused":true,
                  "heldUntil":"2026-01-01T00:00:03Z","stuck":"s","refused":"f","params":{"a":1},"outputs":{"b":"2"},
-                 "warnings":["w"],"steps":[{"name":"a"}],"sessions":[{"name":"session:s"}]}""";
+                 "warnings":["w"],"steps":[{"name":"a"}],"sessions":[{"name":"session:s"}],
+                 "date":"2026-01-01","time":"2026-01-01T00:00:00Z","version":"v"}""";
         RunStatus full = Json.read(json, RunStatus.class);
 
         assertThat(full).hasNoNullFieldsOrProperties();
