@@ -3,6 +3,7 @@ package dev.stoker.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.RerunStarter;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
@@ -18,8 +19,10 @@ import dev.stoker.definitions.run.Phase;
 import dev.stoker.worker.EmbeddedWorker;
 import dev.stoker.workflows.api.RequestId;
 import dev.stoker.workflows.api.Rerun;
+import dev.stoker.workflows.api.RunLabel;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
+import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.SignalWithStartWorkflowExecutionRequest;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -43,7 +46,7 @@ class DroppedRunsTest {
                 files: [note.txt]
                 retry: {attempts: 1}
                 env: {WHO: "${{ params.who }}"}
-                script: test "$WHO" = ann && echo "note=$(cat note.txt)" >> "$STOKER_OUTPUT"
+                script: test "$WHO" = ann && echo "note=$(cat "$STOKER_FILES/note.txt")" >> "$STOKER_OUTPUT"
             """;
 
     @TempDir
@@ -55,6 +58,11 @@ class DroppedRunsTest {
         try (ClientRig rig = new ClientRig(folder)) {
             RunStatus run = ClientRig.end(rig.start(StartRequest.ofFile(file).param("who", "bob")));
             assertThat(run.phase()).isEqualTo(Phase.Failed);
+            WorkflowExecutionInfo listed = new Executions(rig.temporal.client())
+                    .describe("r")
+                    .orElseThrow()
+                    .getWorkflowExecutionInfo();
+            assertThat(Executions.memo(listed, RunLabel.MEMO, RunLabel.class)).contains(RunLabel.of(run));
             return run;
         } finally {
             Files.delete(folder.resolve("note.txt"));

@@ -195,7 +195,7 @@ class PipelineRunTest {
             assertThat(notice.message()).contains("refused before it started", "unknown field 'scrpt'");
         });
         assertThat(counted).singleElement().extracting(RunStatus::phase).isEqualTo(Phase.Failed);
-        assertThat(new SavedRuns(store).list()).singleElement().satisfies(saved -> {
+        assertThat(new SavedRuns(store).find("r")).get().satisfies(saved -> {
             assertThat(saved.pipeline()).isEqualTo("nightly");
             assertThat(saved.refused()).isEqualTo(PipelineWorkflow.INVALID);
         });
@@ -212,7 +212,7 @@ class PipelineRunTest {
     void aRefusedRerunLeavesNoMark() {
         WorkflowStub failed = start(HEAD + "steps: {a: {script: exit 1}, b: {needs: a, script: 'true'}}", LOCAL);
         assertThatThrownBy(() -> result(failed)).hasCauseInstanceOf(ApplicationFailure.class);
-        List<RunStatus> saved = new SavedRuns(store).list();
+        RunStatus saved = new SavedRuns(store).find("r").orElseThrow();
 
         WorkflowStub rerun = stub();
         rerun.signalWithStart("rerun", new Object[] {new Rerun("b")}, new Object[] {
@@ -221,6 +221,6 @@ class PipelineRunTest {
         assertRefused(rerun, "it needs 'a', which failed");
         assertThat(notices).hasSize(1);
         assertThat(counted).hasSize(1);
-        assertThat(new SavedRuns(store).list()).isEqualTo(saved);
+        assertThat(new SavedRuns(store).find("r")).contains(saved);
     }
 }

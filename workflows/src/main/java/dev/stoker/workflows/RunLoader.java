@@ -1,11 +1,16 @@
 package dev.stoker.workflows;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.api.Rerun;
+import dev.stoker.workflows.api.RunLabel;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.state.RunState;
+import dev.stoker.workflows.engine.state.Setup;
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Slot;
 import io.temporal.activity.LocalActivityOptions;
@@ -20,6 +25,7 @@ import io.temporal.workflow.Workflow;
 import io.temporal.workflow.WorkflowInfo;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.Map;
@@ -77,7 +83,7 @@ final class RunLoader {
             LoadFailure failure;
             try {
                 RunState loaded = runActivities().load(definition, options, input.start());
-                publishIdentity(loaded.setup.run(), loaded.setup.slot(), loaded.setup.searchable());
+                publishIdentity(loaded.setup.run(), memo(loaded.setup), loaded.setup.searchable());
                 return loaded;
             } catch (ActivityFailure e) {
                 failure = LoadFailure.of(e);
@@ -109,13 +115,20 @@ final class RunLoader {
         return new RunActivities.Start(info.getWorkflowId(), info.getRunId(), time, reruns, scheduled != null);
     }
 
-    static Map<String, Object> memo(RunRef run, @Nullable Slot slot) {
-        return slot == null ? Map.of(RunRef.MEMO, run) : Map.of(RunRef.MEMO, run, Slot.MEMO, slot);
+    static Map<String, Object> memo(Setup setup) {
+        Origin origin = requireNonNullElse(setup.origin(), Origin.NONE);
+        LocalDate date =
+                LocalDate.ofInstant(setup.time(), setup.definition().pipeline().zone());
+        RunLabel label = RunLabel.of(date, setup.time(), origin.version(), setup.params());
+        Slot slot = origin.slot();
+        return slot == null
+                ? Map.of(RunRef.MEMO, setup.run(), RunLabel.MEMO, label)
+                : Map.of(RunRef.MEMO, setup.run(), RunLabel.MEMO, label, Slot.MEMO, slot);
     }
 
     /** Lets a list of workflows show which run this is. */
-    private static void publishIdentity(RunRef run, @Nullable Slot slot, boolean searchable) {
-        Workflow.upsertMemo(memo(run, slot));
+    private static void publishIdentity(RunRef run, Map<String, Object> memo, boolean searchable) {
+        Workflow.upsertMemo(memo);
         if (searchable) {
             Searchable.started(run);
         }
@@ -141,7 +154,8 @@ final class RunLoader {
     private static void recordRefusal(LoadInput input, LoadFailure failure) {
         RunActivities.Refusal refusal = runActivities()
                 .refuse(input.definition(), input.options(), input.start(), failure.type(), failure.message());
-        publishIdentity(refusal.status().ref().orElseThrow(), null, refusal.searchable());
+        RunRef run = refusal.status().ref().orElseThrow();
+        publishIdentity(run, Map.of(RunRef.MEMO, run), refusal.searchable());
         if (refusal.searchable()) {
             Searchable.ended(refusal.status());
         }

@@ -164,7 +164,7 @@ final class RunLoop {
         engine.settle();
         if (!state.cancelRequested) {
             ContinueAsNewOptions options = ContinueAsNewOptions.newBuilder()
-                    .setMemo(RunLoader.memo(state.setup.run(), state.setup.slot()))
+                    .setMemo(RunLoader.memo(state.setup))
                     .build();
             Workflow.continueAsNew(options, null, null, state);
         }

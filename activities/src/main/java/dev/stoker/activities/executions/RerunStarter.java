@@ -137,7 +137,7 @@ public final class RerunStarter {
                     + " was started with no Temporal server and has not closed, so this server cannot rerun it");
         }
         RunRef run = status.ref().orElseThrow();
-        if (store.toString().startsWith(Store.IN_CLUSTER)) {
+        if (store.servedNamespace().isPresent()) {
             // A worker does not serve a run's state, so the checks are left to it.
             return new ClosedRun(run, ClosedRuns.LAST_SAVED, null, null);
         }

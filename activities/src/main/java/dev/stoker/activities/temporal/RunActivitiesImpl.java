@@ -9,6 +9,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.ClosedRuns;
 import dev.stoker.activities.executions.InputDecoder;
 import dev.stoker.activities.executions.WorkflowInput;
+import dev.stoker.activities.store.IndexWriter;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.SavedState;
 import dev.stoker.activities.store.ShippedFiles;
@@ -62,6 +63,7 @@ public final class RunActivitiesImpl implements RunActivities {
     private final ClosedRuns closedRuns;
     private final SavedRuns saved;
     private final ShippedFiles files;
+    private final IndexWriter index;
     private final Telemetry telemetry;
     private final boolean searchable;
 
@@ -73,11 +75,13 @@ public final class RunActivitiesImpl implements RunActivities {
         this.closedRuns = new ClosedRuns(client, store);
         this.saved = new SavedRuns(store);
         this.files = new ShippedFiles(store);
+        this.index = new IndexWriter(store);
     }
 
     @Override
     public RunState load(@Nullable RawValue definition, @Nullable RawValue options, Start start) {
         try {
+            index.expect(start.id());
             RawValue given = Payloads.bytes(definition).isPresent() ? definition : null;
             RunState state = initialState(given, InputDecoder.options(options), start);
             if (Payloads.size(state) > Payloads.LIMIT) {

@@ -85,6 +85,11 @@ public final class StoreLocator implements AutoCloseable {
         return run.namespace() == null || ranHere ? own : discovered(run.namespace());
     }
 
+    /** Tells the client's user of trouble with a store that does not end a request. */
+    public void notice(String message) {
+        notices.accept(message);
+    }
+
     private String address() {
         return env.getOrDefault("STOKER_STORE", "");
     }

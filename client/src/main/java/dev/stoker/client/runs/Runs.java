@@ -13,7 +13,6 @@ import dev.stoker.client.runsource.TemporalRuns;
 import dev.stoker.workflows.api.Decision;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.RequestChecks;
-import java.util.Comparator;
 import java.util.List;
 
 /** One caller's requests about runs. Each method throws a {@link StokerException} if it cannot do what was asked. */
@@ -67,24 +66,9 @@ public final class Runs {
         });
     }
 
-    /** The newest first. */
+    /** The newest first, including those that only the store has. */
     public List<RunSummary> list(RunQuery query) {
-        return ClientErrors.call(() -> {
-            RunSource source = source();
-            return source.list()
-                    .filter(query::matches)
-                    .limit(query.limit())
-                    .map(run -> withStuckReason(source, run))
-                    .sorted(Comparator.comparing(RunSummary::startedAt).reversed())
-                    .toList();
-        });
-    }
-
-    private static RunSummary withStuckReason(RunSource source, RunSummary run) {
-        if (run.phase().ended()) {
-            return run;
-        }
-        return source.stuck(run.id()).map(run::stuckBecause).orElse(run);
+        return ClientErrors.call(() -> new RunList(backend, query).from(source()));
     }
 
     /** Has the run stop its steps, run its {@code finally} steps and clean up. It does not wait for that. */

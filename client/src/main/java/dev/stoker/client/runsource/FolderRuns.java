@@ -1,7 +1,7 @@
 package dev.stoker.client.runsource;
 
-import static java.util.Objects.requireNonNullElse;
-
+import dev.stoker.activities.store.IndexedRun;
+import dev.stoker.activities.store.RunIndex;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Disk;
@@ -84,14 +84,17 @@ public final class FolderRuns implements RunSource {
         return !status(id).phase().ended();
     }
 
-    @Override
-    public Stream<RunSummary> list() {
-        return saved.list().stream().map(this::cancelledIfHostEnded).map(FolderRuns::summary);
-    }
-
-    private static RunSummary summary(RunStatus run) {
-        Instant startedAt = requireNonNullElse(run.startedAt(), Instant.EPOCH);
-        return new RunSummary(run.id(), run.pipeline(), run.phase(), startedAt, run.endedAt());
+    /** The newest first. One that was saved as open is read again, since its host may have ended. */
+    public Stream<RunSummary> list(RunIndex.Filter filter, Instant now) {
+        return new RunIndex(store)
+                .list(filter, now)
+                .map(entry -> entry.phase().ended()
+                        ? entry
+                        : saved.find(entry.run())
+                                .map(this::cancelledIfHostEnded)
+                                .flatMap(IndexedRun::of)
+                                .orElse(entry))
+                .map(RunSummary::of);
     }
 
     /** A command file holds only the first argument. It is delivered once, so it needs no request id. */

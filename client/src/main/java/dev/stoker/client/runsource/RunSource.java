@@ -3,12 +3,10 @@ package dev.stoker.client.runsource;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ConflictException;
 import dev.stoker.client.api.NotFoundException;
-import dev.stoker.client.api.RunSummary;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.workflows.api.RunStatus;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 
 /** Where runs are looked up. A method that takes an id throws {@link NotFoundException} if there is no such run. */
 public interface RunSource {
@@ -23,9 +21,6 @@ public interface RunSource {
     RunStatus status(String id);
 
     boolean isOpen(String id);
-
-    /** One entry for each run, without {@link RunSummary#stuck}. */
-    Stream<RunSummary> list();
 
     /** Why an open run cannot go on, if it cannot. This is cheaper than reading its status. */
     default Optional<String> stuck(String id) {

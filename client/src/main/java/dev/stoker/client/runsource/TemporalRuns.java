@@ -1,9 +1,12 @@
 package dev.stoker.client.runsource;
 
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.RerunStarter;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.WorkerLiveness;
+import dev.stoker.activities.store.IndexedRun;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ConflictException;
@@ -13,10 +16,12 @@ import dev.stoker.client.connection.Backend;
 import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.connection.TemporalAccess;
 import dev.stoker.client.definition.RunInput;
+import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.api.RequestId;
+import dev.stoker.workflows.api.RunLabel;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.RunRef;
 import io.temporal.api.enums.v1.WorkflowIdReusePolicy;
@@ -141,7 +146,7 @@ public final class TemporalRuns implements RunSource {
         return refusedReruns
                 .behind(latest.getWorkflowExecutionInfo())
                 .map(behind -> read(behind).status())
-                .or(() -> new SavedRuns(stores.configured()).fetch(id))
+                .or(() -> savedOrWarn(id))
                 .map(run -> run.withWarning("a later rerun did not start, and changed nothing: " + refusal))
                 .orElse(own);
     }
@@ -180,7 +185,6 @@ public final class TemporalRuns implements RunSource {
     }
 
     /** Temporal lists open executions first and then the latest closed, so the first of an id is its newest. */
-    @Override
     public Stream<RunSummary> list() {
         Set<String> listedIds = new HashSet<>();
         return executions
@@ -190,16 +194,39 @@ public final class TemporalRuns implements RunSource {
                         .behind(info)
                         .map(DescribeWorkflowExecutionResponse::getWorkflowExecutionInfo)
                         .orElse(info))
-                .map(TemporalRuns::summary);
+                .map(this::summary);
     }
 
-    private static RunSummary summary(WorkflowExecutionInfo info) {
+    private RunSummary summary(WorkflowExecutionInfo info) {
         String id = info.getExecution().getWorkflowId();
-        String pipeline = Executions.memo(info, RunRef.MEMO, RunRef.class)
-                .map(RunRef::pipeline)
-                .orElse("");
+        Optional<RunRef> run = Executions.memo(info, RunRef.MEMO, RunRef.class);
         Instant endedAt = Executions.isOpen(info) ? null : Executions.time(info.getCloseTime());
-        return new RunSummary(id, pipeline, ClosedRunReader.phase(info), Executions.time(info.getStartTime()), endedAt);
+        RunSummary summary = new RunSummary(
+                id,
+                run.map(RunRef::pipeline).orElse(""),
+                ClosedRunReader.phase(info),
+                Executions.time(info.getStartTime()),
+                endedAt);
+        if (refusedReruns.isRefusedRerun(info)) {
+            return droppedRun(id).orElse(summary);
+        }
+        return summary.labelled(
+                Executions.memo(info, RunLabel.MEMO, RunLabel.class).orElse(null));
+    }
+
+    /** The run behind a refused rerun, if only the store has it. */
+    private Optional<RunSummary> droppedRun(String id) {
+        return savedOrWarn(id).flatMap(IndexedRun::of).map(RunSummary::of);
+    }
+
+    /** For answers that Temporal can give alone, if less well. */
+    private Optional<RunStatus> savedOrWarn(String id) {
+        try {
+            return new SavedRuns(stores.configured()).fetch(id);
+        } catch (Refused | Unavailable | BadValue e) {
+            stores.notice("The store may have an earlier run of " + id + ", and cannot be read: " + Texts.reason(e));
+            return Optional.empty();
+        }
     }
 
     @Override

@@ -51,7 +51,10 @@ class LocalRunTest {
                   after: {needs: bad, script: 'true'}
                 """);
         assertThat(result.code()).isEqualTo(1);
-        assertThat(result.out().replaceAll("\\d[\\d.]*s\\b", "T").replaceAll(" +", " "))
+        assertThat(result.out()
+                        .replaceAll("\\d[\\d.]*s\\b", "T")
+                        .replaceAll("\\d{4}-\\d\\d-\\d\\d", "D")
+                        .replaceAll(" +", " "))
                 .isEqualTo(Files.readString(Path.of("src/test/resources/failed-run.txt")));
         assertThat(result.err())
                 .contains("will not outlive this process")
@@ -60,7 +63,7 @@ class LocalRunTest {
                 .doesNotContain("\u001b");
         assertThat(cli.stoker("status", "r", "--json").status().phase()).isEqualTo(Phase.Failed);
         assertThat(cli.stoker("status", "r", "--watch").code()).isEqualTo(1);
-        assertThat(cli.stoker("list").out()).containsPattern("r +p +Failed");
+        assertThat(cli.stoker("list").out()).containsPattern("r +p +Failed .* \\d{4}-\\d\\d-\\d\\d\n");
         assertThat(cli.stoker("logs", "r", "bad", "--attempt", "2").out())
                 .isEqualTo("bad#2 | try 2 red\\x1b]0;title\n");
         assertThat(cli.stoker("logs", "r", "bda").code()).isEqualTo(2);

@@ -105,6 +105,8 @@ class SharedStoreIT {
             Files.setLastModifiedTime(file, FileTime.from(Instant.now().minus(Duration.ofDays(100))));
         }
 
+        // A saved run would keep its files too.
+        Store.delete(store.runs());
         Path unneeded = stored(closed);
         assertThat(unneeded).exists();
         try (StokerWorker second = worker()) {

@@ -5,6 +5,7 @@ import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.retention.ShippedRetention;
+import dev.stoker.activities.store.IndexWriter;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.support.Threads;
@@ -47,6 +48,7 @@ public final class StorePruner implements AutoCloseable {
         List<Target> targets = new ArrayList<>();
         targets.add(new Target("cached results", now -> new ResultCache(store).prune(now)));
         targets.add(new Target("logs and usage", now -> Retention.prune(store, retention, now)));
+        targets.add(new Target("index of runs", new IndexWriter(store)::update));
         // An embedded Temporal does not know which files a server's pipelines need, so it leaves shipped files alone.
         if (!ProcessIdentity.isOfThisMachine(temporal.installation())) {
             NeededFiles needed = new NeededFiles(new Executions(temporal.client()));

@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.StoreAccess;
+import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
@@ -17,6 +20,7 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.AutoClose;
@@ -39,6 +43,11 @@ class StoreHandlerTest {
         store = new Store(folder);
         for (AttemptRef attempt : List.of(OURS, THEIRS)) {
             new NamespaceShares(store).add(attempt.run());
+            new SavedRuns(store)
+                    .save(RunStatus.builder(attempt.run(), Phase.Succeeded)
+                            .startedAt(Instant.EPOCH)
+                            .endedAt(Instant.EPOCH)
+                            .build());
             for (Path file : List.of(
                     store.log(attempt, "step"),
                     store.usage(attempt, "step"),
@@ -71,7 +80,7 @@ class StoreHandlerTest {
     void aNamespaceReadsItsOwnRunsAlone() throws Exception {
         assertThat(call("ours-token", key(store.log(OURS, "step")), null)).isEqualTo("200 ours");
         assertThat(call("theirs-token", key(store.log(OURS, "step")), null)).startsWith("401");
-        for (String prefix : List.of("runs/", "runs/r", "usage/p", "events/")) {
+        for (String prefix : List.of("runs/", "runs/r", "usage/p", "events/", "index/")) {
             assertThat(call("ours-token", "?prefix=" + prefix, null))
                     .contains("aaaa")
                     .doesNotContain("bbbb", "input.json", "state.json");
@@ -82,9 +91,18 @@ class StoreHandlerTest {
                 key(store.layout().input(OURS.run())),
                 key(store.layout().state(OURS.run())),
                 "runs/r/aaaa/%2e%2e/" + key(store.log(THEIRS, "step")).substring(7),
+                "index/days/all/1970-01-01",
+                "index/days/namespace/theirs/1970-01-01",
                 "shares/theirs/bbbb")) {
             assertThat(call("ours-token", other, null)).startsWith("404");
         }
+    }
+
+    @Test
+    void aNamespaceIsToldOnlyTheDaysOfItsOwnRuns() throws Exception {
+        assertThat(call("ours-token", "?prefix=index/days/", null))
+                .contains("namespace/ours/1970-01-01")
+                .doesNotContain("theirs", "all/", "pipeline/");
     }
 
     @Test

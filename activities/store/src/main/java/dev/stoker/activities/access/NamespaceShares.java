@@ -22,7 +22,8 @@ import org.slf4j.LoggerFactory;
 
 /** Which of the store's files a Kubernetes namespace's users may read: those of the runs that ran in it. */
 public record NamespaceShares(Store store) {
-    private static final Pattern RUN = Pattern.compile("(?:runs|usage)/[^/]+/(\\w+)/.+|events/(\\w+)-[^/]+");
+    private static final Pattern RUN =
+            Pattern.compile("(?:runs|usage)/[^/]+/(\\w+)/.+|(?:events|index/runs/[^/]+/[^/]+)/(\\w+)-[^/]+");
 
     /** Records that the run is in its namespace. A failure is logged, and never fails the run. */
     public void add(RunRef run) {
@@ -69,7 +70,11 @@ public record NamespaceShares(Store store) {
     /** Tests whether the namespace's users may read a key of the store. It caches its answer for each run. */
     public Predicate<String> of(String namespace) {
         Map<String, Boolean> runs = new HashMap<>();
+        String ownDays = "index/days/namespace/" + Names.label(namespace) + "/";
         return key -> {
+            if (key.startsWith(ownDays) || key.equals("index/complete")) {
+                return true;
+            }
             Matcher run = RUN.matcher(key);
             return run.matches()
                     && runs.computeIfAbsent(requireNonNullElse(run.group(1), run.group(2)), name -> {

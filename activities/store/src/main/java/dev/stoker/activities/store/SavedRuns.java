@@ -8,17 +8,20 @@ import dev.stoker.activities.support.Disk;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.slf4j.LoggerFactory;
 
 /** The last status of each run. For a run that had no Temporal server, it is the only record. */
 public record SavedRuns(Store store) {
     public static final String FILE = StoreLayout.STATUS_FILE;
 
+    private static final Pattern STATUS_KEY = Pattern.compile("runs/[^/]+/([^/]+)/" + Pattern.quote(FILE));
     private static final Comparator<RunStatus> NEWEST_FIRST = Comparator.comparing(
                     (RunStatus run) -> requireNonNullElse(run.startedAt(), Instant.EPOCH))
             .reversed();
@@ -27,6 +30,7 @@ public record SavedRuns(Store store) {
     public void save(RunStatus status) throws IOException {
         if (status.ref().isPresent()) {
             store.writeJson(store.layout().status(status.ref().get()), status);
+            new IndexWriter(store.unmirrored()).addOrWarn(status);
         }
     }
 
@@ -35,6 +39,9 @@ public record SavedRuns(Store store) {
         save(status);
         if (status.ref().isPresent()) {
             store.mirror().pushOrRetry(store.layout().status(status.ref().get()));
+            if (store.mirror().remote() != null) {
+                new IndexWriter(store).addOrWarn(status);
+            }
         }
     }
 
@@ -55,23 +62,52 @@ public record SavedRuns(Store store) {
         return find(id);
     }
 
-    /** Newest first, without their steps. */
-    public List<RunStatus> list() {
+    /** The status files of all runs: the remote's if there is one, and otherwise this machine's. */
+    List<Remote.Entry> files() throws IOException {
+        Remote remote = store.mirror().remote();
+        if (remote != null) {
+            return remote.list(store.layout().keyOf(store.runs()) + "/").stream()
+                    .filter(file -> STATUS_KEY.matcher(file.key()).matches())
+                    .toList();
+        }
         return Disk.list(store.runs()).stream()
-                .flatMap(idFolder -> readAllOrWarn(idFolder).stream())
-                .map(RunStatus::withoutSteps)
-                .sorted(NEWEST_FIRST)
+                .flatMap(idFolder -> filesOrWarn(idFolder).stream())
                 .toList();
     }
 
     /** In a store that several users share, one user's unreadable folder must not break the others' lists. */
-    private static List<RunStatus> readAllOrWarn(Path idFolder) {
+    private List<Remote.Entry> filesOrWarn(Path idFolder) {
         try {
-            return readAll(idFolder);
-        } catch (Refused | Unavailable e) {
-            LoggerFactory.getLogger(SavedRuns.class).warn("the list leaves out a run: {}", e.getMessage());
+            return Disk.list(idFolder).stream()
+                    .filter(Files::isDirectory)
+                    .flatMap(run -> store.entries(StoreLayout.statusIn(run)).stream())
+                    .toList();
+        } catch (Refused e) {
+            warnOfUnreadable(e);
             return List.of();
         }
+    }
+
+    /** The key of the run whose status is in one of {@link #files}. */
+    static String runKeyOf(Remote.Entry file) {
+        return STATUS_KEY.matcher(file.key()).replaceFirst("$1");
+    }
+
+    /** Reads one of {@link #files}. */
+    Optional<RunStatus> readOrWarn(Remote.Entry entry) {
+        return store.file(entry.key()).flatMap(file -> {
+            store.mirror().pull(file, file::equals);
+            try {
+                return Disk.readJson(file, RunStatus.class);
+            } catch (Refused e) {
+                warnOfUnreadable(e);
+                return Optional.empty();
+            }
+        });
+    }
+
+    private static void warnOfUnreadable(Refused failure) {
+        LoggerFactory.getLogger(SavedRuns.class).warn("the list leaves out a run: {}", failure.getMessage());
     }
 
     private static List<RunStatus> readAll(Path idFolder) {

@@ -68,6 +68,13 @@ public final class Store {
         return address.kind() != StoreAddress.Kind.FOLDER;
     }
 
+    /** The job namespace whose part of a worker's store this is, if it is one. */
+    public Optional<String> servedNamespace() {
+        return address.kind() == StoreAddress.Kind.SERVED
+                ? Optional.of(address.text().substring(IN_CLUSTER.length()))
+                : Optional.empty();
+    }
+
     public Mirror mirror() {
         return new Mirror(this, remote);
     }

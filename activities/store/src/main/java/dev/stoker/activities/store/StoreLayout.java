@@ -102,6 +102,11 @@ public record StoreLayout(Path root) {
         return logs(attempt).resolve("progress.json");
     }
 
+    /** Holds the index of saved runs, which {@link IndexLayout} describes. */
+    public Path index() {
+        return root.resolve("index");
+    }
+
     public Path usage() {
         return root.resolve("usage");
     }

@@ -9,17 +9,23 @@ import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.RunSummary;
 import dev.stoker.client.pipelines.DeployedPipeline;
 import dev.stoker.client.runs.RunQuery;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.run.Phase;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(description = "Lists runs, the newest first.")
 public final class ListCommand implements Callable<Integer> {
+    private static final int MAX_PARAMS_WIDTH = 80;
+
     private final CliContext cli;
 
     @Option(names = "--pipeline", paramLabel = "NAME", description = "Only this pipeline's runs.")
@@ -63,10 +69,17 @@ public final class ListCommand implements Callable<Integer> {
             cli.json(Map.of("runs", runs));
             return;
         }
-        Table table = new Table("ID", "PIPELINE", "PHASE", "STARTED", "TOOK");
+        Table table = new Table("ID", "PIPELINE", "PHASE", "STARTED", "TOOK", "DATE", "PARAMS");
         for (RunSummary run : runs) {
             String took = RunView.took(run.startedAt(), run.endedAt(), Instant.now());
-            table.row(run.id(), run.pipeline(), run.phase().name(), RunView.time(run.startedAt()), took);
+            table.row(
+                    run.id(),
+                    run.pipeline(),
+                    run.phase().name(),
+                    RunView.time(run.startedAt()),
+                    took,
+                    Objects.toString(run.date(), "?"),
+                    params(run));
         }
         table.lines().forEach(cli::print);
         // These go to stderr rather than into the table, because scripts read its columns.
@@ -75,6 +88,17 @@ public final class ListCommand implements Callable<Integer> {
                 cli.note(run.id() + " is stuck: " + run.stuck());
             }
         }
+    }
+
+    private static String params(RunSummary run) {
+        if (run.params() == null) {
+            return "?";
+        }
+        return Texts.cut(
+                run.params().entrySet().stream()
+                        .map(param -> param.getKey() + "=" + Values.text(Values.normalize(param.getValue())))
+                        .collect(Collectors.joining(" ")),
+                MAX_PARAMS_WIDTH);
     }
 
     private void printPipelines(List<DeployedPipeline> pipelines) {

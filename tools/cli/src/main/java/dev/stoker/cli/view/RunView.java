@@ -76,7 +76,9 @@ public final class RunView {
         if (run.on() == null) {
             return header;
         }
-        return header + "  " + run.on() + (run.namespace() == null ? "" : "/" + run.namespace());
+        return header + "  " + run.on() + (run.namespace() == null ? "" : "/" + run.namespace())
+                + (run.date() == null ? "" : "  for " + run.date())
+                + (run.version() == null ? "" : "  version " + run.version());
     }
 
     public static String counts(RunStatus run) {

@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoker.activities.store.Store;
 import dev.stoker.client.records.RunRecord;
 import dev.stoker.definitions.Json;
+import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.state.RunRef;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -15,6 +18,20 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class RunViewTest {
+    @Test
+    void theHeaderHasTheDateAndTheVersionOfARunThatHasThem() {
+        RunStatus run = RunStatus.builder(new RunRef("r", "key", "p", "local", null), Phase.Running)
+                .build();
+        assertThat(RunView.header(run, Instant.EPOCH)).endsWith("local");
+        assertThat(RunView.header(
+                        run.toBuilder()
+                                .forTime(LocalDate.EPOCH, Instant.EPOCH)
+                                .version("3")
+                                .build(),
+                        Instant.EPOCH))
+                .endsWith("local  for 1970-01-01  version 3");
+    }
+
     @Test
     void rowsThatSayTheSameAreCountedAndOneThatDiffersIsShown(@TempDir Path folder) {
         List<Map<String, String>> steps = IntStream.range(0, 900)
