@@ -1,5 +1,6 @@
 package dev.stoker.worker;
 
+import dev.stoker.activities.calendar.FileWaits;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.activities.kubeapi.KubeContext;
@@ -16,9 +17,12 @@ public final class EmbeddedWorker implements AutoCloseable {
 
     private EmbeddedWorker(
             Map<String, String> env, TemporalConnection temporal, String queue, Optional<KubeContext> cluster) {
-        WorkerSettings settings = WorkerSettings.fromEnvironment(env);
+
         RunnerSelection runners =
                 new RunnerSelection(cluster, Policy.fromEnvironment(env, Policy.OPEN), cluster.isEmpty());
+        // This worker acts with its user's own rights.
+        WorkerSettings settings = WorkerSettings.fromEnvironment(env)
+                .withFileWaits(new FileWaits(runners.policy().waitPlaces(), true, env));
         this.queue = queue;
         this.worker = new StokerWorker(temporal, queue, runners.create(env, settings.store(), temporal), settings);
     }

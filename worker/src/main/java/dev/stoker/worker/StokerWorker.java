@@ -28,6 +28,7 @@ public final class StokerWorker implements AutoCloseable {
     private final StepActivitiesImpl steps;
     private final Sweeper sweeper;
     private final StorePruner pruner;
+    private final CalendarWiring calendar;
     private final List<Runner> runners;
     private final WorkerSettings settings;
 
@@ -50,6 +51,7 @@ public final class StokerWorker implements AutoCloseable {
                 Threads.scheduler("sweeper", 1));
         this.pruner = StorePruner.of(store, settings.retention(), temporal, clock);
         this.steps = new StepActivitiesImpl(client, guarded, store, settings.telemetry(), sweeper::sweepSoon);
+        this.calendar = new CalendarWiring(temporal, taskQueue, guarded, settings, clock);
         this.factory = WorkerFactory.newInstance(client);
         Worker worker = factory.newWorker(
                 taskQueue,
@@ -63,13 +65,16 @@ public final class StokerWorker implements AutoCloseable {
                         .setMaxConcurrentLocalActivityExecutionSize(16)
                         .build());
         worker.registerWorkflowImplementationTypes(PipelineRun.class);
+        calendar.workflows().forEach(worker::registerWorkflowImplementationTypes);
+        calendar.activities().forEach(worker::registerActivitiesImplementations);
         worker.registerActivitiesImplementations(
                 steps,
-                new RunActivitiesImpl(client, guarded, store, settings.telemetry(), searchable),
+                new RunActivitiesImpl(client, guarded, store, settings.telemetry(), calendar.origins(), searchable),
                 new NoticeActivitiesImpl(guarded, settings.notifyHosts()));
         factory.start();
         sweeper.start();
         pruner.start();
+        calendar.start();
     }
 
     /** Removes what closed runs have left, and waits for that. */
@@ -83,6 +88,7 @@ public final class StokerWorker implements AutoCloseable {
 
         sweeper.close();
         pruner.close();
+        calendar.close();
         steps.close();
         runners.forEach(Runner::close);
         settings.close();

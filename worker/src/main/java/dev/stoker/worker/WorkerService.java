@@ -6,6 +6,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.calendar.FileWaits;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.activities.kubeapi.KubeContext;
@@ -91,7 +92,8 @@ public final class WorkerService {
     }
 
     private void work(TemporalConnection temporal, Runnable onReady, CompletableFuture<?> stop) {
-        WorkerSettings settings = WorkerSettings.fromEnvironment(env);
+        WorkerSettings settings = WorkerSettings.fromEnvironment(env)
+                .withFileWaits(new FileWaits(selection.policy().waitPlaces(), selection.local(), env));
         List<Runner> runners = selection.create(env, settings.store(), temporal);
         if (runners.isEmpty()) {
             throw new BadValue("with no kubeconfig and no local steps, this worker could run nothing");

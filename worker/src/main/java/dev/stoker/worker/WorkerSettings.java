@@ -1,6 +1,7 @@
 package dev.stoker.worker;
 
 import dev.stoker.activities.Telemetry;
+import dev.stoker.activities.calendar.FileWaits;
 import dev.stoker.activities.kubeapi.ServedStore;
 import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.store.Store;
@@ -21,8 +22,23 @@ public record WorkerSettings(
         Optional<Retention> retention,
         Telemetry telemetry,
         List<String> notifyHosts,
-        boolean searchAttributes)
+        boolean searchAttributes,
+        FileWaits fileWaits)
         implements AutoCloseable {
+    /** Its steps may wait for no file. */
+    public WorkerSettings(
+            Store store,
+            Optional<Retention> retention,
+            Telemetry telemetry,
+            List<String> notifyHosts,
+            boolean searchAttributes) {
+        this(store, retention, telemetry, notifyHosts, searchAttributes, new FileWaits(List.of(), false, Map.of()));
+    }
+
+    WorkerSettings withFileWaits(FileWaits allowed) {
+        return new WorkerSettings(store, retention, telemetry, notifyHosts, searchAttributes, allowed);
+    }
+
     /** Throws {@link BadValue}, naming the variable that is wrong. */
     public static WorkerSettings fromEnvironment(Map<String, String> env) {
         Optional<Retention> retention = Retention.fromEnvironment(env);
@@ -45,5 +61,6 @@ public record WorkerSettings(
     @Override
     public void close() {
         telemetry.close();
+        fileWaits.close();
     }
 }

@@ -18,6 +18,7 @@ import io.temporal.workflow.Promise;
 import io.temporal.workflow.Workflow;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -82,6 +83,14 @@ final class Notices {
         Notice notice = notice(Notify.FAILURE, run, Phase.Failed, status.cause(), message, status.startedAt());
         post(run, webhooks, notice, warning -> Workflow.getLogger(Notices.class).warn("{}: {}", run.id(), warning))
                 .forEach(Promise::get);
+    }
+
+    /** Waits until that is done, and returns what went wrong. */
+    static List<String> sendLate(RunRef run, List<Notify> webhooks, Phase phase, String message) {
+        List<String> failures = new ArrayList<>();
+        post(run, webhooks, notice(Notify.LATE, run, phase, null, message, null), failures::add)
+                .forEach(Promise::get);
+        return failures;
     }
 
     private static Notice notice(

@@ -6,6 +6,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.days.RunOrigins;
 import dev.stoker.activities.executions.ClosedRuns;
 import dev.stoker.activities.executions.InputDecoder;
 import dev.stoker.activities.executions.WorkflowInput;
@@ -24,11 +25,13 @@ import dev.stoker.definitions.model.Notify;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.RunActivities;
+import dev.stoker.workflows.api.Rerun;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.engine.Resumption;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.Setup;
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Trace;
 import io.grpc.Status;
@@ -65,10 +68,17 @@ public final class RunActivitiesImpl implements RunActivities {
     private final ShippedFiles files;
     private final IndexWriter index;
     private final Telemetry telemetry;
+    private final RunOrigins origins;
     private final boolean searchable;
 
     public RunActivitiesImpl(
-            WorkflowClient client, Runners runners, Store store, Telemetry telemetry, boolean searchable) {
+            WorkflowClient client,
+            Runners runners,
+            Store store,
+            Telemetry telemetry,
+            RunOrigins origins,
+            boolean searchable) {
+        this.origins = origins;
         this.telemetry = telemetry;
         this.searchable = searchable;
         this.runners = runners;
@@ -129,7 +139,13 @@ public final class RunActivitiesImpl implements RunActivities {
                 runner.name(),
                 runner.namespace(options.namespace()));
         Trace trace = telemetry.trace(options.traceparent(), start.execution());
-        return new RunState(setup(loaded, run, options.params(), start.time(), start.execution(), trace));
+        RunOrigins.Placed placed = origins.ofNewRun(loaded.definition().pipeline(), run, options, start);
+        RunState state = new RunState(
+                setup(loaded, run, options.params(), placed.time(), start.execution(), trace, placed.origin()));
+        if (placed.warning() != null) {
+            state.warn(placed.warning());
+        }
+        return state;
     }
 
     /** Empty unless this execution is a rerun, and an earlier one got as far as loading. */
@@ -159,7 +175,12 @@ public final class RunActivitiesImpl implements RunActivities {
         Map<String, Object> given = previous.givenWith(loaded.definition(), options.params());
         String source = definition != null ? start.execution() : previous.source();
         Trace trace = telemetry.trace(options.traceparent(), start.execution());
-        Setup setup = setup(loaded, run, given, previous.time(), source, trace);
+        Origin origin = origins.ofRerun(
+                previous,
+                loaded.definition().pipeline(),
+                definition == null ? null : options,
+                start.reruns().stream().anyMatch(Rerun::all));
+        Setup setup = setup(loaded, run, given, previous.time(), source, trace, origin);
         boolean hasWorkspace = previous.definition().workspace().isPresent() && runner.hasWorkspace(run);
         return Resumption.of(last, setup, start.reruns(), loaded.contents(), hasWorkspace, Instant.now());
     }
@@ -174,7 +195,13 @@ public final class RunActivitiesImpl implements RunActivities {
     }
 
     private Setup setup(
-            Loaded loaded, RunRef run, Map<String, Object> given, Instant time, String source, @Nullable Trace trace) {
+            Loaded loaded,
+            RunRef run,
+            Map<String, Object> given,
+            Instant time,
+            String source,
+            @Nullable Trace trace,
+            Origin origin) {
         Definition definition = loaded.definition();
         files.keep(loaded);
         String workspace =
@@ -182,7 +209,8 @@ public final class RunActivitiesImpl implements RunActivities {
         Map<String, Object> present = new LinkedHashMap<>(given);
         present.values().removeIf(Objects::isNull);
         RunFacts facts = new RunFacts(
-                run.id(), run.pipeline(), time, definition.pipeline().zone(), run.on(), workspace);
+                        run.id(), run.pipeline(), time, definition.pipeline().zone(), run.on(), workspace)
+                .withEvents(definition, origin.events());
         return new Setup(
                 run,
                 definition,
@@ -193,7 +221,8 @@ public final class RunActivitiesImpl implements RunActivities {
                 source,
                 workspace,
                 trace,
-                searchable);
+                searchable,
+                origin);
     }
 
     @Override

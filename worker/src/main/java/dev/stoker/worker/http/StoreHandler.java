@@ -9,6 +9,7 @@ import com.sun.net.httpserver.HttpHandler;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.access.NamespaceShares;
+import dev.stoker.activities.calendar.CalendarShares;
 import dev.stoker.activities.kubeapi.StoreAccess;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.ShippedFiles;
@@ -86,7 +87,7 @@ final class StoreHandler implements HttpHandler {
 
     private void serve(HttpExchange exchange, String namespace) throws IOException {
         String key = exchange.getRequestURI().getPath().substring(StoreAccess.PATH.length());
-        Predicate<String> shared = new NamespaceShares(store).of(namespace);
+        Predicate<String> shared = new NamespaceShares(store).of(namespace).or(new CalendarShares(store, namespace));
         if (exchange.getRequestMethod().equals("PUT")) {
             put(exchange, key);
         } else if (key.isEmpty()) {

@@ -289,8 +289,9 @@ public final class CalendarView {
         if (last == null || slot.time().isAfter(now)) {
             return null;
         }
-        if (last.settings().trigger() != null) {
-            List<String> lacking = new TriggerInputs(this, calendar.events(), last)
+        Trigger trigger = last.settings().trigger();
+        if (trigger != null) {
+            List<String> lacking = new TriggerInputs(this, calendar.events(), last.scope(), trigger)
                     .find(Map.of(Event.DATE, slot.date().toString()))
                     .lacking();
             return lacking.isEmpty() ? null : "its trigger lacks " + String.join(", ", lacking);

@@ -30,25 +30,25 @@ public final class TriggerInputs {
      * @param events the newest of each name
      * @param lacking the names of the events or pipelines that have not come
      */
-    public record Joined(Map<String, Event> events, List<Upstream> upstream, List<String> lacking) {}
+    public record Joined(Map<String, Event> events, List<Upstream> upstream, List<String> lacking) {
+        /** When the last of them came. */
+        public Instant at() {
+            return Collections.max(upstream.stream().map(Upstream::at).toList());
+        }
+    }
 
     /** Stands for the values of an event that has none, since a slot with no key is a whole day's. */
     private static final Map<String, String> NO_VALUES = Map.of("-", "event");
 
     private final CalendarView view;
     private final EventRecords events;
-    private final Deployment deployment;
+    private final String scope;
     private final Trigger trigger;
 
-    public TriggerInputs(CalendarView view, EventRecords events, Deployment deployment) {
-        this(view, events, deployment, requireNonNull(deployment.settings().trigger()));
-    }
-
-    /** For a run whose own definition has the trigger. */
-    public TriggerInputs(CalendarView view, EventRecords events, Deployment deployment, Trigger trigger) {
+    public TriggerInputs(CalendarView view, EventRecords events, String scope, Trigger trigger) {
         this.view = view;
         this.events = events;
-        this.deployment = deployment;
+        this.scope = scope;
         this.trigger = trigger;
     }
 
@@ -74,24 +74,27 @@ public final class TriggerInputs {
         for (String name : trigger.events()) {
             // With no 'by', each distinct event is a key, so one with further values is another's.
             Optional<Event> event = events.newestAfter(
-                            deployment.scope(),
+                            scope,
                             name,
                             match,
                             Instant.EPOCH,
                             each -> !trigger.by().isEmpty() || each.values().equals(match))
-                    .or(() ->
-                            trigger.by().isEmpty() ? events.newest(deployment.scope(), name, match) : Optional.empty());
+                    .or(() -> trigger.by().isEmpty() ? events.newest(scope, name, match) : Optional.empty());
             event.ifPresentOrElse(
                     each -> {
                         found.put(name, each);
                         upstream.add(Upstream.of(each, match));
                     },
-                    () -> lacking.add(name));
+                    () -> {
+                        // A run that was started by hand ahead of the event becomes stale when the event comes.
+                        upstream.add(new Upstream(null, null, name, match, Instant.EPOCH, null));
+                        lacking.add(name);
+                    });
         }
         for (String pipeline : trigger.pipelines()) {
             PipelineDay day = new PipelineDay(pipeline, LocalDate.parse(requireNonNull(key.get(Event.DATE))));
             Optional<Instant> succeededAt = view.succeededAt(day);
-            // A run that was started by hand ahead of the day becomes stale when the day succeeds.
+
             upstream.add(Upstream.of(day, null, succeededAt.orElse(Instant.EPOCH)));
             if (succeededAt.isEmpty()) {
                 lacking.add(pipeline);
@@ -101,18 +104,15 @@ public final class TriggerInputs {
     }
 
     /** The slot of a key that is complete. Without a date among the values, it is for the time when the last event came. */
-    public Slot slot(Map<String, String> key, Joined joined) {
+    public static Slot slot(String pipeline, Map<String, String> key, Joined joined) {
         Instant time = Stream.concat(
                         Stream.of(key), joined.events().values().stream().map(Event::values))
                 .map(values -> values.get(Event.DATE))
                 .filter(Objects::nonNull)
                 .findFirst()
                 .map(date -> LocalDate.parse(date).atStartOfDay(ZoneOffset.UTC).toInstant())
-                .orElseGet(() -> Collections.max(
-                                joined.upstream().stream().map(Upstream::at).toList())
-                        .truncatedTo(ChronoUnit.SECONDS));
+                .orElseGet(() -> joined.at().truncatedTo(ChronoUnit.SECONDS));
         boolean isOnlyDate = key.keySet().equals(Set.of(Event.DATE));
-        return new Slot(
-                deployment.pipeline(), LocalDate.ofInstant(time, ZoneOffset.UTC), time, isOnlyDate ? Map.of() : key);
+        return new Slot(pipeline, LocalDate.ofInstant(time, ZoneOffset.UTC), time, isOnlyDate ? Map.of() : key);
     }
 }

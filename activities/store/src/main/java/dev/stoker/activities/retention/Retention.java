@@ -1,5 +1,6 @@
 package dev.stoker.activities.retention;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.Refused;
@@ -18,6 +19,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,6 +36,11 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     private static final Duration COPIES = Duration.ofDays(7);
     /** For the part of a large file that a process left when it was killed. */
     private static final Duration PARTIAL_FILES = Duration.ofDays(7);
+
+    /** The calendar's deploys and versions are not among these, and are kept for good. */
+    private static final List<String> CALENDAR_KINDS = List.of("days", "readers", "events", "fired", "late");
+
+    private static final Duration WAIT_NOTES = Duration.ofDays(1);
 
     /** What the variables set, if either does. Throws {@link BadValue}. */
     public static Optional<Retention> fromEnvironment(Map<String, String> env) {
@@ -59,23 +66,24 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     /** Deletes each file that has not changed for as long as its kind is kept. Shipped files have {@link ShippedRetention}. */
     public static void prune(Store store, Optional<Retention> configured, Instant now) throws IOException {
         Path file = store.layout().retention();
-        store.mirror().pull(file);
-        Retention stored = stored(file, configured);
-        Duration logs = configured.map(Retention::logs).orElse(requireNonNullElse(stored.logs, DEFAULT_LOGS));
-        Duration usage = configured.map(Retention::usage).orElse(requireNonNullElse(stored.usage, DEFAULT_USAGE));
+        Retention inForce = inForce(store, configured);
+        Duration logs = requireNonNull(inForce.logs);
+        Duration usage = requireNonNull(inForce.usage);
         if (configured.isPresent()) {
-            store.writeJson(file, new Retention(logs, usage));
+            store.writeJson(file, inForce);
             store.mirror().push(file);
         }
         Remote remote = store.mirror().remote();
-        Map<Path, Duration> kinds = Map.of(
-                store.runs(), logs, store.events(), logs, store.usage(), usage, store.shares(), logs.plus(usage));
+        Map<Path, Duration> kinds = new HashMap<>(Map.of(
+                store.runs(), logs, store.events(), logs, store.usage(), usage, store.shares(), logs.plus(usage)));
+        CALENDAR_KINDS.forEach(kind -> kinds.put(store.layout().calendar(kind), inForce.longer()));
+        kinds.put(store.layout().calendar("waits"), WAIT_NOTES);
         for (Map.Entry<Path, Duration> kind : kinds.entrySet()) {
             Instant cutoff = now.minus(kind.getValue());
             pruneFolder(
                     kind.getKey(), remote == null ? cutoff : Collections.max(List.of(cutoff, now.minus(COPIES))), true);
             if (remote != null) {
-                for (Remote.Entry entry : remote.list(kind.getKey().getFileName() + "/")) {
+                for (Remote.Entry entry : remote.list(store.layout().keyOf(kind.getKey()) + "/")) {
                     if (entry.changedAt().isBefore(cutoff)) {
                         remote.delete(entry.key());
                     }
@@ -89,6 +97,24 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
         } else {
             prunePartialFiles(store.files(), now.minus(PARTIAL_FILES));
         }
+    }
+
+    /** How long the calendar keeps its entries and events. */
+    public static Duration ofCalendar(Store store, Optional<Retention> configured) {
+        return inForce(store, configured).longer();
+    }
+
+    private Duration longer() {
+        return Collections.max(List.of(requireNonNull(logs), requireNonNull(usage)));
+    }
+
+    private static Retention inForce(Store store, Optional<Retention> configured) {
+        Path file = store.layout().retention();
+        store.mirror().pull(file);
+        Retention stored = stored(file, configured);
+        return new Retention(
+                configured.map(Retention::logs).orElse(requireNonNullElse(stored.logs, DEFAULT_LOGS)),
+                configured.map(Retention::usage).orElse(requireNonNullElse(stored.usage, DEFAULT_USAGE)));
     }
 
     private static void prunePartialFiles(Path folder, Instant cutoff) throws IOException {

@@ -71,7 +71,7 @@ final class S3Remote implements Remote {
         return variable("AWS_ENDPOINT_URL_S3").or(() -> variable("AWS_ENDPOINT_URL"));
     }
 
-    private synchronized S3Client client() {
+    synchronized S3Client client() {
         if (client == null) {
             // Many servers other than Amazon's refuse the SDK's newer checksums.
             S3ClientBuilder builder = S3Client.builder()
@@ -122,7 +122,7 @@ final class S3Remote implements Remote {
         }
     }
 
-    private static boolean isTransient(AwsServiceException failure) {
+    static boolean isTransient(AwsServiceException failure) {
         int status = failure.statusCode();
         AwsErrorDetails details = failure.awsErrorDetails();
         return (status >= 500 && status != 501)

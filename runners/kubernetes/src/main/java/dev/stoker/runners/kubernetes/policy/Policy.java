@@ -34,7 +34,8 @@ public record Policy(
         @Field("") List<String> hostPaths,
         @Field(value = "", fallback = "false") boolean privileged,
         @Field(value = "", fallback = "false") boolean hostNamespaces,
-        @Field("") @Nullable Boolean localSteps) {
+        @Field("") @Nullable Boolean localSteps,
+        @Field("") List<String> waitPlaces) {
 
     /** For a worker, which acts for others. */
     public static final Policy DEFAULT = withoutLimits(false);
@@ -60,7 +61,8 @@ public record Policy(
                 hostPaths,
                 /* privileged= */ trusted,
                 /* hostNamespaces= */ trusted,
-                localSteps);
+                localSteps,
+                /* waitPlaces= */ List.of());
     }
 
     /** The file that {@code STOKER_POLICY} names. Throws {@link InvalidDefinition}. */

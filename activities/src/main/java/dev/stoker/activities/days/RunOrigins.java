@@ -1,0 +1,152 @@
+package dev.stoker.activities.days;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.calendar.CalendarView;
+import dev.stoker.activities.calendar.DeployHistory;
+import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.activities.calendar.EventRecords;
+import dev.stoker.activities.calendar.RunTimes;
+import dev.stoker.activities.calendar.TriggerInputs;
+import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.Trigger;
+import dev.stoker.workflows.RunActivities;
+import dev.stoker.workflows.api.RunOptions;
+import dev.stoker.workflows.engine.state.Setup;
+import dev.stoker.workflows.state.Event;
+import dev.stoker.workflows.state.Origin;
+import dev.stoker.workflows.state.RunRef;
+import dev.stoker.workflows.state.Slot;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Decides, as a run loads, which time it is for and whether it counts in the calendar. */
+public record RunOrigins(CalendarStore calendar, DeploymentSync sync) {
+    private static final Logger LOG = LoggerFactory.getLogger(RunOrigins.class);
+
+    /** {@code warning} says why a run for a deployed pipeline's day does not count. */
+    public record Placed(
+            Instant time, Origin origin, @Nullable String warning) {}
+
+    /** Throws {@link BadValue} for a wrong date. */
+    public Placed ofNewRun(Pipeline pipeline, RunRef run, RunOptions options, RunActivities.Start start) {
+        Slot scheduled = Slot.of(pipeline.name(), start.time(), pipeline.zone());
+        if (start.scheduled() && scheduled.runId().equals(run.id())) {
+            syncIfPossible(pipeline.name(), options.version());
+            return new Placed(start.time(), new Origin(scheduled, options.version(), Map.of(), List.of()), null);
+        }
+        if (options.date() == null && options.time() == null) {
+            return new Placed(start.time(), new Origin(null, options.version(), Map.of(), List.of()), null);
+        }
+        if (options.date() != null && options.time() != null) {
+            throw new BadValue("the options give 'date' or 'time', not both");
+        }
+        Deployment deployment = deployment(pipeline.name(), options.version()).orElse(null);
+        String difference = deployment == null ? null : difference(deployment, run, options);
+        boolean counts = deployment != null && difference == null;
+        CalendarView view = calendar.view(start.time());
+        String given = options.time() != null ? options.time().toString() : requireNonNull(options.date());
+        Instant time = RunTimes.resolve(given, pipeline, counts ? view : null);
+        Slot slot = new Slot(pipeline.name(), LocalDate.ofInstant(time, pipeline.zone()), time, options.key());
+        Origin origin = withTriggerInputs(
+                new Origin(counts ? slot : null, options.version(), Map.of(), List.of()), pipeline, run, slot);
+        return new Placed(
+                time,
+                origin,
+                difference == null
+                        ? null
+                        : "this run does not count in the calendar, since " + pipeline.name()
+                                + " is deployed with another " + difference);
+    }
+
+    /**
+     * A rerun keeps its slot.
+     *
+     * @param corrected the options of a rerun that was given a definition, or else null
+     * @param inFull whether every step runs again, and so may take its trigger's newest inputs
+     */
+    public Origin ofRerun(Setup previous, Pipeline pipeline, @Nullable RunOptions corrected, boolean inFull) {
+        Origin last = previous.origin() != null ? previous.origin() : ofEarlierRelease(previous);
+        Origin origin = new Origin(
+                last.slot(), corrected == null ? last.version() : corrected.version(), last.events(), last.upstream());
+        return inFull && last.slot() != null
+                ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
+                : origin;
+    }
+
+    /** Before there was a calendar, only its id showed that a run was a scheduled one. */
+    private static Origin ofEarlierRelease(Setup setup) {
+        Slot slot = Slot.of(
+                setup.run().pipeline(),
+                setup.time(),
+                setup.definition().pipeline().zone());
+        return slot.runId().equals(setup.run().id()) ? new Origin(slot, null, Map.of(), List.of()) : Origin.NONE;
+    }
+
+    private Origin withTriggerInputs(Origin origin, Pipeline pipeline, RunRef run, Slot slot) {
+        Trigger trigger = pipeline.trigger();
+        if (trigger == null) {
+            return origin;
+        }
+        Map<String, String> key = trigger.pipelines().isEmpty()
+                ? TriggerInputs.keyOf(slot)
+                : Map.of(Event.DATE, slot.date().toString());
+        TriggerInputs.Joined joined = new TriggerInputs(
+                        calendar.view(Instant.now()), calendar.events(), EventRecords.scopeOf(run.namespace()), trigger)
+                .find(key);
+        Map<String, Map<String, String>> events = new TreeMap<>();
+        joined.events().forEach((name, event) -> events.put(name, event.values()));
+        return new Origin(origin.slot(), origin.version(), events, joined.upstream());
+    }
+
+    /** A run of the last version counts even if the pipeline was undeployed just after the run was started. */
+    private Optional<Deployment> deployment(String pipeline, @Nullable String version) {
+        Optional<Deployment> known = calendar.deployments()
+                .history(pipeline)
+                .map(DeployHistory::last)
+                .filter(last -> last.release().version().equals(version));
+        if (known.isPresent()) {
+            return known;
+        }
+        sync.one(pipeline);
+        return calendar.deployments().current(pipeline);
+    }
+
+    /** A trial run somewhere else must not pass for the day's real one. */
+    private @Nullable String difference(Deployment deployment, RunRef run, RunOptions options) {
+        if (!deployment.settings().on().equals(run.on())) {
+            return "runner";
+        } else if (!Objects.equals(deployment.settings().namespace(), run.namespace())) {
+            return "namespace";
+        }
+        return Objects.equals(calendar.versions().of(deployment).options().profile(), options.profile())
+                ? null
+                : "profile";
+    }
+
+    /** A scheduled run must start even while the store is down. */
+    private void syncIfPossible(String pipeline, @Nullable String version) {
+        try {
+            if (calendar.deployments()
+                    .current(pipeline)
+                    .filter(known ->
+                            version == null || version.equals(known.release().version()))
+                    .isEmpty()) {
+                sync.one(pipeline);
+            }
+        } catch (RuntimeException e) {
+            LOG.warn("cannot record how {} is deployed: {}", pipeline, Texts.reason(e));
+        }
+    }
+}

@@ -1,0 +1,166 @@
+package dev.stoker.activities.days;
+
+import com.google.common.collect.Lists;
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.calendar.CalendarView;
+import dev.stoker.activities.calendar.DeployHistory;
+import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.activities.calendar.EventRecords;
+import dev.stoker.activities.calendar.TriggerInputs;
+import dev.stoker.definitions.Json;
+import dev.stoker.definitions.model.Trigger;
+import dev.stoker.workflows.state.DayEntry;
+import dev.stoker.workflows.state.DayState;
+import dev.stoker.workflows.state.Event;
+import dev.stoker.workflows.state.Slot;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * Starts one run for each complete key of each trigger. Each event is stored before the others are looked for, so of two that come
+ * at once at least one sees both. The run's id makes a second start fail, and a marker outlasts Temporal's memory of that id.
+ */
+public final class Triggers {
+    /** Starts a slot's run unless Temporal knows its id. */
+    public interface Starter {
+        void start(Deployment deployment, Slot slot);
+    }
+
+    private final CalendarStore calendar;
+    private final String installation;
+    private final DeploymentSync sync;
+    private final Starter starter;
+    private final Clock clock;
+
+    public Triggers(CalendarStore calendar, String installation, DeploymentSync sync, Starter starter, Clock clock) {
+        this.calendar = calendar;
+        this.installation = installation;
+        this.sync = sync;
+        this.starter = starter;
+        this.clock = clock;
+    }
+
+    /** For events that are in the store. Returns warnings for whoever emitted them. */
+    List<String> eventsCame(String scope, List<Event> events) {
+        Set<String> warnings = new LinkedHashSet<>();
+        for (Deployment deployment : calendar.deployments().current()) {
+            Trigger trigger = deployment.settings().trigger();
+            if (trigger == null || !deployment.installation().equals(installation)) {
+                continue;
+            }
+            for (Event event : events) {
+                if (!names(deployment, trigger, scope).contains(event.name())) {
+                    continue;
+                }
+                Optional<Map<String, String>> key = TriggerInputs.keyOf(trigger, event);
+                if (key.isEmpty()) {
+                    warnings.add("the event " + event.name() + " cannot trigger " + deployment.pipeline()
+                            + ", which joins by " + String.join(", ", trigger.by()) + ": it lacks a value");
+                }
+                try {
+                    key.ifPresent(values -> fire(deployment.pipeline(), values));
+                } catch (Refused e) {
+                    // One broken pipeline must not hold up the emitter, or the other triggers. The reconciler keeps
+                    // trying.
+                    warnings.add(deployment.pipeline() + " could not be triggered yet: " + e.getMessage());
+                }
+            }
+        }
+        return List.copyOf(warnings);
+    }
+
+    /** Fires for what came since a time, and for all that came during a pause which has ended since. */
+    public void catchUp(Deployment deployment, Instant since) {
+        Trigger trigger = deployment.settings().trigger();
+        if (trigger == null) {
+            return;
+        }
+        DeployHistory history =
+                calendar.deployments().history(deployment.pipeline()).orElseThrow();
+        Instant from = since;
+        for (Deployment change : Lists.reverse(history.changes())) {
+            if (deployment.pause() == null && change.at().isBefore(from)) {
+                if (change.pause() == null) {
+                    break;
+                }
+                from = change.at();
+            }
+        }
+        from = Collections.max(List.of(from, triggeredSince(history)));
+        Set<Map<String, String>> keys = new LinkedHashSet<>();
+        String scope = trigger.events().isEmpty() ? EventRecords.DAYS : deployment.scope();
+        for (String name : names(deployment, trigger, scope)) {
+            calendar.events()
+                    .between(scope, name, from, clock.instant())
+                    .forEach(event -> TriggerInputs.keyOf(trigger, event).ifPresent(keys::add));
+        }
+        keys.forEach(key -> fire(deployment.pipeline(), key));
+    }
+
+    private static List<String> names(Deployment deployment, Trigger trigger, String scope) {
+        if (scope.equals(EventRecords.DAYS)) {
+            return trigger.pipelines();
+        }
+        return scope.equals(deployment.scope()) ? trigger.events() : List.of();
+    }
+
+    private static Instant triggeredSince(DeployHistory history) {
+        return history.since(change -> change.settings().trigger() != null)
+                .orElse(history.last().at());
+    }
+
+    private void fire(String pipeline, Map<String, String> key) {
+        String marker = Json.write(new TreeMap<>(key));
+        if (calendar.fired().has(pipeline, marker)) {
+            return;
+        }
+        CalendarView view = calendar.view(clock.instant());
+        DeployHistory history = view.history(pipeline).orElseThrow();
+        Trigger trigger = history.last().settings().trigger();
+        if (trigger == null) {
+            return;
+        }
+        TriggerInputs.Joined joined =
+                new TriggerInputs(view, calendar.events(), history.last().scope(), trigger).find(key);
+        if (!joined.lacking().isEmpty()
+                || joined.at().isBefore(triggeredSince(history).truncatedTo(ChronoUnit.MILLIS))) {
+            return;
+        }
+        Slot slot = TriggerInputs.slot(pipeline, key, joined);
+        Optional<DayEntry> last = calendar.days().latest(slot);
+        if (last.map(DayEntry::run).isEmpty()) {
+            if (last.isPresent() && history.last().pause() != null) {
+                return;
+            }
+            sync.one(pipeline);
+            Deployment deployment = calendar.deployments()
+                    .current(pipeline)
+                    .filter(now -> trigger.equals(now.settings().trigger()))
+                    .orElse(null);
+            if (deployment == null) {
+                return;
+            }
+            if (deployment.pause() != null) {
+                calendar.days()
+                        .add(DayEntry.of(
+                                slot,
+                                DayState.Skipped,
+                                clock.instant(),
+                                null,
+                                deployment.pause() + "; it runs when resumed"));
+                return;
+            }
+            starter.start(deployment, slot);
+        }
+        calendar.fired().add(pipeline, marker);
+    }
+}
