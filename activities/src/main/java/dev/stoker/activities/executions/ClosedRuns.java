@@ -43,8 +43,14 @@ public final class ClosedRuns {
 
     /** Saves what a rerun will need. A run that has outlasted its input is saved without it. */
     public void save(SavedState closed) throws IOException {
-        archive.save(closed);
-        Setup setup = closed.state().setup;
+        try {
+            archive.save(closed);
+        } finally {
+            saveInput(closed.state().setup);
+        }
+    }
+
+    private void saveInput(Setup setup) throws IOException {
         WorkflowInput given;
         try {
             given = inputs.read(setup.run().id(), setup.source());

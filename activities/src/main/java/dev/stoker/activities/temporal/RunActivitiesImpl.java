@@ -262,8 +262,12 @@ public final class RunActivitiesImpl implements RunActivities {
             telemetry.runEnded(status, state.setup.trace());
         }
         try {
-            saved.publish(status);
-            closedRuns.save(new SavedState(activity.getWorkflowRunId(), activity.getActivityTaskQueue(), state));
+            try {
+                saved.publish(status);
+            } finally {
+                // While a remote is down, each file is still written here and uploaded in the background.
+                closedRuns.save(new SavedState(activity.getWorkflowRunId(), activity.getActivityTaskQueue(), state));
+            }
         } catch (IOException | Refused e) {
             throw ApplicationFailure.newNonRetryableFailure(Texts.reason(e), "Store");
         }
