@@ -64,7 +64,9 @@ public record RunInput(Pipeline pipeline, String text, RunOptions options) {
         return new RunInput(pipeline, text, options.traced(traceparent));
     }
 
-    public boolean isLocal() {
+    public RunInput forDate(@Nullable String dateOrTime) { return new RunInput(pipeline, text, options.forDate(dateOrTime)); }
+
+public boolean isLocal() {
         return RunOptions.LOCAL.equals(options.on());
     }
 

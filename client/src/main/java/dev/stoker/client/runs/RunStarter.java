@@ -1,5 +1,12 @@
 package dev.stoker.client.runs;
 
+import dev.stoker.activities.calendar.RunTimes;
+import dev.stoker.definitions.BadValue;
+import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.workflows.state.Slot;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -37,19 +44,28 @@ final class RunStarter {
     RunHandle start(StartRequest request) {
         RunInput input = check(request, RunOptions.KUBERNETES);
         TemporalRuns runs = new TemporalRuns(backend.temporal().require("a run"), caller, backend);
+String id = idOf(request, input.pipeline());
         if (!input.isLocal() || request.host == null) {
-            return new RunHandle(runs.start(input, request.id, backend.taskQueue()), runs, backend);
+            return new RunHandle(runs.start(input, id, backend.taskQueue()), runs, backend);
         }
         WorkerHost.Hosted worker = request.host.start(runs.temporal());
         try {
-            return new RunHandle(runs.start(input, request.id, worker.queue()), runs, backend).hostedBy(worker);
+            return new RunHandle(runs.start(input, id, worker.queue()), runs, backend).hostedBy(worker);
         } catch (RuntimeException e) {
             worker.stop().run();
             throw e;
         }
     }
 
-    RunHandle startEmbedded(StartRequest request, EmbeddedHost host) {
+    /** A deployed pipeline's day has one id whoever starts it, so that two runs of it cannot be open at once. */
+private @Nullable String idOf(StartRequest request, Pipeline pipeline) {
+boolean isAsDeployed = request.deployedName != null && request.on == null && request.namespace == null && request.profile == null;
+if (request.id != null || request.date == null || !isAsDeployed) { return request.id; }
+Instant time = RunTimes.resolve(request.date, pipeline, backend.calendar().view(backend.clock().instant()));
+return Slot.of(pipeline.name(), time, pipeline.zone()).runId();
+}
+
+RunHandle startEmbedded(StartRequest request, EmbeddedHost host) {
         RunInput input = check(request, RunOptions.LOCAL);
         host.checkCanRun(input);
         Store store = backend.stores().configured();
@@ -101,8 +117,13 @@ final class RunStarter {
         loaded.warnings().forEach(request.warnings);
         Map<String, Object> params = new LinkedHashMap<>(defaults.params());
         params.putAll(request.params);
-        ParamChecks.checkAll(loaded, params, backend.clock().instant());
+        ParamChecks.checkAll(loaded, params, timeOf(request, loaded.definition().pipeline()));
         return RunInput.of(backend.stores().configured(), loaded, params, namespace)
-                .traced(request.traceparent);
+                .traced(request.traceparent).forDate(request.date);
     }
+
+private Instant timeOf(StartRequest request, Pipeline pipeline) {
+try { return request.date == null ? backend.clock().instant() : RunTimes.resolve(request.date, pipeline, null); }
+catch (BadValue e) { throw e.at("--date"); }
+}
 }

@@ -21,6 +21,8 @@ public final class StartRequest {
     @Nullable
     String profile;
 
+@Nullable String date;
+
     @Nullable
     String on;
 
@@ -68,7 +70,10 @@ public final class StartRequest {
         return this;
     }
 
-    public StartRequest param(String name, Object value) {
+    /** The day that the run is for, as in 2026-01-31, or its time, as in 2026-01-31T02:30. A deployed pipeline's run then counts in the calendar. */
+public StartRequest date(@Nullable String dateOrTime) { date = dateOrTime; return this; }
+
+public StartRequest param(String name, Object value) {
         params.put(name, value);
         return this;
     }

@@ -1,5 +1,8 @@
 package dev.stoker.cli;
 
+import dev.stoker.cli.commands.CalendarCommand;
+import dev.stoker.cli.commands.EmitCommand;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.cli.commands.BackfillCommand;
@@ -150,7 +153,9 @@ public final class Main {
         all.put("deploy", DeployCommand::new);
         all.put("export", ExportCommand::new);
         all.put("undeploy", UndeployCommand::new);
-        all.put("backfill", BackfillCommand::new);
+        all.put("calendar", CalendarCommand::new);
+all.put("backfill", BackfillCommand::new);
+all.put("emit", EmitCommand::new);
         all.put("import", ImportCommand::new);
         all.put("package", PackageCommand::new);
         all.put("worker", WorkerCommand::new);

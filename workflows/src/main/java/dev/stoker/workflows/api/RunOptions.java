@@ -79,6 +79,23 @@ public record RunOptions(
                 version);
     }
 
+    public RunOptions forDate(@Nullable String dateOrTime) {
+        return new RunOptions(
+                params,
+                profile,
+                on,
+                namespace,
+                file,
+                files,
+                large,
+                resumeFrom,
+                traceparent,
+                dateOrTime,
+                null,
+                key,
+                version);
+    }
+
     public RunOptions ofVersion(@Nullable String deployed) {
         return new RunOptions(
                 params, profile, on, namespace, file, files, large, resumeFrom, traceparent, date, time, key, deployed);

@@ -34,7 +34,10 @@ public final class RunCommand implements Callable<Integer> {
     @Nullable
     String id;
 
-    @Mixin
+    @Option(names = "--date", paramLabel = "WHEN", description = "The day or time that the run is for. A deployed pipeline's run then counts in the calendar.")
+@Nullable String date;
+
+@Mixin
     ParamOptions params;
 
     @Mixin
@@ -86,7 +89,7 @@ public final class RunCommand implements Callable<Integer> {
     }
 
     private StartRequest withOptions(StartRequest request, CommandSpan span) {
-        return request.id(id)
+        return request.id(id).date(date)
                 .params(params.values())
                 .profile(params.profile)
                 .on(On.name(on))
