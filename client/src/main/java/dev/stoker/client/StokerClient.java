@@ -1,12 +1,11 @@
 package dev.stoker.client;
 
-import dev.stoker.client.calendar.Calendars;
-import dev.stoker.client.calendar.Events;
-
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
+import dev.stoker.client.calendar.Calendars;
+import dev.stoker.client.calendar.Events;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.client.connection.ClusterSelection;
 import dev.stoker.client.connection.StoreLocator;
@@ -73,12 +72,16 @@ public final class StokerClient implements AutoCloseable {
     }
 
     /** Reads how each expected time of the deployed pipelines stands. */
-public Calendars calendars(Caller caller) { return new Calendars(backend, caller); }
+    public Calendars calendars(Caller caller) {
+        return new Calendars(backend, caller);
+    }
 
-/** Records events, for waits and triggers. */
-public Events events(Caller caller) { return new Events(backend, caller); }
+    /** Records events, for waits and triggers. */
+    public Events events(Caller caller) {
+        return new Events(backend, caller);
+    }
 
-/** Without a server, only the runs that processes on this machine host can be seen and controlled. */
+    /** Without a server, only the runs that processes on this machine host can be seen and controlled. */
     public boolean hasTemporalServer() {
         return ClientErrors.call(backend.temporal()::isConfigured);
     }

@@ -3,7 +3,6 @@ package dev.stoker.activities.days;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.store.SavedRuns;
-import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.PipelineWorkflow;
@@ -42,9 +41,7 @@ public record ClosedRunImport(Function<String, Stream<WorkflowExecutionInfo>> vi
     }
 
     private void importSaved(ScheduledIds ids) {
-        Store store = recorder.calendar().store();
-        store.mirror().pull(store.runs(), file -> file.endsWith(SavedRuns.FILE));
-        for (RunStatus run : new SavedRuns(store).list()) {
+        new SavedRuns(recorder.calendar().store()).forEach(run -> {
             Slot slot = ids.slot(run.id()).orElse(null);
             if (slot != null
                     && run.endedAt() != null
@@ -57,7 +54,7 @@ public record ClosedRunImport(Function<String, Stream<WorkflowExecutionInfo>> vi
                             .isEmpty()) {
                 recorder.day(DayEntry.of(slot, stateOf(run.phase()), run.endedAt(), run.id(), reason(run)));
             }
-        }
+        });
     }
 
     private static DayState stateOf(Phase phase) {

@@ -64,9 +64,11 @@ public record RunInput(Pipeline pipeline, String text, RunOptions options) {
         return new RunInput(pipeline, text, options.traced(traceparent));
     }
 
-    public RunInput forDate(@Nullable String dateOrTime) { return new RunInput(pipeline, text, options.forDate(dateOrTime)); }
+    public RunInput forDate(@Nullable String dateOrTime) {
+        return new RunInput(pipeline, text, options.forDate(dateOrTime));
+    }
 
-public boolean isLocal() {
+    public boolean isLocal() {
         return RunOptions.LOCAL.equals(options.on());
     }
 

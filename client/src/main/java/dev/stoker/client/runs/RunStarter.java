@@ -1,15 +1,9 @@
 package dev.stoker.client.runs;
 
-import dev.stoker.activities.calendar.RunTimes;
-import dev.stoker.definitions.BadValue;
-import dev.stoker.definitions.model.Pipeline;
-import dev.stoker.workflows.state.Slot;
-import java.time.Instant;
-import org.jspecify.annotations.Nullable;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.calendar.RunTimes;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.client.api.Caller;
@@ -24,12 +18,17 @@ import dev.stoker.client.runsource.FolderPublisher;
 import dev.stoker.client.runsource.FolderRuns;
 import dev.stoker.client.runsource.IdClaim;
 import dev.stoker.client.runsource.TemporalRuns;
+import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.load.Loaded;
+import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.state.Slot;
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Checks a {@link StartRequest} and starts its run. */
 final class RunStarter {
@@ -44,7 +43,7 @@ final class RunStarter {
     RunHandle start(StartRequest request) {
         RunInput input = check(request, RunOptions.KUBERNETES);
         TemporalRuns runs = new TemporalRuns(backend.temporal().require("a run"), caller, backend);
-String id = idOf(request, input.pipeline());
+        String id = idOf(request, input.pipeline());
         if (!input.isLocal() || request.host == null) {
             return new RunHandle(runs.start(input, id, backend.taskQueue()), runs, backend);
         }
@@ -58,14 +57,20 @@ String id = idOf(request, input.pipeline());
     }
 
     /** A deployed pipeline's day has one id whoever starts it, so that two runs of it cannot be open at once. */
-private @Nullable String idOf(StartRequest request, Pipeline pipeline) {
-boolean isAsDeployed = request.deployedName != null && request.on == null && request.namespace == null && request.profile == null;
-if (request.id != null || request.date == null || !isAsDeployed) { return request.id; }
-Instant time = RunTimes.resolve(request.date, pipeline, backend.calendar().view(backend.clock().instant()));
-return Slot.of(pipeline.name(), time, pipeline.zone()).runId();
-}
+    private @Nullable String idOf(StartRequest request, Pipeline pipeline) {
+        boolean isAsDeployed = request.deployedName != null
+                && request.on == null
+                && request.namespace == null
+                && request.profile == null;
+        if (request.id != null || request.date == null || !isAsDeployed) {
+            return request.id;
+        }
+        Instant time = RunTimes.resolve(
+                request.date, pipeline, backend.calendar().view(backend.clock().instant()));
+        return Slot.of(pipeline.name(), time, pipeline.zone()).runId();
+    }
 
-RunHandle startEmbedded(StartRequest request, EmbeddedHost host) {
+    RunHandle startEmbedded(StartRequest request, EmbeddedHost host) {
         RunInput input = check(request, RunOptions.LOCAL);
         host.checkCanRun(input);
         Store store = backend.stores().configured();
@@ -119,11 +124,15 @@ RunHandle startEmbedded(StartRequest request, EmbeddedHost host) {
         params.putAll(request.params);
         ParamChecks.checkAll(loaded, params, timeOf(request, loaded.definition().pipeline()));
         return RunInput.of(backend.stores().configured(), loaded, params, namespace)
-                .traced(request.traceparent).forDate(request.date);
+                .traced(request.traceparent)
+                .forDate(request.date);
     }
 
-private Instant timeOf(StartRequest request, Pipeline pipeline) {
-try { return request.date == null ? backend.clock().instant() : RunTimes.resolve(request.date, pipeline, null); }
-catch (BadValue e) { throw e.at("--date"); }
-}
+    private Instant timeOf(StartRequest request, Pipeline pipeline) {
+        try {
+            return request.date == null ? backend.clock().instant() : RunTimes.resolve(request.date, pipeline, null);
+        } catch (BadValue e) {
+            throw e.at("--date");
+        }
+    }
 }

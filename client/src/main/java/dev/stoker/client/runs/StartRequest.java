@@ -21,7 +21,8 @@ public final class StartRequest {
     @Nullable
     String profile;
 
-@Nullable String date;
+    @Nullable
+    String date;
 
     @Nullable
     String on;
@@ -71,9 +72,12 @@ public final class StartRequest {
     }
 
     /** The day that the run is for, as in 2026-01-31, or its time, as in 2026-01-31T02:30. A deployed pipeline's run then counts in the calendar. */
-public StartRequest date(@Nullable String dateOrTime) { date = dateOrTime; return this; }
+    public StartRequest date(@Nullable String dateOrTime) {
+        date = dateOrTime;
+        return this;
+    }
 
-public StartRequest param(String name, Object value) {
+    public StartRequest param(String name, Object value) {
         params.put(name, value);
         return this;
     }

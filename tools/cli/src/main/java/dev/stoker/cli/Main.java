@@ -1,16 +1,15 @@
 package dev.stoker.cli;
 
-import dev.stoker.cli.commands.CalendarCommand;
-import dev.stoker.cli.commands.EmitCommand;
-
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.cli.commands.BackfillCommand;
+import dev.stoker.cli.commands.CalendarCommand;
 import dev.stoker.cli.commands.CancelCommand;
 import dev.stoker.cli.commands.CompletionCommand;
 import dev.stoker.cli.commands.DeployCommand;
 import dev.stoker.cli.commands.DevCommand;
 import dev.stoker.cli.commands.DoctorCommand;
+import dev.stoker.cli.commands.EmitCommand;
 import dev.stoker.cli.commands.ExportCommand;
 import dev.stoker.cli.commands.GcCommand;
 import dev.stoker.cli.commands.HistoryCommand;
@@ -154,8 +153,8 @@ public final class Main {
         all.put("export", ExportCommand::new);
         all.put("undeploy", UndeployCommand::new);
         all.put("calendar", CalendarCommand::new);
-all.put("backfill", BackfillCommand::new);
-all.put("emit", EmitCommand::new);
+        all.put("backfill", BackfillCommand::new);
+        all.put("emit", EmitCommand::new);
         all.put("import", ImportCommand::new);
         all.put("package", PackageCommand::new);
         all.put("worker", WorkerCommand::new);

@@ -14,6 +14,7 @@ import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.slf4j.LoggerFactory;
 
@@ -60,6 +61,15 @@ public record SavedRuns(Store store) {
         Path folder = store.runs(id);
         store.mirror().pull(folder, file -> file.startsWith(folder) && file.endsWith(FILE));
         return find(id);
+    }
+
+    /** Reads every saved run, in no order, which is slow in a large store. */
+    public void forEach(Consumer<RunStatus> receiver) {
+        try {
+            files().forEach(file -> readOrWarn(file).ifPresent(receiver));
+        } catch (IOException e) {
+            throw Disk.classify("cannot read the store", e);
+        }
     }
 
     /** The status files of all runs: the remote's if there is one, and otherwise this machine's. */

@@ -19,32 +19,49 @@ import picocli.CommandLine.Parameters;
 
 @Command(description = "Records an event, for the waits and triggers that name it.")
 public final class EmitCommand implements Callable<Integer> {
-private final CliContext cli;
+    private final CliContext cli;
 
-@Parameters(index = "0", paramLabel = "NAME", description = "The event's name.") String name;
+    @Parameters(index = "0", paramLabel = "NAME", description = "The event's name.")
+    String name;
 
-@Parameters(index = "1..*", paramLabel = "KEY=VALUE", description = "Its values.") List<String> pairs = new ArrayList<>();
+    @Parameters(index = "1..*", paramLabel = "KEY=VALUE", description = "Its values.")
+    List<String> pairs = new ArrayList<>();
 
-@Option(names = {"-n", "--namespace"}, paramLabel = "NS", description = "The job namespace. Without one, the worker's own and local runs see it.") @Nullable String namespace;
+    @Option(
+            names = {"-n", "--namespace"},
+            paramLabel = "NS",
+            description = "The job namespace. Without one, the worker's own and local runs see it.")
+    @Nullable
+    String namespace;
 
-public EmitCommand(CliContext cli) { this.cli = cli; }
+    public EmitCommand(CliContext cli) {
+        this.cli = cli;
+    }
 
-@Override public Integer call() {
-try (StokerClient client = Clients.open(cli)) {
-Events.Emitted emitted = client.events(Caller.ofProcess()).emit(new EmitRequest(name, values(), namespace));
-emitted.warnings().forEach(warning -> cli.note("warning: " + warning));
-cli.note(emitted.recorded() ? "Recorded " + name : "Temporal holds " + name + " until a worker can record it.");
-return Exit.OK;
-}
-}
+    @Override
+    public Integer call() {
+        try (StokerClient client = Clients.open(cli)) {
+            Events.Emitted emitted = client.events(Caller.ofProcess()).emit(new EmitRequest(name, values(), namespace));
+            emitted.warnings().forEach(warning -> cli.note("warning: " + warning));
+            cli.note(
+                    emitted.recorded()
+                            ? "Recorded " + name
+                            : "Temporal holds " + name + " until a worker can record it.");
+            return Exit.OK;
+        }
+    }
 
-private Map<String, String> values() {
-Map<String, String> values = new LinkedHashMap<>();
-for (String pair : pairs) {
-int equals = pair.indexOf('=');
-if (equals < 1) { throw Exit.usage("a value is KEY=VALUE, not " + Texts.quote(pair)); }
-if (values.put(pair.substring(0, equals), pair.substring(equals + 1)) != null) { throw Exit.usage(Texts.quote(pair.substring(0, equals)) + " is given twice"); }
-}
-return values;
-}
+    private Map<String, String> values() {
+        Map<String, String> values = new LinkedHashMap<>();
+        for (String pair : pairs) {
+            int equals = pair.indexOf('=');
+            if (equals < 1) {
+                throw Exit.usage("a value is KEY=VALUE, not " + Texts.quote(pair));
+            }
+            if (values.put(pair.substring(0, equals), pair.substring(equals + 1)) != null) {
+                throw Exit.usage(Texts.quote(pair.substring(0, equals)) + " is given twice");
+            }
+        }
+        return values;
+    }
 }

@@ -34,10 +34,14 @@ public final class RunCommand implements Callable<Integer> {
     @Nullable
     String id;
 
-    @Option(names = "--date", paramLabel = "WHEN", description = "The day or time that the run is for. A deployed pipeline's run then counts in the calendar.")
-@Nullable String date;
+    @Option(
+            names = "--date",
+            paramLabel = "WHEN",
+            description = "The day or time that the run is for. A deployed pipeline's run then counts in the calendar.")
+    @Nullable
+    String date;
 
-@Mixin
+    @Mixin
     ParamOptions params;
 
     @Mixin
@@ -89,7 +93,8 @@ public final class RunCommand implements Callable<Integer> {
     }
 
     private StartRequest withOptions(StartRequest request, CommandSpan span) {
-        return request.id(id).date(date)
+        return request.id(id)
+                .date(date)
                 .params(params.values())
                 .profile(params.profile)
                 .on(On.name(on))
