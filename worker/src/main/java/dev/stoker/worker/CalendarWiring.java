@@ -10,6 +10,7 @@ import dev.stoker.activities.days.OverlapGaps;
 import dev.stoker.activities.days.Reconciler;
 import dev.stoker.activities.days.Recorder;
 import dev.stoker.activities.days.RunOrigins;
+import dev.stoker.activities.days.ScheduleSync;
 import dev.stoker.activities.days.SlotStarter;
 import dev.stoker.activities.days.Triggers;
 import dev.stoker.activities.days.WaitWatcher;
@@ -22,6 +23,7 @@ import dev.stoker.activities.support.ProcessIdentity;
 import dev.stoker.activities.temporal.Runners;
 import dev.stoker.workflows.Emission;
 import dev.stoker.workflows.LateNotice;
+import dev.stoker.workflows.PipelineSync;
 import io.temporal.client.WorkflowClient;
 import java.time.Clock;
 import java.time.Duration;
@@ -37,6 +39,7 @@ final class CalendarWiring implements AutoCloseable {
     private final boolean hasServer;
     private final boolean isShared;
     private final CalendarStore calendar;
+    private final ScheduleSync schedules;
     private final DeploymentSync sync;
     private final SlotStarter starter;
     private final Recorder recorder;
@@ -52,7 +55,12 @@ final class CalendarWiring implements AutoCloseable {
         this.hasServer = !ProcessIdentity.isOfThisMachine(temporal.installation());
         this.isShared = hasServer && !taskQueue.startsWith(WorkerLiveness.PRIVATE_QUEUE);
         this.calendar = new CalendarStore(settings.store(), executions.namespace());
-        this.sync = DeploymentSync.NONE;
+        ScheduleSync.Site site = new ScheduleSync.Site(
+                temporal.installation(),
+                taskQueue,
+                (runner, asked) -> runners.named(runner).namespace(asked));
+        this.schedules = new ScheduleSync(executions, calendar, site, clock);
+        this.sync = hasServer ? schedules : DeploymentSync.NONE;
         this.starter = new SlotStarter(client, calendar);
         Waker waker = new Waker(temporal, calendar, settings.fileWaits(), clock);
         this.recorder = new Recorder(
@@ -108,6 +116,7 @@ final class CalendarWiring implements AutoCloseable {
         List<Class<?>> types = new ArrayList<>();
         types.add(Emission.class);
         types.add(LateNotice.class);
+        types.add(PipelineSync.class);
         return types;
     }
 
@@ -115,6 +124,7 @@ final class CalendarWiring implements AutoCloseable {
         List<Object> activities = new ArrayList<>();
         activities.add(new CalendarActivitiesImpl(recorder, watcher, hasServer));
         activities.add(new AnnouncementActivitiesImpl(recorder, runners));
+        activities.add(schedules.activities());
         return activities;
     }
 

@@ -1,6 +1,7 @@
 package dev.stoker.worker.sweep;
 
 import dev.stoker.activities.cache.ResultCache;
+import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.retention.Retention;
@@ -51,7 +52,9 @@ public final class StorePruner implements AutoCloseable {
         targets.add(new Target("index of runs", new IndexWriter(store)::update));
         // An embedded Temporal does not know which files a server's pipelines need, so it leaves shipped files alone.
         if (!ProcessIdentity.isOfThisMachine(temporal.installation())) {
-            NeededFiles needed = new NeededFiles(new Executions(temporal.client()));
+            Executions executions = new Executions(temporal.client());
+            NeededFiles needed =
+                    new NeededFiles(executions, new CalendarStore(store, executions.namespace()).versions());
             ShippedRetention shipped = new ShippedRetention(store, temporal.installation());
             targets.add(new Target("shipped files", now -> shipped.prune(needed::hashes, now)));
         }

@@ -4,6 +4,8 @@ import dev.stoker.activities.Refused;
 import dev.stoker.definitions.run.Names;
 import dev.stoker.workflows.api.RunOptions;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** What was deployed, by pipeline and version. */
 public final class Versions {
@@ -30,6 +32,14 @@ public final class Versions {
         return find(deployment.pipeline(), version)
                 .orElseThrow(() -> new Refused(
                         "the store lacks version " + version + " of " + deployment.pipeline() + "; deploy it again"));
+    }
+
+    /** The hashes of the files that any version has in the store, and would need after a rollback. */
+    public Set<String> largeFiles() {
+        return ledger.keys("").stream()
+                .flatMap(key -> ledger.read(key, Content.class).stream())
+                .flatMap(content -> content.options().large().values().stream())
+                .collect(Collectors.toSet());
     }
 
     private static String key(String pipeline, String version) {
