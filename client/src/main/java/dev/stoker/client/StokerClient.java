@@ -11,6 +11,7 @@ import dev.stoker.client.connection.ClusterSelection;
 import dev.stoker.client.connection.StoreLocator;
 import dev.stoker.client.connection.TemporalAccess;
 import dev.stoker.client.logs.RunLogs;
+import dev.stoker.client.pipelines.Backfills;
 import dev.stoker.client.pipelines.Pipelines;
 import dev.stoker.client.records.RunRecords;
 import dev.stoker.client.runs.Runs;
@@ -64,6 +65,11 @@ public final class StokerClient implements AutoCloseable {
     /** Sums up what runs asked for and used. */
     public UsageReports usage(Caller caller) {
         return new UsageReports(backend, caller);
+    }
+
+    /** Starts, watches and cancels backfills. */
+    public Backfills backfills(Caller caller) {
+        return new Backfills(backend, caller);
     }
 
     /** Deploys, lists and backfills pipelines. */

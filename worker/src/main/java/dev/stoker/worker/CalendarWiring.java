@@ -2,8 +2,10 @@ package dev.stoker.worker;
 
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.days.AnnouncementActivitiesImpl;
+import dev.stoker.activities.days.BackfillActivitiesImpl;
 import dev.stoker.activities.days.CalendarActivitiesImpl;
 import dev.stoker.activities.days.ClosedRunImport;
+import dev.stoker.activities.days.DeadBackfills;
 import dev.stoker.activities.days.DeploymentSync;
 import dev.stoker.activities.days.LateTimes;
 import dev.stoker.activities.days.OverlapGaps;
@@ -24,6 +26,7 @@ import dev.stoker.activities.temporal.Runners;
 import dev.stoker.workflows.Emission;
 import dev.stoker.workflows.LateNotice;
 import dev.stoker.workflows.PipelineSync;
+import dev.stoker.workflows.backfill.BackfillQueue;
 import io.temporal.client.WorkflowClient;
 import java.time.Clock;
 import java.time.Duration;
@@ -105,6 +108,8 @@ final class CalendarWiring implements AutoCloseable {
                 look -> look.forEach(each -> recorder.triggers().catchUp(each, look.since()))));
         chores.add(new Reconciler.Chore(
                 "report late times", look -> look.forEach(each -> late.run(each, look.since(), look.now()))));
+        DeadBackfills dead = new DeadBackfills(temporal.client(), calendar, temporal.installation());
+        chores.add(new Reconciler.Chore("forget the backfills that were terminated", look -> dead.run()));
         return chores;
     }
 
@@ -117,6 +122,7 @@ final class CalendarWiring implements AutoCloseable {
         types.add(Emission.class);
         types.add(LateNotice.class);
         types.add(PipelineSync.class);
+        types.add(BackfillQueue.class);
         return types;
     }
 
@@ -125,6 +131,7 @@ final class CalendarWiring implements AutoCloseable {
         activities.add(new CalendarActivitiesImpl(recorder, watcher, hasServer));
         activities.add(new AnnouncementActivitiesImpl(recorder, runners));
         activities.add(schedules.activities());
+        activities.add(new BackfillActivitiesImpl(temporal.client(), calendar, sync, recorder.clock()));
         return activities;
     }
 

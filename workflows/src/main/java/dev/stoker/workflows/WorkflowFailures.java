@@ -5,7 +5,7 @@ import dev.stoker.workflows.api.RequestRefused;
 import io.temporal.failure.ApplicationFailure;
 
 /** Makes and reads Temporal's failures. */
-final class WorkflowFailures {
+public final class WorkflowFailures {
     private WorkflowFailures() {}
 
     /** A failure for users to read. It has no stack trace, which would say nothing about their pipeline. */
@@ -20,7 +20,7 @@ final class WorkflowFailures {
     }
 
     /** The message of a failed activity, without the SDK's wording around it. */
-    static String reason(Throwable failure) {
+    public static String reason(Throwable failure) {
         return failure.getCause() instanceof ApplicationFailure cause
                 ? cause.getOriginalMessage()
                 : Texts.reason(failure);

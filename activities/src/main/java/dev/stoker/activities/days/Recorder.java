@@ -3,6 +3,7 @@ package dev.stoker.activities.days;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.EventRecords;
 import dev.stoker.activities.calendar.WaitNotes;
+import dev.stoker.workflows.backfill.BackfillWorkflow;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.Event;
@@ -36,7 +37,7 @@ public record Recorder(CalendarStore calendar, Waker waker, Triggers triggers, C
         waker.changed(WaitNotes.subject(day));
         if (entry.state().hasEnded()
                 && !calendar.backfills().of(slot.pipeline()).isEmpty()) {
-            waker.wake("stoker-backfill/" + slot.pipeline());
+            waker.wake(BackfillWorkflow.idOf(slot.pipeline()));
         }
     }
 

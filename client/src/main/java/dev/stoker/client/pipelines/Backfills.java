@@ -1,78 +1,170 @@
 package dev.stoker.client.pipelines;
 
-import com.google.protobuf.Timestamp;
-import com.google.protobuf.util.Timestamps;
+import static java.util.Objects.requireNonNull;
+
 import dev.stoker.activities.executions.Executions;
+import dev.stoker.client.api.Caller;
+import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.api.ConflictException;
-import io.temporal.api.enums.v1.ScheduleOverlapPolicy;
+import dev.stoker.client.api.InvalidRequestException;
+import dev.stoker.client.api.NotFoundException;
+import dev.stoker.client.connection.Backend;
+import dev.stoker.client.connection.TemporalAccess;
+import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.workflows.backfill.BackfillOrder;
+import dev.stoker.workflows.backfill.BackfillProgress;
+import dev.stoker.workflows.backfill.BackfillWorkflow;
+import dev.stoker.workflows.state.Slot;
+import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
-import io.temporal.api.workflowservice.v1.ListScheduleMatchingTimesRequest;
-import io.temporal.api.workflowservice.v1.PatchScheduleRequest;
 import io.temporal.client.WorkflowClient;
 import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 
-/**
- * The calls of a backfill, which go straight to Temporal's service. {@code ScheduleClient} cannot list a schedule's times
- * or say how many starts it has buffered. It also sends a backfill with no request id and retries it, which could start
- * every run twice.
- */
-final class Backfills {
-    /** Temporal buffers 1,000 starts for a schedule, and drops any more. */
-    private static final int MAX_BUFFERED = 900;
+/** Starts, watches and cancels backfills. They are durable, and a request needs no worker to be up. */
+public final class Backfills {
+    private final Backend backend;
+    private final Caller caller;
 
-    private final Executions temporal;
-
-    Backfills(WorkflowClient client) {
-        this.temporal = new Executions(client);
+    public Backfills(Backend backend, Caller caller) {
+        this.backend = backend;
+        this.caller = caller;
     }
 
-    /** Both ends are included. */
-    List<Instant> matchingTimes(String name, Instant first, Instant last) {
-        ListScheduleMatchingTimesRequest request = ListScheduleMatchingTimesRequest.newBuilder()
-                .setNamespace(temporal.namespace())
-                .setScheduleId(name)
-                .setStartTime(justBefore(first))
-                .setEndTime(Timestamps.fromMillis(last.toEpochMilli()))
-                .build();
-        return temporal.service().listScheduleMatchingTimes(request).getStartTimeList().stream()
-                .map(Executions::time)
-                .toList();
+    /** Queues a backfill behind the pipeline's others. It does not wait for any run to start. */
+    public BackfillResult start(BackfillRequest request) {
+        return ClientErrors.call(() -> {
+            if (request.maxActive() < 1 || request.maxActive() > BackfillOrder.MAX_ACTIVE) {
+                throw new InvalidRequestException("--max-active takes 1 to " + BackfillOrder.MAX_ACTIVE + " runs");
+            }
+            String name = request.pipeline();
+            PipelineSchedules schedules = new PipelineSchedules(temporal());
+            DeployedDefinition deployed = schedules.definition(name);
+            Pipeline pipeline = deployed.load(deployed.options().profile(), null)
+                    .definition()
+                    .pipeline();
+            BackfillPlan plan = BackfillPlan.of(request, pipeline, backend);
+            if (request.parallel() && plan.times().size() > BackfillOrder.MAX_ACTIVE) {
+                throw new InvalidRequestException("--parallel starts at most " + BackfillOrder.MAX_ACTIVE
+                        + " runs, and the range has " + plan.times().size() + "; give --max-active instead");
+            }
+            List<String> runs = plan.times().stream()
+                    .map(time -> Slot.of(name, time, pipeline.zone()).runId())
+                    .toList();
+            List<String> warnings = warnings(request, plan, pipeline.zone());
+            if (request.dryRun() || runs.isEmpty()) {
+                return new BackfillResult(null, runs, warnings);
+            }
+            BackfillRequests queue = requests(name);
+            int ahead = queue.open().size();
+            if (ahead >= BackfillOrder.MAX_OPEN) {
+                throw new ConflictException(
+                        name + " has " + ahead + " backfills open, which is the limit; wait for them, or cancel them");
+            } else if (ahead > 0) {
+                warnings.add("it begins after the " + (ahead == 1 ? "backfill" : ahead + " backfills") + " that " + name
+                        + " has open");
+            }
+            BackfillOrder order = new BackfillOrder(
+                    UUID.randomUUID().toString(),
+                    plan.first(),
+                    plan.last(),
+                    request.states(),
+                    request.parallel() ? BackfillOrder.MAX_ACTIVE : request.maxActive(),
+                    runs.size() + plan.leftAlone());
+            queue.add(order, taskQueue(name));
+            return new BackfillResult(order.id(), runs, warnings);
+        });
     }
 
-    void requireRoom(String name, int starts) {
-        DescribeScheduleRequest request = DescribeScheduleRequest.newBuilder()
-                .setNamespace(temporal.namespace())
-                .setScheduleId(name)
-                .build();
-        long buffered = temporal.service().describeSchedule(request).getInfo().getBufferSize();
-        if (starts + buffered > MAX_BUFFERED) {
-            throw new ConflictException("with the runs that already wait, that passes the limit of " + MAX_BUFFERED
-                    + " for one schedule; backfill a shorter range at a time");
+    private List<String> warnings(BackfillRequest request, BackfillPlan plan, ZoneId zone) {
+        List<String> warnings = new ArrayList<>();
+        Instant now = backend.clock().instant();
+        List<Instant> future = plan.times().stream().filter(now::isBefore).toList();
+        if (!future.isEmpty()) {
+            warnings.add(future.size() + " of the times " + (future.size() == 1 ? "is" : "are")
+                    + " in the future, from " + LocalDateTime.ofInstant(future.get(0), zone)
+                    + " on; the backfill does not wait for them to come");
         }
+        if (plan.leftAlone() > 0) {
+            warnings.add("it leaves alone " + (plan.leftAlone() == 1 ? "1 time" : plan.leftAlone() + " times")
+                    + " whose run is open or due");
+        }
+        if (!plan.fromCalendar() && !request.only().isEmpty()) {
+            warnings.add("the store that this client reads lacks the last deploy of " + request.pipeline()
+                    + ", so every time is listed; a worker will apply --only");
+        }
+        return warnings;
     }
 
-    /** It overrides the schedule's own overlap policy, which would skip most of the runs. */
-    void start(String name, List<Instant> times, boolean parallel) {
-        PatchScheduleRequest.Builder request = PatchScheduleRequest.newBuilder()
-                .setNamespace(temporal.namespace())
-                .setScheduleId(name)
-                .setIdentity(temporal.client().getOptions().getIdentity())
-                .setRequestId(UUID.randomUUID().toString());
-        request.getPatchBuilder()
-                .addBackfillRequestBuilder()
-                .setStartTime(justBefore(times.get(0)))
-                .setEndTime(Timestamps.fromMillis(times.get(times.size() - 1).toEpochMilli()))
-                .setOverlapPolicy(
-                        parallel
-                                ? ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL
-                                : ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL);
-        temporal.service().patchSchedule(request.build());
+    /** The pipeline's backfills that have not ended, the oldest first. */
+    public List<BackfillProgress> open(String pipeline) {
+        return ClientErrors.call(() -> requests(pipeline).open());
     }
 
-    /** Temporal may leave out the start of a range. */
-    private static Timestamp justBefore(Instant time) {
-        return Timestamps.fromMillis(time.toEpochMilli() - 1);
+    /** Follows a backfill that has just been started, whose result must have an id. */
+    public BackfillFollower follower(String pipeline, BackfillResult started) {
+        String id = requireNonNull(started.id(), "nothing was queued");
+        return ClientErrors.call(() -> follower(
+                pipeline, List.of(BackfillProgress.of(id, started.runs().size()))));
+    }
+
+    /** Follows all that are open. Throws {@link NotFoundException} if none is. */
+    public BackfillFollower follower(String pipeline) {
+        return ClientErrors.call(() -> follower(pipeline, open(pipeline)));
+    }
+
+    private BackfillFollower follower(String pipeline, List<BackfillProgress> watched) {
+        WorkflowExecutionInfo queue = requests(pipeline)
+                .latest()
+                .filter(found -> !watched.isEmpty())
+                .orElseThrow(() -> new NotFoundException(Texts.quote(pipeline) + " has no open backfill"));
+        return new BackfillFollower(backend, temporal(), queue.getExecution(), watched);
+    }
+
+    /** Has a worker empty the pipeline's queue and cancel its open runs. Returns the sum of its backfills as they stood, if any was open. */
+    public Optional<BackfillProgress> cancel(String pipeline) {
+        return ClientErrors.call(() -> {
+            List<BackfillProgress> stopped = requests(pipeline).stop(BackfillWorkflow.CANCEL);
+            if (stopped.isEmpty()) {
+                new PipelineSchedules(temporal()).require(pipeline);
+            }
+            return stopped.stream().reduce(BackfillProgress::plus);
+        });
+    }
+
+    /** Empties the queue of a pipeline that has been undeployed, and returns how many times that drops. */
+    int drop(String pipeline) {
+        return requests(pipeline).stop(BackfillWorkflow.DROP).stream()
+                .mapToInt(BackfillProgress::queued)
+                .sum();
+    }
+
+    /** That of the pipeline's own workers, which need not be this client's. */
+    private String taskQueue(String pipeline) {
+        Executions temporal = new Executions(temporal());
+        return temporal.service()
+                .describeSchedule(DescribeScheduleRequest.newBuilder()
+                        .setNamespace(temporal.namespace())
+                        .setScheduleId(pipeline)
+                        .build())
+                .getSchedule()
+                .getAction()
+                .getStartWorkflow()
+                .getTaskQueue()
+                .getName();
+    }
+
+    private BackfillRequests requests(String pipeline) {
+        return new BackfillRequests(temporal(), pipeline);
+    }
+
+    private WorkflowClient temporal() {
+        return TemporalAccess.clientFor(caller, backend.temporal().require("backfill"));
     }
 }

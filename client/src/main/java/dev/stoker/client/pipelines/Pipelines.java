@@ -1,9 +1,9 @@
 package dev.stoker.client.pipelines;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.api.ConflictException;
-import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.client.connection.ClusterSelection;
@@ -11,7 +11,6 @@ import dev.stoker.client.connection.TemporalAccess;
 import dev.stoker.client.definition.ParamChecks;
 import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.load.Loaded;
-import dev.stoker.definitions.model.Pipeline;
 import io.temporal.client.WorkflowClient;
 import java.time.Instant;
 import java.util.List;
@@ -46,9 +45,13 @@ public final class Pipelines {
         });
     }
 
-    /** Removes a pipeline and its schedule. Its runs go on. */
-    public void undeploy(String name) {
-        ClientErrors.run(() -> schedules("undeploy").delete(name));
+    /** Removes a pipeline, its schedule and the queue of its backfills. Its runs go on. Returns how many queued times that drops. */
+    @CanIgnoreReturnValue
+    public int undeploy(String name) {
+        return ClientErrors.call(() -> {
+            schedules("undeploy").delete(name);
+            return new Backfills(backend, caller).drop(name);
+        });
     }
 
     /** Sorted by name. Temporal's list can lag a few seconds behind a deploy. */
@@ -70,40 +73,13 @@ public final class Pipelines {
         return ClientErrors.call(() -> {
             WorkflowClient temporal = temporal("a list of scheduled times");
             new PipelineSchedules(temporal).require(name);
-            return new Backfills(temporal).matchingTimes(name, first, last);
+            return new ScheduleTimes(temporal).matchingTimes(name, first, last);
         });
     }
 
     /** Returns the ids that the runs will have, in the order of their times. It does not wait for them to start. */
     public List<String> backfill(BackfillRequest request) {
-        return ClientErrors.call(() -> {
-            WorkflowClient temporal = temporal("backfill");
-            String name = request.pipeline();
-            DeployedDefinition deployed = new PipelineSchedules(temporal).definition(name);
-            Pipeline pipeline = deployed.load(deployed.options().profile(), null)
-                    .definition()
-                    .pipeline();
-            if (pipeline.schedule() == null) {
-                throw new InvalidRequestException("'" + name + "' has no schedule to take times from;"
-                        + " deploy it with schedule: {cron: \"@daily\", paused: true}");
-            }
-            Instant first = request.from().first(pipeline.zone());
-            Instant last = request.to().last(pipeline.zone());
-            if (last.isBefore(first)) {
-                throw new InvalidRequestException("--to is before --from");
-            }
-            Backfills backfills = new Backfills(temporal);
-            List<Instant> times = backfills.matchingTimes(name, first, last);
-            backfills.requireRoom(name, times.size());
-            if (times.isEmpty()) {
-                throw new InvalidRequestException("the schedule has no time in that range");
-            }
-            if (!request.dryRun()) {
-                backfills.start(name, times, request.parallel());
-            }
-            // Temporal names a scheduled workflow by its action's id and its nominal time.
-            return times.stream().map(time -> name + "-" + time).toList();
-        });
+        return new Backfills(backend, caller).start(request).runs();
     }
 
     private PipelineSchedules schedules(String useCase) {

@@ -17,6 +17,8 @@ import io.temporal.api.workflowservice.v1.DeleteScheduleRequest;
 import io.temporal.api.workflowservice.v1.DeleteScheduleResponse;
 import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
 import io.temporal.api.workflowservice.v1.DescribeScheduleResponse;
+import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionRequest;
+import io.temporal.api.workflowservice.v1.DescribeWorkflowExecutionResponse;
 import io.temporal.api.workflowservice.v1.GetSystemInfoRequest;
 import io.temporal.api.workflowservice.v1.GetSystemInfoResponse;
 import io.temporal.api.workflowservice.v1.ListScheduleMatchingTimesRequest;
@@ -46,7 +48,6 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
     /** The times at which every schedule is said to fire. */
     List<Instant> times = List.of();
 
-    long bufferedStarts;
     /** If it is set, the answer to every describe. */
     Status refusal;
 
@@ -108,7 +109,7 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
         } else {
             DescribeScheduleResponse.Builder found =
                     DescribeScheduleResponse.newBuilder().setSchedule(schedule);
-            found.getInfoBuilder().setBufferSize(bufferedStarts);
+
             times.forEach(
                     time -> found.getInfoBuilder().addFutureActionTimes(Timestamps.fromMillis(time.toEpochMilli())));
             answer(response, found.build());
@@ -145,6 +146,12 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
     public void patchSchedule(PatchScheduleRequest request, StreamObserver<PatchScheduleResponse> response) {
         patches.add(request);
         answer(response, PatchScheduleResponse.getDefaultInstance());
+    }
+
+    @Override
+    public void describeWorkflowExecution(
+            DescribeWorkflowExecutionRequest request, StreamObserver<DescribeWorkflowExecutionResponse> response) {
+        response.onError(Status.NOT_FOUND.asException());
     }
 
     private static <T> void answer(StreamObserver<T> response, T value) {

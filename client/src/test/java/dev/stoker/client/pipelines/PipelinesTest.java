@@ -18,7 +18,6 @@ import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.api.RunOptions;
 import io.grpc.Status;
-import io.temporal.api.enums.v1.ScheduleOverlapPolicy;
 import io.temporal.api.schedule.v1.Schedule;
 import io.temporal.api.workflow.v1.NewWorkflowExecutionInfo;
 import java.io.IOException;
@@ -172,35 +171,27 @@ class PipelinesTest {
     void aBackfillTakesWholeDaysInTheSchedulesZone() {
         temporal.times = MIDNIGHTS;
         pipelines.deploy(request("p", DAILY));
-
         assertThat(pipelines.backfill(january(2, 3).asDryRun()))
                 .containsExactly("p-2026-01-01T23:00:00Z", "p-2026-01-02T23:00:00Z");
-        assertThat(temporal.patches).isEmpty();
-
-        pipelines.backfill(january(2, 3));
-        pipelines.backfill(january(2, 3).inParallel());
-        assertThat(temporal.patches)
-                .allSatisfy(patch -> assertThat(patch.getRequestId()).isNotEmpty())
-                .allSatisfy(patch -> assertThat(patch.getIdentity()).isEqualTo("ada"))
-                .extracting(patch -> patch.getPatch().getBackfillRequest(0).getOverlapPolicy())
-                .containsExactly(
-                        ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_BUFFER_ALL,
-                        ScheduleOverlapPolicy.SCHEDULE_OVERLAP_POLICY_ALLOW_ALL);
+        assertThat(pipelines.scheduledTimes("p", MIDNIGHTS.get(1), MIDNIGHTS.get(2)))
+                .isEqualTo(MIDNIGHTS.subList(1, 3));
     }
 
     @ParameterizedTest
-    @CsvSource(textBlock = """
-            false, 1, 2, 0,   has no schedule to take times from
-            true,  2, 1, 0,   --to is before --from
-            true,  8, 9, 0,   the schedule has no time in that range
-            true,  1, 2, 899, passes the limit of 900
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            description: none      | 2026-01-01 | 2026-01-02 | has no schedule to take times from
+            trigger: {events: [e]} | 2026-01-01 | 2026-01-02 | can give several runs a day
+            schedule: '@daily'     | 2026-01-02 | 2026-01-01 | --to is before --from
+            schedule: '@monthly'   | 2026-01-08 | 2026-01-09 | the schedule has no time in that range
+            schedule: '* * * * *'  | 2000-01-01 | 2026-01-01 | passes the limit of 100,000 times
+            schedule: '@yearly'    | 0026-01-01 | 2026-01-01 | at most 100 years
+            schedule: '@hourly'    | 2025-01-01 | 2026-01-01 | --parallel starts at most 2000 runs
             """)
-    void backfillsThatAreRefused(boolean scheduled, int from, int to, int buffered, String message) {
-        temporal.times = MIDNIGHTS;
-        temporal.bufferedStarts = buffered;
-        pipelines.deploy(request("p", scheduled ? DAILY : ""));
-
-        assertThatThrownBy(() -> pipelines.backfill(january(from, to))).hasMessageContaining(message);
-        assertThat(temporal.patches).isEmpty();
+    void backfillsThatAreRefused(String fields, LocalDate from, LocalDate to, String message) {
+        pipelines.deploy(request("p", fields));
+        assertThatThrownBy(() ->
+                        pipelines.backfill(BackfillRequest.ofDays("p", from, to).inParallel()))
+                .isInstanceOf(InvalidRequestException.class)
+                .hasMessageContaining(message);
     }
 }

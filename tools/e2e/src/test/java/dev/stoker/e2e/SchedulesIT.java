@@ -80,10 +80,10 @@ class SchedulesIT extends OnCluster {
                         .toList());
         assertThat(stack.runs.list().filter(run -> run.id().startsWith(space.name)))
                 .hasSize(7);
-        assertThat(stack.stoker("backfill", space.name, "--from", "2020-01-01", "--to", "2026-01-01")
+        assertThat(stack.stoker("backfill", space.name, "--from", "1020-01-01", "--to", "2026-01-01")
                         .exits(2)
                         .err())
-                .contains("limit of 900");
+                .contains("at most 100 years");
     }
 
     @Test

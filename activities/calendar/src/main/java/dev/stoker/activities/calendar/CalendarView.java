@@ -78,6 +78,16 @@ public final class CalendarView {
                         .toList());
     }
 
+    /** Those of {@link #possible} that the schedule or the trigger asks for. */
+    public List<CalendarTime> scheduled(String pipeline, LocalDate from, LocalDate to) {
+        return describe(
+                pipeline,
+                list(pipeline, from, to).stream()
+                        .flatMap(date -> ownStates(new PipelineDay(pipeline, date)).stream())
+                        .filter(TimeState::scheduled)
+                        .toList());
+    }
+
     /** A day's scheduled times. A trigger that gives one run a day has the day's start. */
     public List<Instant> times(PipelineDay day) {
         DeployHistory history = history(day.pipeline()).orElse(null);

@@ -22,7 +22,10 @@ public final class UndeployCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         try (StokerClient client = Clients.open(cli)) {
-            client.pipelines(Caller.ofProcess()).undeploy(name);
+            int dropped = client.pipelines(Caller.ofProcess()).undeploy(name);
+            if (dropped > 0) {
+                cli.note("Dropped " + dropped + (dropped == 1 ? " time" : " times") + " that a backfill had queued.");
+            }
         }
         cli.print("Undeployed " + name);
         return Exit.OK;

@@ -1,0 +1,117 @@
+package dev.stoker.client.pipelines;
+
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.calendar.CalendarTime;
+import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.client.api.InvalidRequestException;
+import dev.stoker.client.connection.Backend;
+import dev.stoker.definitions.load.Crons;
+import dev.stoker.definitions.model.Pipeline;
+import dev.stoker.definitions.model.Trigger;
+import dev.stoker.definitions.schedule.Timetable;
+import dev.stoker.workflows.backfill.BackfillOrder;
+import dev.stoker.workflows.state.DayState;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/**
+ * The times that a request would run now. It needs no worker.
+ *
+ * @param leftAlone how many more times are in the range but have a run open or due
+ */
+record BackfillPlan(Instant first, Instant last, List<Instant> times, int leftAlone, boolean fromCalendar) {
+    private static final int MAX_YEARS = 100;
+
+    static BackfillPlan of(BackfillRequest request, Pipeline pipeline, Backend backend) {
+        Timetable timetable = timetable(pipeline);
+        Instant first = request.from().first(pipeline.zone());
+        Instant last = request.to().last(pipeline.zone());
+        if (last.isBefore(first)) {
+            throw new InvalidRequestException("--to is before --from");
+        }
+        if (Duration.between(first, last).toDays() > MAX_YEARS * 366L) {
+            throw new InvalidRequestException("a backfill covers at most " + MAX_YEARS + " years");
+        }
+        LocalDate from = LocalDate.ofInstant(first, pipeline.zone());
+        LocalDate to = LocalDate.ofInstant(last, pipeline.zone());
+        Predicate<Instant> inRange = time -> !time.isBefore(first) && !time.isAfter(last);
+        List<Instant> times = new ArrayList<>();
+        for (LocalDate date = from; !date.isAfter(to); date = date.plusDays(1)) {
+            timetable.on(date).stream().filter(inRange).forEach(times::add);
+            if (times.size() > BackfillOrder.MAX_TIMES) {
+                throw new InvalidRequestException(String.format(
+                        Locale.ROOT,
+                        "that passes the limit of %,d times for one backfill; give a shorter range",
+                        BackfillOrder.MAX_TIMES));
+            }
+        }
+        Optional<List<CalendarTime>> known = recorded(request, pipeline, backend, from, to)
+                .map(all -> all.stream()
+                        .filter(time -> inRange.test(time.slot().time()))
+                        .toList());
+        if (known.map(List::isEmpty).orElse(times.isEmpty())) {
+            throw new InvalidRequestException("the schedule has no time in that range");
+        }
+        return known.map(all -> of(first, last, all, request.states()))
+                .orElseGet(() -> new BackfillPlan(first, last, times, 0, false));
+    }
+
+    private static BackfillPlan of(Instant first, Instant last, List<CalendarTime> all, List<DayState> only) {
+        List<CalendarTime> wanted = all.stream()
+                .filter(time -> only.isEmpty() || only.contains(time.state()))
+                .toList();
+        List<Instant> times = wanted.stream()
+                .filter(time -> time.state() != DayState.Running && time.state() != DayState.Queued)
+                .map(time -> time.slot().time())
+                .toList();
+        return new BackfillPlan(first, last, times, wanted.size() - times.size(), true);
+    }
+
+    private static Timetable timetable(Pipeline pipeline) {
+        var schedule = pipeline.schedule();
+        Trigger trigger = pipeline.trigger();
+        if (schedule != null) {
+            return Crons.timetable(schedule.cron(), schedule.timeZone());
+        } else if (trigger == null) {
+            throw new InvalidRequestException(
+                    "'" + pipeline.name()
+                            + "' has no schedule to take times from; deploy it with schedule: {cron: \"@daily\", paused: true}");
+        } else if (!trigger.givesOneRunADay()) {
+            throw new InvalidRequestException("the trigger of '" + pipeline.name()
+                    + "' can give several runs a day, so it has no times to backfill; emit its events instead");
+        }
+        return date -> List.of(date.atStartOfDay(ZoneOffset.UTC).toInstant());
+    }
+
+    /** Empty if the calendar cannot be read and the request can do without it, or if it lags behind the last deploy. */
+    private static Optional<List<CalendarTime>> recorded(
+            BackfillRequest request, Pipeline pipeline, Backend backend, LocalDate from, LocalDate to) {
+        try {
+            CalendarStore calendar = backend.calendar();
+            boolean isCurrent = calendar.deployments()
+                    .current(pipeline.name())
+                    .map(Deployment::settings)
+                    .filter(settings -> Objects.equals(settings.schedule(), pipeline.schedule())
+                            && Objects.equals(settings.trigger(), pipeline.trigger()))
+                    .isPresent();
+            return isCurrent
+                    ? Optional.of(calendar.view(backend.clock().instant()).scheduled(pipeline.name(), from, to))
+                    : Optional.empty();
+        } catch (Refused | Unavailable e) {
+            if (!request.only().isEmpty()) {
+                throw e;
+            }
+            return Optional.empty();
+        }
+    }
+}

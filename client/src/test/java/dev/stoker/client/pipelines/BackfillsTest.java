@@ -1,0 +1,158 @@
+package dev.stoker.client.pipelines;
+
+import static dev.stoker.client.pipelines.CalendarRig.ANN;
+import static dev.stoker.client.pipelines.CalendarRig.DAILY;
+import static dev.stoker.client.pipelines.CalendarRig.day;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.activities.days.BackfillActivitiesImpl;
+import dev.stoker.activities.days.DeadBackfills;
+import dev.stoker.activities.days.DeploymentSync;
+import dev.stoker.activities.days.SlotStarter;
+import dev.stoker.client.api.NotFoundException;
+import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.backfill.BackfillOrder;
+import dev.stoker.workflows.backfill.BackfillProgress;
+import dev.stoker.workflows.backfill.BackfillWorkflow;
+import dev.stoker.workflows.state.DayState;
+import dev.stoker.workflows.state.Slot;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(300)
+class BackfillsTest {
+    private static final String GATE = DAILY + "steps: {gate: {approval: {message: Go on}}}";
+
+    private CalendarRig rig;
+    private Backfills backfills;
+
+    @BeforeEach
+    void start(@TempDir Path folder) throws IOException {
+        rig = new CalendarRig(folder);
+        backfills = rig.client.backfills(ANN);
+    }
+
+    @AfterEach
+    void stop() {
+        rig.close();
+    }
+
+    private static BackfillRequest days(int from, int to) {
+        return BackfillRequest.ofDays("p", day(from), day(to));
+    }
+
+    @Test
+    void itGoesPastAFailedDayAndThenFillsOnlyTheGaps() throws IOException {
+        rig.deploy("p", DAILY + "steps: {a: {WORK}}");
+        Path fault = rig.breaks("p", 29);
+        BackfillProgress first = rig.backfill(days(28, 30));
+        assertThat(rig.takeLog()).containsExactly("p 28", "p 29", "p 30");
+        assertThat(first.succeeded()).isEqualTo(2);
+        assertThat(first.failures())
+                .singleElement()
+                .asString()
+                .startsWith("p-2020-03-29T04:00:00Z: ")
+                .contains("'a'");
+        Files.delete(fault);
+        BackfillRequest gaps = days(27, 30).limitedTo(BackfillRequest.Gap.MISSING, BackfillRequest.Gap.FAILED);
+        assertThat(backfills.start(gaps.asDryRun()).runs())
+                .containsExactly("p-2020-03-27T05:00:00Z", "p-2020-03-29T04:00:00Z");
+        assertThat(rig.backfill(gaps).total()).isEqualTo(2);
+        assertThat(rig.takeLog()).containsExactly("p 27", "p 29");
+        assertThat(backfills.start(gaps).id()).isNull();
+        assertThat(rig.calendar.backfills().all()).isEmpty();
+    }
+
+    @Test
+    void aSecondRequestQueuesAndACancelStopsBoth() {
+        rig.deploy("p", GATE);
+        backfills.start(days(1, 3).withMaxActive(2));
+        assertThat(backfills.start(days(4, 4)).warnings())
+                .singleElement()
+                .asString()
+                .contains("begins after");
+        rig.awaitStates("p", 1, DayState.Running, DayState.Running, DayState.Queued, DayState.Queued);
+        BackfillFollower follower = backfills.follower("p");
+        assertThat(backfills.cancel("p")).isPresent();
+        BackfillProgress end = CalendarRig.end(follower);
+        assertThat(List.of(end.failed(), end.dropped())).containsExactly(2, 2);
+        assertThat(rig.states("p", 1, 4)).containsExactly(DayState.Cancelled, DayState.Cancelled);
+        assertThatThrownBy(() -> backfills.follower("p")).isInstanceOf(NotFoundException.class);
+    }
+
+    @Test
+    void anOpenRunIsLeftAloneAndOutlivesAnUndeploy() {
+        rig.deploy("p", GATE);
+        Deployment deployment = rig.calendar.deployments().current("p").orElseThrow();
+        Slot live = Slot.of("p", Instant.parse("2020-03-01T05:00:00Z"), deployment.zone());
+        assertThat(new SlotStarter(rig.temporal.client(), rig.calendar).startOnce(deployment, live))
+                .isTrue();
+        rig.awaitStates("p", 1, DayState.Running);
+        assertThat(backfills.start(days(1, 4)).runs()).hasSize(3);
+        await().atMost(Duration.ofMinutes(2))
+                .until(() -> backfills.open("p").get(0).running() == 1);
+        assertThat(backfills.open("p").get(0).leftAlone()).isEqualTo(1);
+        assertThat(backfills.drop("p")).isEqualTo(2);
+        await().atMost(Duration.ofMinutes(2))
+                .untilAsserted(
+                        () -> assertThat(rig.states("p", 1, 4)).containsExactly(DayState.Running, DayState.Running));
+    }
+
+    @Test
+    void neitherARepeatedRequestNorARepeatedStartRunsADayTwice() throws IOException {
+        rig.deploy("p", DAILY + "steps: {a: {WORK}}");
+        Instant before = Instant.now().minusSeconds(1);
+        Deployment deployment = rig.calendar.deployments().current("p").orElseThrow();
+        Slot slot = Slot.of("p", Instant.parse("2020-03-10T05:00:00Z"), deployment.zone());
+        BackfillOrder order = new BackfillOrder("once", slot.time(), slot.time(), List.of(), 1, 1);
+        BackfillRequests queue = new BackfillRequests(rig.temporal.client(), "p");
+        for (int round = 0; round < 2; round++) {
+            queue.add(order, deployment.settings().taskQueue());
+            queue.add(order, deployment.settings().taskQueue());
+            CalendarRig.end(backfills.follower("p", new BackfillResult("once", List.of(slot.runId()), List.of())));
+        }
+        new BackfillActivitiesImpl(rig.temporal.client(), rig.calendar, DeploymentSync.NONE, Clock.systemUTC())
+                .start("p", List.of(slot), before);
+        assertThat(rig.client.runs(ANN).status(slot.runId()).phase()).isEqualTo(Phase.Succeeded);
+        assertThat(rig.takeLog()).containsExactly("p 10");
+    }
+
+    @Test
+    void theRecordOfATerminatedBackfillIsRemoved() {
+        rig.deploy("p", GATE);
+        backfills.start(days(1, 2));
+        rig.awaitStates("p", 1, DayState.Running, DayState.Queued);
+        DeadBackfills dead = new DeadBackfills(rig.temporal.client(), rig.calendar, rig.temporal.installation());
+        dead.run();
+        assertThat(rig.calendar.backfills().all()).hasSize(1);
+        BackfillFollower follower = backfills.follower("p");
+        rig.temporal.client().newUntypedWorkflowStub(BackfillWorkflow.idOf("p")).terminate("test");
+        assertThat(CalendarRig.end(follower).stopped()).isEqualTo("it was terminated");
+        dead.run();
+        assertThat(rig.calendar.backfills().all()).isEmpty();
+    }
+
+    @Test
+    void itWarnsOfFutureTimesAndTakesADailyTrigger() {
+        rig.deploy("p", "trigger: {pipelines: [q]}\nsteps: {a: {WORK}}");
+        LocalDate far = LocalDate.of(2999, 1, 1);
+        BackfillResult result =
+                backfills.start(BackfillRequest.ofDays("p", far, far).asDryRun());
+        assertThat(result.runs()).containsExactly("p-2999-01-01T00:00:00Z");
+        assertThat(result.warnings()).singleElement().asString().contains("in the future");
+    }
+}
