@@ -63,6 +63,8 @@ spark:
 policy:
   serviceAccounts: [default, stoker-driver, stoker-executor]
   volumeTypes: [configMap, downwardAPI, emptyDir, ephemeral, image, persistentVolumeClaim, projected, secret]
+  # The folders and buckets in which steps may wait for files, such as s3://landing.
+  waitPlaces: []
 
 store:
   retention: 90d

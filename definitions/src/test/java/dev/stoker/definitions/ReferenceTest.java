@@ -106,7 +106,7 @@ class ReferenceTest {
     static Stream<Arguments> examples() throws IOException {
         List<Arguments> examples = new ArrayList<>();
         try (Stream<Path> pages = Files.list(DOCS);
-                Stream<Path> files = Files.list(Path.of("examples"))) {
+                Stream<Path> files = Files.walk(Path.of("examples"), 2)) {
             for (Path page : Stream.concat(pages, Stream.of(Path.of("../README.md")))
                     .filter(path -> path.toString().endsWith(".md"))
                     .toList()) {
