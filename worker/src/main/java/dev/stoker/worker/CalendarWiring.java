@@ -11,7 +11,6 @@ import dev.stoker.activities.days.LateTimes;
 import dev.stoker.activities.days.OverlapGaps;
 import dev.stoker.activities.days.Reconciler;
 import dev.stoker.activities.days.Recorder;
-import dev.stoker.activities.days.RunOrigins;
 import dev.stoker.activities.days.ScheduleSync;
 import dev.stoker.activities.days.SlotStarter;
 import dev.stoker.activities.days.Triggers;
@@ -22,6 +21,7 @@ import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.WorkerLiveness;
 import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.support.ProcessIdentity;
+import dev.stoker.activities.temporal.RunOrigins;
 import dev.stoker.activities.temporal.Runners;
 import dev.stoker.workflows.Emission;
 import dev.stoker.workflows.LateNotice;
@@ -114,7 +114,7 @@ final class CalendarWiring implements AutoCloseable {
     }
 
     RunOrigins origins() {
-        return new RunOrigins(calendar, sync);
+        return new RunOrigins(calendar, sync::one);
     }
 
     List<Class<?>> workflows() {

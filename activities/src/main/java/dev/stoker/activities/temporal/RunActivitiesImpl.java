@@ -6,7 +6,6 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
-import dev.stoker.activities.days.RunOrigins;
 import dev.stoker.activities.executions.ClosedRuns;
 import dev.stoker.activities.executions.InputDecoder;
 import dev.stoker.activities.executions.WorkflowInput;

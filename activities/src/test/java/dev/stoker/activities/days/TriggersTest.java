@@ -1,7 +1,7 @@
 package dev.stoker.activities.days;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.Deployment;

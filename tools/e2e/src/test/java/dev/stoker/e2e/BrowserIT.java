@@ -132,7 +132,10 @@ class BrowserIT extends OnCluster {
                         Map.of(),
                         List.of(),
                         steps,
-                        List.of(), null, null, null));
+                        List.of(),
+                        null,
+                        null,
+                        null));
         Path report = Processes.folder("report").resolve("run.html");
         stack.stoker("report", space.name, "-o", report.toString()).ok();
 

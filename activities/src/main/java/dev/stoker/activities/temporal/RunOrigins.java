@@ -1,4 +1,4 @@
-package dev.stoker.activities.days;
+package dev.stoker.activities.temporal;
 
 import static java.util.Objects.requireNonNull;
 
@@ -27,12 +27,17 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Decides, as a run loads, which time it is for and whether it counts in the calendar. */
-public record RunOrigins(CalendarStore calendar, DeploymentSync sync) {
+/**
+ * Decides, as a run loads, which time it is for and whether it counts in the calendar.
+ *
+ * @param sync brings the store's record of a deployed pipeline up to date
+ */
+public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     private static final Logger LOG = LoggerFactory.getLogger(RunOrigins.class);
 
     /** {@code warning} says why a run for a deployed pipeline's day does not count. */
@@ -119,7 +124,7 @@ public record RunOrigins(CalendarStore calendar, DeploymentSync sync) {
         if (known.isPresent()) {
             return known;
         }
-        sync.one(pipeline);
+        sync.accept(pipeline);
         return calendar.deployments().current(pipeline);
     }
 
@@ -143,7 +148,7 @@ public record RunOrigins(CalendarStore calendar, DeploymentSync sync) {
                     .filter(known ->
                             version == null || version.equals(known.release().version()))
                     .isEmpty()) {
-                sync.one(pipeline);
+                sync.accept(pipeline);
             }
         } catch (RuntimeException e) {
             LOG.warn("cannot record how {} is deployed: {}", pipeline, Texts.reason(e));
