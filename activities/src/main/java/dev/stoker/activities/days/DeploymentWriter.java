@@ -76,7 +76,8 @@ final class DeploymentWriter {
             before = null;
         }
         Versions.Content content = decoded(schedule, schedule::content);
-        Deployment.Release release = release(schedule, before);
+        Deployment.Release written = schedule.deploy();
+        Deployment.Release release = before != null && before.release().isLike(written) ? before.release() : written;
         Deployment.Settings settings = settings(
                 schedule,
                 content.options(),
@@ -93,22 +94,6 @@ final class DeploymentWriter {
         }
         Instant at = last == null ? schedule.createdAt() : afterLast(isDeploy ? schedule.writtenAt() : seenAt);
         add(new Deployment(schedule.name(), at, site.installation(), false, schedule.pause(), release, settings));
-    }
-
-    /** Its time is Temporal's, since the clocks of those who deploy need not agree. */
-    private static Deployment.Release release(StoredSchedule schedule, @Nullable Deployment before) {
-        String version = schedule.version();
-        Deployment.Release written = schedule.release().orElse(null);
-        String by = written == null ? null : written.by();
-        String commit = written == null ? null : written.commit();
-        // Some servers count a pause as an update, so a new time alone shows no new deploy.
-        if (before != null
-                && before.release().version().equals(version)
-                && Objects.equals(before.release().by(), by)
-                && Objects.equals(before.release().commit(), commit)) {
-            return before.release();
-        }
-        return new Deployment.Release(version, schedule.writtenAt(), by, commit);
     }
 
     /** {@code known} are the recorded settings of the same version. */

@@ -49,11 +49,28 @@ public record StoredSchedule(String name, DescribeScheduleResponse described) {
 
     /** Empty for a Schedule that an earlier release wrote, or that was edited in Temporal since. */
     public Optional<Deployment.Release> release() {
+        return memo().filter(release -> version().equals(release.version()));
+    }
+
+    /** The deploy that wrote it, as far as that is known. Its time is Temporal's, since the clocks of those who deploy need not agree. */
+    public Deployment.Release deploy() {
+        Optional<Deployment.Release> release = release();
+        return new Deployment.Release(
+                version(),
+                writtenAt(),
+                release.map(Deployment.Release::by).orElse(null),
+                release.map(Deployment.Release::commit).orElse(null));
+    }
+
+    public boolean wasWrittenBy(Deployment.Release release) {
+        return memo().filter(release::equals).isPresent();
+    }
+
+    private Optional<Deployment.Release> memo() {
         try {
             return Optional.ofNullable(action().getMemo().getFieldsMap().get(RELEASE_MEMO))
                     .map(memo ->
-                            Payloads.converter().fromPayload(memo, Deployment.Release.class, Deployment.Release.class))
-                    .filter(release -> version().equals(release.version()));
+                            Payloads.converter().fromPayload(memo, Deployment.Release.class, Deployment.Release.class));
         } catch (DataConverterException e) {
             return Optional.empty();
         }

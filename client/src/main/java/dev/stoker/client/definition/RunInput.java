@@ -21,11 +21,15 @@ public record RunInput(Pipeline pipeline, String text, RunOptions options) {
     /** Like {@link #checked}, and also puts the files that are too large for Temporal in the store. */
     public static RunInput of(Store store, Loaded loaded, Map<String, Object> params, @Nullable String namespace) {
         RunInput input = checked(loaded, params, namespace);
-        // A definition that was not read from a folder has its large files in the store already.
+        upload(loaded, store);
+        return input;
+    }
+
+    /** Puts the large files in the store. A definition that was not read from a folder has them there already. */
+    public static void upload(Loaded loaded, Store store) {
         if (loaded.request().sources() instanceof FolderSources folder) {
             loaded.large().forEach((name, hash) -> folder.upload(name, hash, store));
         }
-        return input;
     }
 
     /** Throws {@link InvalidDefinition} for a pipeline that is too large to start. */
@@ -66,6 +70,10 @@ public record RunInput(Pipeline pipeline, String text, RunOptions options) {
 
     public RunInput forDate(@Nullable String dateOrTime) {
         return new RunInput(pipeline, text, options.forDate(dateOrTime));
+    }
+
+    public RunInput ofVersion(@Nullable String version) {
+        return new RunInput(pipeline, text, options.ofVersion(version));
     }
 
     public boolean isLocal() {

@@ -1,7 +1,9 @@
 package dev.stoker.client.pipelines;
 
 import com.google.protobuf.util.Durations;
+import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.StoredSchedule;
 import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.load.Crons;
 import dev.stoker.workflows.Payloads;
@@ -11,12 +13,16 @@ import io.temporal.api.schedule.v1.Schedule;
 import io.temporal.api.schedule.v1.ScheduleSpec;
 import io.temporal.api.workflow.v1.NewWorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.CreateScheduleRequest;
+import io.temporal.api.workflowservice.v1.DeleteScheduleRequest;
+import io.temporal.api.workflowservice.v1.PatchScheduleRequest;
 import io.temporal.api.workflowservice.v1.UpdateScheduleRequest;
 import io.temporal.client.WorkflowClient;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.ZoneId;
 import java.util.Optional;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a pipeline as a Temporal Schedule. One with no {@code schedule} gets a Schedule that never fires.
@@ -34,52 +40,92 @@ final class ScheduleWriter {
         this.temporal = new Executions(client);
     }
 
-    void create(RunInput input, String taskQueue) {
-        temporal.service()
-                .createSchedule(CreateScheduleRequest.newBuilder()
-                        .setNamespace(temporal.namespace())
-                        .setScheduleId(input.pipeline().name())
-                        .setSchedule(schedule(input, taskQueue))
-                        .setIdentity(temporal.client().getOptions().getIdentity())
-                        .setRequestId(UUID.randomUUID().toString())
-                        .build());
-    }
-
-    void update(RunInput input, String taskQueue) {
+    /** {@code before} is the Schedule that it replaces, if there is one. An operator's pause of that is kept. */
+    void write(RunInput input, String taskQueue, Deployment.Release release, @Nullable StoredSchedule before) {
+        Schedule.Builder schedule = timing(input, release.deployedAt());
+        schedule.getActionBuilder().setStartWorkflow(workflowStart(input, taskQueue, release));
+        if (before == null) {
+            temporal.service()
+                    .createSchedule(CreateScheduleRequest.newBuilder()
+                            .setNamespace(temporal.namespace())
+                            .setScheduleId(input.pipeline().name())
+                            .setSchedule(schedule)
+                            .setIdentity(identity())
+                            .setRequestId(UUID.randomUUID().toString())
+                            .build());
+            return;
+        }
+        before.operatorsNote()
+                .ifPresent(note -> schedule.getStateBuilder().setPaused(true).setNotes(note));
         temporal.service()
                 .updateSchedule(UpdateScheduleRequest.newBuilder()
                         .setNamespace(temporal.namespace())
                         .setScheduleId(input.pipeline().name())
-                        .setSchedule(schedule(input, taskQueue))
-                        .setIdentity(temporal.client().getOptions().getIdentity())
+                        .setSchedule(schedule)
+                        .setConflictToken(before.described().getConflictToken())
+                        .setIdentity(identity())
                         .setRequestId(UUID.randomUUID().toString())
                         .build());
     }
 
-    private static Schedule schedule(RunInput input, String taskQueue) {
+    void setPaused(String name, boolean paused) {
+        PatchScheduleRequest.Builder request = PatchScheduleRequest.newBuilder()
+                .setNamespace(temporal.namespace())
+                .setScheduleId(name)
+                .setIdentity(identity())
+                .setRequestId(UUID.randomUUID().toString());
+        if (paused) {
+            request.getPatchBuilder().setPause("paused by " + identity());
+        } else {
+            request.getPatchBuilder().setUnpause("resumed by " + identity());
+        }
+        temporal.service().patchSchedule(request.build());
+    }
+
+    void delete(String name) {
+        temporal.service()
+                .deleteSchedule(DeleteScheduleRequest.newBuilder()
+                        .setNamespace(temporal.namespace())
+                        .setScheduleId(name)
+                        .setIdentity(identity())
+                        .build());
+    }
+
+    private String identity() {
+        return temporal.client().getOptions().getIdentity();
+    }
+
+    private static Schedule.Builder timing(RunInput input, Instant now) {
         Schedule.Builder schedule = Schedule.newBuilder();
-        schedule.getActionBuilder().setStartWorkflow(workflowStart(input, taskQueue));
         var declared = input.pipeline().schedule();
         if (declared == null) {
-            return schedule.setSpec(ScheduleSpec.getDefaultInstance()).build();
+            return schedule.setSpec(ScheduleSpec.getDefaultInstance());
         }
         long catchUpSeconds = Math.max(MIN_CATCH_UP_SECONDS, declared.catchUp().toSeconds());
         schedule.setSpec(spec(declared.cron(), declared.timeZone()));
+        Optional.ofNullable(declared.start())
+                .map(day -> day.atStartOfDay(declared.timeZone()).toInstant())
+                .filter(now::isBefore)
+                .ifPresent(
+                        start -> schedule.getSpecBuilder().getStartTimeBuilder().setSeconds(start.getEpochSecond()));
         schedule.getPoliciesBuilder()
                 .setOverlapPolicy(overlap(declared.overlap()))
                 .setCatchupWindow(Durations.fromSeconds(catchUpSeconds));
         schedule.getStateBuilder().setPaused(declared.paused());
-        return schedule.build();
+        return schedule;
     }
 
-    private static NewWorkflowExecutionInfo workflowStart(RunInput input, String taskQueue) {
+    private static NewWorkflowExecutionInfo workflowStart(
+            RunInput input, String taskQueue, Deployment.Release release) {
         NewWorkflowExecutionInfo.Builder start = NewWorkflowExecutionInfo.newBuilder()
                 .setWorkflowId(input.pipeline().name())
                 .setInput(Payloads.converter()
-                        .toPayloads(input.text(), input.options())
+                        .toPayloads(input.text(), input.options().ofVersion(release.version()))
                         .orElseThrow());
         start.getWorkflowTypeBuilder().setName(PipelineWorkflow.TYPE);
         start.getTaskQueueBuilder().setName(taskQueue);
+        start.getMemoBuilder()
+                .putFields(StoredSchedule.RELEASE_MEMO, Payloads.raw(release).getPayload());
         start.getUserMetadataBuilder()
                 .setSummary(Payloads.raw(input.summary()).getPayload())
                 .setDetails(Payloads.raw(input.details()).getPayload());

@@ -124,6 +124,7 @@ final class RunStarter {
         params.putAll(request.params);
         ParamChecks.checkAll(loaded, params, timeOf(request, loaded.definition().pipeline()));
         return RunInput.of(backend.stores().configured(), loaded, params, namespace)
+                .ofVersion(defaults.version())
                 .traced(request.traceparent)
                 .forDate(request.date);
     }

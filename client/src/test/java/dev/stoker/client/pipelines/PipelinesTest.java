@@ -87,7 +87,11 @@ class PipelinesTest {
         pipelines.deploy(request("p", fields));
 
         Schedule.Builder stored = temporal.schedules.get("p").toBuilder();
-        stored.getActionBuilder().getStartWorkflowBuilder().clearInput().clearUserMetadata();
+        stored.getActionBuilder()
+                .getStartWorkflowBuilder()
+                .clearInput()
+                .clearUserMetadata()
+                .clearMemo();
         String action =
                 " action {start_workflow {workflow_id: 'p' workflow_type {name: '%s'} task_queue {name: 'queue'}}}"
                         .formatted(PipelineWorkflow.TYPE);

@@ -7,6 +7,7 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +36,14 @@ public record Deployment(
             String version,
             Instant deployedAt,
             @Nullable String by,
-            @Nullable String commit) {}
+            @Nullable String commit) {
+        /** Some servers count a pause as an update of the Schedule, so another time alone shows no other deploy. */
+        public boolean isLike(Release other) {
+            return version.equals(other.version)
+                    && Objects.equals(by, other.by)
+                    && Objects.equals(commit, other.commit);
+        }
+    }
 
     /**
      * What the calendar needs of the version, so that it need not load that.
