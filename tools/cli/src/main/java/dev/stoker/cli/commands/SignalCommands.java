@@ -38,32 +38,6 @@ public final class SignalCommands {
         }
     }
 
-    @Command(description = "Starts no more attempts of a run. Those under way go on.")
-    public static final class Pause extends Signal {
-        public Pause(CliContext cli) {
-            super(cli);
-        }
-
-        @Override
-        String send(Runs runs) {
-            runs.pause(id);
-            return "Paused " + id;
-        }
-    }
-
-    @Command(description = "Ends a pause.")
-    public static final class Resume extends Signal {
-        public Resume(CliContext cli) {
-            super(cli);
-        }
-
-        @Override
-        String send(Runs runs) {
-            runs.resume(id);
-            return "Resumed " + id;
-        }
-    }
-
     @Command(description = "Answers an approval step.")
     public static final class Approve extends Signal {
         @Parameters(index = "1", arity = "0..1", paramLabel = "STEP", description = "Needed if several wait.")
