@@ -6,5 +6,5 @@ public interface DeployListener {
     default void deployed(DeployChange change, DeployedPipeline pipeline) {}
 
     /** {@code dropped} counts the times that its backfills had queued. */
-default void undeployed(DeployChange change, int dropped) {}
+    default void undeployed(DeployChange change, int dropped) {}
 }

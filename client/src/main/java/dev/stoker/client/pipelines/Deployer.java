@@ -65,7 +65,11 @@ final class Deployer {
         return pipelines;
     }
 
-    int undeploy(String name) { int dropped = delete(schedules.require(name)); announcements.awaitRecorded(); return dropped; }
+    int undeploy(String name) {
+        int dropped = delete(schedules.require(name));
+        announcements.awaitRecorded();
+        return dropped;
+    }
 
     DeployedPipeline setPaused(String name, boolean paused) {
         StoredSchedule before = schedules.require(name);
@@ -93,10 +97,11 @@ final class Deployer {
     }
 
     /** Returns how many queued times of backfills that drops. */
-private int delete(StoredSchedule schedule) {
+    private int delete(StoredSchedule schedule) {
         schedules.delete(schedule.name());
+        int dropped = new Backfills(backend, caller).drop(schedule.name());
         announcements.deleted(schedule);
-return new Backfills(backend, caller).drop(schedule.name());
+        return dropped;
     }
 
     private static StokerException halfWay(StokerException cause, List<DeployChange> changes, int done) {

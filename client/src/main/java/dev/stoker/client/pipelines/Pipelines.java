@@ -84,7 +84,10 @@ public final class Pipelines {
     }
 
     /** Removes a pipeline, its schedule and the queue of its backfills. Its runs go on. Returns how many queued times that drops. */
-@CanIgnoreReturnValue public int undeploy(String name) { return ClientErrors.call(() -> deployer("undeploy").undeploy(name)); }
+    @CanIgnoreReturnValue
+    public int undeploy(String name) {
+        return ClientErrors.call(() -> deployer("undeploy").undeploy(name));
+    }
 
     /** Sorted by name. Temporal's list can lag a few seconds behind a deploy. */
     public List<DeployedPipeline> list() {

@@ -48,7 +48,8 @@ final class DeployOutput {
                 }
 
                 @Override
-                public void undeployed(DeployChange change) {
+                public void undeployed(DeployChange change, int dropped) {
+                    UndeployCommand.noteDropped(cli, dropped);
                     lines.accept("Undeployed " + change.name());
                 }
             });

@@ -22,12 +22,15 @@ public final class UndeployCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         try (StokerClient client = Clients.open(cli)) {
-            int dropped = client.pipelines(Caller.ofProcess()).undeploy(name);
-            if (dropped > 0) {
-                cli.note("Dropped " + dropped + (dropped == 1 ? " time" : " times") + " that a backfill had queued.");
-            }
+            noteDropped(cli, client.pipelines(Caller.ofProcess()).undeploy(name));
         }
         cli.print("Undeployed " + name);
         return Exit.OK;
+    }
+
+    static void noteDropped(CliContext cli, int dropped) {
+        if (dropped > 0) {
+            cli.note("Dropped " + dropped + (dropped == 1 ? " time" : " times") + " that a backfill had queued.");
+        }
     }
 }
