@@ -14,6 +14,7 @@ import dev.stoker.client.logs.RunLogs;
 import dev.stoker.client.pipelines.Backfills;
 import dev.stoker.client.pipelines.Pipelines;
 import dev.stoker.client.records.RunRecords;
+import dev.stoker.client.runs.Repairs;
 import dev.stoker.client.runs.Runs;
 import dev.stoker.client.usage.UsageReports;
 import dev.stoker.workflows.PipelineWorkflow;
@@ -65,6 +66,11 @@ public final class StokerClient implements AutoCloseable {
     /** Sums up what runs asked for and used. */
     public UsageReports usage(Caller caller) {
         return new UsageReports(backend, caller);
+    }
+
+    /** Reruns a deployed pipeline's days, and what depends on them. */
+    public Repairs repairs(Caller caller) {
+        return new Repairs(backend, caller);
     }
 
     /** Starts, watches and cancels backfills. */

@@ -11,6 +11,7 @@ import dev.stoker.activities.days.LateTimes;
 import dev.stoker.activities.days.OverlapGaps;
 import dev.stoker.activities.days.Reconciler;
 import dev.stoker.activities.days.Recorder;
+import dev.stoker.activities.days.RepairActivitiesImpl;
 import dev.stoker.activities.days.ScheduleSync;
 import dev.stoker.activities.days.SlotStarter;
 import dev.stoker.activities.days.Triggers;
@@ -27,6 +28,7 @@ import dev.stoker.workflows.Emission;
 import dev.stoker.workflows.LateNotice;
 import dev.stoker.workflows.PipelineSync;
 import dev.stoker.workflows.backfill.BackfillQueue;
+import dev.stoker.workflows.repair.RepairRun;
 import io.temporal.client.WorkflowClient;
 import java.time.Clock;
 import java.time.Duration;
@@ -123,6 +125,7 @@ final class CalendarWiring implements AutoCloseable {
         types.add(LateNotice.class);
         types.add(PipelineSync.class);
         types.add(BackfillQueue.class);
+        types.add(RepairRun.class);
         return types;
     }
 
@@ -132,6 +135,7 @@ final class CalendarWiring implements AutoCloseable {
         activities.add(new AnnouncementActivitiesImpl(recorder, runners));
         activities.add(schedules.activities());
         activities.add(new BackfillActivitiesImpl(temporal.client(), calendar, sync, recorder.clock()));
+        activities.add(new RepairActivitiesImpl(temporal.client(), calendar, sync, recorder.clock()));
         return activities;
     }
 

@@ -3,16 +3,22 @@ package dev.stoker.activities.days;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
 import dev.stoker.activities.calendar.WaitStandings;
 import dev.stoker.workflows.CalendarActivities;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.Event;
+import dev.stoker.workflows.state.PipelineDay;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Slot;
 import dev.stoker.workflows.state.Standing;
 import dev.stoker.workflows.state.WaitSpec;
 import io.temporal.failure.ApplicationFailure;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -52,6 +58,7 @@ public final class CalendarActivitiesImpl implements CalendarActivities {
                         "a wait for a pipeline needs a Temporal server, on which that pipeline is deployed; start one with stoker dev");
             }
             watcher.add(run, slot, spec, found);
+            noteReader(slot, spec);
             WaitStandings.Found again =
                     spec.file() != null ? found : recorder.waker().pass().look(run, slot, spec);
             if (again.equals(found)) {
@@ -60,6 +67,24 @@ public final class CalendarActivitiesImpl implements CalendarActivities {
             found = again;
         }
         return found.standing();
+    }
+
+    /** It lets a repair of those days find this run. */
+    private void noteReader(@Nullable Slot slot, WaitSpec spec) {
+        String pipeline = spec.pipeline();
+        if (slot == null || pipeline == null) {
+            return;
+        }
+        CalendarStore calendar = recorder.calendar();
+        List<LocalDate> dates = spec.dates();
+        if (spec.time() != null) {
+            ZoneId zone = calendar.deployments()
+                    .current(pipeline)
+                    .map(Deployment::zone)
+                    .orElse(ZoneOffset.UTC);
+            dates = List.of(LocalDate.ofInstant(spec.time(), zone));
+        }
+        dates.forEach(date -> calendar.days().addReader(new PipelineDay(pipeline, date), slot));
     }
 
     @Override

@@ -131,6 +131,15 @@ public final class RerunStarter {
         return saved(status);
     }
 
+    /** Empty if there is nothing to go on from: the run was refused, or its state is lost. */
+    public Optional<ClosedRun> findResumable(String id) {
+        try {
+            return Optional.of(find(id));
+        } catch (RequestRefused e) {
+            return Optional.empty();
+        }
+    }
+
     private ClosedRun saved(RunStatus status) {
         if (!status.phase().ended()) {
             throw conflict(status.id()

@@ -8,6 +8,7 @@ import dev.stoker.workflows.api.Mark;
 import dev.stoker.workflows.api.Rerun;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What to run again. Each setter changes this request and returns it, and null means the default. */
@@ -37,6 +38,17 @@ public final class RerunRequest {
     @Nullable
     WorkerHost host;
 
+    boolean latest;
+    Consumer<String> notices = notice -> {};
+
+    /** The deployed version that {@code definition} is. */
+    @Nullable
+    String version;
+
+    /** The queue of a deployed pipeline's workers, which take a run whose own process has gone. */
+    @Nullable
+    String deployedQueue;
+
     private RerunRequest(String id) {
         this.id = id;
     }
@@ -61,6 +73,18 @@ public final class RerunRequest {
     /** A corrected definition, for a closed run. */
     public RerunRequest definition(@Nullable DefinitionSource corrected) {
         definition = corrected;
+        return this;
+    }
+
+    /** Whether to take the version that is deployed now, for a closed run. */
+    public RerunRequest latest(boolean deployed) {
+        latest = deployed;
+        return this;
+    }
+
+    /** Receives remarks, such as that another version is deployed. */
+    public RerunRequest notices(Consumer<String> receiver) {
+        notices = receiver;
         return this;
     }
 

@@ -164,21 +164,25 @@ final class Reruns {
     private RunOptions options(@Nullable RunInput corrected, @Nullable String profile) {
         RunOptions shipped = corrected == null ? RunOptions.NONE : corrected.options();
         return new RunOptions(
-                request.changedParams(),
-                profile,
-                /* on= */ null,
-                /* namespace= */ null,
-                shipped.file(),
-                shipped.files(),
-                shipped.large(),
-                /* resumeFrom= */ null,
-                request.traceparent);
+                        request.changedParams(),
+                        profile,
+                        /* on= */ null,
+                        /* namespace= */ null,
+                        shipped.file(),
+                        shipped.files(),
+                        shipped.large(),
+                        /* resumeFrom= */ null,
+                        request.traceparent)
+                .ofVersion(request.version);
     }
 
     /** Nothing serves a private queue once its run has closed, so such a run gets a new worker and queue. */
     private String queueFor(ClosedRun closed, TemporalRuns runs, RunHandle handle) {
         if (!closed.needsHost()) {
             return closed.sharedQueueOr(backend.taskQueue());
+        }
+        if (request.deployedQueue != null) {
+            return request.deployedQueue;
         }
         if (request.host == null) {
             throw RerunStarter.lacksHost(id);

@@ -1,11 +1,17 @@
 package dev.stoker.client.runs;
 
+import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.days.RunEnds;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
+import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.api.RunSummary;
 import dev.stoker.client.api.StokerException;
 import dev.stoker.client.connection.Backend;
+import dev.stoker.client.pipelines.DeployedDefinition;
+import dev.stoker.client.pipelines.RangeBound;
 import dev.stoker.client.records.RunRecords;
 import dev.stoker.client.runsource.RunControl;
 import dev.stoker.client.runsource.RunSource;
@@ -117,7 +123,31 @@ public final class Runs {
 
     /** Runs part of an open or a closed run again, and keeps its other results. */
     public RunHandle rerun(RerunRequest request) {
-        return ClientErrors.call(() -> new Reruns(backend, request).start(source()));
+        return ClientErrors.call(() -> {
+            if (request.latest && !(request.definition instanceof DeployedDefinition)) {
+                if (request.definition != null) {
+                    throw new InvalidRequestException("give --latest or --file, not both");
+                }
+                DeployedVersion.of(backend, caller, status(request.id).pipeline())
+                        .applyTo(request);
+            }
+            RunHandle run = new Reruns(backend, request).start(source());
+            run.beforeRerun()
+                    .filter(before -> before.version() != null && request.definition == null && request.mark == null)
+                    .ifPresent(before -> DeployedVersion.compare(backend, caller, before, request.notices));
+            return run;
+        });
+    }
+
+    /** The id of a deployed pipeline's run for a day, or for one time of a day that has several. */
+    public String idOf(String pipeline, RangeBound when) {
+        return ClientErrors.call(() -> {
+            RunEnds temporal = new RunEnds(
+                    new Executions(backend.temporal().require("--date").client()));
+            CalendarStore calendar = backend.calendar();
+            return DayRuns.of(calendar, calendar.view(backend.clock().instant()), pipeline, when)
+                    .id(id -> temporal.find(id).isPresent());
+        });
     }
 
     /** Settles a step of an open or a closed run in the caller's name. The run goes on from that result. */

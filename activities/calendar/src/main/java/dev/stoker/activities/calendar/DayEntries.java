@@ -33,9 +33,13 @@ public final class DayEntries {
                 .map(Upstream::day)
                 .filter(Objects::nonNull)
                 .distinct()
-                .forEach(day -> readers.put(
-                        EntryFile.folder(day.pipeline(), day.date()) + "/" + Texts.hash(slot.runId(), 16), slot));
+                .forEach(day -> addReader(day, slot));
         entries.put(EntryFile.keyOf(entry), entry);
+    }
+
+    /** For a wait that is not met, since a run that gives up waiting has no upstream to show for it. */
+    public void addReader(PipelineDay day, Slot reader) {
+        readers.put(EntryFile.folder(day.pipeline(), day.date()) + "/" + Texts.hash(reader.runId(), 16), reader);
     }
 
     /** The entry that holds for a slot. */
@@ -47,7 +51,7 @@ public final class DayEntries {
                 .flatMap(this::read);
     }
 
-    /** The slots of which some run has ended after it waited for this day, or was triggered by it or by one of its events. */
+    /** The slots of which some run has waited for this day, or was triggered by it or by one of its events. */
     public List<Slot> readersOf(PipelineDay day) {
         return readers.keys(EntryFile.folder(day.pipeline(), day.date())).stream()
                 .flatMap(key -> readers.read(key, Slot.class).stream())

@@ -10,6 +10,7 @@ import dev.stoker.client.runs.RunHandle;
 import dev.stoker.client.runs.Runs;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -19,6 +20,9 @@ public final class CancelCommand implements Callable<Integer> {
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
+
+    @Mixin
+    DateOption day;
 
     @Option(names = "--wait", description = "Returns only when the run has closed.")
     boolean wait;
@@ -35,6 +39,7 @@ public final class CancelCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         try (StokerClient client = Clients.open(cli)) {
+            id = day.runId(client, id);
             Runs runs = client.runs(Caller.ofProcess());
             try {
                 stop(runs);

@@ -20,6 +20,9 @@ public final class HistoryCommand implements Callable<Integer> {
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
 
+    @Mixin
+    DateOption day;
+
     @Option(names = "--port", description = "Its port on 127.0.0.1. The default is 18080, and 0 picks a free one.")
     int port = 18080;
 
@@ -34,6 +37,7 @@ public final class HistoryCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         SparkHistory history;
         try (StokerClient client = Clients.open(cli, cluster.selection())) {
+            id = day.runId(client, id);
             RunRecord run = client.records(Caller.ofProcess()).find(id);
             history = SparkHistory.of(run.status(), run.store());
         }

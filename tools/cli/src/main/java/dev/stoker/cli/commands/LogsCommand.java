@@ -31,6 +31,9 @@ public final class LogsCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "ID", description = "The run.")
     String id;
 
+    @Mixin
+    DateOption day;
+
     @Parameters(index = "1", arity = "0..1", paramLabel = "STEP", description = "One step, with its items.")
     @Nullable
     String step;
@@ -83,15 +86,17 @@ public final class LogsCommand implements Callable<Integer> {
         if (context < 0 || context > LogRequest.MAX_CONTEXT_LINES) {
             throw Exit.usage("-C takes 0 to " + LogRequest.MAX_CONTEXT_LINES + " lines");
         }
-        LogRequest request = LogRequest.ofRun(id)
-                .step(step)
-                .attempt(attempt)
-                .level(level)
-                .grep(grep)
-                .contextLines(context)
-                .follow(follow)
-                .liveLogs(this::livePods);
         try (StokerClient client = Clients.open(cli, cluster.selection())) {
+            id = day.runId(client, id);
+            LogRequest request = LogRequest.ofRun(id)
+                    .step(step)
+                    .attempt(attempt)
+                    .level(level)
+                    .grep(grep)
+                    .contextLines(context)
+                    .follow(follow)
+                    .liveLogs(this::livePods);
+
             LogReader logs = client.logs(Caller.ofProcess()).open(request);
             if (output == null) {
                 print(logs, cli.out());

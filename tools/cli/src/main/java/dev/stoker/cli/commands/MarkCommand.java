@@ -15,6 +15,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -24,6 +25,9 @@ public final class MarkCommand implements Callable<Integer> {
 
     @Parameters(index = "0", paramLabel = "ID", description = "The run, open or closed.")
     String id;
+
+    @Mixin
+    DateOption day;
 
     @Parameters(index = "1", paramLabel = "STEP", description = "The step or item.")
     String step;
@@ -47,12 +51,13 @@ public final class MarkCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        MarkRequest request = MarkRequest.of(id, step, parsedPhase())
-                .outputs(outputs)
-                .comment(comment)
-                .host(new InProcessWorkers(cli.env(), null));
+        Phase marked = parsedPhase();
         try (StokerClient client = Clients.open(cli);
-                RunHandle run = client.runs(Caller.ofProcess()).mark(request)) {
+                RunHandle run = client.runs(Caller.ofProcess())
+                        .mark(MarkRequest.of(day.runId(client, id), step, marked)
+                                .outputs(outputs)
+                                .comment(comment)
+                                .host(new InProcessWorkers(cli.env(), null)))) {
             cli.note("Marked " + step + " " + phase.toLowerCase(Locale.ROOT));
             // Steps that run in this process need it until the run ends.
             return run.isHosted() ? new FollowOptions().followOrDetach(cli, client, run) : Exit.OK;

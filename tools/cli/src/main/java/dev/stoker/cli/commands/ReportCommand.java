@@ -28,6 +28,9 @@ public final class ReportCommand implements Callable<Integer> {
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
 
+    @Mixin
+    DateOption day;
+
     @Option(
             names = {"-o", "--output"},
             paramLabel = "FILE",
@@ -49,6 +52,7 @@ public final class ReportCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Prices prices = priceList.read(cli);
         try (StokerClient client = Clients.open(cli, cluster.selection())) {
+            id = day.runId(client, id);
             RunRecord run = client.records(Caller.ofProcess()).find(id);
             String page = new ReportPage(run, prices, Instant.now()).html();
             if ("-".equals(output)) {

@@ -9,6 +9,7 @@ import dev.stoker.client.runs.Runs;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -22,6 +23,9 @@ public final class SignalCommands {
         @Parameters(index = "0", paramLabel = "ID", description = "The run.")
         String id;
 
+        @Mixin
+        DateOption day;
+
         Signal(CliContext cli) {
             this.cli = cli;
         }
@@ -32,6 +36,7 @@ public final class SignalCommands {
         @Override
         public Integer call() {
             try (StokerClient client = Clients.open(cli)) {
+                id = day.runId(client, id);
                 cli.note(send(client.runs(Caller.ofProcess())));
                 return Exit.OK;
             }

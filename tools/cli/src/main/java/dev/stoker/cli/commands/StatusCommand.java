@@ -10,6 +10,7 @@ import dev.stoker.client.records.RunRecords;
 import dev.stoker.client.runs.Runs;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -19,6 +20,9 @@ public final class StatusCommand implements Callable<Integer> {
 
     @Parameters(paramLabel = "ID", description = "The run.")
     String id;
+
+    @Mixin
+    DateOption day;
 
     @Option(
             names = {"-w", "--watch"},
@@ -35,6 +39,7 @@ public final class StatusCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         try (StokerClient client = Clients.open(cli)) {
+            id = day.runId(client, id);
             Runs runs = client.runs(Caller.ofProcess());
             RunRecords records = client.records(Caller.ofProcess());
             if (watch) {

@@ -21,6 +21,9 @@ public final class UiCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "ID", description = "The run.")
     String id;
 
+    @Mixin
+    DateOption day;
+
     @Parameters(index = "1", paramLabel = "STEP", description = "A Spark step, or a session as session:NAME.")
     String step;
 
@@ -38,6 +41,7 @@ public final class UiCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         RunStatus run;
         try (StokerClient client = Clients.open(cli)) {
+            id = day.runId(client, id);
             run = client.runs(Caller.ofProcess()).status(id);
         }
         SparkUi ui = SparkUi.of(run, step);

@@ -29,6 +29,9 @@ public final class UsageCommand implements Callable<Integer> {
     @Nullable
     String id;
 
+    @Mixin
+    DateOption day;
+
     @Option(
             names = "--pipeline",
             paramLabel = "NAME",
@@ -66,12 +69,16 @@ public final class UsageCommand implements Callable<Integer> {
         if ((id == null) == (pipeline == null)) {
             throw Exit.usage("give either a run's id or --pipeline");
         }
+        if (id == null && day.date != null) {
+            throw Exit.usage("--date goes with a pipeline's name in place of ID, and not with --pipeline");
+        }
         if (Stream.of(json, csv, adviceAlone).filter(given -> given).count() > 1) {
             throw Exit.usage("give only one of --json, --csv and --advice");
         }
         Duration period = Durations.parse(since);
         Prices prices = priceList.read(cli);
         try (StokerClient client = Clients.open(cli, cluster.selection())) {
+            id = id == null ? null : day.runId(client, id);
             UsageReports usage = client.usage(Caller.ofProcess());
             UsageReport report = id != null
                     ? usage.ofRun(id, period, prices)

@@ -1,0 +1,155 @@
+package dev.stoker.client.pipelines;
+
+import static dev.stoker.client.pipelines.CalendarRig.ANN;
+import static dev.stoker.client.pipelines.CalendarRig.DAILY;
+import static dev.stoker.client.pipelines.CalendarRig.day;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stoker.client.runs.Repairs;
+import dev.stoker.client.runs.RerunRequest;
+import dev.stoker.client.runs.Runs;
+import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.repair.RepairLink;
+import dev.stoker.workflows.repair.RepairProgress;
+import dev.stoker.workflows.state.DayState;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+@Timeout(300)
+class RepairsTest {
+    private static final String EMITS = "emits: {%s: {date: '${{ run.date }}'}}";
+
+    private CalendarRig rig;
+    private Repairs repairs;
+
+    @BeforeEach
+    void start(@TempDir Path folder) throws IOException {
+        rig = new CalendarRig(folder);
+        repairs = rig.client.repairs(ANN);
+    }
+
+    @AfterEach
+    void stop() {
+        rig.close();
+    }
+
+    private List<Repairs.Restarted> rerun(String pipeline) {
+        return repairs.rerunDay(pipeline, new RangeBound.OnDay(day(10)), RerunRequest::ofRun);
+    }
+
+    private RepairProgress repair(String pipeline) {
+        return repairs.follow(
+                        repairs.downstream(rerun(pipeline), false), link -> {}, notice -> {}, new CompletableFuture<>())
+                .orElseThrow();
+    }
+
+    private static Phase end(List<Repairs.Restarted> started) {
+        return started.get(0).run().follow(status -> {}).phase();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"wait", "eventWait", "pipelines", "events", "keys"})
+    void oneCommandRepairsAChainOfThreeAndThenItsStaleDays(String link) throws IOException {
+        rig.deploy("a", DAILY + "steps: {work: {WORK, " + EMITS.formatted("a") + "}}");
+        for (List<String> pair : List.of(List.of("a", "b"), List.of("b", "c"))) {
+            String work = "work: {WORK, " + EMITS.formatted(pair.get(1));
+            String template =
+                    switch (link) {
+                        case "wait" -> DAILY + "steps: {up: {wait: {pipeline: UP}}, " + work + ", needs: up}}";
+                        case "eventWait" -> DAILY + "steps: {up: {wait: {event: UP}}, " + work + ", needs: up}}";
+                        case "pipelines" -> "trigger: {pipelines: [UP]}\nsteps: {" + work + "}}";
+                        case "events" -> "trigger: {events: [UP], by: [date]}\nsteps: {" + work + "}}";
+                        default -> "trigger: {events: [UP]}\nsteps: {" + work + "}}";
+                    };
+            rig.deploy(pair.get(1), template.replace("UP", pair.get(0)));
+        }
+        Path fault = rig.breaks("a", 10);
+        assertThat(end(rerun("a"))).isEqualTo(Phase.Failed);
+        if (Set.of("wait", "eventWait").contains(link)) {
+            rerun("b");
+            rerun("c");
+        }
+        Files.delete(fault);
+        assertThat(repair("a").links())
+                .extracting(RepairLink::state)
+                .hasSize(3)
+                .containsOnly(RepairLink.State.Succeeded);
+        assertThat(rig.takeLog()).containsExactly("a 10", "a 10", "b 10", "c 10");
+        assertThat(repair("a").hasFailed()).isFalse();
+        assertThat(rig.takeLog()).containsExactly("a 10", "b 10", "c 10");
+        assertThat(rig.states("c", 10, 10)).containsExactly(DayState.Succeeded);
+    }
+
+    @Test
+    void aDiamondRunsEachOnceAndAFailedLinkBlocksWhatFollows() throws IOException {
+        rig.deploy("a", DAILY + "steps: {work: {WORK, " + EMITS.formatted("a") + "}}");
+        rig.deploy("m", DAILY + "steps: {up: {wait: {event: a}, timeout: 1s}, work: {WORK, needs: up}}");
+        rig.deploy("d", "trigger: {pipelines: [a, m]}\nsteps: {work: {WORK}}");
+        rig.deploy("e", "trigger: {pipelines: [d, other]}\nsteps: {work: {WORK}}");
+        assertThat(end(rerun("m"))).isEqualTo(Phase.Failed);
+        // The rerun's wait must not depend on how fast this machine is.
+        rig.deploy("m", DAILY + "steps: {up: {wait: {event: a}}, work: {WORK, needs: up}}");
+        RepairProgress first = repairs.follow(
+                        repairs.downstream(rerun("a"), true), link -> {}, notice -> {}, new CompletableFuture<>())
+                .orElseThrow();
+        assertThat(first.links())
+                .filteredOn(link -> link.state() != RepairLink.State.Succeeded)
+                .extracting(RepairLink::message)
+                .containsExactly("its trigger lacks other");
+        assertThat(rig.takeLog()).containsExactly("a 10", "m 10", "d 10");
+        assertThat(repair("a").hasFailed()).isFalse();
+        assertThat(rig.takeLog()).containsExactly("a 10", "m 10", "d 10");
+        rig.breaks("m", 10);
+        RepairProgress broken = repair("a");
+        assertThat(broken.hasFailed()).isTrue();
+        assertThat(broken.links())
+                .extracting(link -> link.slot().pipeline() + " " + link.state())
+                .containsExactlyInAnyOrder("a Succeeded", "m Failed", "d Blocked", "e Blocked");
+        assertThat(rig.takeLog()).containsExactly("a 10", "m 10");
+    }
+
+    @Test
+    void aPlainRerunKeepsItsVersionAndSaysSo() {
+        rig.deploy("a", DAILY + "steps: {work: {script: exit 1, retry: {attempts: 1}}}");
+        assertThat(end(rerun("a"))).isEqualTo(Phase.Failed);
+        rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+        List<String> notices = new ArrayList<>();
+        RangeBound when = new RangeBound.OnDay(day(10));
+        assertThat(end(repairs.rerunDay("a", when, id -> RerunRequest.ofRun(id).notices(notices::add))))
+                .isEqualTo(Phase.Failed);
+        assertThat(notices).singleElement().asString().contains("version v1, though v2 is deployed");
+        RunStatus run = repairs.rerunDay("a", when, id -> RerunRequest.ofRun(id).latest(true))
+                .get(0)
+                .run()
+                .follow(status -> {});
+        assertThat(run.phase()).isEqualTo(Phase.Succeeded);
+        assertThat(run.version()).isEqualTo("v2");
+    }
+
+    @Test
+    void aDayWithSeveralTimesNeedsALocalTime() {
+        rig.deploy("a", "schedule: {cron: '0 6,18 * * *', timeZone: Europe/Paris}\nsteps: {work: {WORK}}");
+        Runs runs = rig.client.runs(ANN);
+        assertThatThrownBy(() -> rerun("a"))
+                .hasMessageContaining("2020-03-10T06:00 (Missing), 2020-03-10T18:00 (Missing)");
+        RangeBound evening = new RangeBound.AtLocalTime(day(10).atTime(18, 0));
+        assertThatThrownBy(() -> runs.idOf("a", evening)).hasMessageContaining("has no run for 2020-03-10T18:00");
+        assertThat(end(repairs.rerunDay("a", evening, RerunRequest::ofRun))).isEqualTo(Phase.Succeeded);
+        assertThat(runs.idOf("a", evening)).isEqualTo("a-2020-03-10T17:00:00Z");
+        assertThatThrownBy(() -> runs.idOf("aa", evening)).hasMessageContaining("did you mean 'a'?");
+    }
+}
