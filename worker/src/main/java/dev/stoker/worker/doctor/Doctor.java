@@ -18,7 +18,7 @@ public final class Doctor {
     /** The store is opened here, so that a failure to open it is reported as a check. */
     public static Report check(
             Map<String, String> env, String taskQueue, Optional<KubeContext> cluster, Supplier<Store> store) {
-        List<Check> checks = new ArrayList<>(TemporalChecks.of(env, taskQueue));
+        List<Check> checks = new ArrayList<>(TemporalChecks.of(env, taskQueue, store));
         checks.addAll(KubernetesChecks.of(cluster));
         checks.add(StoreCheck.of(store));
         return new Report(checks.stream().noneMatch(check -> check.state() == Check.State.failed), checks);

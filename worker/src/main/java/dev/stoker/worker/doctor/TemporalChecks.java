@@ -1,5 +1,9 @@
 package dev.stoker.worker.doctor;
 
+import dev.stoker.activities.store.Store;
+import java.util.ArrayList;
+import java.util.function.Supplier;
+
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
@@ -21,7 +25,7 @@ final class TemporalChecks {
 
     private TemporalChecks() {}
 
-    static List<Check> of(Map<String, String> env, String taskQueue) {
+    static List<Check> of(Map<String, String> env, String taskQueue, Supplier<Store> store) {
         String fix =
                 "check TEMPORAL_ADDRESS, TEMPORAL_NAMESPACE and the TLS settings or API key; or start a server with stoker dev";
         try {
@@ -34,9 +38,11 @@ final class TemporalChecks {
             }
             try (TemporalConnection temporal = server.connect(CONNECT_TIMEOUT)) {
                 Executions executions = new Executions(temporal.client());
-                return List.of(
-                        Check.ok("temporal", server.address() + ", namespace " + executions.namespace()),
-                        pollers(executions, taskQueue));
+                List<Check> checks = new ArrayList<>();
+checks.add(Check.ok("temporal", server.address() + ", namespace " + executions.namespace()));
+checks.add(pollers(executions, taskQueue));
+CalendarCheck.of(temporal, store).ifPresent(checks::add);
+return checks;
             }
         } catch (Refused | Unavailable | StatusRuntimeException e) {
             // The message's own advice is cut off, since the fix repeats it.
