@@ -36,7 +36,7 @@ import java.util.function.DoubleSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** Waits and the calendar, with local steps. It needs no cluster. */
+/** Waits and the calendar, with local steps. */
 class DaysBench {
     private static final int WAITING_RUNS = Integer.getInteger("waiting", 2_000);
     private static final LocalDate LAST_DAY = LocalDate.parse("2026-03-31");
