@@ -1,7 +1,5 @@
 package dev.stoker.e2e;
 
-import java.util.HashMap;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -25,6 +23,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -265,11 +264,11 @@ class CalendarIT {
                             .filter(time -> time.state() == DayState.Skipped)
                             .findFirst());
             String open = executions("held").get(0);
-assertThat(stack.stoker("doctor").out()).containsPattern("ok +calendar");
-Map<String, String> elsewhere = new HashMap<>(stack.env);
-elsewhere.put("STOKER_STORE", data.toString());
-assertThat(Stack.stoker(elsewhere, "doctor").out()).containsPattern("warning +calendar");
-assertThat(Stack.stoker(elsewhere, "calendar").exits(3).err()).contains("the workers' store");
+            assertThat(stack.stoker("doctor").out()).containsPattern("ok +calendar");
+            Map<String, String> elsewhere = new HashMap<>(stack.env);
+            elsewhere.put("STOKER_STORE", data.toString());
+            assertThat(Stack.stoker(elsewhere, "doctor").out()).containsPattern("warning +calendar");
+            assertThat(Stack.stoker(elsewhere, "calendar").exits(3).err()).contains("the workers' store");
             assertThat(skipped.reason()).isEqualTo("overlap is skip, and " + open + " was still open");
             stack.stoker("cancel", open, "--force").ok();
 

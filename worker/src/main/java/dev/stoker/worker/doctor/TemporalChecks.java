@@ -1,22 +1,21 @@
 package dev.stoker.worker.doctor;
 
-import dev.stoker.activities.store.Store;
-import java.util.ArrayList;
-import java.util.function.Supplier;
-
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.TemporalServer;
 import dev.stoker.activities.executions.WorkerLiveness;
+import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Durations;
 import io.grpc.StatusRuntimeException;
 import io.temporal.api.enums.v1.TaskQueueType;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Whether Temporal answers, and a worker takes its tasks. */
@@ -39,10 +38,10 @@ final class TemporalChecks {
             try (TemporalConnection temporal = server.connect(CONNECT_TIMEOUT)) {
                 Executions executions = new Executions(temporal.client());
                 List<Check> checks = new ArrayList<>();
-checks.add(Check.ok("temporal", server.address() + ", namespace " + executions.namespace()));
-checks.add(pollers(executions, taskQueue));
-CalendarCheck.of(temporal, store).ifPresent(checks::add);
-return checks;
+                checks.add(Check.ok("temporal", server.address() + ", namespace " + executions.namespace()));
+                checks.add(pollers(executions, taskQueue));
+                CalendarCheck.of(temporal, store).ifPresent(checks::add);
+                return checks;
             }
         } catch (Refused | Unavailable | StatusRuntimeException e) {
             // The message's own advice is cut off, since the fix repeats it.
