@@ -63,10 +63,12 @@ class ApiFaultsIT {
     @Test
     void throttlingOutagesAndANewTokenFailNoStep() {
         stack.worker(space.name);
-        Run run = stack.start(space, CHAIN);
-        run.podThatPrinted("a", 1, "ready");
+        Run run = stack.start(space, CHAIN.replace("sleep 3", "until test -e /tmp/go; do sleep 0.2; done"));
+        String pod = run.podThatPrinted("a", 1, "ready");
         AtomicInteger refused = new AtomicInteger();
         proxy.rule = head -> refused.incrementAndGet() % 2 == 0 ? Action.THROTTLE : Action.UNAVAILABLE;
+        // The step may end before kubectl does, so its exit code says nothing.
+        Processes.run(System.getenv(), List.of("kubectl", "exec", "-n", space.name, pod, "--", "touch", "/tmp/go"));
         run.waitsFor("b", "the Kubernetes API is failing");
         Processes.eventually("more refusals", () -> refused.get() > 30);
         Processes.write(kubeconfig, proxy.kubeconfig("second"));

@@ -3,6 +3,7 @@ package dev.stoker.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.definitions.run.Role;
 import dev.stoker.e2e.rig.Helm;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
@@ -11,14 +12,17 @@ import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.api.RunStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -26,6 +30,9 @@ import org.junit.jupiter.api.Test;
 /** The worker's image, installed by Helm with its own Temporal, and used from a machine that shares nothing with it. */
 @StartsSpark
 class ChartIT {
+    private static final String IDLE =
+            "name: idle\nsteps: {a: {image: 'busybox:1.36', script: 'trap exit TERM; sleep 1200 & wait'}}";
+
     @AutoClose
     final Space home = new Space(Map.of("pod-security.kubernetes.io/enforce", "restricted"));
 
@@ -73,7 +80,15 @@ class ChartIT {
                     "HOME",
                     Processes.folder("laptop").toString()));
             try (ProcessTree temporal = home.forward("stoker-temporal-0", port, 7233)) {
+                String idle = stoker(
+                                "run", Processes.write(Processes.folder("idle").resolve("p.yaml"), IDLE), "--detach")
+                        .ok()
+                        .out()
+                        .strip();
                 String id = loansThroughAnUpgrade(helm);
+                measure(idle);
+                assertThat(Space.CLIENT.pods().inNamespace(jobs).list().getItems())
+                        .isEmpty();
                 lookBack(id);
                 shipALargeFile();
                 refuse();
@@ -92,7 +107,7 @@ class ChartIT {
         Processes.eventually(
                 "a driver",
                 () -> Space.CLIENT.pods().inNamespace(jobs).list().getItems().stream()
-                        .anyMatch(Pods::isRunning));
+                        .anyMatch(pod -> Labels.has(pod, Role.DRIVER) && Pods.isRunning(pod)));
         Supplier<List<String>> workers = () -> Space.CLIENT
                 .pods()
                 .inNamespace(home.name)
@@ -111,18 +126,31 @@ class ChartIT {
                 .hasSize(4)
                 .allMatch(step ->
                         step.phase() == Phase.Succeeded && step.attempts().size() == 1);
-        assertThat(Space.CLIENT.pods().inNamespace(jobs).list().getItems()).isEmpty();
         return id;
     }
 
-    private void lookBack(String id) {
-        assertThat(stoker("logs", id, "check").ok().out()).containsPattern("check \\| total +1000 ");
-        assertThat(stoker("usage", id, "--json")
+    /** A pod of loans may end before its first sample. This one lasts until the worker has had a whole sample's time to read one. */
+    private void measure(String idle) {
+        Set<String> samples = new HashSet<>();
+        Processes.eventually("three samples", () -> {
+            Space.CLIENT.top().pods().inNamespace(jobs).metrics().getItems().stream()
+                    .filter(sample -> sample.getMetadata().getName().startsWith("idle-"))
+                    .forEach(sample -> samples.add(sample.getTimestamp()));
+            return samples.size() >= 3;
+        });
+        stoker("cancel", idle, "--wait").ok();
+        assertThat(stoker("usage", idle, "--json")
                         .ok()
                         .json()
                         .at("/total/peakMemoryBytes")
                         .asLong())
                 .isPositive();
+    }
+
+    private void lookBack(String id) {
+        assertThat(stoker("logs", id, "check").ok().out()).containsPattern("check \\| total +1000 ");
+        assertThat(stoker("usage", id, "--json").ok().json().at("/total/pods").asInt())
+                .isGreaterThanOrEqualTo(4);
         assertThat(stoker("report", id, "-o", "-").ok().out()).contains("executor-2");
         // A forward ends if the port is not open yet.
         Processes.eventually("both finished applications", () -> {
