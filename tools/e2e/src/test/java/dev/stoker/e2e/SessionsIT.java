@@ -67,7 +67,7 @@ class SessionsIT extends OnCluster {
 
     @Test
     void stepsPassCachedTablesOnThisMachine() {
-        RunStatus run = stack.stoker("run", file("4.3.0", ""), "--json", "--on", "local")
+        RunStatus run = stack.stokerWithSpark("run", file("4.3.0", ""), "--json", "--on", "local")
                 .ok()
                 .status();
         assertShared(run);

@@ -154,6 +154,16 @@ public final class Stack implements AutoCloseable {
         return new Result(code, out.toString(), err.toString());
     }
 
+    /** The same, with the suite's own PySpark for local steps, which starts sooner than a Spark that Stoker fetches. */
+    public Result stokerWithSpark(String... args) {
+        Map<String, String> own = new HashMap<>(env);
+        String where = "import importlib.util; print(*importlib.util.find_spec('pyspark').submodule_search_locations)";
+        own.put(
+                "SPARK_HOME",
+                exec(System.getenv("STOKER_E2E_PYTHON"), "-c", where).ok().out().strip());
+        return stoker(own, args);
+    }
+
     /** A command that serves something, and the address that it prints. */
     public record Serving(ProcessTree process, String url) implements AutoCloseable {
         public JsonNode get(String path) {
