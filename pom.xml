@@ -45,6 +45,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <test.flags>-Dfile.encoding=UTF-8 -Djava.util.logging.config.class=java.lang.Object</test.flags>
+    <!-- For a JVM that lives for minutes. With C1 alone the code cache is small by default, and compiling stops when it is full. -->
+    <quick.jvm>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=200m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote</quick.jvm>
     <coverage.agent/>
     <dataproc.version>4.85.0</dataproc.version>
     <temporal.version>1.38.0</temporal.version>
@@ -181,7 +183,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.5</version>
           <configuration>
-            <argLine>-XX:TieredStopAtLevel=1 ${test.flags} @{coverage.agent}</argLine>
+            <argLine>${quick.jvm} -XX:+UseSerialGC ${test.flags} @{coverage.agent}</argLine>
             <!-- A test that hangs must not hold up the build for ever. -->
             <forkedProcessTimeoutInSeconds>1200</forkedProcessTimeoutInSeconds>
           </configuration>

@@ -156,7 +156,7 @@
             <artifactId>maven-failsafe-plugin</artifactId>
             <configuration>
               <failIfNoTests>true</failIfNoTests>
-              <argLine>-XX:TieredStopAtLevel=1 ${test.flags}</argLine>
+              <argLine>${quick.jvm} ${test.flags}</argLine>
             </configuration>
             <executions>
               <execution>

@@ -104,7 +104,8 @@ public final class Processes {
         return org.awaitility.Awaitility.await(what)
                 .pollInSameThread()
                 .pollDelay(Duration.ZERO)
-                .pollInterval(Duration.ofMillis(400))
+                // A long wait asks less often, since each question costs Temporal and a worker processor time.
+                .pollInterval((polls, last) -> Duration.ofMillis(Math.min(200 + 100L * polls, 900)))
                 .atMost(Duration.ofSeconds(Long.getLong("patience", 600)))
                 .ignoreExceptions()
                 .until(value::get, Optional::isPresent)
