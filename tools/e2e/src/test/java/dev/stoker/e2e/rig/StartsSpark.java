@@ -8,7 +8,7 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /**
- * Marks tests that start Spark, of which {@link Turns} lets only two run at once. They queue side by side even within one
+ * Marks tests that start Spark, of which {@link Turns} lets only three run at once. They queue side by side even within one
  * class, so that a long class does not end the suite alone, on one core.
  */
 @Target({ElementType.TYPE, ElementType.METHOD})
