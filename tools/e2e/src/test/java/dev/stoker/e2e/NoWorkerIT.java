@@ -8,10 +8,11 @@ import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.local.ProcessTree;
+import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** A run whose only worker is killed in the middle of a step. */
+/** A run whose only worker is killed in the middle of a step, and one that never had a worker. */
 class NoWorkerIT {
     private static final String POOLED = """
             name: pooled
@@ -30,6 +31,8 @@ class NoWorkerIT {
 
     @Test
     void itIsStuckAndKeepsItsSlotOnlyWhileItsPodRuns() {
+        stack.env.put("STOKER_TASK_QUEUE", "unserved");
+        Run untaken = stack.start(space, POOLED.formatted("true"));
         stack.env.put("STOKER_TASK_QUEUE", "first");
         ProcessTree only = stack.worker(space.name);
         Run holder = stack.start(space, POOLED.formatted("echo ready; until [ -e /tmp/go ]; do sleep 0.2; done"));
@@ -50,5 +53,8 @@ class NoWorkerIT {
 
         stack.exec("kubectl", "exec", "-n", space.name, pod, "--", "touch", "/tmp/go");
         waiter.ends(Phase.Succeeded);
+        assertThat(Processes.until(
+                        "the notice", () -> Optional.ofNullable(untaken.status().stuck())))
+                .contains("no worker", "stoker worker");
     }
 }

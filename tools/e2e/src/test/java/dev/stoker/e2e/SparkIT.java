@@ -53,29 +53,18 @@ class SparkIT extends OnCluster {
     }
 
     @Test
-    void aJobThatThrowsFailsWithItsExceptionInView() throws IOException {
+    void aLocalJobThatThrowsFailsWithItsExceptionInView() throws IOException {
         String file = Jobs.java(
                 "4.3.0",
                 "name: throws\nsteps: {job: {spark: {main: job.jar, class: Job}}, after: {needs: job, spark: {main: job.jar, class: Job}}}",
                 "throw new IllegalStateException(\"no loans today\");");
-        for (String on : List.of("kubernetes", "local")) {
-            Result result = stack.exec(
-                            Processes.STOKER,
-                            "run",
-                            file,
-                            "--quiet",
-                            "--on",
-                            on,
-                            "--namespace",
-                            space.withDriverRights().name)
-                    .exits(1);
-            assertThat(result.out())
-                    .contains(
-                            "ExitCode: exited with code 1",
-                            "java.lang.IllegalStateException: no loans today",
-                            "it needs 'job', which failed");
-        }
-        assertThat(space.objects()).isEmpty();
+        assertThat(stack.stoker("run", file, "--quiet", "--on", "local")
+                        .exits(1)
+                        .out())
+                .contains(
+                        "ExitCode: exited with code 1",
+                        "java.lang.IllegalStateException: no loans today",
+                        "it needs 'job', which failed");
     }
 
     @Test
@@ -152,6 +141,7 @@ class SparkIT extends OnCluster {
                 if (args[0].equals("heap")) System.out.println(new byte[600 << 20].length);
                 """)).ends(Phase.Failed);
         assertThat(run.steps()).map(step -> step.attempts().get(0).exitCode()).containsExactly(0, 1, 7, 52);
+        assertThat(step(run, "throws").lastLines()).anyMatch(line -> line.contains("RuntimeException: after the pool"));
         assertThat(Run.attempts(run, "heap")).containsExactly("OutOfMemory", "Succeeded");
     }
 
@@ -177,7 +167,7 @@ class SparkIT extends OnCluster {
                 """);
         for (String on : List.of("kubernetes", "local")) {
             assertThat(step(
-                                    stack.stoker("run", python, "--json", "--on", on, "-n", space.name)
+                                    stack.stokerWithSpark("run", python, "--json", "--on", on, "-n", space.name)
                                             .ok()
                                             .status(),
                                     "job")

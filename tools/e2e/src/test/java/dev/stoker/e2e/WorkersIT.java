@@ -16,7 +16,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -201,13 +200,5 @@ class WorkersIT {
         Stack.kill(cli);
         assertThat(Run.attempts(stack.stoker("rerun", "orphan", "--json").ok().status(), "a"))
                 .containsExactly("WorkerLost", "Succeeded");
-    }
-
-    @Test
-    void aRunSaysSoWhenNoWorkerTakesIt() {
-        Run run = stack.start(space, COUNTED);
-        assertThat(Processes.until(
-                        "the notice", () -> Optional.ofNullable(run.status().stuck())))
-                .contains("no worker", "stoker worker");
     }
 }

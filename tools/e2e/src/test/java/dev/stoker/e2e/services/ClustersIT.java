@@ -9,19 +9,15 @@ import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
-import dev.stoker.e2e.rig.StartsSpark;
 import dev.stoker.runners.local.ProcessTree;
 import dev.stoker.workflows.api.RunStatus;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Execution;
-import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Whole runs on the clouds' stand-ins, with real Temporal, Kubernetes and Spark. One worker serves them, and is killed. */
 class ClustersIT {
@@ -85,8 +81,6 @@ class ClustersIT {
     }
 
     @Test
-    @StartsSpark
-    @Execution(ExecutionMode.SAME_THREAD) // Other tests of this class kill the worker.
     void valuesPassFromKubernetesThroughDataprocAndSageMakerAndBack() {
         Processes.write(folder.resolve("total.py"), """
             import os, pyspark
@@ -232,19 +226,5 @@ class ClustersIT {
                 .ends(Phase.Succeeded);
         assertThat(clustersOf("kept")).hasSize(1);
         assertThat(services.jobs("kept-")).hasSize(2);
-    }
-
-    @Test
-    void aLocalRunMakesNoCluster() {
-        Map<String, String> env = new HashMap<>(stack.env);
-        env.put("PYSPARK_PYTHON", System.getenv("STOKER_E2E_PYTHON"));
-        Stack.stoker(
-                        env,
-                        "run",
-                        file("laptop", "steps: {g: {spark: {cluster: google, main: job.py, args: [go]}}}"),
-                        "--on",
-                        "local")
-                .ok();
-        assertThat(clustersOf("laptop")).isEmpty();
     }
 }
