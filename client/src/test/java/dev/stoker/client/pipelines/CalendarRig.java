@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.CalendarTime;
 import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.activities.calendar.VersionHash;
 import dev.stoker.activities.calendar.Versions;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.client.StokerClient;
@@ -98,7 +99,8 @@ final class CalendarRig implements AutoCloseable {
         String text = "name: " + name + "\n" + rest.replace("WORK", work);
         RunOptions options =
                 new RunOptions(Map.of(), null, RunOptions.LOCAL, null, null, Map.of(), Map.of(), null, null);
-        String version = "v" + ++deploys;
+        String version = VersionHash.of(text, options);
+        deploys++;
         Schedule.Builder schedule = Schedule.newBuilder();
         NewWorkflowExecutionInfo.Builder start = schedule.getActionBuilder()
                 .getStartWorkflowBuilder()

@@ -126,18 +126,22 @@ class RepairsTest {
     void aPlainRerunKeepsItsVersionAndSaysSo() {
         rig.deploy("a", DAILY + "steps: {work: {script: exit 1, retry: {attempts: 1}}}");
         assertThat(end(rerun("a"))).isEqualTo(Phase.Failed);
+        String first = deployedVersion();
         rig.deploy("a", DAILY + "steps: {work: {WORK}}");
         List<String> notices = new ArrayList<>();
         RangeBound when = new RangeBound.OnDay(day(10));
         assertThat(end(repairs.rerunDay("a", when, id -> RerunRequest.ofRun(id).notices(notices::add))))
                 .isEqualTo(Phase.Failed);
-        assertThat(notices).singleElement().asString().contains("version v1, though v2 is deployed");
+        assertThat(notices)
+                .singleElement()
+                .asString()
+                .contains("version " + first + ", though " + deployedVersion() + " is deployed");
         RunStatus run = repairs.rerunDay("a", when, id -> RerunRequest.ofRun(id).latest(true))
                 .get(0)
                 .run()
                 .follow(status -> {});
         assertThat(run.phase()).isEqualTo(Phase.Succeeded);
-        assertThat(run.version()).isEqualTo("v2");
+        assertThat(run.version()).isEqualTo(deployedVersion()).isNotEqualTo(first);
     }
 
     @Test
@@ -151,5 +155,9 @@ class RepairsTest {
         assertThat(end(repairs.rerunDay("a", evening, RerunRequest::ofRun))).isEqualTo(Phase.Succeeded);
         assertThat(runs.idOf("a", evening)).isEqualTo("a-2020-03-10T17:00:00Z");
         assertThatThrownBy(() -> runs.idOf("aa", evening)).hasMessageContaining("did you mean 'a'?");
+    }
+
+    private String deployedVersion() {
+        return rig.calendar.deployments().current("a").orElseThrow().release().version();
     }
 }
