@@ -24,16 +24,25 @@ public final class Waker {
     /** The subject of every wait for a file. Nothing announces a file, so only a {@link WaitWatcher} wakes those. */
     static final String FILES = "files";
 
-    private final WorkflowClient client;
+    /** Sends a workflow the signal {@code wake}. */
+    interface Signaller {
+        void wake(String workflowId, Object... arguments);
+    }
+
+    private final Signaller signaller;
     private final CalendarStore calendar;
     private final WaitNotes notes;
     private final FileWaits files;
     private final Clock clock;
 
     public Waker(TemporalConnection temporal, CalendarStore calendar, FileWaits files, Clock clock) {
-        this.client = temporal.client();
+        this(signaller(temporal.client()), temporal.installation(), calendar, files, clock);
+    }
+
+    Waker(Signaller signaller, String installation, CalendarStore calendar, FileWaits files, Clock clock) {
+        this.signaller = signaller;
         this.calendar = calendar;
-        this.notes = calendar.waits(temporal.installation());
+        this.notes = calendar.waits(installation);
         this.files = files;
         this.clock = clock;
     }
@@ -88,10 +97,16 @@ public final class Waker {
     }
 
     void wake(String workflowId, Object... arguments) {
-        try {
-            client.newUntypedWorkflowStub(workflowId).signal(CalendarActivities.WAKE, arguments);
-        } catch (WorkflowNotFoundException e) {
-            // It has closed, and waits for nothing any more.
-        }
+        signaller.wake(workflowId, arguments);
+    }
+
+    private static Signaller signaller(WorkflowClient client) {
+        return (workflowId, arguments) -> {
+            try {
+                client.newUntypedWorkflowStub(workflowId).signal(CalendarActivities.WAKE, arguments);
+            } catch (WorkflowNotFoundException e) {
+                // It has closed, and waits for nothing any more.
+            }
+        };
     }
 }

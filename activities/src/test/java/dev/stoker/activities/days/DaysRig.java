@@ -1,11 +1,11 @@
 package dev.stoker.activities.days;
 
+import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.CalendarTime;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
 import dev.stoker.activities.calendar.FileWaits;
-import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.model.Schedule;
 import dev.stoker.definitions.model.Trigger;
@@ -26,7 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** A recorder on a folder, with a Temporal that remembers only which ids were started. */
+/** A recorder on a folder, with a Temporal that remembers only which ids were started and woken. */
 final class DaysRig {
     static final Instant DEPLOYED = Instant.parse("2026-03-01T00:00:00Z");
 
@@ -34,6 +34,8 @@ final class DaysRig {
     final Recorder recorder;
     final List<Slot> started = new ArrayList<>();
     final Set<String> knownIds = new HashSet<>();
+    final List<String> woken = new ArrayList<>();
+    final Set<String> unreachable = new HashSet<>();
     Instant now = DEPLOYED.plusSeconds(1);
 
     /** Runs before and after each start, and may fail it. */
@@ -57,11 +59,7 @@ final class DaysRig {
             }
         };
         calendar = new CalendarStore(new Store(folder), "default");
-        Waker waker = new Waker(
-                new TemporalConnection(null, "here", () -> {}),
-                calendar,
-                new FileWaits(List.of(), false, Map.of()),
-                clock);
+        Waker waker = new Waker(this::wake, "here", calendar, new FileWaits(List.of(), true, Map.of()), clock);
         recorder = new Recorder(
                 calendar, waker, new Triggers(calendar, "here", DeploymentSync.NONE, this::start, clock), clock);
     }
@@ -72,6 +70,13 @@ final class DaysRig {
             started.add(slot);
         }
         aroundStart.run();
+    }
+
+    private void wake(String id, Object... arguments) {
+        if (unreachable.contains(id)) {
+            throw new Unavailable("Temporal is down");
+        }
+        woken.add(id);
     }
 
     Instant tick() {
