@@ -26,7 +26,7 @@ public record Recorder(CalendarStore calendar, Waker waker, Triggers triggers, C
         PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
         calendar.days().add(entry);
         Optional<Instant> succeededAt = entry.state() == DayState.Succeeded
-                ? calendar.view(clock.instant()).succeededAt(day)
+                ? calendar.viewWithoutBackfills(clock.instant()).succeededAt(day)
                 : Optional.empty();
         if (succeededAt.isPresent()) {
             Event success =

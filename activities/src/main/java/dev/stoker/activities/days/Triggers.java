@@ -7,6 +7,7 @@ import dev.stoker.activities.calendar.CalendarView;
 import dev.stoker.activities.calendar.DeployHistory;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
+import dev.stoker.activities.calendar.HeldKeys;
 import dev.stoker.activities.calendar.TriggerInputs;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.model.Trigger;
@@ -28,6 +29,7 @@ import java.util.TreeMap;
 /**
  * Starts one run for each complete key of each trigger. Each event is stored before the others are looked for, so of two that come
  * at once at least one sees both. The run's id makes a second start fail, and a marker outlasts Temporal's memory of that id.
+ * A key whose run must be put off is held in the store, and tried again at each look.
  */
 public final class Triggers {
     /** Starts a slot's run unless Temporal knows its id. */
@@ -65,12 +67,14 @@ public final class Triggers {
                 if (key.isEmpty()) {
                     warnings.add("the event " + event.name() + " cannot trigger " + deployment.pipeline()
                             + ", which joins by " + String.join(", ", trigger.by()) + ": it lacks a value");
+                    continue;
                 }
+                HeldKeys.Key held = new HeldKeys.Key(deployment.pipeline(), trigger, key.get());
                 try {
-                    key.ifPresent(values -> fire(deployment.pipeline(), values));
+                    fireOrHold(held);
                 } catch (Refused e) {
-                    // One broken pipeline must not hold up the emitter, or the other triggers. The reconciler keeps
-                    // trying.
+                    // One broken pipeline must not hold up the emitter, or the other triggers.
+                    calendar.held().add(held);
                     warnings.add(deployment.pipeline() + " could not be triggered yet: " + e.getMessage());
                 }
             }
@@ -78,7 +82,7 @@ public final class Triggers {
         return List.copyOf(warnings);
     }
 
-    /** Fires for what came since a time, and for all that came during a pause which has ended since. */
+    /** Fires for what came since a time, for all that came during a pause which has ended since, and for the keys that are held. */
     public void catchUp(Deployment deployment, Instant since) {
         Trigger trigger = deployment.settings().trigger();
         if (trigger == null) {
@@ -103,7 +107,22 @@ public final class Triggers {
                     .between(scope, name, from, clock.instant())
                     .forEach(event -> TriggerInputs.keyOf(trigger, event).ifPresent(keys::add));
         }
-        keys.forEach(key -> fire(deployment.pipeline(), key));
+        keys.forEach(key -> fireOrHold(new HeldKeys.Key(deployment.pipeline(), trigger, key)));
+        if (deployment.pause() == null) {
+            calendar.held().of(deployment.pipeline()).forEach(this::fireAndRelease);
+        }
+    }
+
+    private void fireOrHold(HeldKeys.Key key) {
+        if (!fire(key)) {
+            calendar.held().add(key);
+        }
+    }
+
+    private void fireAndRelease(HeldKeys.Key key) {
+        if (fire(key)) {
+            calendar.held().remove(key);
+        }
     }
 
     private static List<String> names(Deployment deployment, Trigger trigger, String scope) {
@@ -118,49 +137,54 @@ public final class Triggers {
                 .orElse(history.last().at());
     }
 
-    private void fire(String pipeline, Map<String, String> key) {
-        String marker = Json.write(new TreeMap<>(key));
+    /** Returns false if the key's run is put off, by a pause or by a backfill of a day that it needs. */
+    private boolean fire(HeldKeys.Key key) {
+        String pipeline = key.pipeline();
+        String marker = Json.write(new TreeMap<>(key.values()));
         if (calendar.fired().has(pipeline, marker)) {
-            return;
+            return true;
         }
-        CalendarView view = calendar.view(clock.instant());
+        CalendarView view = calendar.viewWithoutBackfills(clock.instant());
         DeployHistory history = view.history(pipeline).orElseThrow();
-        Trigger trigger = history.last().settings().trigger();
-        if (trigger == null) {
-            return;
+        Deployment known = history.last();
+        if (!key.trigger().equals(known.settings().trigger())) {
+            return true;
         }
-        TriggerInputs.Joined joined =
-                new TriggerInputs(view, calendar.events(), history.last().scope(), trigger).find(key);
+        TriggerInputs.Joined joined = join(view, known, key);
         if (!joined.lacking().isEmpty()
                 || joined.at().isBefore(triggeredSince(history).truncatedTo(ChronoUnit.MILLIS))) {
-            return;
+            return true;
         }
-        Slot slot = TriggerInputs.slot(pipeline, key, joined);
+        if (!key.trigger().pipelines().isEmpty()
+                && !join(calendar.view(clock.instant()), known, key).lacking().isEmpty()) {
+            return false;
+        }
+        Slot slot = TriggerInputs.slot(pipeline, key.values(), joined);
         Optional<DayEntry> last = calendar.days().latest(slot);
         if (last.map(DayEntry::run).isEmpty()) {
-            if (last.isPresent() && history.last().pause() != null) {
-                return;
+            if (last.isPresent() && known.pause() != null) {
+                return false;
             }
             sync.one(pipeline);
             Deployment deployment = calendar.deployments()
                     .current(pipeline)
-                    .filter(now -> trigger.equals(now.settings().trigger()))
+                    .filter(now -> key.trigger().equals(now.settings().trigger()))
                     .orElse(null);
             if (deployment == null) {
-                return;
+                return true;
             }
             if (deployment.pause() != null) {
-                calendar.days()
-                        .add(DayEntry.of(
-                                slot,
-                                DayState.Skipped,
-                                clock.instant(),
-                                null,
-                                deployment.pause() + "; it runs when resumed"));
-                return;
+                String reason = deployment.pause() + "; it runs when resumed";
+                calendar.days().add(DayEntry.of(slot, DayState.Skipped, clock.instant(), null, reason));
+                return false;
             }
             starter.start(deployment, slot);
         }
         calendar.fired().add(pipeline, marker);
+        return true;
+    }
+
+    private TriggerInputs.Joined join(CalendarView view, Deployment deployment, HeldKeys.Key key) {
+        return new TriggerInputs(view, calendar.events(), deployment.scope(), key.trigger()).find(key.values());
     }
 }

@@ -3,9 +3,11 @@ package dev.stoker.activities.days;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
+import dev.stoker.activities.calendar.OpenBackfill;
 import dev.stoker.definitions.model.Trigger;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.Event;
@@ -145,5 +147,67 @@ class TriggersTest {
         rig.knownIds.clear();
         rig.record("y", "2026-02-01T06:00:00Z", DayState.Succeeded);
         assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-02-01T00:00:00Z");
+    }
+
+    /** An event is older than the pause if it waited for a worker, or if the pause was made with temporal and seen late. */
+    @Test
+    void aKeyThatAPauseHeldRunsOnResumeHoweverOldItsEvents() {
+        rig.deploy("t", null, BY_DATE, null);
+        List<Event> events = List.of(new Event("a", DAY, rig.tick(), null), new Event("b", DAY, rig.now, null));
+        Deployment paused = rig.deploy("t", null, BY_DATE, "paused by ann");
+        rig.recorder.events(EventRecords.LOCAL, events);
+        catchUpADayLater(paused);
+        assertThat(rig.started).isEmpty();
+
+        catchUpADayLater(rig.deploy("t", null, BY_DATE, null));
+        assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
+    }
+
+    @Test
+    void aKeyThatWasHeldForAnotherTriggerStartsNothing() {
+        Trigger byRegion = new Trigger(List.of("a"), List.of(), List.of("region"));
+        rig.deploy("t", null, byRegion, "paused by ann");
+        rig.emit("a", Map.of("region", "north"));
+
+        catchUpADayLater(rig.deploy("t", null, new Trigger(List.of(), List.of("x"), List.of()), null));
+        assertThat(rig.started).isEmpty();
+    }
+
+    @Test
+    void aStartThatWasRefusedIsTriedAgainHoweverOldItsEvents() {
+        Deployment deployment = rig.deploy("t", null, BY_DATE, null);
+        rig.aroundStart = () -> {
+            throw new Refused("the store lacks its version");
+        };
+        rig.emit("a", DAY);
+        assertThat(rig.emit("b", DAY)).singleElement().asString().contains("could not be triggered yet");
+
+        rig.aroundStart = () -> {};
+        catchUpADayLater(deployment);
+        assertThat(rig.started).hasSize(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aDayThatOnlyABackfillKeptOpenTriggersOnceThatIsCancelled(boolean backfillFirst) {
+        rig.deploy("x", DaysRig.cron("0 6,18 * * *", "skip"), null, null);
+        rig.deploy("y", DaysRig.cron("0 6 * * *", "skip"), null, null);
+        Deployment deployment = rig.deploy("t", null, new Trigger(List.of(), List.of("x", "y"), List.of()), null);
+        rig.record("x", "2026-02-01T18:00:00Z", DayState.Succeeded);
+        rig.record(backfillFirst ? "y" : "x", "2026-02-01T06:00:00Z", DayState.Succeeded);
+        OpenBackfill backfill = new OpenBackfill("b", "x", rig.tick(), Instant.EPOCH, rig.now, List.of());
+        rig.calendar.backfills().add(backfill);
+        rig.record(backfillFirst ? "x" : "y", "2026-02-01T06:00:00Z", DayState.Succeeded);
+        catchUpADayLater(deployment);
+        assertThat(rig.started).isEmpty();
+
+        rig.calendar.backfills().remove(backfill);
+        catchUpADayLater(deployment);
+        assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-02-01T00:00:00Z");
+    }
+
+    private void catchUpADayLater(Deployment deployment) {
+        rig.now = rig.now.plus(Duration.ofDays(1));
+        rig.recorder.triggers().catchUp(deployment, rig.now.minusSeconds(60));
     }
 }

@@ -2,6 +2,7 @@ package dev.stoker.activities.calendar;
 
 import dev.stoker.activities.store.Store;
 import java.time.Instant;
+import java.util.List;
 
 /** The records of one Temporal namespace. Only workers write them, except for events that are emitted with no server. */
 public record CalendarStore(Store store, String temporalNamespace) {
@@ -30,6 +31,10 @@ public record CalendarStore(Store store, String temporalNamespace) {
         return new Markers(ledger("fired"));
     }
 
+    public HeldKeys held() {
+        return new HeldKeys(ledger("held"));
+    }
+
     /** The times of which each pipeline's webhooks have heard {@code late}. */
     public Markers late() {
         return new Markers(ledger("late"));
@@ -45,7 +50,12 @@ public record CalendarStore(Store store, String temporalNamespace) {
 
     /** A view remembers what it has read, so take a new one for each question. */
     public CalendarView view(Instant now) {
-        return new CalendarView(this, now);
+        return new CalendarView(this, now, backfills()::of);
+    }
+
+    /** How the calendar would stand if every open backfill were cancelled. */
+    public CalendarView viewWithoutBackfills(Instant now) {
+        return new CalendarView(this, now, pipeline -> List.of());
     }
 
     private Ledger ledger(String kind) {

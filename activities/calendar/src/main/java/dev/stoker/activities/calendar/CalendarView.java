@@ -24,6 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -35,15 +36,17 @@ public final class CalendarView {
     private final CalendarStore calendar;
     private final DayEntries entries;
     private final Instant now;
+    private final Function<String, List<OpenBackfill>> backfillsOf;
     private final Map<String, Optional<DeployHistory>> histories = new HashMap<>();
     private final Map<String, List<OpenBackfill>> backfills = new HashMap<>();
     private final Map<PipelineDay, List<EntryFile>> files = new HashMap<>();
     private final Map<String, Optional<Heartbeats.Beat>> beats = new HashMap<>();
 
-    CalendarView(CalendarStore calendar, Instant now) {
+    CalendarView(CalendarStore calendar, Instant now, Function<String, List<OpenBackfill>> backfillsOf) {
         this.calendar = calendar;
         this.entries = calendar.days();
         this.now = now;
+        this.backfillsOf = backfillsOf;
     }
 
     public Optional<DeployHistory> history(String pipeline) {
@@ -175,7 +178,7 @@ public final class CalendarView {
     }
 
     List<TimeState> states(PipelineDay day) {
-        List<OpenBackfill> open = backfills.computeIfAbsent(day.pipeline(), calendar.backfills()::of);
+        List<OpenBackfill> open = backfills.computeIfAbsent(day.pipeline(), backfillsOf);
         List<TimeState> own = ownStates(day);
         return open.isEmpty()
                 ? own

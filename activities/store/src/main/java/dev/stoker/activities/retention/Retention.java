@@ -38,7 +38,7 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     private static final Duration PARTIAL_FILES = Duration.ofDays(7);
 
     /** The calendar's deploys and versions are not among these, and are kept for good. */
-    private static final List<String> CALENDAR_KINDS = List.of("days", "readers", "events", "fired", "late");
+    private static final List<String> CALENDAR_KINDS = List.of("days", "readers", "events", "fired", "held", "late");
 
     private static final Duration WAIT_NOTES = Duration.ofDays(1);
 
