@@ -106,6 +106,9 @@ final class CalendarWiring implements AutoCloseable {
                 "explain the times that have no run",
                 look -> look.forEach(each -> gaps.run(each, look.since(), look.now()))));
         chores.add(new Reconciler.Chore(
+                "announce the days that a deploy has completed",
+                look -> look.forEach(each -> recorder.afterDeploy(each, look.since()))));
+        chores.add(new Reconciler.Chore(
                 "fire triggers",
                 look -> look.forEach(each -> recorder.triggers().catchUp(each, look.since()))));
         chores.add(new Reconciler.Chore(

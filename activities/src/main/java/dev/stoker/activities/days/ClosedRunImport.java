@@ -9,14 +9,17 @@ import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
+import dev.stoker.workflows.state.PipelineDay;
 import dev.stoker.workflows.state.Slot;
 import io.temporal.api.enums.v1.WorkflowExecutionStatus;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.common.converter.DataConverterException;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -35,9 +38,20 @@ public record ClosedRunImport(Function<String, Stream<WorkflowExecutionInfo>> vi
             importSaved(ids);
         }
         String closed = since == null ? "ExecutionStatus != 'Running'" : "CloseTime > '" + since + "'";
+        Set<PipelineDay> withSuccess = new LinkedHashSet<>();
         visibility
                 .apply(PIPELINES + closed)
-                .forEach(info -> slotOf(info, ids).ifPresent(slot -> importClosed(info, slot)));
+                .forEach(info -> slotOf(info, ids).ifPresent(slot -> {
+                    importClosed(info, slot);
+                    if (hasSucceeded(info)) {
+                        withSuccess.add(new PipelineDay(slot.pipeline(), slot.date()));
+                    }
+                }));
+        withSuccess.forEach(recorder::announceIfMissed);
+    }
+
+    private static boolean hasSucceeded(WorkflowExecutionInfo info) {
+        return info.getStatus() == WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_COMPLETED;
     }
 
     private void importSaved(ScheduledIds ids) {

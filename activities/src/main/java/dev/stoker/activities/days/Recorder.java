@@ -1,6 +1,7 @@
 package dev.stoker.activities.days;
 
 import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
 import dev.stoker.activities.calendar.WaitNotes;
 import dev.stoker.workflows.backfill.BackfillWorkflow;
@@ -11,6 +12,7 @@ import dev.stoker.workflows.state.PipelineDay;
 import dev.stoker.workflows.state.Slot;
 import java.time.Clock;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,20 +27,45 @@ public record Recorder(CalendarStore calendar, Waker waker, Triggers triggers, C
         Slot slot = entry.slot();
         PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
         calendar.days().add(entry);
-        Optional<Instant> succeededAt = entry.state() == DayState.Succeeded
-                ? calendar.viewWithoutBackfills(clock.instant()).succeededAt(day)
-                : Optional.empty();
-        if (succeededAt.isPresent()) {
-            Event success =
-                    new Event(slot.pipeline(), Map.of(Event.DATE, slot.date().toString()), succeededAt.get(), day);
-            calendar.events().add(EventRecords.DAYS, success);
-            triggers.eventsCame(EventRecords.DAYS, List.of(success)).forEach(warning -> LOG.warn("{}", warning));
+        if (entry.state() == DayState.Succeeded) {
+            successOf(day).ifPresent(this::announce);
         }
         waker.changed(WaitNotes.subject(day));
         if (entry.state().hasEnded()
                 && !calendar.backfills().of(slot.pipeline()).isEmpty()) {
             waker.wake(BackfillWorkflow.idOf(slot.pipeline()));
         }
+    }
+
+    /** Tells the triggers of a day that has succeeded, if nothing has yet. A worker can die between a day's entry and that. */
+    void announceIfMissed(PipelineDay day) {
+        successOf(day)
+                .filter(success -> calendar.events()
+                        .newest(EventRecords.DAYS, success.name(), success.values())
+                        .filter(known -> !known.at().isBefore(success.at()))
+                        .isEmpty())
+                .ifPresent(this::announce);
+    }
+
+    /** A deploy completes its day if it takes away the times that were still to come. */
+    public void afterDeploy(Deployment deployment, Instant since) {
+        if (!deployment.at().isBefore(since)) {
+            announceIfMissed(
+                    new PipelineDay(deployment.pipeline(), LocalDate.ofInstant(deployment.at(), deployment.zone())));
+        }
+    }
+
+    /** A backfill that is still to run the day again may be cancelled, so it is left to the triggers to wait for that. */
+    private Optional<Event> successOf(PipelineDay day) {
+        return calendar.viewWithoutBackfills(clock.instant())
+                .succeededAt(day)
+                .map(at ->
+                        new Event(day.pipeline(), Map.of(Event.DATE, day.date().toString()), at, day));
+    }
+
+    private void announce(Event success) {
+        calendar.events().add(EventRecords.DAYS, success);
+        triggers.eventsCame(EventRecords.DAYS, List.of(success)).forEach(warning -> LOG.warn("{}", warning));
     }
 
     /** Returns warnings for whoever emitted them. */

@@ -6,17 +6,21 @@ import com.google.protobuf.util.Timestamps;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.store.SavedRuns;
+import dev.stoker.definitions.model.Trigger;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.RunRef;
+import dev.stoker.workflows.state.Slot;
 import io.temporal.api.enums.v1.WorkflowExecutionStatus;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -141,5 +145,31 @@ class UnannouncedTimesTest {
         }
         assertThat(since).hasSize(5);
         assertThat(since.get(2)).isEqualTo(since.get(1)).isBefore(since.get(3));
+    }
+
+    @Test
+    void aSuccessWhoseWorkerDiedAfterItsEntryStillTriggers() {
+        Deployment deployment = rig.deploy("p", DaysRig.cron("0 1 * * *", "skip"), null, null);
+        rig.deploy("t", null, new Trigger(List.of(), List.of("p"), List.of()), null);
+        rig.now = Instant.parse("2026-03-01T01:10:00Z");
+        Slot slot = Slot.of("p", Instant.parse("2026-03-01T01:00:00Z"), ZoneOffset.UTC);
+        rig.calendar.days().add(DayEntry.of(slot, DayState.Succeeded, rig.now, slot.runId(), null));
+
+        new ClosedRunImport(query -> Stream.of(scheduled("01", "01:10", "COMPLETED")), rig.recorder)
+                .run(List.of(deployment), DaysRig.DEPLOYED);
+
+        assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
+    }
+
+    @Test
+    void aDeployThatTakesAwayTheRestOfADayTriggersForIt() {
+        rig.deploy("p", DaysRig.cron("0 6,18 * * *", "skip"), null, null);
+        rig.deploy("t", null, new Trigger(List.of(), List.of("p"), List.of()), null);
+        rig.now = Instant.parse("2026-03-01T12:00:00Z");
+        rig.record("p", "2026-03-01T06:00:00Z", DayState.Succeeded);
+        assertThat(rig.started).isEmpty();
+
+        rig.recorder.afterDeploy(rig.deploy("p", DaysRig.cron("0 6 * * *", "skip"), null, null), rig.now);
+        assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
     }
 }
