@@ -34,41 +34,39 @@ public record ClosedRunImport(Function<String, Stream<WorkflowExecutionInfo>> vi
         ScheduledIds ids = ScheduledIds.of(deployments);
         if (since == null && deployments.isEmpty()) {
             return;
-        } else if (since == null) {
-            importSaved(ids);
+        }
+        PutOffFailures failures = new PutOffFailures();
+        if (since == null) {
+            new SavedRuns(recorder.calendar().store()).forEach(failures.around(run -> importSaved(run, ids)));
         }
         String closed = since == null ? "ExecutionStatus != 'Running'" : "CloseTime > '" + since + "'";
         Set<PipelineDay> withSuccess = new LinkedHashSet<>();
-        visibility
-                .apply(PIPELINES + closed)
-                .forEach(info -> slotOf(info, ids).ifPresent(slot -> {
-                    importClosed(info, slot);
-                    if (hasSucceeded(info)) {
-                        withSuccess.add(new PipelineDay(slot.pipeline(), slot.date()));
-                    }
-                }));
-        withSuccess.forEach(recorder::announceIfMissed);
+        visibility.apply(PIPELINES + closed).forEach(failures.around(info -> {
+            Slot slot = slotOf(info, ids).orElse(null);
+            if (slot != null) {
+                importClosed(info, slot);
+                if (hasSucceeded(info)) {
+                    withSuccess.add(new PipelineDay(slot.pipeline(), slot.date()));
+                }
+            }
+        }));
+        withSuccess.forEach(failures.around(recorder::announceIfMissed));
+        failures.throwFirst();
     }
 
     private static boolean hasSucceeded(WorkflowExecutionInfo info) {
         return info.getStatus() == WorkflowExecutionStatus.WORKFLOW_EXECUTION_STATUS_COMPLETED;
     }
 
-    private void importSaved(ScheduledIds ids) {
-        new SavedRuns(recorder.calendar().store()).forEach(run -> {
-            Slot slot = ids.slot(run.id()).orElse(null);
-            if (slot != null
-                    && run.endedAt() != null
-                    && run.phase().ended()
-                    && run.date() == null
-                    && recorder.calendar()
-                            .days()
-                            .latest(slot)
-                            .map(DayEntry::run)
-                            .isEmpty()) {
-                recorder.day(DayEntry.of(slot, stateOf(run.phase()), run.endedAt(), run.id(), reason(run)));
-            }
-        });
+    private void importSaved(RunStatus run, ScheduledIds ids) {
+        Slot slot = ids.slot(run.id()).orElse(null);
+        if (slot != null
+                && run.endedAt() != null
+                && run.phase().ended()
+                && run.date() == null
+                && recorder.calendar().days().latest(slot).map(DayEntry::run).isEmpty()) {
+            recorder.day(DayEntry.of(slot, stateOf(run.phase()), run.endedAt(), run.id(), reason(run)));
+        }
     }
 
     private static DayState stateOf(Phase phase) {

@@ -37,17 +37,9 @@ public final class Reconciler implements AutoCloseable {
     public record Look(List<Deployment> deployments, Instant since, Instant now, boolean isFirst) {
         /** One pipeline's failure is thrown only after the others have had their turn. */
         public void forEach(Consumer<Deployment> work) {
-            RuntimeException failure = null;
-            for (Deployment deployment : deployments) {
-                try {
-                    work.accept(deployment);
-                } catch (RuntimeException e) {
-                    failure = e;
-                }
-            }
-            if (failure != null) {
-                throw failure;
-            }
+            PutOffFailures failures = new PutOffFailures();
+            deployments.forEach(failures.around(work));
+            failures.throwFirst();
         }
     }
 
@@ -93,9 +85,11 @@ public final class Reconciler implements AutoCloseable {
             return;
         }
         boolean complete = attempt("read what is deployed", sync::all);
-        List<Deployment> deployments = calendar.deployments().current().stream()
+        PutOffFailures unreadable = new PutOffFailures();
+        List<Deployment> deployments = calendar.deployments().readable(unreadable::add).stream()
                 .filter(each -> each.installation().equals(installation))
                 .toList();
+        complete &= attempt("look at every pipeline", unreadable::throwFirst);
         Look look = new Look(
                 deployments,
                 last == null ? now.minus(FIRST_LOOK_BACK) : last.at().minus(OVERLAP),

@@ -141,22 +141,16 @@ public final class ScheduleSync implements DeploymentSync {
                                 .build()));
         listed.entrySet().retainAll(listing.entrySet());
         Set<String> due = new TreeSet<>(listing.keySet());
-        calendar.deployments().current().stream()
+        PutOffFailures failures = new PutOffFailures();
+        calendar.deployments().readable(failures::add).stream()
                 .filter(each -> each.installation().equals(site.installation()))
                 .forEach(each -> due.add(each.pipeline()));
         due.removeAll(listed.keySet());
-        RuntimeException failure = null;
-        for (String pipeline : due) {
-            try {
-                syncOrWarn(pipeline);
-                Optional.ofNullable(listing.get(pipeline)).ifPresent(info -> listed.put(pipeline, info));
-            } catch (RuntimeException e) {
-                failure = e;
-            }
-        }
-        if (failure != null) {
-            throw failure;
-        }
+        due.forEach(failures.around(pipeline -> {
+            syncOrWarn(pipeline);
+            Optional.ofNullable(listing.get(pipeline)).ifPresent(info -> listed.put(pipeline, info));
+        }));
+        failures.throwFirst();
     }
 
     private void syncOrWarn(String pipeline) {

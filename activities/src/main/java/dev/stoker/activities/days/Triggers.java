@@ -54,7 +54,9 @@ public final class Triggers {
     /** For events that are in the store. Returns warnings for whoever emitted them. */
     List<String> eventsCame(String scope, List<Event> events) {
         Set<String> warnings = new LinkedHashSet<>();
-        for (Deployment deployment : calendar.deployments().current()) {
+        List<Deployment> deployments = calendar.deployments()
+                .readable(failure -> warnings.add("a pipeline's trigger may be late: " + failure.getMessage()));
+        for (Deployment deployment : deployments) {
             Trigger trigger = deployment.settings().trigger();
             if (trigger == null || !deployment.installation().equals(installation)) {
                 continue;
@@ -107,10 +109,12 @@ public final class Triggers {
                     .between(scope, name, from, clock.instant())
                     .forEach(event -> TriggerInputs.keyOf(trigger, event).ifPresent(keys::add));
         }
-        keys.forEach(key -> fireOrHold(new HeldKeys.Key(deployment.pipeline(), trigger, key)));
+        PutOffFailures failures = new PutOffFailures();
+        keys.forEach(failures.around(key -> fireOrHold(new HeldKeys.Key(deployment.pipeline(), trigger, key))));
         if (deployment.pause() == null) {
-            calendar.held().of(deployment.pipeline()).forEach(this::fireAndRelease);
+            calendar.held().of(deployment.pipeline()).forEach(failures.around(this::fireAndRelease));
         }
+        failures.throwFirst();
     }
 
     private void fireOrHold(HeldKeys.Key key) {

@@ -1,5 +1,6 @@
 package dev.stoker.activities.days;
 
+import dev.stoker.activities.Refused;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.EventRecords;
 import dev.stoker.activities.calendar.FileWaits;
@@ -70,16 +71,25 @@ public final class Waker {
 
         /** Returns whether it has woken the run, which uses the note up. */
         boolean wakeIfChanged(WaitNotes.Note note) {
-            WaitStandings.Found found = look(note.run(), note.slot(), note.spec());
-            Standing standing = found.standing();
-            if (standing.verdict() == Standing.Verdict.WAITING
-                    && standing.message().equals(note.standing())
-                    && found.subject().equals(note.subject())) {
+            if (standsAsTold(note)) {
                 return false;
             }
             wake(note.run().id(), note.spec().step());
             notes.remove(note);
             return true;
+        }
+
+        private boolean standsAsTold(WaitNotes.Note note) {
+            try {
+                WaitStandings.Found found = look(note.run(), note.slot(), note.spec());
+                Standing standing = found.standing();
+                return standing.verdict() == Standing.Verdict.WAITING
+                        && standing.message().equals(note.standing())
+                        && found.subject().equals(note.subject());
+            } catch (Refused e) {
+                // The run's own look meets the same error, and shows it.
+                return false;
+            }
         }
     }
 

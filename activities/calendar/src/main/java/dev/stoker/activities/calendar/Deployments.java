@@ -1,11 +1,13 @@
 package dev.stoker.activities.calendar;
 
+import dev.stoker.activities.Refused;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 
 /** The history of every deployed pipeline. */
 public final class Deployments {
@@ -38,7 +40,15 @@ public final class Deployments {
 
     /** Those that are deployed now, by name. */
     public List<Deployment> current() {
-        return latestIn("").stream()
+        return readable(failure -> {
+            throw failure;
+        });
+    }
+
+    /** The same, but a pipeline whose last record cannot be read goes to {@code unreadable} and is left out. */
+    public List<Deployment> readable(Consumer<Refused> unreadable) {
+        return latestKeys("").stream()
+                .flatMap(key -> ledger.read(key, Deployment.class, unreadable).stream())
                 .filter(last -> !last.removed())
                 .sorted(Comparator.comparing(Deployment::pipeline))
                 .toList();
@@ -46,10 +56,14 @@ public final class Deployments {
 
     /** The last change of each pipeline below a folder. */
     List<Deployment> latestIn(String folder) {
+        return read(latestKeys(folder));
+    }
+
+    private Collection<String> latestKeys(String folder) {
         Map<String, String> latest = new TreeMap<>();
         ledger.keys(folder).forEach(key -> latest.put(key.substring(0, key.indexOf('/') + 1), key));
         ledger.prefetch(folder, latest.values());
-        return read(latest.values());
+        return latest.values();
     }
 
     private List<Deployment> read(Collection<String> keys) {

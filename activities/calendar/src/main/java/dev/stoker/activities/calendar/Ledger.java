@@ -22,6 +22,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -127,6 +128,16 @@ final class Ledger {
                     store.layout().keyOf(file) + " in the store " + store + " is damaged; restore or delete it");
         } catch (IOException e) {
             throw Disk.classify("cannot read " + file, e);
+        }
+    }
+
+    /** The same, but a file that is damaged or that may not be read goes to {@code unreadable} and counts as absent. */
+    <T> Optional<T> read(String key, Class<T> type, Consumer<Refused> unreadable) {
+        try {
+            return read(key, type);
+        } catch (Refused e) {
+            unreadable.accept(e);
+            return Optional.empty();
         }
     }
 

@@ -57,9 +57,10 @@ public final class WaitNotes {
         ledger.delete(keyOf(note));
     }
 
+    /** A note that cannot be read is left out, since its run renews it anyway. */
     public List<Note> about(String subject) {
         return ledger.keys(installation + "/" + subject).stream()
-                .flatMap(key -> read(key).stream())
+                .flatMap(key -> ledger.read(key, Note.class, unreadable -> {}).stream())
                 .toList();
     }
 
