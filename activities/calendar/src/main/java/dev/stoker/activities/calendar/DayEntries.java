@@ -39,7 +39,7 @@ public final class DayEntries {
 
     /** For a wait that is not met, since a run that gives up waiting has no upstream to show for it. */
     public void addReader(PipelineDay day, Slot reader) {
-        readers.put(EntryFile.folder(day.pipeline(), day.date()) + "/" + Texts.hash(reader.runId(), 16), reader);
+        readers.putOnce(EntryFile.folder(day.pipeline(), day.date()) + "/" + Texts.hash(reader.runId(), 16), reader);
     }
 
     /** The entry that holds for a slot. */

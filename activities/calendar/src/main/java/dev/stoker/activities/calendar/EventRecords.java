@@ -46,8 +46,9 @@ public final class EventRecords {
                                 key.endsWith(hash) && !key.endsWith(name) && isWhole(scope, event.name(), key))) {
             return;
         }
-        event.values().forEach((key, value) -> ledger.put(index(scope, event.name(), key, value) + "/" + name, event));
-        ledger.put(arrivals(scope, event.name(), event.at()) + "/" + name, event);
+        event.values()
+                .forEach((key, value) -> ledger.putOnce(index(scope, event.name(), key, value) + "/" + name, event));
+        ledger.putOnce(arrivals(scope, event.name(), event.at()) + "/" + name, event);
     }
 
     /** An event is filed by its arrival last, so one that lacks that file was cut short. */

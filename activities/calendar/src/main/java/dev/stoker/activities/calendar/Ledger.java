@@ -169,6 +169,16 @@ final class Ledger {
         }
     }
 
+    /**
+     * For a file that only retention deletes. It is not sent again if this machine has a copy, so that an activity with more
+     * to send than its timeout allows gets further with each try.
+     */
+    void putOnce(String key, Object value) {
+        if (remote == null || !Files.exists(file(key))) {
+            put(key, value);
+        }
+    }
+
     void delete(String key) {
         Path file = file(key);
         try {

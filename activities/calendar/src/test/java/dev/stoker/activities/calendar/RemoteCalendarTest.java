@@ -7,18 +7,25 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.StoreAddress;
+import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
+import dev.stoker.workflows.state.Event;
+import dev.stoker.workflows.state.PipelineDay;
+import dev.stoker.workflows.state.Slot;
+import dev.stoker.workflows.state.Upstream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -26,6 +33,7 @@ import org.junit.jupiter.api.io.TempDir;
 class RemoteCalendarTest {
     private final NavigableMap<String, byte[]> objects = new ConcurrentSkipListMap<>();
     private volatile boolean down;
+    private int putsLeft = Integer.MAX_VALUE;
 
     @TempDir
     Path folder;
@@ -52,6 +60,9 @@ class RemoteCalendarTest {
         @Override
         public void put(String key, Path source) throws IOException {
             requireUp();
+            if (putsLeft-- <= 0) {
+                throw new Unavailable("the call has timed out");
+            }
             objects.put(key, Files.readAllBytes(source));
         }
 
@@ -113,5 +124,27 @@ class RemoteCalendarTest {
         assertThat(objects).hasSize(2);
         Retention.prune(rig.calendar.store(), Optional.empty(), Instant.EPOCH.plus(Duration.ofDays(401)));
         assertThat(objects.keySet()).singleElement().asString().startsWith("calendar/deploys/");
+    }
+
+    @Test
+    void aRecordTooLargeForOneCallGoesOnWhereTheLastCallStopped() {
+        CalendarRig rig = machine("one");
+        List<Event> events = IntStream.range(0, 3)
+                .mapToObj(n -> new Event("e", Map.of("n", "" + n), rig.now, CalendarRig.day("p", "2026-03-10")))
+                .toList();
+        List<Upstream> upstream = IntStream.range(0, 5)
+                .mapToObj(n -> Upstream.of(new PipelineDay("q", LocalDate.EPOCH.plusDays(n)), null, rig.now))
+                .toList();
+        Slot slot = Slot.of("p", rig.now, CalendarRig.PARIS);
+        Runnable recording = () -> {
+            putsLeft = 4;
+            events.forEach(event -> rig.calendar.events().add("team", event));
+            rig.calendar.days().add(new DayEntry(slot, DayState.Succeeded, rig.now, "r", null, null, upstream));
+        };
+
+        assertThatThrownBy(recording::run).isInstanceOf(Unavailable.class);
+        assertThatThrownBy(recording::run).isInstanceOf(Unavailable.class);
+        recording.run();
+        assertThat(objects).hasSize(12);
     }
 }
