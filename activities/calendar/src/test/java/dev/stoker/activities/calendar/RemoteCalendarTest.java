@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.store.Remote;
+import dev.stoker.activities.store.Store;
 import dev.stoker.activities.store.StoreAddress;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
@@ -146,5 +147,20 @@ class RemoteCalendarTest {
         assertThatThrownBy(recording::run).isInstanceOf(Unavailable.class);
         recording.run();
         assertThat(objects).hasSize(12);
+    }
+
+    @Test
+    void copiesOfWhatAnotherMachineHasRemovedDoNotPileUp() throws IOException {
+        CalendarRig writer = machine("writer");
+        CalendarRig reader = machine("reader");
+        writer.calendar.heartbeats().add(new Heartbeats.Beat("here", writer.now, Instant.EPOCH));
+        writer.calendar.backfills().add(new OpenBackfill("b", "p", writer.now, writer.now, writer.now, List.of()));
+        assertThat(reader.calendar.heartbeats().last("here")).isPresent();
+        assertThat(reader.calendar.backfills().all()).hasSize(1);
+
+        Store copies = reader.calendar.store();
+        Retention.prune(copies, Optional.empty(), Instant.now().plus(Duration.ofDays(8)));
+        assertThat(copies.entries(copies.root())).noneMatch(file -> file.key().startsWith("calendar/"));
+        assertThat(objects).hasSize(2);
     }
 }

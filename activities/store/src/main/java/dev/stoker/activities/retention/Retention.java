@@ -40,6 +40,9 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     /** The calendar's deploys and versions are not among these, and are kept for good. */
     private static final List<String> CALENDAR_KINDS = List.of("days", "readers", "events", "fired", "held", "late");
 
+    /** A worker that removes one of these cannot remove the copies that other machines have of it. */
+    private static final List<String> PASSING_CALENDAR_KINDS = List.of("heartbeats", "backfills");
+
     private static final Duration WAIT_NOTES = Duration.ofDays(1);
 
     /** What the variables set, if either does. Throws {@link BadValue}. */
@@ -91,6 +94,9 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
             }
         }
         if (remote != null) {
+            for (String kind : PASSING_CALENDAR_KINDS) {
+                pruneFolder(store.layout().calendar(kind), now.minus(COPIES), true);
+            }
             // A remote keeps shipped files for good. They are pushed first, so that the only copy is never deleted.
             store.mirror().push(store.files());
             pruneFolder(store.files(), now.minus(COPIES), true);
