@@ -10,14 +10,9 @@ import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.WaitValues;
 import dev.stoker.workflows.state.Standing;
 import java.io.IOException;
-import java.nio.file.FileSystems;
-import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -95,7 +90,7 @@ public final class FileWaits implements AutoCloseable {
                             .filter(key -> key.equals(pattern) || pattern.endsWith("/"))
                             .map(key -> pattern));
         }
-        PathMatcher glob = glob(pattern);
+        PathMatcher glob = DiskGlob.matcher(pattern);
         AtomicInteger read = new AtomicInteger();
         return buckets.find(
                 bucket,
@@ -114,27 +109,8 @@ public final class FileWaits implements AutoCloseable {
         String fixed = fixedPart(pattern);
         Path start = Path.of(fixed.substring(0, fixed.lastIndexOf('/') + 1));
         String rest = pattern.substring(fixed.lastIndexOf('/') + 1).replaceAll("/+$", "");
-        PathMatcher glob = glob(rest);
-        int depth =
-                rest.contains("**") ? Integer.MAX_VALUE : CharMatcher.is('/').countIn(rest) + 1;
-        if (!existsInAPlace(start)) {
-            return Optional.empty();
-        }
-        Deque<Path> folders = new ArrayDeque<>(List.of(start));
-        int read = 0;
-        while (!folders.isEmpty()) {
-            for (Path entry : Disk.listWithPartialFiles(folders.remove())) {
-                requireWithinLimit(++read);
-                Path relative = start.relativize(entry);
-                if (glob.matches(relative) && existsInAPlace(entry)) {
-                    return Optional.of(entry);
-                }
-                if (relative.getNameCount() < depth && Files.isDirectory(entry, LinkOption.NOFOLLOW_LINKS)) {
-                    folders.add(entry);
-                }
-            }
-        }
-        return Optional.empty();
+        AtomicInteger read = new AtomicInteger();
+        return new DiskGlob(start, this::existsInAPlace, () -> requireWithinLimit(read.incrementAndGet())).find(rest);
     }
 
     /** What a link leads to outside the places counts as absent, so that a link tells nothing about the rest of the disk. */
@@ -163,10 +139,6 @@ public final class FileWaits implements AutoCloseable {
             throw new Refused("the glob has more than the limit of " + MAX_NAMES
                     + " names to look through; make its fixed start longer");
         }
-    }
-
-    private static PathMatcher glob(String pattern) {
-        return FileSystems.getDefault().getPathMatcher("glob:" + pattern);
     }
 
     private static String fixedPart(String pattern) {

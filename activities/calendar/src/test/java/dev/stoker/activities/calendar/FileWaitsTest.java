@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -32,6 +33,8 @@ class FileWaitsTest {
             Files.writeString(folder.resolve(name), "");
         }
         Files.createSymbolicLink(folder.resolve("in/link"), folder.resolve("private"));
+        Files.createSymbolicLink(folder.resolve("in/current"), folder.resolve("in/b"));
+        Files.createSymbolicLink(folder.resolve("in/b/loop"), folder.resolve("in"));
     }
 
     @ParameterizedTest
@@ -39,6 +42,13 @@ class FileWaitsTest {
     in/a/part-1.csv   | MET     | in/a/part-1.csv
     in/*/part-?.csv   | MET     | in/a/part-1.csv
     in/**/_SUCCESS    | MET     | in/b/deep/_SUCCESS
+    in/c*/deep/_S*    | MET     | in/current/deep/_SUCCESS
+    in/c*/**SUCCESS   | MET     | in/current/deep/_SUCCESS
+    in/{a/part-1.csv} | MET     | in/a/part-1.csv
+    in/?/deep/        | MET     | in/b/deep
+    in/**/absent      | WAITING |
+    in/l*/**          | WAITING |
+    in/none/*/[       | REFUSED |
     in/*/_SUCCESS     | WAITING |
     in/none/*         | WAITING |
     in/link/key       | WAITING |
@@ -94,5 +104,17 @@ class FileWaitsTest {
         } finally {
             server.stop(0);
         }
+    }
+
+    @Test
+    void aGlobReadsOnlyTheFoldersThatCanHoldAMatch() throws IOException {
+        for (int part = 0; part < 20; part++) {
+            Files.createFile(folder.resolve("in/a/other-" + part));
+        }
+        AtomicInteger read = new AtomicInteger();
+
+        assertThat(new DiskGlob(folder.resolve("in"), path -> true, read::incrementAndGet).find("[ab]/deep/_*"))
+                .contains(folder.resolve("in/b/deep/_SUCCESS"));
+        assertThat(read).hasValueLessThan(10);
     }
 }
