@@ -6,6 +6,7 @@ import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.PipelineWorkflow;
+import dev.stoker.workflows.api.RunLabel;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
@@ -77,12 +78,16 @@ public record ClosedRunImport(Function<String, Stream<WorkflowExecutionInfo>> vi
         };
     }
 
-    /** Without the slot's memo, a run counts only if a Schedule started it. */
+    /**
+     * Without the slot's memo, a run counts only if a Schedule started it, or if it succeeded with no label. Only a version with
+     * no calendar loads a run without one, and that version's reruns have nothing but their id to show for their slot.
+     */
     private static Optional<Slot> slotOf(WorkflowExecutionInfo info, ScheduledIds ids) {
         try {
             Optional<Slot> known = Executions.memo(info, Slot.MEMO, Slot.class)
                     .filter(slot -> slot.pipeline() != null && slot.date() != null && slot.time() != null);
-            boolean scheduled = info.getSearchAttributes().containsIndexedFields("TemporalScheduledById");
+            boolean scheduled = info.getSearchAttributes().containsIndexedFields("TemporalScheduledById")
+                    || (hasSucceeded(info) && !info.getMemo().containsFields(RunLabel.MEMO));
             return known.or(() -> scheduled ? ids.slot(info.getExecution().getWorkflowId()) : Optional.empty());
         } catch (DataConverterException e) {
             // Any client can start a workflow with any memo, and one such run must not stop the others from being

@@ -9,6 +9,7 @@ import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.definitions.model.Trigger;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.Payloads;
+import dev.stoker.workflows.api.RunLabel;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
@@ -171,5 +172,27 @@ class UnannouncedTimesTest {
 
         rig.recorder.afterDeploy(rig.deploy("p", DaysRig.cron("0 6 * * *", "skip"), null, null), rig.now);
         assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
+    }
+
+    /** No Schedule started it, and only a version with no calendar loads a run without labelling it. */
+    @Test
+    void aRerunThatWasOpenDuringTheUpgradeMendsItsDay() {
+        Deployment deployment = rig.deploy("p", DaysRig.cron("0 1-2 * * *", "skip"), null, null);
+        rig.now = Instant.parse("2026-03-01T03:00:00Z");
+        WorkflowExecutionInfo.Builder labelled =
+                scheduled("02", "02:50", "COMPLETED").toBuilder().clearSearchAttributes();
+        labelled.getMemoBuilder().putFields(RunLabel.MEMO, Payloads.raw("label").getPayload());
+        List<WorkflowExecutionInfo> closed = List.of(
+                scheduled("01", "01:10", "FAILED"),
+                scheduled("01", "02:50", "COMPLETED").toBuilder()
+                        .clearSearchAttributes()
+                        .setStartTime(
+                                Timestamps.fromMillis(rig.now.minusSeconds(3600).toEpochMilli()))
+                        .build(),
+                labelled.build());
+
+        new ClosedRunImport(query -> closed.stream(), rig.recorder).run(List.of(deployment), DaysRig.DEPLOYED);
+
+        assertThat(rig.states("p", "2026-03-01")).containsExactly(DayState.Succeeded, DayState.Missing);
     }
 }
