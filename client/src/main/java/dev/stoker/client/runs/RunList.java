@@ -32,7 +32,7 @@ record RunList(Backend backend, RunQuery query) {
 
     private List<RunSummary> withoutServer() {
         return new FolderRuns(backend.stores().configured())
-                .list(filter(Set.of()), backend.clock().instant())
+                .list(filter(Set.of(), false), backend.clock().instant())
                 .filter(query::matches)
                 .limit(query.limit())
                 .toList();
@@ -50,7 +50,7 @@ record RunList(Backend backend, RunQuery query) {
         }
         try {
             Stream<RunSummary> dropped = new RunIndex(backend.stores().configured())
-                    .list(filter(heldIds), backend.clock().instant())
+                    .list(filter(heldIds, true), backend.clock().instant())
                     .filter(run -> run.phase().ended())
                     .map(RunSummary::of)
                     .limit(query.limit() - held.size());
@@ -63,7 +63,7 @@ record RunList(Backend backend, RunQuery query) {
         }
     }
 
-    private RunIndex.Filter filter(Set<String> exceptIds) {
-        return new RunIndex.Filter(query.pipeline(), query.phase(), exceptIds);
+    private RunIndex.Filter filter(Set<String> exceptIds, boolean lastOfId) {
+        return new RunIndex.Filter(query.pipeline(), query.phase(), exceptIds, lastOfId);
     }
 }

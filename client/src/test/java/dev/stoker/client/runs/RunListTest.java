@@ -67,4 +67,21 @@ class RunListTest {
         assertThat(list("s3://", new RunQuery(null, null, 5))).hasSize(1);
         assertThat(notices).singleElement().asString().contains("dropped are left out");
     }
+
+    @Test
+    void aDroppedIdShowsOnlyItsLastRunAsItDidInTemporal() throws IOException {
+        for (Phase phase : List.of(Phase.Failed, Phase.Succeeded)) {
+            Instant start = phase == Phase.Failed ? START.minusSeconds(200_000) : START;
+            new SavedRuns(new Store(folder))
+                    .save(RunStatus.builder(new RunRef("day", phase.name(), "p", "local", null), phase)
+                            .startedAt(start)
+                            .endedAt(start)
+                            .build());
+        }
+
+        assertThat(list(folder.toString(), new RunQuery(null, null, 5)))
+                .extracting(RunSummary::phase)
+                .containsExactly(Phase.Running, Phase.Succeeded);
+        assertThat(list(folder.toString(), new RunQuery(null, Phase.Failed, 5))).isEmpty();
+    }
 }

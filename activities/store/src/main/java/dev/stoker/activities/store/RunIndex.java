@@ -27,9 +27,17 @@ public final class RunIndex {
     /** How many entries are fetched from a remote side by side. */
     private static final int BATCH = 25;
 
-    /** Which runs to list. A null pipeline or phase matches all, and a run that is saved as open matches any phase. */
+    /**
+     * Which runs to list. A null pipeline or phase matches all, and a run that is saved as open matches any phase.
+     *
+     * @param lastOfId whether a run is left out once a later one has taken its id, as a backfill's does
+     */
     public record Filter(
-            @Nullable String pipeline, @Nullable Phase phase, Set<String> exceptIds) {
+            @Nullable String pipeline, @Nullable Phase phase, Set<String> exceptIds, boolean lastOfId) {
+        public Filter(@Nullable String pipeline, @Nullable Phase phase, Set<String> exceptIds) {
+            this(pipeline, phase, exceptIds, false);
+        }
+
         boolean matches(IndexedRun run) {
             return (pipeline == null || pipeline.equals(run.run().pipeline()))
                     && (phase == null || phase == run.phase() || run.endedAt() == null)
@@ -76,11 +84,13 @@ public final class RunIndex {
         Map<String, Remote.Entry> files = new HashMap<>();
         Stream.concat(new SavedRuns(store.unmirrored()).files().stream(), saved.files().stream())
                 .forEach(file -> files.put(file.key(), file));
+        Set<String> seenIds = new HashSet<>();
         return files.values().stream()
                 .sorted(Comparator.comparing(Remote.Entry::changedAt).reversed())
                 .toList()
                 .stream()
                 .flatMap(file -> saved.readOrWarn(file).flatMap(IndexedRun::of).stream())
+                .filter(run -> !filter.lastOfId() || seenIds.add(run.run().id()))
                 .filter(filter::matches);
     }
 
@@ -91,11 +101,11 @@ public final class RunIndex {
                 && (filter.phase() == null
                         || name.endedAt() == 0
                         || name.phase().equals(filter.phase().name()));
-        Set<String> seenKeys = new HashSet<>();
+        Set<String> seen = new HashSet<>();
         return days(filter.pipeline()).stream()
                 .flatMap(day -> ofDay(
                         layout.entries(day, filter.pipeline()),
-                        name -> seenKeys.add(name.key()) && mayMatch.test(name)))
+                        name -> seen.add(filter.lastOfId() ? name.idHash() : name.key()) && mayMatch.test(name)))
                 .filter(filter::matches);
     }
 
