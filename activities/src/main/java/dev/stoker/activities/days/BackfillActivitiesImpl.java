@@ -80,11 +80,12 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
     public Chosen choose(String pipeline, BackfillOrder order, Instant at, Instant cursor, int room) {
         return FinalFailures.call(() -> {
             sync.one(pipeline);
-            return choose(recordOf(pipeline, order, at), deployment(pipeline).zone(), cursor, room);
+            return choose(recordOf(pipeline, order, at), deployment(pipeline), cursor, room);
         });
     }
 
-    private Chosen choose(OpenBackfill backfill, ZoneId zone, Instant cursor, int room) {
+    private Chosen choose(OpenBackfill backfill, Deployment deployment, Instant cursor, int room) {
+        ZoneId zone = deployment.zone();
         CalendarView view = calendar.view(clock.instant());
         List<Slot> slots = new ArrayList<>();
         int leftAlone = 0;
@@ -99,7 +100,7 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 if (slots.size() == room || leftAlone == MAX_LEFT_ALONE) {
                     return new Chosen(slots, leftAlone, when);
                 }
-                if (takes(backfill, time)) {
+                if (!comesByItself(deployment, time.slot()) && takes(backfill, time)) {
                     slots.add(time.slot());
                 } else if (wasWanted(backfill, time)) {
                     leftAlone++;
@@ -110,6 +111,13 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 slots,
                 leftAlone,
                 date.isAfter(lastDate) ? null : date.atStartOfDay(zone).toInstant());
+    }
+
+    /** Temporal drops a scheduled run whose id it knows already. */
+    private boolean comesByItself(Deployment deployment, Slot slot) {
+        return deployment.settings().schedule() != null
+                && deployment.pause() == null
+                && slot.time().isAfter(clock.instant());
     }
 
     /** Temporal has the last word on what is open, since the calendar learns late of a start and of a termination. */

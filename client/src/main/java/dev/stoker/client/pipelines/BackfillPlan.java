@@ -1,5 +1,6 @@
 package dev.stoker.client.pipelines;
 
+import com.google.common.collect.Comparators;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.CalendarStore;
@@ -75,6 +76,16 @@ record BackfillPlan(Instant first, Instant last, List<Instant> times, int leftAl
                 .map(time -> time.slot().time())
                 .toList();
         return new BackfillPlan(first, last, times, wanted.size() - times.size(), true);
+    }
+
+    /** Without the times after {@code end}. */
+    BackfillPlan until(Instant end) {
+        return new BackfillPlan(
+                first,
+                Comparators.min(last, end),
+                times.stream().filter(time -> !time.isAfter(end)).toList(),
+                leftAlone,
+                fromCalendar);
     }
 
     private static Timetable timetable(Pipeline pipeline) {

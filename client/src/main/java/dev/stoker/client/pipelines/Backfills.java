@@ -2,7 +2,7 @@ package dev.stoker.client.pipelines;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stoker.activities.executions.Executions;
+import dev.stoker.activities.executions.StoredSchedule;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.api.ConflictException;
@@ -17,7 +17,6 @@ import dev.stoker.workflows.backfill.BackfillProgress;
 import dev.stoker.workflows.backfill.BackfillWorkflow;
 import dev.stoker.workflows.state.Slot;
 import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
-import io.temporal.api.workflowservice.v1.DescribeScheduleRequest;
 import io.temporal.client.WorkflowClient;
 import java.time.Instant;
 import java.time.LocalDateTime;
@@ -49,7 +48,12 @@ public final class Backfills {
             Pipeline pipeline = deployed.load(deployed.options().profile(), null)
                     .definition()
                     .pipeline();
-            BackfillPlan plan = BackfillPlan.of(request, pipeline, backend);
+            StoredSchedule schedule = schedules.require(name);
+            BackfillPlan whole = BackfillPlan.of(request, pipeline, backend);
+            Instant now = backend.clock().instant();
+            // Temporal drops a scheduled run whose id it knows already.
+            boolean isLive = pipeline.schedule() != null && !schedule.isPaused();
+            BackfillPlan plan = isLive ? whole.until(now) : whole;
             if (request.parallel() && plan.times().size() > BackfillOrder.MAX_ACTIVE) {
                 throw new InvalidRequestException("--parallel starts at most " + BackfillOrder.MAX_ACTIVE
                         + " runs, and the range has " + plan.times().size() + "; give --max-active instead");
@@ -57,7 +61,10 @@ public final class Backfills {
             List<String> runs = plan.times().stream()
                     .map(time -> Slot.of(name, time, pipeline.zone()).runId())
                     .toList();
-            List<String> warnings = warnings(request, plan, pipeline.zone());
+            List<String> warnings = new ArrayList<>();
+            futureWarning(whole.times().stream().filter(now::isBefore).toList(), isLive, pipeline.zone())
+                    .ifPresent(warnings::add);
+            warnings.addAll(warnings(request, plan));
             if (request.dryRun() || runs.isEmpty()) {
                 return new BackfillResult(null, runs, warnings);
             }
@@ -77,20 +84,23 @@ public final class Backfills {
                     request.states(),
                     request.parallel() ? BackfillOrder.MAX_ACTIVE : request.maxActive(),
                     runs.size() + plan.leftAlone());
-            queue.add(order, taskQueue(name));
+            queue.add(order, schedule.taskQueue());
             return new BackfillResult(order.id(), runs, warnings);
         });
     }
 
-    private List<String> warnings(BackfillRequest request, BackfillPlan plan, ZoneId zone) {
+    private static Optional<String> futureWarning(List<Instant> future, boolean isLive, ZoneId zone) {
+        return future.stream()
+                .findFirst()
+                .map(first -> future.size() + " of the times " + (future.size() == 1 ? "is" : "are")
+                        + " in the future, from " + LocalDateTime.ofInstant(first, zone) + " on; "
+                        + (isLive
+                                ? "such times are left to the schedule"
+                                : "such times run now, and may not run again when they come"));
+    }
+
+    private static List<String> warnings(BackfillRequest request, BackfillPlan plan) {
         List<String> warnings = new ArrayList<>();
-        Instant now = backend.clock().instant();
-        List<Instant> future = plan.times().stream().filter(now::isBefore).toList();
-        if (!future.isEmpty()) {
-            warnings.add(future.size() + " of the times " + (future.size() == 1 ? "is" : "are")
-                    + " in the future, from " + LocalDateTime.ofInstant(future.get(0), zone)
-                    + " on; the backfill does not wait for them to come");
-        }
         if (plan.leftAlone() > 0) {
             warnings.add("it leaves alone " + (plan.leftAlone() == 1 ? "1 time" : plan.leftAlone() + " times")
                     + " whose run is open or due");
@@ -143,21 +153,6 @@ public final class Backfills {
         return requests(pipeline).stop(BackfillWorkflow.DROP).stream()
                 .mapToInt(BackfillProgress::queued)
                 .sum();
-    }
-
-    /** That of the pipeline's own workers, which need not be this client's. */
-    private String taskQueue(String pipeline) {
-        Executions temporal = new Executions(temporal());
-        return temporal.service()
-                .describeSchedule(DescribeScheduleRequest.newBuilder()
-                        .setNamespace(temporal.namespace())
-                        .setScheduleId(pipeline)
-                        .build())
-                .getSchedule()
-                .getAction()
-                .getStartWorkflow()
-                .getTaskQueue()
-                .getName();
     }
 
     private BackfillRequests requests(String pipeline) {

@@ -14,11 +14,13 @@ import dev.stoker.activities.days.DeploymentSync;
 import dev.stoker.activities.days.SlotStarter;
 import dev.stoker.client.api.NotFoundException;
 import dev.stoker.definitions.run.Phase;
+import dev.stoker.workflows.backfill.BackfillActivities;
 import dev.stoker.workflows.backfill.BackfillOrder;
 import dev.stoker.workflows.backfill.BackfillProgress;
 import dev.stoker.workflows.backfill.BackfillWorkflow;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.Slot;
+import io.temporal.client.WorkflowClient;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -146,13 +148,29 @@ class BackfillsTest {
         assertThat(rig.calendar.backfills().all()).isEmpty();
     }
 
+    /** Temporal would refuse the scheduled run, whose id the backfill's had taken. */
     @Test
-    void itWarnsOfFutureTimesAndTakesADailyTrigger() {
-        rig.deploy("p", "trigger: {pipelines: [q]}\nsteps: {a: {WORK}}");
+    void futureTimesAreLeftToAScheduleUnlessItIsPaused() {
         LocalDate far = LocalDate.of(2999, 1, 1);
-        BackfillResult result =
-                backfills.start(BackfillRequest.ofDays("p", far, far).asDryRun());
-        assertThat(result.runs()).containsExactly("p-2999-01-01T00:00:00Z");
-        assertThat(result.warnings()).singleElement().asString().contains("in the future");
+        BackfillRequest request = BackfillRequest.ofDays("p", far, far).asDryRun();
+        Instant time = Instant.parse("2999-01-01T05:00:00Z");
+        BackfillOrder order = new BackfillOrder("far", time, time, List.of(), 1, 1);
+
+        rig.deploy("p", GATE);
+        BackfillResult paused = backfills.start(request);
+        assertThat(paused.runs()).containsExactly("p-" + time);
+        assertThat(paused.warnings()).singleElement().asString().contains("in the future", "not run again");
+        assertThat(chosen(rig.temporal.client(), order).slots()).hasSize(1);
+
+        rig.deploy("p", GATE.replace("paused: true", "paused: false"));
+        BackfillResult live = backfills.start(request);
+        assertThat(live.runs()).isEmpty();
+        assertThat(live.warnings()).singleElement().asString().contains("in the future", "left to the schedule");
+        assertThat(chosen(rig.temporal.client(), order).slots()).isEmpty();
+    }
+
+    private BackfillActivities.Chosen chosen(WorkflowClient temporal, BackfillOrder order) {
+        return new BackfillActivitiesImpl(temporal, rig.calendar, DeploymentSync.NONE, Clock.systemUTC())
+                .choose("p", order, Instant.now(), order.first(), 10);
     }
 }

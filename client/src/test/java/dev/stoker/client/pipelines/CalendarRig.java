@@ -101,7 +101,13 @@ final class CalendarRig implements AutoCloseable {
                 new RunOptions(Map.of(), null, RunOptions.LOCAL, null, null, Map.of(), Map.of(), null, null);
         String version = VersionHash.of(text, options);
         deploys++;
+        Pipeline pipeline = new DeployedDefinition(text, options)
+                .load(null, RunOptions.LOCAL)
+                .definition()
+                .pipeline();
+        boolean isPaused = pipeline.schedule() != null && pipeline.schedule().paused();
         Schedule.Builder schedule = Schedule.newBuilder();
+        schedule.getStateBuilder().setPaused(isPaused);
         NewWorkflowExecutionInfo.Builder start = schedule.getActionBuilder()
                 .getStartWorkflowBuilder()
                 .setWorkflowId(name)
@@ -114,10 +120,6 @@ final class CalendarRig implements AutoCloseable {
                 .setSummary(Payloads.raw("").getPayload())
                 .setDetails(Payloads.raw("").getPayload());
         schedules.schedules.put(name, schedule.build());
-        Pipeline pipeline = new DeployedDefinition(text, options)
-                .load(null, RunOptions.LOCAL)
-                .definition()
-                .pipeline();
         Instant at = Instant.now().minusSeconds(100 - deploys);
         calendar.versions().put(name, version, new Versions.Content(text, options));
         calendar.deployments()
@@ -126,7 +128,7 @@ final class CalendarRig implements AutoCloseable {
                         at,
                         temporal.installation(),
                         false,
-                        pipeline.schedule() == null ? null : "paused",
+                        isPaused ? "paused" : null,
                         new Deployment.Release(version, at, null, null),
                         new Deployment.Settings(
                                 pipeline.schedule(),
