@@ -87,6 +87,7 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
     private Chosen choose(OpenBackfill backfill, Deployment deployment, Instant cursor, int room) {
         ZoneId zone = deployment.zone();
         CalendarView view = calendar.view(clock.instant());
+        TriggerGaps gaps = new TriggerGaps(calendar, view, deployment);
         List<Slot> slots = new ArrayList<>();
         int leftAlone = 0;
         LocalDate date = LocalDate.ofInstant(cursor, zone);
@@ -100,7 +101,7 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 if (slots.size() == room || leftAlone == MAX_LEFT_ALONE) {
                     return new Chosen(slots, leftAlone, when);
                 }
-                if (!comesByItself(deployment, time.slot()) && takes(backfill, time)) {
+                if (!comesByItself(deployment, time.slot()) && !gaps.lacksInput(time.slot()) && takes(backfill, time)) {
                     slots.add(time.slot());
                 } else if (wasWanted(backfill, time)) {
                     leftAlone++;

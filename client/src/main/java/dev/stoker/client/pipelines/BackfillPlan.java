@@ -5,7 +5,8 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.CalendarTime;
-import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.activities.calendar.CalendarView;
+import dev.stoker.activities.days.TriggerGaps;
 import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.definitions.load.Crons;
@@ -14,6 +15,7 @@ import dev.stoker.definitions.model.Trigger;
 import dev.stoker.definitions.schedule.Timetable;
 import dev.stoker.workflows.backfill.BackfillOrder;
 import dev.stoker.workflows.state.DayState;
+import dev.stoker.workflows.state.Slot;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -29,9 +31,13 @@ import java.util.function.Predicate;
  * The times that a request would run now. It needs no worker.
  *
  * @param leftAlone how many more times are in the range but have a run open or due
+ * @param leftToTrigger how many more lack an input of the trigger, which starts them when that comes
  */
-record BackfillPlan(Instant first, Instant last, List<Instant> times, int leftAlone, boolean fromCalendar) {
+record BackfillPlan(
+        Instant first, Instant last, List<Instant> times, int leftAlone, int leftToTrigger, boolean fromCalendar) {
     private static final int MAX_YEARS = 100;
+
+    private record Recorded(List<CalendarTime> times, Predicate<Slot> lacksInput) {}
 
     static BackfillPlan of(BackfillRequest request, Pipeline pipeline, Backend backend) {
         Timetable timetable = timetable(pipeline);
@@ -56,26 +62,30 @@ record BackfillPlan(Instant first, Instant last, List<Instant> times, int leftAl
                         BackfillOrder.MAX_TIMES));
             }
         }
-        Optional<List<CalendarTime>> known = recorded(request, pipeline, backend, from, to)
-                .map(all -> all.stream()
-                        .filter(time -> inRange.test(time.slot().time()))
-                        .toList());
+        Optional<Recorded> recorded = recorded(request, pipeline, backend, from, to);
+        Optional<List<CalendarTime>> known = recorded.map(found -> found.times().stream()
+                .filter(time -> inRange.test(time.slot().time()))
+                .toList());
         if (known.map(List::isEmpty).orElse(times.isEmpty())) {
             throw new InvalidRequestException("the schedule has no time in that range");
         }
-        return known.map(all -> of(first, last, all, request.states()))
-                .orElseGet(() -> new BackfillPlan(first, last, times, 0, false));
+        return known.map(all -> of(
+                        first, last, all, request.states(), recorded.orElseThrow().lacksInput()))
+                .orElseGet(() -> new BackfillPlan(first, last, times, 0, 0, false));
     }
 
-    private static BackfillPlan of(Instant first, Instant last, List<CalendarTime> all, List<DayState> only) {
+    private static BackfillPlan of(
+            Instant first, Instant last, List<CalendarTime> all, List<DayState> only, Predicate<Slot> lacksInput) {
         List<CalendarTime> wanted = all.stream()
                 .filter(time -> only.isEmpty() || only.contains(time.state()))
                 .toList();
-        List<Instant> times = wanted.stream()
+        List<Slot> idle = wanted.stream()
                 .filter(time -> time.state() != DayState.Running && time.state() != DayState.Queued)
-                .map(time -> time.slot().time())
+                .map(CalendarTime::slot)
                 .toList();
-        return new BackfillPlan(first, last, times, wanted.size() - times.size(), true);
+        List<Instant> times =
+                idle.stream().filter(lacksInput.negate()).map(Slot::time).toList();
+        return new BackfillPlan(first, last, times, wanted.size() - idle.size(), idle.size() - times.size(), true);
     }
 
     /** Without the times after {@code end}. */
@@ -85,6 +95,7 @@ record BackfillPlan(Instant first, Instant last, List<Instant> times, int leftAl
                 Comparators.min(last, end),
                 times.stream().filter(time -> !time.isAfter(end)).toList(),
                 leftAlone,
+                leftToTrigger,
                 fromCalendar);
     }
 
@@ -105,19 +116,18 @@ record BackfillPlan(Instant first, Instant last, List<Instant> times, int leftAl
     }
 
     /** Empty if the calendar cannot be read and the request can do without it, or if it lags behind the last deploy. */
-    private static Optional<List<CalendarTime>> recorded(
+    private static Optional<Recorded> recorded(
             BackfillRequest request, Pipeline pipeline, Backend backend, LocalDate from, LocalDate to) {
         try {
             CalendarStore calendar = backend.calendar();
-            boolean isCurrent = calendar.deployments()
+            CalendarView view = calendar.view(backend.clock().instant());
+            return calendar.deployments()
                     .current(pipeline.name())
-                    .map(Deployment::settings)
-                    .filter(settings -> Objects.equals(settings.schedule(), pipeline.schedule())
-                            && Objects.equals(settings.trigger(), pipeline.trigger()))
-                    .isPresent();
-            return isCurrent
-                    ? Optional.of(calendar.view(backend.clock().instant()).scheduled(pipeline.name(), from, to))
-                    : Optional.empty();
+                    .filter(known -> Objects.equals(known.settings().schedule(), pipeline.schedule())
+                            && Objects.equals(known.settings().trigger(), pipeline.trigger()))
+                    .map(known -> new Recorded(
+                            view.scheduled(pipeline.name(), from, to),
+                            new TriggerGaps(calendar, view, known)::lacksInput));
         } catch (Refused | Unavailable e) {
             if (!request.only().isEmpty()) {
                 throw e;

@@ -83,7 +83,7 @@ public final class Backfills {
                     plan.last(),
                     request.states(),
                     request.parallel() ? BackfillOrder.MAX_ACTIVE : request.maxActive(),
-                    runs.size() + plan.leftAlone());
+                    runs.size() + plan.leftAlone() + plan.leftToTrigger());
             queue.add(order, schedule.taskQueue());
             return new BackfillResult(order.id(), runs, warnings);
         });
@@ -102,14 +102,21 @@ public final class Backfills {
     private static List<String> warnings(BackfillRequest request, BackfillPlan plan) {
         List<String> warnings = new ArrayList<>();
         if (plan.leftAlone() > 0) {
-            warnings.add("it leaves alone " + (plan.leftAlone() == 1 ? "1 time" : plan.leftAlone() + " times")
-                    + " whose run is open or due");
+            warnings.add("it leaves alone " + times(plan.leftAlone()) + " whose run is open or due");
+        }
+        if (plan.leftToTrigger() > 0) {
+            warnings.add("it leaves " + times(plan.leftToTrigger())
+                    + " to the trigger, which lacks an input; stoker rerun --date runs a day regardless");
         }
         if (!plan.fromCalendar() && !request.only().isEmpty()) {
             warnings.add("the store that this client reads lacks the last deploy of " + request.pipeline()
                     + ", so every time is listed; a worker will apply --only");
         }
         return warnings;
+    }
+
+    private static String times(int count) {
+        return count == 1 ? "1 time" : count + " times";
     }
 
     /** The pipeline's backfills that have not ended, the oldest first. */

@@ -169,6 +169,24 @@ class BackfillsTest {
         assertThat(chosen(rig.temporal.client(), order).slots()).isEmpty();
     }
 
+    @Test
+    void aTriggersDayIsNotRunAheadOfItsInputs() throws IOException {
+        rig.deploy("q", DAILY + "steps: {a: {WORK}}");
+        rig.backfill(BackfillRequest.ofDays("q", day(11), day(11)));
+        rig.deploy("p", "trigger: {pipelines: [q]}\nsteps: {a: {WORK}}");
+
+        BackfillResult started = backfills.start(days(10, 12));
+        assertThat(started.runs()).containsExactly("p-2020-03-11T00:00:00Z");
+        assertThat(started.warnings()).singleElement().asString().contains("2 times to the trigger");
+        BackfillProgress end = CalendarRig.end(backfills.follower("p", started));
+        assertThat(List.of(end.succeeded(), end.leftAlone())).containsExactly(1, 2);
+        assertThat(rig.takeLog()).containsExactly("q 11", "p 11");
+
+        rig.backfill(BackfillRequest.ofDays("q", day(10), day(10)));
+        rig.awaitStates("p", 10, DayState.Succeeded);
+        assertThat(rig.takeLog()).containsExactly("q 10", "p 10");
+    }
+
     private BackfillActivities.Chosen chosen(WorkflowClient temporal, BackfillOrder order) {
         return new BackfillActivitiesImpl(temporal, rig.calendar, DeploymentSync.NONE, Clock.systemUTC())
                 .choose("p", order, Instant.now(), order.first(), 10);

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param queued the times that it has yet to start
  * @param failed includes runs that were cancelled
- * @param leftAlone the times that had a run open or due, or have had one since the request
+ * @param leftAlone the times that had a run open or due, have had one since the request, or were left to the schedule or trigger
  * @param dropped the times that it never started, because it was stopped
  * @param failures the first few runs that failed, each with its cause
  * @param stopped why it did not go through its range, or null
