@@ -121,7 +121,10 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 && slot.time().isAfter(clock.instant());
     }
 
-    /** Temporal has the last word on what is open, since the calendar learns late of a start and of a termination. */
+    /**
+     * Temporal has the last word on what is open, since the calendar learns late of a start and of a termination.
+     * The entry is read again, since a run may have ended between the two answers.
+     */
     private boolean takes(OpenBackfill backfill, CalendarTime time) {
         DayState state = time.state() == DayState.Running ? DayState.Cancelled : time.state();
         return state != DayState.Queued
@@ -129,7 +132,13 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 && Stream.of(time.slot().runId(), time.run())
                         .filter(Objects::nonNull)
                         .distinct()
-                        .noneMatch(runs::isOpen);
+                        .noneMatch(runs::isOpen)
+                && (time.state() != DayState.Running
+                        || calendar.days()
+                                .latest(time.slot())
+                                .filter(entry -> entry.state().hasEnded())
+                                .map(end -> backfill.takes(time.slot().time(), end.state(), end.at()))
+                                .orElse(true));
     }
 
     private static boolean wasWanted(OpenBackfill backfill, CalendarTime time) {

@@ -18,8 +18,14 @@ import dev.stoker.workflows.backfill.BackfillActivities;
 import dev.stoker.workflows.backfill.BackfillOrder;
 import dev.stoker.workflows.backfill.BackfillProgress;
 import dev.stoker.workflows.backfill.BackfillWorkflow;
+import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.Slot;
+import io.grpc.CallOptions;
+import io.grpc.Channel;
+import io.grpc.ClientCall;
+import io.grpc.ClientInterceptor;
+import io.grpc.MethodDescriptor;
 import io.temporal.client.WorkflowClient;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -28,6 +34,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.ZoneId;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -185,6 +192,28 @@ class BackfillsTest {
         rig.backfill(BackfillRequest.ofDays("q", day(10), day(10)));
         rig.awaitStates("p", 10, DayState.Succeeded);
         assertThat(rig.takeLog()).containsExactly("q 10", "p 10");
+    }
+
+    @Test
+    void aRunThatSucceedsWhileItsTimeIsJudgedIsNotTakenForACancelledOne() {
+        rig.deploy("p", GATE);
+        Slot slot = Slot.of("p", Instant.parse("2020-03-10T05:00:00Z"), ZoneId.of("Europe/Paris"));
+        rig.calendar.days().add(DayEntry.of(slot, DayState.Running, slot.time(), slot.runId(), null));
+        BackfillOrder order =
+                new BackfillOrder("gaps", slot.time(), slot.time(), List.of(DayState.Failed, DayState.Cancelled), 1, 1);
+        assertThat(chosen(rig.temporal.client(), order).slots()).containsExactly(slot);
+
+        ClientInterceptor succeedsMeanwhile = new ClientInterceptor() {
+            @Override
+            public <Q, R> ClientCall<Q, R> interceptCall(
+                    MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+                if (method.getFullMethodName().endsWith("DescribeWorkflowExecution")) {
+                    rig.calendar.days().add(DayEntry.of(slot, DayState.Succeeded, Instant.now(), slot.runId(), null));
+                }
+                return next.newCall(method, options);
+            }
+        };
+        assertThat(chosen(rig.intercepted(succeedsMeanwhile), order).slots()).isEmpty();
     }
 
     private BackfillActivities.Chosen chosen(WorkflowClient temporal, BackfillOrder order) {

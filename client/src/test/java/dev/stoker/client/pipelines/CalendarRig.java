@@ -77,19 +77,20 @@ final class CalendarRig implements AutoCloseable {
                         .newCall(method, options);
             }
         };
-        WorkflowServiceStubs stubs = WorkflowServiceStubs.newServiceStubs(WorkflowServiceStubsOptions.newBuilder()
-                .setChannel(temporal.client().getWorkflowServiceStubs().getRawChannel())
-                .addGrpcClientInterceptor(router)
-                .build());
         client = StokerClient.builder()
                 .environment(env)
                 .taskQueue(worker.queue())
-                .temporal(new TemporalConnection(
-                        WorkflowClient.newInstance(stubs, temporal.client().getOptions()),
-                        temporal.installation(),
-                        () -> {}))
+                .temporal(new TemporalConnection(intercepted(router), temporal.installation(), () -> {}))
                 .build();
         calendar = client.backend().calendar();
+    }
+
+    WorkflowClient intercepted(ClientInterceptor interceptor) {
+        WorkflowServiceStubs stubs = WorkflowServiceStubs.newServiceStubs(WorkflowServiceStubsOptions.newBuilder()
+                .setChannel(temporal.client().getWorkflowServiceStubs().getRawChannel())
+                .addGrpcClientInterceptor(interceptor)
+                .build());
+        return WorkflowClient.newInstance(stubs, temporal.client().getOptions());
     }
 
     /** In {@code rest}, WORK is a step that logs its run, and fails while {@link #breaks} has named it. */
