@@ -158,6 +158,10 @@ public final class BackfillQueue implements BackfillWorkflow {
         Instant chosenAt = now();
         BackfillActivities.Chosen chosen =
                 activities.choose(pipeline, job.order, job.at, requireNonNull(job.cursor), Math.min(BATCH, job.room()));
+        if (!inbox.isEmpty()) {
+            // It may be a cancel, and a run that is started only to be cancelled would replace its day's result.
+            return;
+        }
         if (!chosen.slots().isEmpty()) {
             activities.start(pipeline, chosen.slots(), chosenAt);
             if (job.active.isEmpty() || pause.compareTo(AFTER_START) > 0) {
