@@ -155,6 +155,29 @@ class BackfillsTest {
         assertThat(rig.calendar.backfills().all()).isEmpty();
     }
 
+    @Test
+    void requestsAndTheirFollowerGoOnAcrossContinueAsNew() throws IOException {
+        rig.deploy("p", DAILY + "steps: {gate: {approval: {message: Go on}}, a: {WORK, needs: gate}}");
+        rig.breaks("p", 1);
+        backfills.start(days(1, 3));
+        backfills.start(days(4, 4));
+        BackfillFollower follower = backfills.follower("p");
+        rig.openGate("p", 1);
+        rig.awaitStates("p", 1, DayState.Failed, DayState.Running, DayState.Queued, DayState.Queued);
+
+        rig.forceContinueAsNew(BackfillWorkflow.idOf("p"));
+
+        assertThat(backfills.open("p")).extracting(BackfillProgress::total).containsExactly(3, 1);
+        new DeadBackfills(rig.temporal.client(), rig.calendar, rig.temporal.installation()).run();
+        assertThat(rig.calendar.backfills().all()).hasSize(2);
+        List.of(2, 3, 4).forEach(day -> rig.openGate("p", day));
+        BackfillProgress end = CalendarRig.end(follower);
+        assertThat(List.of(end.succeeded(), end.failed(), end.total())).containsExactly(3, 1, 4);
+        assertThat(end.failures()).singleElement().asString().startsWith("p-2020-03-01");
+        assertThat(end.stopped()).isNull();
+        assertThat(rig.takeLog()).containsExactly("p 01", "p 02", "p 03", "p 04");
+    }
+
     /** Temporal would refuse the scheduled run, whose id the backfill's had taken. */
     @Test
     void futureTimesAreLeftToAScheduleUnlessItIsPaused() {

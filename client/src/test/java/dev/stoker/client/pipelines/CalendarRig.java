@@ -8,12 +8,18 @@ import dev.stoker.activities.calendar.CalendarTime;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.VersionHash;
 import dev.stoker.activities.calendar.Versions;
+import dev.stoker.activities.days.RunEnds;
+import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.client.StokerClient;
 import dev.stoker.client.api.Caller;
+import dev.stoker.client.api.StokerException;
+import dev.stoker.client.runs.ApprovalRequest;
+import dev.stoker.client.runs.Runs;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.worker.EmbeddedTemporal;
 import dev.stoker.worker.EmbeddedWorker;
+import dev.stoker.workflows.CalendarActivities;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
 import dev.stoker.workflows.api.RunOptions;
@@ -26,7 +32,9 @@ import io.grpc.ClientInterceptor;
 import io.grpc.MethodDescriptor;
 import io.temporal.api.schedule.v1.Schedule;
 import io.temporal.api.workflow.v1.NewWorkflowExecutionInfo;
+import io.temporal.api.workflow.v1.WorkflowExecutionInfo;
 import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowStub;
 import io.temporal.serviceclient.WorkflowServiceStubs;
 import io.temporal.serviceclient.WorkflowServiceStubsOptions;
 import java.io.IOException;
@@ -43,6 +51,7 @@ import java.util.concurrent.CompletableFuture;
 final class CalendarRig implements AutoCloseable {
     static final Caller ANN = new Caller("ann");
     static final String DAILY = "schedule: {cron: '0 6 * * *', timeZone: Europe/Paris, paused: true}\n";
+    private static final int LONG_HISTORY = 2_000;
 
     final TemporalConnection temporal = EmbeddedTemporal.start();
     final CalendarStore calendar;
@@ -148,6 +157,16 @@ final class CalendarRig implements AutoCloseable {
         return Files.createFile(folder.resolve(pipeline + " " + day(day)));
     }
 
+    /** Approves the step {@code gate} of a day's run, once that asks for it. */
+    void openGate(String pipeline, int day) {
+        Runs runs = client.runs(ANN);
+        await().atMost(Duration.ofMinutes(2))
+                .ignoreExceptionsInstanceOf(StokerException.class)
+                .until(() -> runs.answer(new ApprovalRequest(
+                                runs.idOf(pipeline, new RangeBound.OnDay(day(day))), "gate", false, null))
+                        .equals("gate"));
+    }
+
     /** The work that has been done since the last call, as in "p 28". */
     List<String> takeLog() throws IOException {
         List<String> lines = Files.readAllLines(folder.resolve("log"));
@@ -165,6 +184,18 @@ final class CalendarRig implements AutoCloseable {
         await().atMost(Duration.ofMinutes(2))
                 .untilAsserted(() -> assertThat(states(pipeline, from, from + states.length - 1))
                         .containsExactly(states));
+    }
+
+    /** Lengthens a workflow's history with signals until it has continued as new. */
+    void forceContinueAsNew(String id) {
+        RunEnds executions = new RunEnds(new Executions(temporal.client()));
+        WorkflowExecutionInfo first = executions.find(id).orElseThrow();
+        WorkflowStub workflow = temporal.client().newUntypedWorkflowStub(id);
+        for (long events = first.getHistoryLength(); events <= LONG_HISTORY; events++) {
+            workflow.signal(CalendarActivities.WAKE);
+        }
+        await().atMost(Duration.ofMinutes(2))
+                .until(() -> !executions.find(id).orElseThrow().getExecution().equals(first.getExecution()));
     }
 
     static BackfillProgress end(BackfillFollower follower) {

@@ -123,6 +123,29 @@ class RepairsTest {
     }
 
     @Test
+    void aRepairGoesOnAcrossContinueAsNew() throws IOException {
+        rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+        rig.deploy("b", "trigger: {pipelines: [a]}\nsteps: {gate: {approval: {message: Go}}, work: {WORK, needs: gate}}");
+        rig.deploy("c", "trigger: {pipelines: [b]}\nsteps: {work: {WORK}}");
+        end(rerun("a"));
+        rig.openGate("b", 10);
+        rig.awaitStates("c", 10, DayState.Succeeded);
+        rig.takeLog();
+        String repair = repairs.downstream(rerun("a"), false);
+        rig.awaitStates("b", 10, DayState.Running);
+
+        rig.forceContinueAsNew(repair);
+
+        rig.openGate("b", 10);
+        assertThat(repairs.follow(repair, link -> {}, notice -> {}, new CompletableFuture<>())
+                        .orElseThrow()
+                        .links())
+                .hasSize(3)
+                .allMatch(link -> link.rerun() && link.state() == RepairLink.State.Succeeded);
+        assertThat(rig.takeLog()).containsExactly("a 10", "b 10", "c 10");
+    }
+
+    @Test
     void aPlainRerunKeepsItsVersionAndSaysSo() {
         rig.deploy("a", DAILY + "steps: {work: {script: exit 1, retry: {attempts: 1}}}");
         assertThat(end(rerun("a"))).isEqualTo(Phase.Failed);
