@@ -1,6 +1,7 @@
 package dev.stoker.activities.executions;
 
 import dev.stoker.activities.Refused;
+import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.store.RunArchive;
 import dev.stoker.activities.store.SavedInput;
 import dev.stoker.activities.store.SavedRuns;
@@ -8,10 +9,12 @@ import dev.stoker.activities.store.SavedState;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.Setup;
+import dev.stoker.workflows.state.Origin;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.client.WorkflowClient;
@@ -32,6 +35,7 @@ public final class ClosedRuns {
     private final Store store;
     private final RunArchive archive;
     private final ShippedFiles files;
+    private final CalendarStore calendar;
 
     public ClosedRuns(WorkflowClient client, Store store) {
         this.replay = new HistoryReplay(client);
@@ -39,6 +43,7 @@ public final class ClosedRuns {
         this.store = store;
         this.archive = new RunArchive(store);
         this.files = new ShippedFiles(store);
+        this.calendar = new CalendarStore(store, client.getOptions().getNamespace());
     }
 
     /** Saves what a rerun will need. A run that has outlasted its input is saved without it. */
@@ -115,6 +120,35 @@ public final class ClosedRuns {
         } catch (Refused dropped) {
             return restored(archive.input(setup).orElseThrow(() -> dropped));
         }
+    }
+
+    /**
+     * The parameters that a rerun is given.
+     *
+     * @param takesDeployed whether it takes a deployed version, and so loses the values that came with its run's
+     */
+    public Map<String, Object> given(
+            Setup previous, Definition definition, Map<String, Object> changes, boolean takesDeployed) {
+        Map<String, Object> given = previous.givenWith(definition, Map.of());
+        if (takesDeployed) {
+            deployedParams(previous).forEach(given::remove);
+        }
+        given.putAll(changes);
+        return given;
+    }
+
+    /** A run that an earlier release's Schedule started names no version, so its time tells which it had. */
+    private Map<String, Object> deployedParams(Setup setup) {
+        String pipeline = setup.run().pipeline();
+        return Optional.ofNullable(setup.origin())
+                .map(Origin::version)
+                .or(() -> calendar.deployments()
+                        .history(pipeline)
+                        .flatMap(history -> history.at(setup.time()))
+                        .map(then -> then.release().version()))
+                .flatMap(version -> calendar.versions().find(pipeline, version))
+                .map(content -> content.options().params())
+                .orElse(Map.of());
     }
 
     private WorkflowInput restored(SavedInput saved) {

@@ -89,12 +89,13 @@ public final class RerunStarter {
         }
         String text = changes.definition();
         RunOptions options = changes.options();
-        String profile = options.profile() != null ? options.profile() : closed.profile();
+        boolean takesDeployed = text != null && options.version() != null;
+        String profile = takesDeployed || options.profile() != null ? options.profile() : closed.profile();
         Loaded corrected = text == null
                 ? null
                 : new WorkflowInput(Payloads.raw(text), options)
                         .load(profile, closed.run().on());
-        check(closed, rerun, corrected, profile, options.params());
+        check(closed, rerun, corrected, profile, options.params(), takesDeployed);
         start(closed, rerun, requestId, changes, closed.sharedQueueOr(usualQueue));
     }
 
@@ -168,7 +169,8 @@ public final class RerunStarter {
             Rerun rerun,
             @Nullable Loaded corrected,
             @Nullable String profile,
-            Map<String, Object> changedParams) {
+            Map<String, Object> changedParams,
+            boolean takesDeployed) {
         RunState last = closed.state();
         if (last == null) {
             return;
@@ -181,7 +183,7 @@ public final class RerunStarter {
         Loaded loaded = corrected != null
                 ? corrected
                 : closedRuns.input(old).load(profile, old.run().on());
-        Map<String, Object> given = old.givenWith(loaded.definition(), changedParams);
+        Map<String, Object> given = closedRuns.given(old, loaded.definition(), changedParams, takesDeployed);
         Map<String, Object> params = loaded.params(given, old.facts());
         // Resumption knows a corrected definition by a source that differs from the old one.
         String source = corrected == null ? old.source() : loaded.request().file();

@@ -170,8 +170,10 @@ public final class RunActivitiesImpl implements RunActivities {
         // The run may come from a store that other workers share, so this worker must allow its namespace.
         var unused = runner.namespace(run.namespace());
         WorkflowInput input = definition != null ? new WorkflowInput(definition, options) : closedRuns.input(previous);
-        Loaded loaded = input.load(options.profile() != null ? options.profile() : previous.profile(), run.on());
-        Map<String, Object> given = previous.givenWith(loaded.definition(), options.params());
+        boolean takesDeployed = definition != null && options.version() != null;
+        String profile = takesDeployed || options.profile() != null ? options.profile() : previous.profile();
+        Loaded loaded = input.load(profile, run.on());
+        Map<String, Object> given = closedRuns.given(previous, loaded.definition(), options.params(), takesDeployed);
         String source = definition != null ? start.execution() : previous.source();
         Trace trace = telemetry.trace(options.traceparent(), start.execution());
         Origin origin = origins.ofRerun(

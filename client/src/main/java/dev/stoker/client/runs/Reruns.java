@@ -134,11 +134,12 @@ final class Reruns {
         if (closed.state() == null && request.definition == null) {
             RequestChecks.rerun(before, rerun);
         }
-        String profile = request.profile != null ? request.profile : closed.profile();
+        boolean takesDeployed = request.version != null;
+        String profile = takesDeployed || request.profile != null ? request.profile : closed.profile();
         Loaded loaded = request.definition == null
                 ? null
                 : request.definition.load(profile, closed.run().on());
-        starter.check(closed, rerun, loaded, profile, request.changedParams());
+        starter.check(closed, rerun, loaded, profile, request.changedParams(), takesDeployed);
 
         RunInput corrected =
                 loaded == null ? null : RunInput.of(backend.stores().configured(), loaded, Map.of(), null);

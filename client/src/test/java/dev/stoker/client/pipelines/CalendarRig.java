@@ -104,15 +104,19 @@ final class CalendarRig implements AutoCloseable {
 
     /** In {@code rest}, WORK is a step that logs its run, and fails while {@link #breaks} has named it. */
     void deploy(String name, String rest) {
+        deploy(name, rest, Map.of(), null);
+    }
+
+    void deploy(String name, String rest, Map<String, Object> params, String profile) {
         String work = "retry: {attempts: 1}, env: {WHO: '" + name + " ${{ run.date }}'}, script: 'cd " + folder
                 + "; echo \"$WHO\" >> log; test ! -e \"$WHO\"'";
         String text = "name: " + name + "\n" + rest.replace("WORK", work);
         RunOptions options =
-                new RunOptions(Map.of(), null, RunOptions.LOCAL, null, null, Map.of(), Map.of(), null, null);
+                new RunOptions(params, profile, RunOptions.LOCAL, null, null, Map.of(), Map.of(), null, null);
         String version = VersionHash.of(text, options);
         deploys++;
         Pipeline pipeline = new DeployedDefinition(text, options)
-                .load(null, RunOptions.LOCAL)
+                .load(profile, RunOptions.LOCAL)
                 .definition()
                 .pipeline();
         boolean isPaused = pipeline.schedule() != null && pipeline.schedule().paused();

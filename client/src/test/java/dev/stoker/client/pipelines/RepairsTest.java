@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stoker.client.runs.Repairs;
 import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.client.runs.Runs;
+import dev.stoker.client.runs.StartRequest;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.repair.RepairLink;
@@ -19,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
@@ -165,6 +167,33 @@ class RepairsTest {
                 .follow(status -> {});
         assertThat(run.phase()).isEqualTo(Phase.Succeeded);
         assertThat(run.version()).isEqualTo(deployedVersion()).isNotEqualTo(first);
+    }
+
+    @Test
+    void theLatestVersionComesWithoutTheParametersAndProfileOfTheOld() {
+        String params = "params: {rows: all, city: any}\n";
+        String trial = "profiles: {trial: {description: Trial}}\n";
+        String first = DAILY + params + "steps: {work: {WORK}}";
+        String second = DAILY + params + "steps: {up: {wait: {pipeline: a}}}";
+        rig.deploy("a", trial + first, Map.of("rows", "ten"), "trial");
+        rig.deploy("b", trial + second, Map.of("rows", "ten"), "trial");
+        Runs runs = rig.client.runs(ANN);
+        runs.start(StartRequest.ofDeployed("a").date("2020-03-10").params(Map.of("city", "Lima")))
+                .follow(status -> {});
+        assertThat(end(rerun("b"))).isEqualTo(Phase.Succeeded);
+        rig.deploy("a", first);
+        rig.deploy("b", second);
+
+        RangeBound when = new RangeBound.OnDay(day(10));
+        List<Repairs.Restarted> roots =
+                repairs.rerunDay("a", when, id -> RerunRequest.ofRun(id).latest(true));
+        RepairProgress end = repairs.follow(
+                        repairs.downstream(roots, true), link -> {}, notice -> {}, new CompletableFuture<>())
+                .orElseThrow();
+
+        assertThat(end.links()).extracting(RepairLink::state).containsOnly(RepairLink.State.Succeeded);
+        assertThat(runs.status(runs.idOf("a", when)).params()).isEqualTo(Map.of("rows", "all", "city", "Lima"));
+        assertThat(runs.status(runs.idOf("b", when)).params()).isEqualTo(Map.of("rows", "all", "city", "any"));
     }
 
     @Test
