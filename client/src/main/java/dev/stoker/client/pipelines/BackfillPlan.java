@@ -115,15 +115,17 @@ record BackfillPlan(
         return date -> List.of(date.atStartOfDay(ZoneOffset.UTC).toInstant());
     }
 
-    /** Empty if the calendar cannot be read and the request can do without it, or if it lags behind the last deploy. */
+    /** Empty if the calendar cannot be read and the request can do without it, or if it lacks this server's last deploy. */
     private static Optional<Recorded> recorded(
             BackfillRequest request, Pipeline pipeline, Backend backend, LocalDate from, LocalDate to) {
         try {
             CalendarStore calendar = backend.calendar();
+            String installation = backend.temporal().require("backfill").installation();
             CalendarView view = calendar.view(backend.clock().instant());
             return calendar.deployments()
                     .current(pipeline.name())
-                    .filter(known -> Objects.equals(known.settings().schedule(), pipeline.schedule())
+                    .filter(known -> known.installation().equals(installation)
+                            && Objects.equals(known.settings().schedule(), pipeline.schedule())
                             && Objects.equals(known.settings().trigger(), pipeline.trigger()))
                     .map(known -> new Recorded(
                             view.scheduled(pipeline.name(), from, to),

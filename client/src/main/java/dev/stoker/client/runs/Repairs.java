@@ -113,6 +113,7 @@ public final class Repairs {
             }
             Deployment deployed = deployment.orElseThrow(
                     () -> new NotFoundException("no pipeline " + Texts.quote(slot.pipeline()) + " is deployed"));
+            requireLastDeploy(calendar, deployed);
             request.notices.accept(
                     slot.pipeline() + " for " + slot.date() + " has no run to go on from, so one is started");
             var unused = new SlotStarter(temporal, calendar).startAgain(deployed, slot);
@@ -128,6 +129,16 @@ public final class Repairs {
         request.deployedQueue =
                 deployment.map(found -> found.settings().taskQueue()).orElse(null);
         return runs.rerun(request);
+    }
+
+    /** A new run is made from the store's copy, which may lag behind a deploy or be another server's. */
+    private void requireLastDeploy(CalendarStore calendar, Deployment known) {
+        String deployed = DeployedVersion.of(backend, caller, known.pipeline()).version();
+        String installation = backend.temporal().require("a rerun of a day").installation();
+        if (!known.release().version().equals(deployed) || !known.installation().equals(installation)) {
+            throw new ConflictException("the store " + calendar.store() + " lacks the last deploy of "
+                    + known.pipeline() + "; either no worker has run since, or STOKER_STORE is not the workers' store");
+        }
     }
 
     /** Has workers follow these runs, and then repair all that depends on them. Returns the repair's id. */

@@ -178,6 +178,20 @@ class BackfillsTest {
         assertThat(rig.takeLog()).containsExactly("p 01", "p 02", "p 03", "p 04");
     }
 
+    @Test
+    void anotherServersCalendarDoesNotDecideWhatIsMissing() {
+        rig.deploy("p", GATE);
+        Slot slot = Slot.of("p", Instant.parse("2020-03-10T05:00:00Z"), ZoneId.of("Europe/Paris"));
+        rig.calendar.days().add(DayEntry.of(slot, DayState.Succeeded, slot.time(), slot.runId(), null));
+        rig.moveElsewhere("p");
+
+        BackfillResult result =
+                backfills.start(days(10, 10).limitedTo(BackfillRequest.Gap.MISSING).asDryRun());
+
+        assertThat(result.runs()).containsExactly(slot.runId());
+        assertThat(result.warnings()).singleElement().asString().contains("a worker will apply --only");
+    }
+
     /** Temporal would refuse the scheduled run, whose id the backfill's had taken. */
     @Test
     void futureTimesAreLeftToAScheduleUnlessItIsPaused() {

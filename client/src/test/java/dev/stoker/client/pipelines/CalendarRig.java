@@ -153,6 +153,14 @@ final class CalendarRig implements AutoCloseable {
                                 worker.queue())));
     }
 
+    /** Makes the store's last record of a pipeline that of another server. */
+    void moveElsewhere(String name) {
+        Deployment last = calendar.deployments().current(name).orElseThrow();
+        calendar.deployments()
+                .add(new Deployment(
+                        name, last.at().plusMillis(1), "other", false, last.pause(), last.release(), last.settings()));
+    }
+
     static LocalDate day(int day) {
         return LocalDate.of(2020, 3, day);
     }

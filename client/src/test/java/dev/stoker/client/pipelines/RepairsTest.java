@@ -6,6 +6,7 @@ import static dev.stoker.client.pipelines.CalendarRig.day;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.client.runs.Repairs;
 import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.client.runs.Runs;
@@ -18,6 +19,7 @@ import dev.stoker.workflows.state.DayState;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -194,6 +196,22 @@ class RepairsTest {
         assertThat(end.links()).extracting(RepairLink::state).containsOnly(RepairLink.State.Succeeded);
         assertThat(runs.status(runs.idOf("a", when)).params()).isEqualTo(Map.of("rows", "all", "city", "Lima"));
         assertThat(runs.status(runs.idOf("b", when)).params()).isEqualTo(Map.of("rows", "all", "city", "any"));
+    }
+
+    @Test
+    void aDayIsNotStartedFromAStoreThatLacksTheLastDeploy() {
+        rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+        rig.moveElsewhere("a");
+        assertThatThrownBy(() -> rerun("a")).hasMessageContaining("lacks the last deploy of a");
+
+        rig.deploy("b", DAILY + "steps: {old: {WORK}}");
+        Deployment old = rig.calendar.deployments().current("b").orElseThrow();
+        rig.deploy("b", DAILY + "steps: {new: {WORK}}");
+        rig.calendar
+                .deployments()
+                .add(new Deployment(
+                        "b", Instant.now(), old.installation(), false, old.pause(), old.release(), old.settings()));
+        assertThatThrownBy(() -> rerun("b")).hasMessageContaining("lacks the last deploy of b");
     }
 
     @Test
