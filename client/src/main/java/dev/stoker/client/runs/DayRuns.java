@@ -46,14 +46,23 @@ record DayRuns(String pipeline, LocalDate date, ZoneId zone, List<CalendarTime> 
             List<CalendarTime> scheduled = view.scheduled(pipeline, date, date);
             return scheduled.isEmpty() ? day : day.with(scheduled);
         }
-        List<CalendarTime> named = day.times.stream()
-                .filter(time -> time.slot().time().equals(first))
-                .toList();
-        if (named.isEmpty()) {
-            throw new NotFoundException(
-                    pipeline + " has no time " + day.local(first) + "; that day has " + day.listing());
+        return when instanceof RangeBound.AtLocalTime local
+                ? day.at(
+                        time -> LocalDateTime.ofInstant(time, zone).equals(local.time()),
+                        local.time().toString())
+                : day.at(first::equals, day.local(first));
+    }
+
+    private DayRuns at(Predicate<Instant> isMeant, String asked) {
+        DayRuns named = with(
+                times.stream().filter(time -> isMeant.test(time.slot().time())).toList());
+        if (named.times.isEmpty()) {
+            throw new NotFoundException(pipeline + " has no time " + asked + "; that day has " + listing());
         }
-        return day.with(named);
+        if (named.times.stream().map(time -> time.slot().time()).distinct().count() > 1) {
+            throw named.ambiguous("that time twice");
+        }
+        return named;
     }
 
     private DayRuns with(List<CalendarTime> some) {

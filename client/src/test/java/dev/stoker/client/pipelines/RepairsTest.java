@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -129,7 +130,8 @@ class RepairsTest {
     @Test
     void aRepairGoesOnAcrossContinueAsNew() throws IOException {
         rig.deploy("a", DAILY + "steps: {work: {WORK}}");
-        rig.deploy("b", "trigger: {pipelines: [a]}\nsteps: {gate: {approval: {message: Go}}, work: {WORK, needs: gate}}");
+        rig.deploy(
+                "b", "trigger: {pipelines: [a]}\nsteps: {gate: {approval: {message: Go}}, work: {WORK, needs: gate}}");
         rig.deploy("c", "trigger: {pipelines: [b]}\nsteps: {work: {WORK}}");
         end(rerun("a"));
         rig.openGate("b", 10);
@@ -225,6 +227,18 @@ class RepairsTest {
         assertThat(end(repairs.rerunDay("a", evening, RerunRequest::ofRun))).isEqualTo(Phase.Succeeded);
         assertThat(runs.idOf("a", evening)).isEqualTo("a-2020-03-10T17:00:00Z");
         assertThatThrownBy(() -> runs.idOf("aa", evening)).hasMessageContaining("did you mean 'a'?");
+    }
+
+    @Test
+    void aLocalTimeThatTheClocksRepeatOrSkipNamesNoOtherRun() {
+        rig.deploy("a", "schedule: {cron: '30 * * * *', timeZone: Europe/Paris}\nsteps: {work: {WORK}}");
+        RangeBound twice = new RangeBound.AtLocalTime(LocalDateTime.parse("2020-10-25T02:30"));
+        RangeBound never = new RangeBound.AtLocalTime(LocalDateTime.parse("2020-03-29T02:30"));
+
+        assertThatThrownBy(() -> repairs.rerunDay("a", twice, RerunRequest::ofRun))
+                .hasMessageContaining("name one: 2020-10-25T02:30+02:00 (Missing), 2020-10-25T02:30+01:00 (Missing)");
+        assertThatThrownBy(() -> repairs.rerunDay("a", never, RerunRequest::ofRun))
+                .hasMessageContaining("has no time 2020-03-29T02:30;");
     }
 
     private String deployedVersion() {
