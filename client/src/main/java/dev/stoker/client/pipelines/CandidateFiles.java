@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -77,22 +78,30 @@ final class CandidateFiles {
         }
     }
 
-    /** Leaves out what was found in a folder and is a part of another pipeline. */
+    /** Leaves out what was found in a folder and is a part of another pipeline, unless it also starts by itself. */
     private List<Loaded> withoutParts(Map<Path, Attempt> attempts) {
         Map<Path, Path> includedBy = new HashMap<>();
         Map<Path, Path> shippedBy = new HashMap<>();
+        Set<Path> selfStarting = new HashSet<>();
         for (Attempt user : attempts.values()) {
             Loaded loaded = user.loaded();
             if (loaded != null) {
-                loaded.definition().pipelineFiles().keySet().stream()
-                        .filter(part -> !part.isEmpty())
-                        .forEach(part ->
-                                includedBy.putIfAbsent(identity(user.path().resolveSibling(part)), user.path()));
+                loaded.definition().pipelineFiles().forEach((part, file) -> {
+                    if (!part.isEmpty()) {
+                        Path key = identity(user.path().resolveSibling(part));
+                        includedBy.putIfAbsent(key, user.path());
+                        if (file.pipeline().schedule() != null || file.pipeline().trigger() != null) {
+                            selfStarting.add(key);
+                        }
+                    }
+                });
                 Sets.union(loaded.contents().keySet(), loaded.large().keySet())
                         .forEach(part ->
                                 shippedBy.putIfAbsent(identity(user.path().resolveSibling(part)), user.path()));
             }
         }
+        includedBy.keySet().removeAll(selfStarting);
+        shippedBy.keySet().removeAll(selfStarting);
         List<Loaded> pipelines = new ArrayList<>();
         attempts.forEach((key, attempt) -> {
             if (attempt.folder() != null && includedBy.containsKey(key)) {

@@ -98,6 +98,16 @@ class DeployTest extends DeployRig {
     }
 
     @Test
+    void aScheduledPipelineIsNotPrunedForBeingAPartOfAnother() {
+        deploy("nightly", DAILY);
+        pipeline("whole", "steps: {s: {pipeline: nightly.yaml}}");
+        assertThat(deploy(files().prune(true))).containsExactly("Unchanged nightly", "Create whole");
+
+        pipeline("whole", "profiles: {prod: {description: Real}}\nsteps: {s: {pipeline: nightly.yaml}}");
+        assertThatThrownBy(() -> deploy(files().prune(true).profile("prod"))).hasMessageContaining("nightly.yaml");
+    }
+
+    @Test
     void aPlanShowsWhatWouldChange() {
         String steps = "steps: {a: {image: i, script: x, files: [q.sql]}}";
         write("q.sql", "select 1");
