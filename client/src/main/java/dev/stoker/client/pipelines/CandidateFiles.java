@@ -44,6 +44,10 @@ final class CandidateFiles {
         if (request.paths.isEmpty()) {
             throw new InvalidRequestException("give a file or a folder to deploy");
         }
+        if (request.paths.contains(Path.of(""))) {
+            // Java takes it for the current folder, and a script's unset variable gives one.
+            throw new InvalidRequestException("an empty path names nothing to deploy; write . for this folder");
+        }
         if (request.prune && folders.isEmpty()) {
             throw new InvalidRequestException(
                     "--prune needs a folder, since it undeploys the pipelines that are not in it");
@@ -90,7 +94,8 @@ final class CandidateFiles {
                     if (!part.isEmpty()) {
                         Path key = identity(user.path().resolveSibling(part));
                         includedBy.putIfAbsent(key, user.path());
-                        if (file.pipeline().schedule() != null || file.pipeline().trigger() != null) {
+                        if (file.pipeline().schedule() != null
+                                || file.pipeline().trigger() != null) {
                             selfStarting.add(key);
                         }
                     }

@@ -11,6 +11,7 @@ import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.api.RefusedException;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -92,6 +93,9 @@ class DeployTest extends DeployRig {
         assertThatThrownBy(() -> deploy(files("now/kept.yaml").prune(true))).hasMessageContaining("needs a folder");
         assertThatThrownBy(() -> deploy(files("empty").prune(true)))
                 .hasMessageContaining("there is no pipeline in this folder");
+        assertThatThrownBy(
+                        () -> pipelines.plan(DeployFiles.of(List.of(Path.of(""))).prune(true)))
+                .hasMessageContaining("an empty path");
         assertThat(deploy(files("now").prune(true))).containsExactly("Create kept", "Undeploy old");
         assertThat(temporal.schedules).containsOnlyKeys("kept", "elsewhere", "local");
         assertThat(said).contains("it waits for the pipeline 'old', which is not deployed");
