@@ -5,6 +5,6 @@ public interface DeployListener {
     /** Also called for a pipeline that is unchanged. */
     default void deployed(DeployChange change, DeployedPipeline pipeline) {}
 
-    /** {@code dropped} counts the times that its backfills had queued. */
+    /** {@code dropped} counts the times that were queued, by backfills or behind an open run. */
     default void undeployed(DeployChange change, int dropped) {}
 }

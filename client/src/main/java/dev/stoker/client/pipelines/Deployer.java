@@ -96,12 +96,12 @@ final class Deployer {
         return stored;
     }
 
-    /** Returns how many queued times of backfills that drops. */
+    /** Returns how many queued times that drops: those of backfills, and those in the Schedule's own buffer. */
     private int delete(StoredSchedule schedule) {
         schedules.delete(schedule.name());
         int dropped = new Backfills(backend, caller).drop(schedule.name());
         announcements.deleted(schedule);
-        return dropped;
+        return dropped + (int) schedule.described().getInfo().getBufferSize();
     }
 
     private static StokerException halfWay(StokerException cause, List<DeployChange> changes, int done) {

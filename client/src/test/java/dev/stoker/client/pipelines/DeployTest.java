@@ -93,8 +93,8 @@ class DeployTest extends DeployRig {
         assertThatThrownBy(() -> deploy(files("now/kept.yaml").prune(true))).hasMessageContaining("needs a folder");
         assertThatThrownBy(() -> deploy(files("empty").prune(true)))
                 .hasMessageContaining("there is no pipeline in this folder");
-        assertThatThrownBy(
-                        () -> pipelines.plan(DeployFiles.of(List.of(Path.of(""))).prune(true)))
+        assertThatThrownBy(() ->
+                        pipelines.plan(DeployFiles.of(List.of(Path.of(""))).prune(true)))
                 .hasMessageContaining("an empty path");
         assertThat(deploy(files("now").prune(true))).containsExactly("Create kept", "Undeploy old");
         assertThat(temporal.schedules).containsOnlyKeys("kept", "elsewhere", "local");
@@ -109,6 +109,14 @@ class DeployTest extends DeployRig {
 
         pipeline("whole", "profiles: {prod: {description: Real}}\nsteps: {s: {pipeline: nightly.yaml}}");
         assertThatThrownBy(() -> deploy(files().prune(true).profile("prod"))).hasMessageContaining("nightly.yaml");
+    }
+
+    @Test
+    void anUndeployCountsTheTimesThatWaitInTheSchedule() {
+        deploy("p", DAILY);
+        temporal.buffer("p", 3);
+
+        assertThat(pipelines.undeploy("p")).isEqualTo(3);
     }
 
     @Test

@@ -228,6 +228,10 @@ final class FakeScheduleService extends WorkflowServiceGrpc.WorkflowServiceImplB
         answer(response, DescribeTaskQueueResponse.getDefaultInstance());
     }
 
+    void buffer(String id, int starts) {
+        infos.put(id, info(id).toBuilder().setBufferSize(starts).build());
+    }
+
     private ScheduleInfo info(String id) {
         return infos.getOrDefault(id, ScheduleInfo.getDefaultInstance());
     }

@@ -30,7 +30,7 @@ public final class UndeployCommand implements Callable<Integer> {
 
     static void noteDropped(CliContext cli, int dropped) {
         if (dropped > 0) {
-            cli.note("Dropped " + dropped + (dropped == 1 ? " time" : " times") + " that a backfill had queued.");
+            cli.note("Dropped " + dropped + (dropped == 1 ? " queued time." : " queued times."));
         }
     }
 }
