@@ -9,6 +9,7 @@ import dev.stoker.client.pipelines.Pipelines;
 import dev.stoker.client.runs.Runs;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -25,6 +26,9 @@ public final class PauseCommands {
         @Option(names = "--pipeline", description = "Means the pipeline, even if a run has its name as its id.")
         boolean isPipeline;
 
+        @Mixin
+        DateOption day;
+
         Switch(CliContext cli) {
             this.cli = cli;
         }
@@ -36,8 +40,16 @@ public final class PauseCommands {
 
         @Override
         public Integer call() {
+            if (isPipeline && day.date != null) {
+                throw Exit.usage("--date names one run, and --pipeline the whole pipeline; give only one");
+            }
             try (StokerClient client = Clients.open(cli)) {
-                cli.note(isPipeline ? ofPipeline(client.pipelines(Caller.ofProcess())) : ofEither(client));
+                if (day.date != null) {
+                    target = day.runId(client, target);
+                    cli.note(ofRun(client.runs(Caller.ofProcess())));
+                } else {
+                    cli.note(isPipeline ? ofPipeline(client.pipelines(Caller.ofProcess())) : ofEither(client));
+                }
                 return Exit.OK;
             }
         }
