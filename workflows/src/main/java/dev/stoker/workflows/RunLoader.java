@@ -117,8 +117,7 @@ final class RunLoader {
 
     static Map<String, Object> memo(Setup setup) {
         Origin origin = requireNonNullElse(setup.origin(), Origin.NONE);
-        LocalDate date =
-                LocalDate.ofInstant(setup.time(), setup.definition().pipeline().zone());
+        LocalDate date = LocalDate.ofInstant(setup.time(), setup.zone());
         RunLabel label = RunLabel.of(date, setup.time(), origin.version(), setup.params());
         Slot slot = origin.slot();
         return slot == null

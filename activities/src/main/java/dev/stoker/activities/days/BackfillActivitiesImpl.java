@@ -1,5 +1,6 @@
 package dev.stoker.activities.days;
 
+import com.google.common.collect.Comparators;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.CalendarStore;
@@ -7,6 +8,7 @@ import dev.stoker.activities.calendar.CalendarTime;
 import dev.stoker.activities.calendar.CalendarView;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.OpenBackfill;
+import dev.stoker.activities.calendar.PastZones;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.PatientCalls;
@@ -90,8 +92,10 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
         TriggerGaps gaps = new TriggerGaps(calendar, view, deployment);
         List<Slot> slots = new ArrayList<>();
         int leftAlone = 0;
-        LocalDate date = LocalDate.ofInstant(cursor, zone);
-        LocalDate lastDate = LocalDate.ofInstant(backfill.last(), zone);
+        int margin = new PastZones(view, backfill.pipeline()).margin();
+        LocalDate date = LocalDate.ofInstant(cursor, zone).minusDays(margin);
+        LocalDate lastDate = LocalDate.ofInstant(backfill.last(), zone).plusDays(margin);
+        Instant unseen = cursor;
         for (int days = 0; days < MAX_DAYS && !date.isAfter(lastDate); days++, date = date.plusDays(1)) {
             for (CalendarTime time : view.scheduled(backfill.pipeline(), date, date)) {
                 Instant when = time.slot().time();
@@ -101,6 +105,7 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 if (slots.size() == room || leftAlone == MAX_LEFT_ALONE) {
                     return new Chosen(slots, leftAlone, when);
                 }
+                unseen = when.plusMillis(1);
                 if (!comesByItself(deployment, time.slot()) && !gaps.lacksInput(time.slot()) && takes(backfill, time)) {
                     slots.add(time.slot());
                 } else if (wasWanted(backfill, time)) {
@@ -108,10 +113,9 @@ public final class BackfillActivitiesImpl implements BackfillActivities {
                 }
             }
         }
-        return new Chosen(
-                slots,
-                leftAlone,
-                date.isAfter(lastDate) ? null : date.atStartOfDay(zone).toInstant());
+        Instant next = Comparators.max(
+                unseen, date.minusDays(margin).atStartOfDay(zone).toInstant());
+        return new Chosen(slots, leftAlone, date.isAfter(lastDate) ? null : next);
     }
 
     /** Temporal drops a scheduled run whose id it knows already. */

@@ -42,6 +42,7 @@ import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ApplicationFailure;
 import java.io.IOException;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -209,8 +210,8 @@ public final class RunActivitiesImpl implements RunActivities {
                 definition.workspace().isPresent() ? runners.named(run.on()).workspacePath(run) : "";
         Map<String, Object> present = new LinkedHashMap<>(given);
         present.values().removeIf(Objects::isNull);
-        RunFacts facts = new RunFacts(
-                        run.id(), run.pipeline(), time, definition.pipeline().zone(), run.on(), workspace)
+        ZoneId zone = requireNonNullElse(origin.zone(), definition.pipeline().zone());
+        RunFacts facts = new RunFacts(run.id(), run.pipeline(), time, zone, run.on(), workspace)
                 .withEvents(definition, origin.events());
         return new Setup(
                 run,

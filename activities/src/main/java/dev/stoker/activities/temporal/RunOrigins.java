@@ -7,6 +7,7 @@ import dev.stoker.activities.calendar.CalendarView;
 import dev.stoker.activities.calendar.DeployHistory;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
+import dev.stoker.activities.calendar.PastZones;
 import dev.stoker.activities.calendar.RunTimes;
 import dev.stoker.activities.calendar.TriggerInputs;
 import dev.stoker.definitions.BadValue;
@@ -22,6 +23,7 @@ import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Slot;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -63,9 +65,14 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
         CalendarView view = calendar.view(start.time());
         String given = options.time() != null ? options.time().toString() : requireNonNull(options.date());
         Instant time = RunTimes.resolve(given, pipeline, counts ? view : null);
-        Slot slot = new Slot(pipeline.name(), LocalDate.ofInstant(time, pipeline.zone()), time, options.key());
+        ZoneId zone = counts ? new PastZones(view, pipeline.name()).of(time, pipeline.zone()) : pipeline.zone();
+        Slot slot = new Slot(pipeline.name(), LocalDate.ofInstant(time, zone), time, options.key());
         Origin origin = withTriggerInputs(
-                new Origin(counts ? slot : null, options.version(), Map.of(), List.of()), pipeline, run, slot);
+                new Origin(
+                        counts ? slot : null, options.version(), Map.of(), List.of(), ifNeeded(zone, slot, pipeline)),
+                pipeline,
+                run,
+                slot);
         return new Placed(
                 time,
                 origin,
@@ -84,10 +91,19 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     public Origin ofRerun(Setup previous, Pipeline pipeline, @Nullable RunOptions corrected, boolean inFull) {
         Origin last = previous.origin() != null ? previous.origin() : ofEarlierRelease(previous);
         Origin origin = new Origin(
-                last.slot(), corrected == null ? last.version() : corrected.version(), last.events(), last.upstream());
+                last.slot(),
+                corrected == null ? last.version() : corrected.version(),
+                last.events(),
+                last.upstream(),
+                ifNeeded(previous.zone(), last.slot(), pipeline));
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;
+    }
+
+    /** Null unless the definition's own zone would put the slot on another day. */
+    private static @Nullable ZoneId ifNeeded(ZoneId zone, @Nullable Slot slot, Pipeline pipeline) {
+        return slot == null || slot.date().equals(LocalDate.ofInstant(slot.time(), pipeline.zone())) ? null : zone;
     }
 
     /** Before there was a calendar, only its id showed that a run was a scheduled one. */
@@ -112,7 +128,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 .find(key);
         Map<String, Map<String, String>> events = new TreeMap<>();
         joined.events().forEach((name, event) -> events.put(name, event.values()));
-        return new Origin(origin.slot(), origin.version(), events, joined.upstream());
+        return new Origin(origin.slot(), origin.version(), events, joined.upstream(), origin.zone());
     }
 
     /** A run of the last version counts even if the pipeline was undeployed just after the run was started. */

@@ -6,6 +6,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.CalendarTime;
 import dev.stoker.activities.calendar.CalendarView;
+import dev.stoker.activities.calendar.PastZones;
 import dev.stoker.activities.days.TriggerGaps;
 import dev.stoker.client.api.InvalidRequestException;
 import dev.stoker.client.connection.Backend;
@@ -21,6 +22,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -62,16 +64,36 @@ record BackfillPlan(
                         BackfillOrder.MAX_TIMES));
             }
         }
-        Optional<Recorded> recorded = recorded(request, pipeline, backend, from, to);
-        Optional<List<CalendarTime>> known = recorded.map(found -> found.times().stream()
-                .filter(time -> inRange.test(time.slot().time()))
+        Recorded recorded = recorded(request, pipeline, backend, from, to).orElse(null);
+        if (recorded == null) {
+            return new BackfillPlan(first, last, requireAny(times), 0, 0, false);
+        }
+        List<CalendarTime> asked = requireAny(recorded.times().stream()
+                .filter(time -> compare(time.slot(), request.from(), first) >= 0
+                        && compare(time.slot(), request.to(), last) <= 0)
                 .toList());
-        if (known.map(List::isEmpty).orElse(times.isEmpty())) {
+        List<CalendarTime> inInstants = recorded.times().stream()
+                .filter(time -> inRange.test(time.slot().time()))
+                .toList();
+        if (asked.equals(inInstants)) {
+            return of(first, last, asked, request.states(), recorded.lacksInput());
+        }
+        // These days were scheduled in another zone, and the workflow goes by instants.
+        List<Instant> own = asked.stream().map(time -> time.slot().time()).toList();
+        return of(Collections.min(own), Collections.max(own), asked, request.states(), recorded.lacksInput());
+    }
+
+    private static int compare(Slot slot, RangeBound bound, Instant instant) {
+        return bound instanceof RangeBound.OnDay day
+                ? slot.date().compareTo(day.date())
+                : slot.time().compareTo(instant);
+    }
+
+    private static <T> List<T> requireAny(List<T> times) {
+        if (times.isEmpty()) {
             throw new InvalidRequestException("the schedule has no time in that range");
         }
-        return known.map(all -> of(
-                        first, last, all, request.states(), recorded.orElseThrow().lacksInput()))
-                .orElseGet(() -> new BackfillPlan(first, last, times, 0, 0, false));
+        return times;
     }
 
     private static BackfillPlan of(
@@ -122,13 +144,14 @@ record BackfillPlan(
             CalendarStore calendar = backend.calendar();
             String installation = backend.temporal().require("backfill").installation();
             CalendarView view = calendar.view(backend.clock().instant());
+            int margin = new PastZones(view, pipeline.name()).margin();
             return calendar.deployments()
                     .current(pipeline.name())
                     .filter(known -> known.installation().equals(installation)
                             && Objects.equals(known.settings().schedule(), pipeline.schedule())
                             && Objects.equals(known.settings().trigger(), pipeline.trigger()))
                     .map(known -> new Recorded(
-                            view.scheduled(pipeline.name(), from, to),
+                            view.scheduled(pipeline.name(), from.minusDays(margin), to.plusDays(margin)),
                             new TriggerGaps(calendar, view, known)::lacksInput));
         } catch (Refused | Unavailable e) {
             if (!request.only().isEmpty()) {

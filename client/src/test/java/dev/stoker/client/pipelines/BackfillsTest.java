@@ -13,6 +13,7 @@ import dev.stoker.activities.days.DeadBackfills;
 import dev.stoker.activities.days.DeploymentSync;
 import dev.stoker.activities.days.SlotStarter;
 import dev.stoker.client.api.NotFoundException;
+import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.backfill.BackfillActivities;
 import dev.stoker.workflows.backfill.BackfillOrder;
@@ -161,9 +162,9 @@ class BackfillsTest {
         rig.breaks("p", 1);
         backfills.start(days(1, 3));
         backfills.start(days(4, 4));
-        BackfillFollower follower = backfills.follower("p");
         rig.openGate("p", 1);
         rig.awaitStates("p", 1, DayState.Failed, DayState.Running, DayState.Queued, DayState.Queued);
+        BackfillFollower follower = backfills.follower("p");
 
         rig.forceContinueAsNew(BackfillWorkflow.idOf("p"));
 
@@ -185,11 +186,36 @@ class BackfillsTest {
         rig.calendar.days().add(DayEntry.of(slot, DayState.Succeeded, slot.time(), slot.runId(), null));
         rig.moveElsewhere("p");
 
-        BackfillResult result =
-                backfills.start(days(10, 10).limitedTo(BackfillRequest.Gap.MISSING).asDryRun());
+        BackfillResult result = backfills.start(
+                days(10, 10).limitedTo(BackfillRequest.Gap.MISSING).asDryRun());
 
         assertThat(result.runs()).containsExactly(slot.runId());
         assertThat(result.warnings()).singleElement().asString().contains("a worker will apply --only");
+    }
+
+    @Test
+    void aDayKeepsItsDateWhenTheScheduleMovesToAnotherZone() throws IOException {
+        String pipeline = "schedule: {cron: '0 0 * * *', timeZone: %s, paused: true}\nsteps: {a: {WORK}}";
+        rig.deploy("p", pipeline.formatted("UTC"));
+        rig.backfill(days(10, 12));
+        rig.takeLog();
+        rig.deploy("p", pipeline.formatted("America/New_York"));
+
+        assertThat(rig.client
+                        .repairs(ANN)
+                        .rerunDay(
+                                "p",
+                                new RangeBound.OnDay(day(12)),
+                                id -> RerunRequest.ofRun(id).latest(true))
+                        .get(0)
+                        .run()
+                        .follow(status -> {})
+                        .date())
+                .isEqualTo(day(12));
+        assertThat(rig.backfill(days(10, 11)).succeeded()).isEqualTo(2);
+
+        assertThat(rig.takeLog()).containsExactly("p 12", "p 10", "p 11");
+        assertThat(rig.states("p", 9, 12)).hasSize(3).containsOnly(DayState.Succeeded);
     }
 
     /** Temporal would refuse the scheduled run, whose id the backfill's had taken. */

@@ -40,11 +40,7 @@ public final class Statuses {
                 .paused(state.paused)
                 .heldUntil(run.heldUntil())
                 .params(state.setup.params())
-                .forTime(
-                        LocalDate.ofInstant(
-                                state.setup.time(),
-                                state.setup.definition().pipeline().zone()),
-                        state.setup.time())
+                .forTime(LocalDate.ofInstant(state.setup.time(), state.setup.zone()), state.setup.time())
                 .version(origin == null ? null : origin.version())
                 .outputs(run.outputs())
                 .warnings(List.copyOf(warnings))

@@ -1,6 +1,7 @@
 package dev.stoker.workflows.state;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -12,12 +13,22 @@ import org.jspecify.annotations.Nullable;
  * @param version that of the deployed pipeline, if it runs one
  * @param events by name, the values of its trigger's events
  * @param upstream what triggered it
+ * @param zone that of its date, if the definition's zone would put its slot on another day
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Origin(
         @Nullable Slot slot,
         @Nullable String version,
         Map<String, Map<String, String>> events,
-        List<Upstream> upstream) {
+        List<Upstream> upstream,
+        @Nullable ZoneId zone) {
     public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
+
+    public Origin(
+            @Nullable Slot slot,
+            @Nullable String version,
+            Map<String, Map<String, String>> events,
+            List<Upstream> upstream) {
+        this(slot, version, events, upstream, null);
+    }
 }

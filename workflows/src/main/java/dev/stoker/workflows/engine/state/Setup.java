@@ -8,6 +8,7 @@ import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Slot;
 import dev.stoker.workflows.state.Trace;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +55,12 @@ public record Setup(
         return origin == null ? null : origin.slot();
     }
 
+    /** The zone in which its time gives its date. */
+    public ZoneId zone() {
+        ZoneId own = origin == null ? null : origin.zone();
+        return own != null ? own : definition.pipeline().zone();
+    }
+
     /** For a rerun: the parameters that were given and that its definition still has, under {@code corrections}. */
     public Map<String, Object> givenWith(Definition corrected, Map<String, Object> corrections) {
         Map<String, Object> all = new LinkedHashMap<>(given);
@@ -63,14 +70,7 @@ public record Setup(
     }
 
     public RunFacts facts() {
-        return new RunFacts(
-                        run.id(),
-                        run.pipeline(),
-                        time,
-                        definition.pipeline().zone(),
-                        run.on(),
-                        workspace,
-                        definition.revision())
+        return new RunFacts(run.id(), run.pipeline(), time, zone(), run.on(), workspace, definition.revision())
                 .withEvents(definition, origin == null ? Map.of() : origin.events());
     }
 }
