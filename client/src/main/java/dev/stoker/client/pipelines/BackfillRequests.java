@@ -97,7 +97,8 @@ final class BackfillRequests {
     List<BackfillProgress> stop(String signal) {
         List<BackfillProgress> open = open();
         try {
-            if (!open.isEmpty()) {
+            // A request that came during a workflow task is in neither the memo nor the history until that task ends.
+            if (!open.isEmpty() || latest().filter(Executions::isOpen).isPresent()) {
                 client.newUntypedWorkflowStub(workflowId).signal(signal);
             }
             return open;

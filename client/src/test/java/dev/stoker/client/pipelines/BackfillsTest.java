@@ -28,6 +28,7 @@ import io.grpc.ClientCall;
 import io.grpc.ClientInterceptor;
 import io.grpc.MethodDescriptor;
 import io.temporal.client.WorkflowClient;
+import io.temporal.client.WorkflowOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -216,6 +217,27 @@ class BackfillsTest {
 
         assertThat(rig.takeLog()).containsExactly("p 12", "p 10", "p 11");
         assertThat(rig.states("p", 9, 12)).hasSize(3).containsOnly(DayState.Succeeded);
+    }
+
+    @Test
+    void aCancelReachesAQueueWhoseRequestCannotBeSeenYet() {
+        rig.deploy("p", GATE);
+        WorkflowClient temporal = rig.temporal.client();
+        String id = BackfillWorkflow.idOf("p");
+        temporal.newUntypedWorkflowStub(
+                        BackfillWorkflow.TYPE,
+                        WorkflowOptions.newBuilder()
+                                .setWorkflowId(id)
+                                .setTaskQueue("unpolled")
+                                .build())
+                .start("p", List.of());
+
+        backfills.cancel("p");
+
+        assertThat(temporal.streamHistory(id))
+                .extracting(event ->
+                        event.getWorkflowExecutionSignaledEventAttributes().getSignalName())
+                .contains(BackfillWorkflow.CANCEL);
     }
 
     /** Temporal would refuse the scheduled run, whose id the backfill's had taken. */
