@@ -1,5 +1,6 @@
 package dev.stoker.activities.temporal;
 
+import dev.stoker.workflows.state.DayEntry;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.calendar.CalendarStore;
@@ -69,7 +70,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
         Slot slot = new Slot(pipeline.name(), LocalDate.ofInstant(time, zone), time, options.key());
         Origin origin = withTriggerInputs(
                 new Origin(
-                        counts ? slot : null, options.version(), Map.of(), List.of(), ifNeeded(zone, slot, pipeline)),
+                        counts ? slot : null, options.version(), Map.of(), List.of(), ifNeeded(zone, slot, pipeline), counts && hasRun(slot)),
                 pipeline,
                 run,
                 slot);
@@ -95,13 +96,15 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 corrected == null ? last.version() : corrected.version(),
                 last.events(),
                 last.upstream(),
-                ifNeeded(previous.zone(), last.slot(), pipeline));
+                ifNeeded(previous.zone(), last.slot(), pipeline), last.replaces());
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;
     }
 
-    /** Null unless the definition's own zone would put the slot on another day. */
+    private boolean hasRun(Slot slot) { return calendar.days().latest(slot).map(DayEntry::run).isPresent(); }
+
+/** Null unless the definition's own zone would put the slot on another day. */
     private static @Nullable ZoneId ifNeeded(ZoneId zone, @Nullable Slot slot, Pipeline pipeline) {
         return slot == null || slot.date().equals(LocalDate.ofInstant(slot.time(), pipeline.zone())) ? null : zone;
     }
@@ -128,7 +131,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 .find(key);
         Map<String, Map<String, String>> events = new TreeMap<>();
         joined.events().forEach((name, event) -> events.put(name, event.values()));
-        return new Origin(origin.slot(), origin.version(), events, joined.upstream(), origin.zone());
+        return new Origin(origin.slot(), origin.version(), events, joined.upstream(), origin.zone(), origin.replaces());
     }
 
     /** A run of the last version counts even if the pipeline was undeployed just after the run was started. */

@@ -1,5 +1,6 @@
 package dev.stoker.workflows.engine;
 
+import dev.stoker.workflows.state.Origin;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.definitions.BadValue;
@@ -117,12 +118,16 @@ final class AttemptSpecs {
                 .adopted(attempts.hasOpen() && !attempts.awaitsTarget())
                 .mayBeCached(task.cache() != null
                         && earlierAttempts == 0
-                        && !record.marks().bypassesCache()
-                        && !state.root().marks().bypassesCache())
+                        && !bypassesCache(record))
                 .traceparent(trace == null ? null : trace.traceparent(ref));
     }
 
-    private static @Nullable Integer poolSize(Scope scope, @Nullable String pool) {
+    private boolean bypassesCache(StepRecord record) {
+Origin origin = state.setup.origin();
+return record.marks().bypassesCache() || state.root().marks().bypassesCache() || (origin != null && origin.replaces());
+}
+
+private static @Nullable Integer poolSize(Scope scope, @Nullable String pool) {
         return pool == null ? null : scope.pipeline.pools().get(pool);
     }
 

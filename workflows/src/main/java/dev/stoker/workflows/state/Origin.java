@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param events by name, the values of its trigger's events
  * @param upstream what triggered it
  * @param zone that of its date, if the definition's zone would put its slot on another day
+ * @param replaces whether its slot had a run already, in which case it bypasses the cache as a rerun does
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Origin(
@@ -21,7 +22,7 @@ public record Origin(
         @Nullable String version,
         Map<String, Map<String, String>> events,
         List<Upstream> upstream,
-        @Nullable ZoneId zone) {
+        @Nullable ZoneId zone, boolean replaces) {
     public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
 
     public Origin(
@@ -29,6 +30,6 @@ public record Origin(
             @Nullable String version,
             Map<String, Map<String, String>> events,
             List<Upstream> upstream) {
-        this(slot, version, events, upstream, null);
+        this(slot, version, events, upstream, null, false);
     }
 }
