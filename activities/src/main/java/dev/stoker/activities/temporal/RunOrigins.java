@@ -1,5 +1,6 @@
 package dev.stoker.activities.temporal;
 
+import dev.stoker.workflows.state.PipelineDay;
 import dev.stoker.workflows.state.DayEntry;
 import static java.util.Objects.requireNonNull;
 
@@ -74,13 +75,19 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 pipeline,
                 run,
                 slot);
-        return new Placed(
-                time,
-                origin,
-                difference == null
-                        ? null
-                        : "this run does not count in the calendar, since " + pipeline.name()
-                                + " is deployed with another " + difference);
+        if (difference != null) {
+return new Placed(time, origin, "this run does not count in the calendar, since " + pipeline.name() + " is deployed with another " + difference);
+}
+return new Placed(time, origin, counts ? offSchedule(view, slot) : null);
+}
+
+private static @Nullable String offSchedule(CalendarView view, Slot slot) {
+PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
+List<Instant> times = view.times(day);
+if (times.isEmpty() || times.contains(slot.time()) || !slot.key().isEmpty()) {
+return null;
+}
+return "this run is not for a scheduled time, so waits and triggers still need the scheduled run of " + day;
     }
 
     /**

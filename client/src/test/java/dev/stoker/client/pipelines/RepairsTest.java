@@ -244,4 +244,12 @@ class RepairsTest {
     private String deployedVersion() {
         return rig.calendar.deployments().current("a").orElseThrow().release().version();
     }
+
+    @ParameterizedTest
+@ValueSource(strings = {"06:00", "09:00"})
+void aRunOffTheScheduleSaysThatItDoesNotCompleteItsDay(String time) {
+rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+RunStatus run = rig.client.runs(ANN).start(StartRequest.ofDeployed("a").date("2020-03-10T" + time)).follow(status -> {});
+assertThat(run.warnings().toString().contains("not for a scheduled time")).isEqualTo(time.equals("09:00"));
+}
 }
