@@ -1,5 +1,6 @@
 package dev.stoker.activities.days;
 
+import java.util.ArrayList;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
@@ -70,8 +71,12 @@ public record Recorder(CalendarStore calendar, Waker waker, Triggers triggers, C
 
     /** Returns warnings for whoever emitted them. */
     public List<String> events(String scope, List<Event> events) {
-        events.forEach(event -> calendar.events().add(scope, event));
+        List<String> warnings = new ArrayList<>();
+for (Event event : events) {
+if (!calendar.events().add(scope, event)) { warnings.add(EventRecords.repeatWarning(event)); }
+}
         events.stream().map(Event::name).distinct().forEach(name -> waker.changed(WaitNotes.subject(scope, name)));
-        return triggers.eventsCame(scope, events);
+        warnings.addAll(triggers.eventsCame(scope, events));
+return warnings;
     }
 }

@@ -79,14 +79,8 @@ public final class Events {
     private Emitted intoStore(EmitRequest request) {
         CalendarStore calendar = new CalendarStore(
                 ServedStore.own(backend.env()), backend.temporal().namespace());
-        calendar.events()
-                .add(
-                        EventRecords.scopeOf(request.namespace()),
-                        new Event(
-                                request.name(),
-                                request.values(),
-                                backend.clock().instant(),
-                                null));
-        return new Emitted(true, List.of());
+        Event event = new Event(request.name(), request.values(), backend.clock().instant(), null);
+boolean isNew = calendar.events().add(EventRecords.scopeOf(request.namespace()), event);
+return new Emitted(true, isNew ? List.of() : List.of(EventRecords.repeatWarning(event)));
     }
 }
