@@ -1,6 +1,6 @@
 name: marts
 description: Sums the day's orders by country
-schedule: {cron: "0 3 * * *", timeZone: Europe/Paris, due: 3h}
+schedule: {cron: "0 5 * * *", timeZone: Europe/Paris, due: 3h}
 params:
   lake: {default: /tmp/lake, description: A folder or bucket that all three pipelines share}
 defaults:

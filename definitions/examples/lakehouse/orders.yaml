@@ -1,6 +1,6 @@
 name: orders
 description: Loads a day's raw orders once they have landed
-schedule: {cron: "0 2 * * *", timeZone: Europe/Paris, due: 3h}
+schedule: {cron: "0 4 * * *", timeZone: Europe/Paris, due: 3h}
 params:
   lake: {default: /tmp/lake, description: A folder or bucket that all three pipelines share}
 defaults:

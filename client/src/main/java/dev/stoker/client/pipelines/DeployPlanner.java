@@ -1,5 +1,10 @@
 package dev.stoker.client.pipelines;
 
+import dev.stoker.definitions.Problems;
+import dev.stoker.definitions.Position;
+import dev.stoker.definitions.schedule.Crons;
+import dev.stoker.definitions.model.Schedule;
+import java.time.Instant;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.calendar.Versions;
@@ -20,11 +25,13 @@ final class DeployPlanner {
     private final PipelineSchedules schedules;
     private final DeployedSet deployed;
     private final String taskQueue;
+private final Instant now;
 
-    DeployPlanner(WorkflowClient client, String taskQueue) {
+    DeployPlanner(WorkflowClient client, String taskQueue, Instant now) {
         this.schedules = new PipelineSchedules(client);
         this.deployed = new DeployedSet(client);
         this.taskQueue = taskQueue;
+this.now = now;
     }
 
     DeployPlan plan(List<Candidate> candidates, boolean prune, Consumer<Problem> warnings) {
@@ -32,8 +39,22 @@ final class DeployPlanner {
         List<DeployChange> removals = prune ? others(candidates) : List.of();
         Set<String> removed = removals.stream().map(DeployChange::name).collect(Collectors.toSet());
         new Dependencies(candidates, deployed, removed).check().forEach(warnings);
-        return new DeployPlan(puts, removals, taskQueue);
+        clockGaps(candidates).forEach(warnings);
+return new DeployPlan(puts, removals, taskQueue);
     }
+
+/** The calendar expects nothing of such a day, so nothing else would tell of it. */
+private List<Problem> clockGaps(List<Candidate> candidates) {
+Problems problems = new Problems();
+for (Candidate candidate : candidates) {
+Schedule schedule = candidate.input().pipeline().schedule();
+if (schedule != null) {
+Crons.nextSkippedDay(schedule.cron(), schedule.timeZone(), now).ifPresent(date -> problems.warning(Position.of(candidate.file()), 1,
+"it has no run on " + date + ", when the clocks in " + schedule.timeZone() + " skip its time", "choose another hour, or run that day with --date"));
+}
+}
+return problems.list();
+}
 
     private DeployPlan.Put put(Candidate candidate) {
         StoredSchedule before = schedules.find(candidate.name()).orElse(null);

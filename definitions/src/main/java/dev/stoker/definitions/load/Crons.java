@@ -1,5 +1,9 @@
 package dev.stoker.definitions.load;
 
+import java.util.stream.Stream;
+import java.time.zone.ZoneRules;
+import java.time.Instant;
+import java.time.LocalDate;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
@@ -42,7 +46,18 @@ public final class Crons {
                 .orElseGet(() -> Timetable.of(parse(fields(cron)), zone));
     }
 
-    /** For any schedule but an {@code @every}. */
+    /** The first day within a year on which the clocks skip all of a schedule's times. */
+public static Optional<LocalDate> nextSkippedDay(String cron, ZoneId zone, Instant from) {
+if (period(cron).isPresent()) { return Optional.empty(); }
+Timetable real = timetable(cron, zone);
+Timetable withFixedClocks = timetable(cron, ZoneOffset.UTC);
+ZoneRules rules = zone.getRules();
+return Stream.iterate(rules.nextTransition(from), change -> change != null && change.getInstant().isBefore(from.plus(Duration.ofDays(366))), change -> rules.nextTransition(change.getInstant())).map(change -> change.getDateTimeBefore().toLocalDate())
+.filter(date -> real.on(date).isEmpty() && !withFixedClocks.on(date).isEmpty())
+.findFirst();
+}
+
+/** For any schedule but an {@code @every}. */
     public static List<String> forTemporal(String cron) {
         return parse(fields(cron)).lines();
     }
