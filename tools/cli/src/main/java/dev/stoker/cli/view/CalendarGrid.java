@@ -72,7 +72,7 @@ public final class CalendarGrid {
                             calendar.pipeline(),
                             time.date().toString(),
                             time.state().name(),
-                            Texts.cut(requireNonNullElse(time.reason(), ""), 100)));
+                            requireNonNullElse(time.reason(), "")));
         }
         List<String> lines = new ArrayList<>(grid.lines());
         lines.add("");

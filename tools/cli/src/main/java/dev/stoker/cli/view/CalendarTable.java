@@ -1,5 +1,6 @@
 package dev.stoker.cli.view;
 
+import com.google.common.collect.Lists;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.client.calendar.PipelineCalendar;
@@ -10,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
-/** One pipeline's calendar, a row for each time. Neighbours that stand alike within a day share a row. */
+/** One pipeline's calendar, a row for each time. Neighbours that stand alike within a day share a row, unless only one day is shown. */
 public final class CalendarTable {
     private CalendarTable() {}
 
@@ -24,7 +25,8 @@ public final class CalendarTable {
         }
         ZoneId zone = ZoneId.of(calendar.zone());
         Table table = new Table("DATE", "TIME", "STATE", "RUN", "REASON");
-        for (List<PipelineCalendar.Time> alike : grouped(calendar.times())) {
+        List<List<PipelineCalendar.Time>> rows = calendar.from().equals(calendar.to()) ? Lists.partition(calendar.times(), 1) : grouped(calendar.times());
+for (List<PipelineCalendar.Time> alike : rows) {
             PipelineCalendar.Time first = alike.get(0);
             String time = first.time().atZone(zone).toLocalTime().toString();
             String run = requireNonNullElse(first.run(), "");
@@ -37,7 +39,7 @@ public final class CalendarTable {
                     time,
                     first.state().name(),
                     run,
-                    Texts.cut(requireNonNullElse(first.reason(), ""), 120));
+                    requireNonNullElse(first.reason(), ""));
         }
         lines.addAll(table.lines());
         return lines;

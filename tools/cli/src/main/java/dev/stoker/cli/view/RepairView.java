@@ -24,7 +24,7 @@ public final class RepairView {
     }
 
     public void summary(RepairProgress end) {
-        Table table = new Table("PIPELINE", "DATE", "STATE", "RUN", "");
+        Table table = new Table("PIPELINE", "DATE", "STATE", "RUN", "NOTE");
         end.links()
                 .forEach(link -> table.row(
                         link.slot().pipeline(),
