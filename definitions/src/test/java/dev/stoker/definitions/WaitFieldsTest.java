@@ -122,7 +122,7 @@ class WaitFieldsTest {
         assertThat(loaded.params(Map.of(), triggered)).isEqualTo(Map.of("rows", 4L, "twice", "8"));
         assertThat(loaded.params(Map.of("rows", "1"), byHand)).containsEntry("twice", "2");
         assertThatThrownBy(() -> loaded.params(Map.of(), byHand))
-                .hasMessageContaining("only a run that its trigger started has events");
+                .hasMessageContaining("none of its trigger's events had come");
     }
 
     @Test

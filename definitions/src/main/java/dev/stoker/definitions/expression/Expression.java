@@ -96,7 +96,7 @@ public final class Expression {
                         owner.replace("steps." + Variables.OWN_STEP + ".outputs", "outputs") + " no "
                                 + Texts.quote(path.get(i)),
                         noEvents
-                                ? "only a run that its trigger started has events"
+                                ? "none of its trigger's events had come for this run; rerun it with --all once they have"
                                 : Texts.suggest(path.get(i), names));
             }
         }

@@ -207,7 +207,7 @@ class WaitsTest {
         Simulation run =
                 new Simulation("trigger: {events: e}\nsteps: {a: {command: ['${{ run.events.e.k }}']}}").advance();
 
-        assertThat(run.step("a").message()).contains("run.events has no 'e'; only a run that its trigger started");
+        assertThat(run.step("a").message()).contains("run.events has no 'e'; none of its trigger's events had come");
     }
 
     /** Answers the look that is due with one standing for all. */
