@@ -1,5 +1,6 @@
 package dev.stoker.cli;
 
+import com.google.common.net.InetAddresses;
 import io.grpc.Server;
 import io.grpc.Status;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -27,13 +28,14 @@ import io.temporal.api.workflowservice.v1.UpdateScheduleRequest;
 import io.temporal.api.workflowservice.v1.UpdateScheduleResponse;
 import io.temporal.api.workflowservice.v1.WorkflowServiceGrpc;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** As much of a Temporal server as a deploy needs, on a loopback port. It has no worker, and fires nothing. */
 final class ScheduleServer extends WorkflowServiceGrpc.WorkflowServiceImplBase implements AutoCloseable {
-    private static final String HOST = "127.0.0.1";
+    private static final InetAddress HOST = InetAddresses.forString("127.0.0.1");
 
     final Map<String, Schedule> schedules = new ConcurrentHashMap<>();
     private final Server server;
@@ -46,7 +48,7 @@ final class ScheduleServer extends WorkflowServiceGrpc.WorkflowServiceImplBase i
     }
 
     String address() {
-        return HOST + ":" + server.getPort();
+        return HOST.getHostAddress() + ":" + server.getPort();
     }
 
     @Override
