@@ -1,13 +1,18 @@
 package dev.stoker.client.runs;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
+import dev.stoker.client.api.ConflictException;
 import dev.stoker.client.api.NotFoundException;
 import dev.stoker.client.api.StokerException;
 import dev.stoker.client.connection.Backend;
 import dev.stoker.client.pipelines.DeployedDefinition;
 import dev.stoker.client.pipelines.Pipelines;
+import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.api.RunStatus;
+import dev.stoker.workflows.state.RunRef;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -29,6 +34,17 @@ record DeployedVersion(
                                 .current(pipeline)
                                 .map(found -> found.release().version())
                                 .orElse(null));
+    }
+
+    /** A rerun stays on its run's runner and in its namespace, where a version that was deployed elsewhere must not run. */
+    void requireSamePlace(RunRef run) {
+        String runner = requireNonNullElse(definition.options().on(), RunOptions.KUBERNETES);
+        String namespace = definition.options().namespace();
+        if (!runner.equals(run.on())
+                || (namespace != null && run.namespace() != null && !namespace.equals(run.namespace()))) {
+            throw new ConflictException(run.pipeline() + " is now deployed with another runner or namespace than "
+                    + run.id() + " had, and a rerun cannot move; start a new run with stoker run --date");
+        }
     }
 
     /** Makes a rerun take this version, with its parameters below those that the request gives. */

@@ -128,8 +128,10 @@ public final class Runs {
                 if (request.definition != null) {
                     throw new InvalidRequestException("give --latest or --file, not both");
                 }
-                DeployedVersion.of(backend, caller, status(request.id).pipeline())
-                        .applyTo(request);
+                RunStatus last = status(request.id);
+                DeployedVersion deployed = DeployedVersion.of(backend, caller, last.pipeline());
+                last.ref().ifPresent(deployed::requireSamePlace);
+                deployed.applyTo(request);
             }
             RunHandle run = new Reruns(backend, request).start(source());
             run.beforeRerun()

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.client.definition.DefinitionSource;
 import dev.stoker.client.runs.Repairs;
 import dev.stoker.client.runs.RerunRequest;
 import dev.stoker.client.runs.Runs;
@@ -198,6 +199,20 @@ class RepairsTest {
         assertThat(end.links()).extracting(RepairLink::state).containsOnly(RepairLink.State.Succeeded);
         assertThat(runs.status(runs.idOf("a", when)).params()).isEqualTo(Map.of("rows", "all", "city", "Lima"));
         assertThat(runs.status(runs.idOf("b", when)).params()).isEqualTo(Map.of("rows", "all", "city", "any"));
+    }
+
+    @Test
+    void aVersionThatWasDeployedElsewhereIsNotRunInTheOldPlace() {
+        rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+        assertThat(end(rerun("a"))).isEqualTo(Phase.Succeeded);
+        String moved = "name: a\n" + DAILY + "steps: {work: {image: i, script: 'true'}}";
+        rig.client.pipelines(ANN).deploy(DeployRequest.of(DefinitionSource.text(moved)));
+
+        assertThatThrownBy(() -> repairs.rerunDay(
+                        "a",
+                        new RangeBound.OnDay(day(10)),
+                        id -> RerunRequest.ofRun(id).latest(true)))
+                .hasMessageContaining("another runner or namespace");
     }
 
     @Test
