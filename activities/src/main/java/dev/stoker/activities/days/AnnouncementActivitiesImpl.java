@@ -41,7 +41,8 @@ public record AnnouncementActivitiesImpl(Recorder recorder, Runners runners) imp
             throw ApplicationFailure.newNonRetryableFailure(e.getMessage(), "InvalidEvent");
         }
         return CalendarActivitiesImpl.plainly(() -> scopes.stream()
-                .flatMap(scope -> recorder.events(scope, List.of(event)).stream()).distinct()
+                .flatMap(scope -> recorder.events(scope, List.of(event)).stream())
+                .distinct()
                 .toList());
     }
 

@@ -40,8 +40,9 @@ public record ClosedRunImport(Function<String, Stream<WorkflowExecutionInfo>> vi
         if (since == null) {
             new SavedRuns(recorder.calendar().store()).forEach(failures.around(run -> importSaved(run, ids)));
         }
-        // A SQL database gives an open run a CloseTime in the year 9999, so the time alone would list every waiting run.
-String closed = "ExecutionStatus != 'Running'" + (since == null ? "" : " AND CloseTime > '" + since + "'");
+        // A SQL database gives an open run a CloseTime in the year 9999, so the time alone would list every waiting
+        // run.
+        String closed = "ExecutionStatus != 'Running'" + (since == null ? "" : " AND CloseTime > '" + since + "'");
         Set<PipelineDay> withSuccess = new LinkedHashSet<>();
         visibility.apply(PIPELINES + closed).forEach(failures.around(info -> {
             Slot slot = slotOf(info, ids).orElse(null);

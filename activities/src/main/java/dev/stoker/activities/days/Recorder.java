@@ -1,6 +1,5 @@
 package dev.stoker.activities.days;
 
-import java.util.ArrayList;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.calendar.EventRecords;
@@ -14,6 +13,7 @@ import dev.stoker.workflows.state.Slot;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -72,11 +72,13 @@ public record Recorder(CalendarStore calendar, Waker waker, Triggers triggers, C
     /** Returns warnings for whoever emitted them. */
     public List<String> events(String scope, List<Event> events) {
         List<String> warnings = new ArrayList<>();
-for (Event event : events) {
-if (!calendar.events().add(scope, event)) { warnings.add(EventRecords.repeatWarning(event)); }
-}
+        for (Event event : events) {
+            if (!calendar.events().add(scope, event)) {
+                warnings.add(EventRecords.repeatWarning(event));
+            }
+        }
         events.stream().map(Event::name).distinct().forEach(name -> waker.changed(WaitNotes.subject(scope, name)));
         warnings.addAll(triggers.eventsCame(scope, events));
-return warnings;
+        return warnings;
     }
 }

@@ -68,7 +68,8 @@ public final class Triggers {
                 Optional<Map<String, String>> key = TriggerInputs.keyOf(trigger, event);
                 if (key.isEmpty()) {
                     warnings.add("the event " + event.name() + " cannot trigger " + deployment.pipeline()
-                            + ", since it lacks one of the values that this joins by: " + String.join(", ", trigger.by()));
+                            + ", since it lacks one of the values that this joins by: "
+                            + String.join(", ", trigger.by()));
                     continue;
                 }
                 HeldKeys.Key held = new HeldKeys.Key(deployment.pipeline(), trigger, key.get());

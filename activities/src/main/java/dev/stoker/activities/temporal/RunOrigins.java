@@ -1,7 +1,5 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.workflows.state.PipelineDay;
-import dev.stoker.workflows.state.DayEntry;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.calendar.CalendarStore;
@@ -19,8 +17,10 @@ import dev.stoker.definitions.model.Trigger;
 import dev.stoker.workflows.RunActivities;
 import dev.stoker.workflows.api.RunOptions;
 import dev.stoker.workflows.engine.state.Setup;
+import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.Event;
 import dev.stoker.workflows.state.Origin;
+import dev.stoker.workflows.state.PipelineDay;
 import dev.stoker.workflows.state.RunRef;
 import dev.stoker.workflows.state.Slot;
 import java.time.Instant;
@@ -71,23 +71,32 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
         Slot slot = new Slot(pipeline.name(), LocalDate.ofInstant(time, zone), time, options.key());
         Origin origin = withTriggerInputs(
                 new Origin(
-                        counts ? slot : null, options.version(), Map.of(), List.of(), ifNeeded(zone, slot, pipeline), counts && hasRun(slot)),
+                        counts ? slot : null,
+                        options.version(),
+                        Map.of(),
+                        List.of(),
+                        ifNeeded(zone, slot, pipeline),
+                        counts && hasRun(slot)),
                 pipeline,
                 run,
                 slot);
         if (difference != null) {
-return new Placed(time, origin, "this run does not count in the calendar, since " + pipeline.name() + " is deployed with another " + difference);
-}
-return new Placed(time, origin, counts ? offSchedule(view, slot) : null);
-}
+            return new Placed(
+                    time,
+                    origin,
+                    "this run does not count in the calendar, since " + pipeline.name() + " is deployed with another "
+                            + difference);
+        }
+        return new Placed(time, origin, counts ? offSchedule(view, slot) : null);
+    }
 
-private static @Nullable String offSchedule(CalendarView view, Slot slot) {
-PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
-List<Instant> times = view.times(day);
-if (times.isEmpty() || times.contains(slot.time()) || !slot.key().isEmpty()) {
-return null;
-}
-return "this run is not for a scheduled time, so waits and triggers still need the scheduled run of " + day;
+    private static @Nullable String offSchedule(CalendarView view, Slot slot) {
+        PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
+        List<Instant> times = view.times(day);
+        if (times.isEmpty() || times.contains(slot.time()) || !slot.key().isEmpty()) {
+            return null;
+        }
+        return "this run is not for a scheduled time, so waits and triggers still need the scheduled run of " + day;
     }
 
     /**
@@ -103,15 +112,18 @@ return "this run is not for a scheduled time, so waits and triggers still need t
                 corrected == null ? last.version() : corrected.version(),
                 last.events(),
                 last.upstream(),
-                ifNeeded(previous.zone(), last.slot(), pipeline), last.replaces());
+                ifNeeded(previous.zone(), last.slot(), pipeline),
+                last.replaces());
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;
     }
 
-    private boolean hasRun(Slot slot) { return calendar.days().latest(slot).map(DayEntry::run).isPresent(); }
+    private boolean hasRun(Slot slot) {
+        return calendar.days().latest(slot).map(DayEntry::run).isPresent();
+    }
 
-/** Null unless the definition's own zone would put the slot on another day. */
+    /** Null unless the definition's own zone would put the slot on another day. */
     private static @Nullable ZoneId ifNeeded(ZoneId zone, @Nullable Slot slot, Pipeline pipeline) {
         return slot == null || slot.date().equals(LocalDate.ofInstant(slot.time(), pipeline.zone())) ? null : zone;
     }

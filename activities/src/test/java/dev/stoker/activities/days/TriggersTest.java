@@ -212,12 +212,18 @@ class TriggersTest {
     }
 
     @Test
-void whoeverRepeatsAnEventIsToldThatTheNewerOneStillHolds() {
-Map<String, String> first = Map.of("date", "2026-03-09", "cents", "1250");
-assertThat(rig.emit("ledger", first)).isEmpty();
-assertThat(rig.emit("ledger", Map.of("date", "2026-03-09", "cents", "1300"))).isEmpty();
+    void whoeverRepeatsAnEventIsToldThatTheNewerOneStillHolds() {
+        Map<String, String> first = Map.of("date", "2026-03-09", "cents", "1250");
+        assertThat(rig.emit("ledger", first)).isEmpty();
+        assertThat(rig.emit("ledger", Map.of("date", "2026-03-09", "cents", "1300")))
+                .isEmpty();
 
-assertThat(rig.emit("ledger", first)).singleElement().asString().contains("changes nothing");
-assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "ledger", Map.of()).orElseThrow().values()).containsEntry("cents", "1300");
-}
+        assertThat(rig.emit("ledger", first)).singleElement().asString().contains("changes nothing");
+        assertThat(rig.calendar
+                        .events()
+                        .newest(EventRecords.LOCAL, "ledger", Map.of())
+                        .orElseThrow()
+                        .values())
+                .containsEntry("cents", "1300");
+    }
 }

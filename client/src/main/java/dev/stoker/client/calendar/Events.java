@@ -79,8 +79,9 @@ public final class Events {
     private Emitted intoStore(EmitRequest request) {
         CalendarStore calendar = new CalendarStore(
                 ServedStore.own(backend.env()), backend.temporal().namespace());
-        Event event = new Event(request.name(), request.values(), backend.clock().instant(), null);
-boolean isNew = calendar.events().add(EventRecords.scopeOf(request.namespace()), event);
-return new Emitted(true, isNew ? List.of() : List.of(EventRecords.repeatWarning(event)));
+        Event event =
+                new Event(request.name(), request.values(), backend.clock().instant(), null);
+        boolean isNew = calendar.events().add(EventRecords.scopeOf(request.namespace()), event);
+        return new Emitted(true, isNew ? List.of() : List.of(EventRecords.repeatWarning(event)));
     }
 }

@@ -1,17 +1,17 @@
 package dev.stoker.client.pipelines;
 
-import dev.stoker.definitions.Problems;
-import dev.stoker.definitions.Position;
-import dev.stoker.definitions.schedule.Crons;
-import dev.stoker.definitions.model.Schedule;
-import java.time.Instant;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.activities.calendar.Versions;
 import dev.stoker.activities.executions.StoredSchedule;
+import dev.stoker.definitions.Position;
 import dev.stoker.definitions.Problem;
+import dev.stoker.definitions.Problems;
+import dev.stoker.definitions.model.Schedule;
+import dev.stoker.definitions.schedule.Crons;
 import dev.stoker.workflows.api.RunOptions;
 import io.temporal.client.WorkflowClient;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -25,13 +25,13 @@ final class DeployPlanner {
     private final PipelineSchedules schedules;
     private final DeployedSet deployed;
     private final String taskQueue;
-private final Instant now;
+    private final Instant now;
 
     DeployPlanner(WorkflowClient client, String taskQueue, Instant now) {
         this.schedules = new PipelineSchedules(client);
         this.deployed = new DeployedSet(client);
         this.taskQueue = taskQueue;
-this.now = now;
+        this.now = now;
     }
 
     DeployPlan plan(List<Candidate> candidates, boolean prune, Consumer<Problem> warnings) {
@@ -40,21 +40,26 @@ this.now = now;
         Set<String> removed = removals.stream().map(DeployChange::name).collect(Collectors.toSet());
         new Dependencies(candidates, deployed, removed).check().forEach(warnings);
         clockGaps(candidates).forEach(warnings);
-return new DeployPlan(puts, removals, taskQueue);
+        return new DeployPlan(puts, removals, taskQueue);
     }
 
-/** The calendar expects nothing of such a day, so nothing else would tell of it. */
-private List<Problem> clockGaps(List<Candidate> candidates) {
-Problems problems = new Problems();
-for (Candidate candidate : candidates) {
-Schedule schedule = candidate.input().pipeline().schedule();
-if (schedule != null) {
-Crons.nextSkippedDay(schedule.cron(), schedule.timeZone(), now).ifPresent(date -> problems.warning(Position.of(candidate.file()), 1,
-"it has no run on " + date + ", when the clocks in " + schedule.timeZone() + " skip its time", "choose another hour, or run that day with --date"));
-}
-}
-return problems.list();
-}
+    /** The calendar expects nothing of such a day, so nothing else would tell of it. */
+    private List<Problem> clockGaps(List<Candidate> candidates) {
+        Problems problems = new Problems();
+        for (Candidate candidate : candidates) {
+            Schedule schedule = candidate.input().pipeline().schedule();
+            if (schedule != null) {
+                Crons.nextSkippedDay(schedule.cron(), schedule.timeZone(), now)
+                        .ifPresent(date -> problems.warning(
+                                Position.of(candidate.file()),
+                                1,
+                                "it has no run on " + date + ", when the clocks in " + schedule.timeZone()
+                                        + " skip its time",
+                                "choose another hour, or run that day with --date"));
+            }
+        }
+        return problems.list();
+    }
 
     private DeployPlan.Put put(Candidate candidate) {
         StoredSchedule before = schedules.find(candidate.name()).orElse(null);

@@ -35,7 +35,10 @@ public final class Pipelines {
             Loaded loaded = request.definition().load(request.profile(), request.on());
             Candidate candidate = Candidate.of(loaded, request.params(), request.namespace(), backend);
             List<Problem> warnings = new ArrayList<>(loaded.warnings());
-            DeployPlan plan = new DeployPlanner(temporal("deploy"), backend.taskQueue(), backend.clock().instant())
+            DeployPlan plan = new DeployPlanner(
+                            temporal("deploy"),
+                            backend.taskQueue(),
+                            backend.clock().instant())
                     .plan(List.of(candidate), false, warnings::add);
             return new DeployResult(apply(plan, new DeployListener() {}).get(0), warnings);
         });
@@ -45,7 +48,10 @@ public final class Pipelines {
     public DeployPlan plan(DeployFiles request) {
         return ClientErrors.call(() -> {
             List<Candidate> candidates = new CandidateFiles(request, backend).load();
-            return new DeployPlanner(temporal("deploy"), backend.taskQueue(), backend.clock().instant())
+            return new DeployPlanner(
+                            temporal("deploy"),
+                            backend.taskQueue(),
+                            backend.clock().instant())
                     .plan(candidates, request.prune, request.warnings);
         });
     }
@@ -55,7 +61,8 @@ public final class Pipelines {
         return ClientErrors.call(() -> {
             WorkflowClient temporal = temporal("rollback");
             VersionHistory history = new VersionHistory(name, backend, temporal);
-            return new DeployPlanner(temporal, history.taskQueue(), backend.clock().instant())
+            return new DeployPlanner(
+                            temporal, history.taskQueue(), backend.clock().instant())
                     .plan(List.of(history.candidate(version)), false, warnings);
         });
     }

@@ -307,16 +307,16 @@ class BackfillsTest {
     }
 
     @Test
-void aStaleDayIsNotFilledFromTheCache() throws IOException {
-rig.deploy("q", DAILY + "steps: {a: {WORK}}");
-rig.deploy("p", DAILY + "steps: {w: {wait: {pipeline: q}}, a: {needs: w, cache: {key: same}, WORK}}");
-rig.backfill(BackfillRequest.ofDays("q", day(10), day(10)));
-rig.backfill(days(10, 10));
-rig.backfill(BackfillRequest.ofDays("q", day(10), day(10)));
-rig.awaitStates("p", 10, DayState.Stale);
+    void aStaleDayIsNotFilledFromTheCache() throws IOException {
+        rig.deploy("q", DAILY + "steps: {a: {WORK}}");
+        rig.deploy("p", DAILY + "steps: {w: {wait: {pipeline: q}}, a: {needs: w, cache: {key: same}, WORK}}");
+        rig.backfill(BackfillRequest.ofDays("q", day(10), day(10)));
+        rig.backfill(days(10, 10));
+        rig.backfill(BackfillRequest.ofDays("q", day(10), day(10)));
+        rig.awaitStates("p", 10, DayState.Stale);
 
-rig.backfill(days(10, 10));
-assertThat(rig.takeLog()).containsExactly("q 10", "p 10", "q 10", "p 10");
-rig.awaitStates("p", 10, DayState.Succeeded);
-}
+        rig.backfill(days(10, 10));
+        assertThat(rig.takeLog()).containsExactly("q 10", "p 10", "q 10", "p 10");
+        rig.awaitStates("p", 10, DayState.Succeeded);
+    }
 }

@@ -245,15 +245,18 @@ class DeployTest extends DeployRig {
     }
 
     @Test
-void aDayThatTheClocksTakeAwayDrawsAWarning() {
-pipeline("lost", "schedule: {cron: '0 2 * * *', timeZone: Europe/Paris}");
-pipeline("later", "schedule: {cron: '0 3 * * *', timeZone: Europe/Paris}");
-pipeline("hourly", "schedule: {cron: '0 * * * *', timeZone: Europe/Paris}");
-pipeline("weekdays", "schedule: {cron: '0 2 * * MON-FRI', timeZone: Europe/Paris}");
-pipeline("utc", "schedule: {cron: '0 2 * * *'}");
+    void aDayThatTheClocksTakeAwayDrawsAWarning() {
+        pipeline("lost", "schedule: {cron: '0 2 * * *', timeZone: Europe/Paris}");
+        pipeline("later", "schedule: {cron: '0 3 * * *', timeZone: Europe/Paris}");
+        pipeline("hourly", "schedule: {cron: '0 * * * *', timeZone: Europe/Paris}");
+        pipeline("weekdays", "schedule: {cron: '0 2 * * MON-FRI', timeZone: Europe/Paris}");
+        pipeline("utc", "schedule: {cron: '0 2 * * *'}");
 
-deploy(files());
+        deploy(files());
 
-assertThat(said).singleElement().asString().matches("it has no run on 20..-03-.., when the clocks in Europe/Paris skip its time");
-}
+        assertThat(said)
+                .singleElement()
+                .asString()
+                .matches("it has no run on 20..-03-.., when the clocks in Europe/Paris skip its time");
+    }
 }

@@ -261,10 +261,14 @@ class RepairsTest {
     }
 
     @ParameterizedTest
-@ValueSource(strings = {"06:00", "09:00"})
-void aRunOffTheScheduleSaysThatItDoesNotCompleteItsDay(String time) {
-rig.deploy("a", DAILY + "steps: {work: {WORK}}");
-RunStatus run = rig.client.runs(ANN).start(StartRequest.ofDeployed("a").date("2020-03-10T" + time)).follow(status -> {});
-assertThat(run.warnings().toString().contains("not for a scheduled time")).isEqualTo(time.equals("09:00"));
-}
+    @ValueSource(strings = {"06:00", "09:00"})
+    void aRunOffTheScheduleSaysThatItDoesNotCompleteItsDay(String time) {
+        rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+        RunStatus run = rig.client
+                .runs(ANN)
+                .start(StartRequest.ofDeployed("a").date("2020-03-10T" + time))
+                .follow(status -> {});
+        assertThat(run.warnings().toString().contains("not for a scheduled time"))
+                .isEqualTo(time.equals("09:00"));
+    }
 }

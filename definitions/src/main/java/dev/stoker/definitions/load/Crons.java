@@ -1,9 +1,5 @@
 package dev.stoker.definitions.load;
 
-import java.util.stream.Stream;
-import java.time.zone.ZoneRules;
-import java.time.Instant;
-import java.time.LocalDate;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Problems;
 import dev.stoker.definitions.Texts;
@@ -13,11 +9,15 @@ import dev.stoker.definitions.schedule.Timetable;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.definitions.yaml.Yaml;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.time.zone.ZoneRules;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Checks a schedule's cron text. Temporal is given plain numbers and ranges, so that it cannot read the text
@@ -47,17 +47,24 @@ public final class Crons {
     }
 
     /** The first day within a year on which the clocks skip all of a schedule's times. */
-public static Optional<LocalDate> nextSkippedDay(String cron, ZoneId zone, Instant from) {
-if (period(cron).isPresent()) { return Optional.empty(); }
-Timetable real = timetable(cron, zone);
-Timetable withFixedClocks = timetable(cron, ZoneOffset.UTC);
-ZoneRules rules = zone.getRules();
-return Stream.iterate(rules.nextTransition(from), change -> change != null && change.getInstant().isBefore(from.plus(Duration.ofDays(366))), change -> rules.nextTransition(change.getInstant())).map(change -> change.getDateTimeBefore().toLocalDate())
-.filter(date -> real.on(date).isEmpty() && !withFixedClocks.on(date).isEmpty())
-.findFirst();
-}
+    public static Optional<LocalDate> nextSkippedDay(String cron, ZoneId zone, Instant from) {
+        if (period(cron).isPresent()) {
+            return Optional.empty();
+        }
+        Timetable real = timetable(cron, zone);
+        Timetable withFixedClocks = timetable(cron, ZoneOffset.UTC);
+        ZoneRules rules = zone.getRules();
+        return Stream.iterate(
+                        rules.nextTransition(from),
+                        change -> change != null && change.getInstant().isBefore(from.plus(Duration.ofDays(366))),
+                        change -> rules.nextTransition(change.getInstant()))
+                .map(change -> change.getDateTimeBefore().toLocalDate())
+                .filter(date ->
+                        real.on(date).isEmpty() && !withFixedClocks.on(date).isEmpty())
+                .findFirst();
+    }
 
-/** For any schedule but an {@code @every}. */
+    /** For any schedule but an {@code @every}. */
     public static List<String> forTemporal(String cron) {
         return parse(fields(cron)).lines();
     }

@@ -1,6 +1,5 @@
 package dev.stoker.workflows.engine;
 
-import dev.stoker.workflows.state.Origin;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.definitions.BadValue;
@@ -20,6 +19,7 @@ import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.engine.state.StepRecord;
 import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptSpec;
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.Placement;
 import dev.stoker.workflows.state.Removal;
 import dev.stoker.workflows.state.RunRef;
@@ -116,18 +116,18 @@ final class AttemptSpecs {
                 .workspace(state.setup.definition().workspace().orElse(null))
                 .poolSize(poolSize(scope, task.pool()))
                 .adopted(attempts.hasOpen() && !attempts.awaitsTarget())
-                .mayBeCached(task.cache() != null
-                        && earlierAttempts == 0
-                        && !bypassesCache(record))
+                .mayBeCached(task.cache() != null && earlierAttempts == 0 && !bypassesCache(record))
                 .traceparent(trace == null ? null : trace.traceparent(ref));
     }
 
     private boolean bypassesCache(StepRecord record) {
-Origin origin = state.setup.origin();
-return record.marks().bypassesCache() || state.root().marks().bypassesCache() || (origin != null && origin.replaces());
-}
+        Origin origin = state.setup.origin();
+        return record.marks().bypassesCache()
+                || state.root().marks().bypassesCache()
+                || (origin != null && origin.replaces());
+    }
 
-private static @Nullable Integer poolSize(Scope scope, @Nullable String pool) {
+    private static @Nullable Integer poolSize(Scope scope, @Nullable String pool) {
         return pool == null ? null : scope.pipeline.pools().get(pool);
     }
 

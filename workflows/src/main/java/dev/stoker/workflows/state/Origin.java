@@ -22,7 +22,8 @@ public record Origin(
         @Nullable String version,
         Map<String, Map<String, String>> events,
         List<Upstream> upstream,
-        @Nullable ZoneId zone, boolean replaces) {
+        @Nullable ZoneId zone,
+        boolean replaces) {
     public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
 
     public Origin(

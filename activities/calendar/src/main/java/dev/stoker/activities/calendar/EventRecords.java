@@ -33,29 +33,32 @@ public final class EventRecords {
     }
 
     /** For whoever emitted an event that {@link #add} did not keep. */
-public static String repeatWarning(Event event) {
-return "the event " + event.name() + " has come with these values before, so this changes nothing; to make them the newest, add a value such as revision=2";
-}
+    public static String repeatWarning(Event event) {
+        return "the event " + event.name()
+                + " has come with these values before, so this changes nothing; to make them the newest, add a value such as revision=2";
+    }
 
-public static String scopeOf(@Nullable String namespace) {
+    public static String scopeOf(@Nullable String namespace) {
         return namespace == null ? LOCAL : Ledger.folderOf(namespace);
     }
 
     /** A repeat is kept only if a step has emitted it, since it then shows that the step's work was done again. Returns false for one that is not kept. */
-public boolean add(String scope, Event event) {
+    public boolean add(String scope, Event event) {
         String hash = Event.hash(event.values());
         String name = Ledger.stamp(event.at()) + "_" + hash;
         if (event.source() == null
                 && keys(scope, event.name(), event.values()).stream()
                         .anyMatch(key ->
-                                key.endsWith(hash) && !key.endsWith(name) && isWhole(scope, event.name(), key))) { return false; }
+                                key.endsWith(hash) && !key.endsWith(name) && isWhole(scope, event.name(), key))) {
+            return false;
+        }
         event.values()
                 .forEach((key, value) -> ledger.putOnce(index(scope, event.name(), key, value) + "/" + name, event));
         ledger.putOnce(arrivals(scope, event.name(), event.at()) + "/" + name, event);
-return true;
-}
+        return true;
+    }
 
-/** An event is filed by its arrival last, so one that lacks that file was cut short. */
+    /** An event is filed by its arrival last, so one that lacks that file was cut short. */
     private boolean isWhole(String scope, String name, String key) {
         return ledger.read(key, Event.class)
                 .flatMap(event ->

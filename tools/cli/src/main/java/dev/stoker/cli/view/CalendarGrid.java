@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.base.Strings;
 import com.google.common.collect.Lists;
 import dev.stoker.client.calendar.PipelineCalendar;
-import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.DayState;
 import java.time.LocalDate;
 import java.time.format.DateTimeFormatter;

@@ -1,10 +1,9 @@
 package dev.stoker.cli.view;
 
-import com.google.common.collect.Lists;
 import static java.util.Objects.requireNonNullElse;
 
+import com.google.common.collect.Lists;
 import dev.stoker.client.calendar.PipelineCalendar;
-import dev.stoker.definitions.Texts;
 import dev.stoker.workflows.state.DayState;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -25,8 +24,10 @@ public final class CalendarTable {
         }
         ZoneId zone = ZoneId.of(calendar.zone());
         Table table = new Table("DATE", "TIME", "STATE", "RUN", "REASON");
-        List<List<PipelineCalendar.Time>> rows = calendar.from().equals(calendar.to()) ? Lists.partition(calendar.times(), 1) : grouped(calendar.times());
-for (List<PipelineCalendar.Time> alike : rows) {
+        List<List<PipelineCalendar.Time>> rows = calendar.from().equals(calendar.to())
+                ? Lists.partition(calendar.times(), 1)
+                : grouped(calendar.times());
+        for (List<PipelineCalendar.Time> alike : rows) {
             PipelineCalendar.Time first = alike.get(0);
             String time = first.time().atZone(zone).toLocalTime().toString();
             String run = requireNonNullElse(first.run(), "");
@@ -34,12 +35,7 @@ for (List<PipelineCalendar.Time> alike : rows) {
                 time += "-" + alike.get(alike.size() - 1).time().atZone(zone).toLocalTime();
                 run = alike.size() + " times";
             }
-            table.row(
-                    first.date().toString(),
-                    time,
-                    first.state().name(),
-                    run,
-                    requireNonNullElse(first.reason(), ""));
+            table.row(first.date().toString(), time, first.state().name(), run, requireNonNullElse(first.reason(), ""));
         }
         lines.addAll(table.lines());
         return lines;
