@@ -130,7 +130,7 @@ class TriggersTest {
         assertThat(rig.emit("a", Map.of("day", "1")))
                 .singleElement()
                 .asString()
-                .contains("cannot trigger t, which joins by date");
+                .contains("cannot trigger t", "joins by: date");
     }
 
     @Test
