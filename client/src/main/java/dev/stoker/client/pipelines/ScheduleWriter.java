@@ -1,5 +1,10 @@
 package dev.stoker.client.pipelines;
 
+import dev.stoker.definitions.schedule.Timetable;
+import io.temporal.api.schedule.v1.SchedulePolicies;
+import com.google.common.collect.Iterables;
+import java.time.LocalDate;
+import java.util.List;
 import com.google.protobuf.util.Durations;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.executions.Executions;
@@ -95,7 +100,28 @@ final class ScheduleWriter {
         return temporal.client().getOptions().getIdentity();
     }
 
-    private static Schedule.Builder timing(RunInput input, Instant now) {
+    /** False if someone has changed in Temporal when the Schedule fires. Temporal rewrites a cron, so its next times are compared. */
+static boolean hasTiming(StoredSchedule stored, RunInput input) {
+Schedule actual = stored.described().getSchedule();
+ScheduleSpec spec = actual.getSpec();
+boolean fires = spec.getStructuredCalendarCount() + spec.getCronStringCount() + spec.getIntervalCount() > 0;
+var declared = input.pipeline().schedule();
+if (declared == null) { return !fires; }
+SchedulePolicies wanted = timing(input, stored.writtenAt()).getPolicies();
+List<Instant> next = stored.described().getInfo().getFutureActionTimesList().stream().map(Executions::time).toList();
+return fires && !spec.hasEndTime()
+&& actual.getPolicies().getOverlapPolicy() == wanted.getOverlapPolicy()
+&& actual.getPolicies().getCatchupWindow().equals(wanted.getCatchupWindow())
+&& (next.isEmpty() || next.equals(timesBetween(declared.cron(), declared.timeZone(), next.get(0), Iterables.getLast(next))));
+}
+
+private static List<Instant> timesBetween(String cron, ZoneId zone, Instant first, Instant last) {
+Timetable timetable = Crons.timetable(cron, zone);
+return LocalDate.ofInstant(first, zone).datesUntil(LocalDate.ofInstant(last, zone).plusDays(1))
+.flatMap(date -> timetable.on(date).stream()).filter(time -> !time.isBefore(first) && !time.isAfter(last)).toList();
+}
+
+private static Schedule.Builder timing(RunInput input, Instant now) {
         Schedule.Builder schedule = Schedule.newBuilder();
         var declared = input.pipeline().schedule();
         if (declared == null) {

@@ -259,4 +259,15 @@ class DeployTest extends DeployRig {
                 .asString()
                 .matches("it has no run on 20..-03-.., when the clocks in Europe/Paris skip its time");
     }
+
+    @Test
+void aScheduleWhoseTimesWereEditedInTemporalIsWrittenAgain() {
+pipeline("a", DAILY);
+deploy(files());
+temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-03T06:00:00Z"));
+assertThat(deploy(files())).containsExactly("Unchanged a");
+
+temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-09T06:00:00Z"));
+assertThat(deploy(files())).containsExactly("Update a");
+}
 }
