@@ -270,4 +270,16 @@ assertThat(deploy(files())).containsExactly("Unchanged a");
 temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-09T06:00:00Z"));
 assertThat(deploy(files())).containsExactly("Update a");
 }
+
+    @Test
+void pipelinesThatWaitForEachOthersDayDrawAWarning() {
+pipeline("a", "steps: {w: {wait: {pipeline: b}}}");
+pipeline("b", "trigger: {pipelines: [a]}");
+pipeline("c", "steps: {w: {wait: {pipeline: d}}}");
+pipeline("d", "steps: {w: {wait: {pipeline: c, date: '${{ run.date.addDays(-1) }}'}}}");
+
+deploy(files());
+
+assertThat(said).containsExactly("these wait for each other's same day, so none can succeed: b, a");
+}
 }
