@@ -119,13 +119,13 @@ public final class Triggers {
     }
 
     private void fireOrHold(HeldKeys.Key key) {
-        if (!fire(key)) {
+        if (!fire(key, /* wasHeld= */ false)) {
             calendar.held().add(key);
         }
     }
 
     private void fireAndRelease(HeldKeys.Key key) {
-        if (fire(key)) {
+        if (fire(key, /* wasHeld= */ true)) {
             calendar.held().remove(key);
         }
     }
@@ -143,7 +143,7 @@ public final class Triggers {
     }
 
     /** Returns false if the key's run is put off, by a pause or by a backfill of a day that it needs. */
-    private boolean fire(HeldKeys.Key key) {
+    private boolean fire(HeldKeys.Key key, boolean wasHeld) {
         String pipeline = key.pipeline();
         String marker = Json.write(new TreeMap<>(key.values()));
         if (calendar.fired().has(pipeline, marker)) {
@@ -157,7 +157,7 @@ public final class Triggers {
         }
         TriggerInputs.Joined joined = join(view, known, key);
         if (!joined.lacking().isEmpty()
-                || joined.at().isBefore(triggeredSince(history).truncatedTo(ChronoUnit.MILLIS))) {
+                || (!wasHeld && joined.at().isBefore(triggeredSince(history).truncatedTo(ChronoUnit.MILLIS)))) {
             return true;
         }
         if (!key.trigger().pipelines().isEmpty()

@@ -226,4 +226,15 @@ class TriggersTest {
                         .values())
                 .containsEntry("cents", "1300");
     }
+
+    @Test
+void aKeyThatAPauseHeldOutlastsAnUndeploy() {
+Deployment paused = rig.deploy("t", null, BY_DATE, "paused by ann");
+rig.emit("a", DAY);
+rig.emit("b", DAY);
+rig.calendar.deployments().add(new Deployment("t", rig.tick(), "here", true, null, paused.release(), paused.settings()));
+
+catchUpADayLater(rig.deploy("t", null, BY_DATE, null));
+assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
+}
 }
