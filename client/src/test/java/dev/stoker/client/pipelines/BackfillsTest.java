@@ -319,4 +319,25 @@ class BackfillsTest {
         assertThat(rig.takeLog()).containsExactly("q 10", "p 10", "q 10", "p 10");
         rig.awaitStates("p", 10, DayState.Succeeded);
     }
+
+    @Test
+void aDayThatRanAheadOfThePreviousOneBecomesStale() {
+rig.deploy("p", DAILY.replace("}", ", afterPrevious: true}") + "steps: {a: {WORK}}");
+rig.backfill(days(11, 11));
+assertThat(rig.states("p", 11, 11)).containsExactly(DayState.Succeeded);
+
+rig.backfill(days(10, 10));
+assertThat(rig.states("p", 10, 11)).containsExactly(DayState.Succeeded, DayState.Stale);
+}
+
+@Test
+void timesAreNotQueuedBehindABackfillThatWaitsForThem() {
+rig.deploy("p", DAILY.replace("}", ", afterPrevious: true, start: 2020-03-10}") + "steps: {a: {WORK}}");
+BackfillResult later = backfills.start(days(11, 11));
+rig.awaitStates("p", 11, DayState.Running);
+
+assertThatThrownBy(() -> backfills.start(days(10, 10))).hasMessageContaining("may be waiting for these");
+backfills.cancel("p");
+assertThat(CalendarRig.end(backfills.follower("p", later)).stopped()).isEqualTo("it was cancelled");
+}
 }

@@ -1,5 +1,6 @@
 package dev.stoker.activities.calendar;
 
+import java.time.Instant;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.Event;
@@ -27,7 +28,8 @@ record Staleness(CalendarView view, EventRecords events, String scope) {
                 .anyMatch(file -> file.state() == DayState.Succeeded
                         && file.at().isAfter(taken.at())
                         && counts(file, taken, day));
-        return again ? Optional.of(day + " has succeeded again since") : Optional.empty();
+        String how = taken.at().equals(Instant.EPOCH) ? " has succeeded only since" : " has succeeded again since";
+return again ? Optional.of(day + how) : Optional.empty();
     }
 
     private boolean counts(EntryFile file, Upstream taken, PipelineDay day) {

@@ -121,9 +121,8 @@ public record WaitStandings(CalendarView view, EventRecords events) {
                     .max(Comparator.comparing(TimeState::time))
                     .orElse(null);
             if (previous != null) {
-                return isOwed(history, previous)
-                        ? ofTime(day, previous.time())
-                        : met("no run is owed before this one", List.of());
+                // If that time is run after all, this run is out of order, and becomes stale.
+return isOwed(history, previous) ? ofTime(day, previous.time()) : met("no run is owed before this one", List.of(Upstream.of(day, previous.time(), Instant.EPOCH)));
             }
         }
         return met("no run is owed before this one", List.of());
