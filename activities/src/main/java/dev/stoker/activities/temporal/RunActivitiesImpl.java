@@ -139,7 +139,7 @@ public final class RunActivitiesImpl implements RunActivities {
                 runner.name(),
                 runner.namespace(options.namespace()));
         Trace trace = telemetry.trace(options.traceparent(), start.execution());
-        RunOrigins.Placed placed = origins.ofNewRun(loaded.definition().pipeline(), run, options, start);
+        RunOrigins.Placed placed = origins.ofNewRun(loaded.definition(), run, options, start);
         RunState state = new RunState(
                 setup(loaded, run, options.params(), placed.time(), start.execution(), trace, placed.origin()));
         if (placed.warning() != null) {

@@ -1,5 +1,6 @@
 package dev.stoker.activities.temporal;
 
+import dev.stoker.definitions.model.Definition;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.calendar.CalendarStore;
@@ -43,13 +44,31 @@ import org.slf4j.LoggerFactory;
  */
 public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     private static final Logger LOG = LoggerFactory.getLogger(RunOrigins.class);
+private static final String PROFILE = "profile";
 
     /** {@code warning} says why a run for a deployed pipeline's day does not count. */
     public record Placed(
             Instant time, Origin origin, @Nullable String warning) {}
 
     /** Throws {@link BadValue} for a wrong date. */
-    public Placed ofNewRun(Pipeline pipeline, RunRef run, RunOptions options, RunActivities.Start start) {
+    public Placed ofNewRun(Definition definition, RunRef run, RunOptions options, RunActivities.Start start) {
+Placed placed = place(definition.pipeline(), run, options, start);
+if (placed.origin().slot() == null && emits(definition) && differsOnlyInProfile(run, options)) {
+return new Placed(placed.time(), placed.origin().asTrial(), "this run emits no events and does not count in the calendar, since " + run.pipeline() + " is deployed with another profile");
+}
+return placed;
+}
+
+private static boolean emits(Definition definition) {
+return definition.pipelineFiles().values().stream().flatMap(file -> file.pipeline().allSteps().values().stream()).anyMatch(step -> !step.emits().isEmpty());
+}
+
+/** Another runner or namespace has its own events, but this run's would reach the deployed triggers. */
+private boolean differsOnlyInProfile(RunRef run, RunOptions options) {
+return calendar.deployments().current(run.pipeline()).filter(deployment -> PROFILE.equals(difference(deployment, run, options))).isPresent();
+}
+
+private Placed place(Pipeline pipeline, RunRef run, RunOptions options, RunActivities.Start start) {
         Slot scheduled = Slot.of(pipeline.name(), start.time(), pipeline.zone());
         if (start.scheduled() && scheduled.runId().equals(run.id())) {
             syncIfPossible(pipeline.name(), options.version());
@@ -76,7 +95,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                         Map.of(),
                         List.of(),
                         ifNeeded(zone, slot, pipeline),
-                        counts && hasRun(slot)),
+                        counts && hasRun(slot), false),
                 pipeline,
                 run,
                 slot);
@@ -87,8 +106,14 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                     "this run does not count in the calendar, since " + pipeline.name() + " is deployed with another "
                             + difference);
         }
-        return new Placed(time, origin, counts ? offSchedule(view, slot) : null);
-    }
+        if (deployment == null) { return new Placed(time, origin, null); }
+boolean takesScheduledId = deployment.settings().schedule() != null && time.isAfter(start.time()) && run.id().equals(slot.runId());
+String warning = offSchedule(view, slot);
+if (warning == null && takesScheduledId) {
+warning = "this run is ahead of its time, and the schedule may not run that time again when it comes";
+}
+return new Placed(time, origin, warning);
+}
 
     private static @Nullable String offSchedule(CalendarView view, Slot slot) {
         PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
@@ -113,7 +138,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 last.events(),
                 last.upstream(),
                 ifNeeded(previous.zone(), last.slot(), pipeline),
-                last.replaces());
+                last.replaces(), last.trial());
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;
@@ -150,7 +175,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 .find(key);
         Map<String, Map<String, String>> events = new TreeMap<>();
         joined.events().forEach((name, event) -> events.put(name, event.values()));
-        return new Origin(origin.slot(), origin.version(), events, joined.upstream(), origin.zone(), origin.replaces());
+        return new Origin(origin.slot(), origin.version(), events, joined.upstream(), origin.zone(), origin.replaces(), origin.trial());
     }
 
     /** A run of the last version counts even if the pipeline was undeployed just after the run was started. */
@@ -175,7 +200,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
         }
         return Objects.equals(calendar.versions().of(deployment).options().profile(), options.profile())
                 ? null
-                : "profile";
+                : PROFILE;
     }
 
     /** A scheduled run must start even while the store is down. */

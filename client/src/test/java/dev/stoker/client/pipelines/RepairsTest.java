@@ -1,5 +1,6 @@
 package dev.stoker.client.pipelines;
 
+import dev.stoker.activities.calendar.EventRecords;
 import static dev.stoker.client.pipelines.CalendarRig.ANN;
 import static dev.stoker.client.pipelines.CalendarRig.DAILY;
 import static dev.stoker.client.pipelines.CalendarRig.day;
@@ -271,4 +272,22 @@ class RepairsTest {
         assertThat(run.warnings().toString().contains("not for a scheduled time"))
                 .isEqualTo(time.equals("09:00"));
     }
+
+    @Test
+void aRunAheadOfItsTimeSaysSo() {
+rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+RunStatus run = rig.client.runs(ANN).start(StartRequest.ofDeployed("a").date("2100-03-10")).follow(status -> {});
+assertThat(run.warnings()).singleElement().asString().contains("ahead of its time");
+}
+
+@Test
+void aTrialWithAnotherProfileEmitsNothing() {
+rig.deploy("a", DAILY + "profiles: {dev: {}}\nsteps: {work: {WORK, " + EMITS.formatted("e") + "}}");
+RunStatus trial = rig.client.runs(ANN).start(StartRequest.ofDeployed("a").profile("dev")).follow(status -> {});
+assertThat(trial.warnings()).singleElement().asString().contains("emits no events");
+assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of())).isEmpty();
+
+rig.client.runs(ANN).start(StartRequest.ofDeployed("a")).follow(status -> {});
+assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of())).isPresent();
+}
 }

@@ -1,5 +1,6 @@
 package dev.stoker.workflows.engine;
 
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Variables;
@@ -23,7 +24,7 @@ final class Emits {
     /** Returns the outcome, or a failure in its place if any of the events is wrong. Then none is emitted. */
     static Outcome apply(RunState state, StepNode node, Outcome outcome, Instant now) {
         if (outcome.phase() != Phase.Succeeded
-                || node.isFanOut()
+                || node.isFanOut() || isTrial(state.setup.origin())
                 || node.step.emits().isEmpty()) {
             return outcome;
         }
@@ -46,6 +47,8 @@ final class Emits {
         state.outbox.addAll(events);
         return outcome;
     }
+
+private static boolean isTrial(@Nullable Origin origin) { return origin != null && origin.trial(); }
 
     private record WithOwnOutputs(Variables others, Map<String, String> outputs) implements Variables {
         @Override

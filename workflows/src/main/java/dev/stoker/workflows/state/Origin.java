@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param upstream what triggered it
  * @param zone that of its date, if the definition's zone would put its slot on another day
  * @param replaces whether its slot had a run already, in which case it bypasses the cache as a rerun does
+ * @param trial whether it runs beside a deployed pipeline with another profile, in which case it emits no events
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Origin(
@@ -23,7 +24,7 @@ public record Origin(
         Map<String, Map<String, String>> events,
         List<Upstream> upstream,
         @Nullable ZoneId zone,
-        boolean replaces) {
+        boolean replaces, boolean trial) {
     public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
 
     public Origin(
@@ -31,6 +32,8 @@ public record Origin(
             @Nullable String version,
             Map<String, Map<String, String>> events,
             List<Upstream> upstream) {
-        this(slot, version, events, upstream, null, false);
+        this(slot, version, events, upstream, null, false, false);
     }
+
+public Origin asTrial() { return new Origin(slot, version, events, upstream, zone, replaces, true); }
 }
