@@ -1,6 +1,5 @@
 package dev.stoker.activities.temporal;
 
-import dev.stoker.definitions.model.Definition;
 import static java.util.Objects.requireNonNull;
 
 import dev.stoker.activities.calendar.CalendarStore;
@@ -13,6 +12,7 @@ import dev.stoker.activities.calendar.RunTimes;
 import dev.stoker.activities.calendar.TriggerInputs;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.Trigger;
 import dev.stoker.workflows.RunActivities;
@@ -44,7 +44,7 @@ import org.slf4j.LoggerFactory;
  */
 public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     private static final Logger LOG = LoggerFactory.getLogger(RunOrigins.class);
-private static final String PROFILE = "profile";
+    private static final String PROFILE = "profile";
 
     /** {@code warning} says why a run for a deployed pipeline's day does not count. */
     public record Placed(
@@ -52,23 +52,32 @@ private static final String PROFILE = "profile";
 
     /** Throws {@link BadValue} for a wrong date. */
     public Placed ofNewRun(Definition definition, RunRef run, RunOptions options, RunActivities.Start start) {
-Placed placed = place(definition.pipeline(), run, options, start);
-if (placed.origin().slot() == null && emits(definition) && differsOnlyInProfile(run, options)) {
-return new Placed(placed.time(), placed.origin().asTrial(), "this run emits no events and does not count in the calendar, since " + run.pipeline() + " is deployed with another profile");
-}
-return placed;
-}
+        Placed placed = place(definition.pipeline(), run, options, start);
+        if (placed.origin().slot() == null && emits(definition) && differsOnlyInProfile(run, options)) {
+            return new Placed(
+                    placed.time(),
+                    placed.origin().asTrial(),
+                    "this run emits no events and does not count in the calendar, since " + run.pipeline()
+                            + " is deployed with another profile");
+        }
+        return placed;
+    }
 
-private static boolean emits(Definition definition) {
-return definition.pipelineFiles().values().stream().flatMap(file -> file.pipeline().allSteps().values().stream()).anyMatch(step -> !step.emits().isEmpty());
-}
+    private static boolean emits(Definition definition) {
+        return definition.pipelineFiles().values().stream()
+                .flatMap(file -> file.pipeline().allSteps().values().stream())
+                .anyMatch(step -> !step.emits().isEmpty());
+    }
 
-/** Another runner or namespace has its own events, but this run's would reach the deployed triggers. */
-private boolean differsOnlyInProfile(RunRef run, RunOptions options) {
-return calendar.deployments().current(run.pipeline()).filter(deployment -> PROFILE.equals(difference(deployment, run, options))).isPresent();
-}
+    /** Another runner or namespace has its own events, but this run's would reach the deployed triggers. */
+    private boolean differsOnlyInProfile(RunRef run, RunOptions options) {
+        return calendar.deployments()
+                .current(run.pipeline())
+                .filter(deployment -> PROFILE.equals(difference(deployment, run, options)))
+                .isPresent();
+    }
 
-private Placed place(Pipeline pipeline, RunRef run, RunOptions options, RunActivities.Start start) {
+    private Placed place(Pipeline pipeline, RunRef run, RunOptions options, RunActivities.Start start) {
         Slot scheduled = Slot.of(pipeline.name(), start.time(), pipeline.zone());
         if (start.scheduled() && scheduled.runId().equals(run.id())) {
             syncIfPossible(pipeline.name(), options.version());
@@ -95,7 +104,8 @@ private Placed place(Pipeline pipeline, RunRef run, RunOptions options, RunActiv
                         Map.of(),
                         List.of(),
                         ifNeeded(zone, slot, pipeline),
-                        counts && hasRun(slot), false),
+                        counts && hasRun(slot),
+                        false),
                 pipeline,
                 run,
                 slot);
@@ -106,14 +116,18 @@ private Placed place(Pipeline pipeline, RunRef run, RunOptions options, RunActiv
                     "this run does not count in the calendar, since " + pipeline.name() + " is deployed with another "
                             + difference);
         }
-        if (deployment == null) { return new Placed(time, origin, null); }
-boolean takesScheduledId = deployment.settings().schedule() != null && time.isAfter(start.time()) && run.id().equals(slot.runId());
-String warning = offSchedule(view, slot);
-if (warning == null && takesScheduledId) {
-warning = "this run is ahead of its time, and the schedule may not run that time again when it comes";
-}
-return new Placed(time, origin, warning);
-}
+        if (deployment == null) {
+            return new Placed(time, origin, null);
+        }
+        boolean takesScheduledId = deployment.settings().schedule() != null
+                && time.isAfter(start.time())
+                && run.id().equals(slot.runId());
+        String warning = offSchedule(view, slot);
+        if (warning == null && takesScheduledId) {
+            warning = "this run is ahead of its time, and the schedule may not run that time again when it comes";
+        }
+        return new Placed(time, origin, warning);
+    }
 
     private static @Nullable String offSchedule(CalendarView view, Slot slot) {
         PipelineDay day = new PipelineDay(slot.pipeline(), slot.date());
@@ -138,7 +152,8 @@ return new Placed(time, origin, warning);
                 last.events(),
                 last.upstream(),
                 ifNeeded(previous.zone(), last.slot(), pipeline),
-                last.replaces(), last.trial());
+                last.replaces(),
+                last.trial());
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;
@@ -175,7 +190,14 @@ return new Placed(time, origin, warning);
                 .find(key);
         Map<String, Map<String, String>> events = new TreeMap<>();
         joined.events().forEach((name, event) -> events.put(name, event.values()));
-        return new Origin(origin.slot(), origin.version(), events, joined.upstream(), origin.zone(), origin.replaces(), origin.trial());
+        return new Origin(
+                origin.slot(),
+                origin.version(),
+                events,
+                joined.upstream(),
+                origin.zone(),
+                origin.replaces(),
+                origin.trial());
     }
 
     /** A run of the last version counts even if the pipeline was undeployed just after the run was started. */

@@ -228,13 +228,15 @@ class TriggersTest {
     }
 
     @Test
-void aKeyThatAPauseHeldOutlastsAnUndeploy() {
-Deployment paused = rig.deploy("t", null, BY_DATE, "paused by ann");
-rig.emit("a", DAY);
-rig.emit("b", DAY);
-rig.calendar.deployments().add(new Deployment("t", rig.tick(), "here", true, null, paused.release(), paused.settings()));
+    void aKeyThatAPauseHeldOutlastsAnUndeploy() {
+        Deployment paused = rig.deploy("t", null, BY_DATE, "paused by ann");
+        rig.emit("a", DAY);
+        rig.emit("b", DAY);
+        rig.calendar
+                .deployments()
+                .add(new Deployment("t", rig.tick(), "here", true, null, paused.release(), paused.settings()));
 
-catchUpADayLater(rig.deploy("t", null, BY_DATE, null));
-assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
-}
+        catchUpADayLater(rig.deploy("t", null, BY_DATE, null));
+        assertThat(rig.started).extracting(Slot::runId).containsExactly("t-2026-03-01T00:00:00Z");
+    }
 }

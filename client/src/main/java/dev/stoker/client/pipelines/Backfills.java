@@ -75,7 +75,7 @@ public final class Backfills {
                         name + " has " + ahead + " backfills open, which is the limit; wait for them, or cancel them");
             } else if (ahead > 0) {
                 refuseDeadlock(pipeline, plan);
-warnings.add("it begins after the " + (ahead == 1 ? "backfill" : ahead + " backfills") + " that " + name
+                warnings.add("it begins after the " + (ahead == 1 ? "backfill" : ahead + " backfills") + " that " + name
                         + " has open");
             }
             BackfillOrder order = new BackfillOrder(
@@ -91,14 +91,18 @@ warnings.add("it begins after the " + (ahead == 1 ? "backfill" : ahead + " backf
     }
 
     /** The runs of an open backfill can wait for the very times that would be queued behind them. */
-private void refuseDeadlock(Pipeline pipeline, BackfillPlan plan) {
-if (pipeline.schedule() != null && pipeline.schedule().afterPrevious()
-&& backend.calendar().backfills().of(pipeline.name()).stream().anyMatch(open -> open.first().isAfter(plan.times().get(0)))) {
-throw new ConflictException(pipeline.name() + " has afterPrevious, and its open backfill of later times may be waiting for these; cancel that one first, or run these with stoker rerun --date");
-}
-}
+    private void refuseDeadlock(Pipeline pipeline, BackfillPlan plan) {
+        if (pipeline.schedule() != null
+                && pipeline.schedule().afterPrevious()
+                && backend.calendar().backfills().of(pipeline.name()).stream()
+                        .anyMatch(open -> open.first().isAfter(plan.times().get(0)))) {
+            throw new ConflictException(
+                    pipeline.name()
+                            + " has afterPrevious, and its open backfill of later times may be waiting for these; cancel that one first, or run these with stoker rerun --date");
+        }
+    }
 
-private static Optional<String> futureWarning(List<Instant> future, boolean isLive, ZoneId zone) {
+    private static Optional<String> futureWarning(List<Instant> future, boolean isLive, ZoneId zone) {
         return future.stream()
                 .findFirst()
                 .map(first -> future.size() + " of the times " + (future.size() == 1 ? "is" : "are")

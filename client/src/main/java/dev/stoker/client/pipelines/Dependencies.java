@@ -1,6 +1,5 @@
 package dev.stoker.client.pipelines;
 
-import java.util.function.Function;
 import dev.stoker.activities.executions.StoredSchedule;
 import dev.stoker.definitions.Position;
 import dev.stoker.definitions.Problem;
@@ -19,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Checks how the pipelines of a deploy depend on each other, and on those that stay deployed. */
@@ -81,7 +81,8 @@ final class Dependencies {
                             "it waits for the pipeline " + Texts.quote(name) + ", which is not deployed",
                             null));
             Deque<String> cycle = new ArrayDeque<>();
-            if (!reported.contains(node.name()) && leadsBack(node, node.name(), this::upstream, new HashSet<>(), cycle)) {
+            if (!reported.contains(node.name())
+                    && leadsBack(node, node.name(), this::upstream, new HashSet<>(), cycle)) {
                 reported.addAll(cycle);
                 problems.error(
                         file,
@@ -89,11 +90,16 @@ final class Dependencies {
                         "triggers form a cycle: " + node.name() + " -> " + String.join(" -> ", cycle),
                         "each starts the next, by its success or by an event that it emits");
             }
-Deque<String> deadlock = new ArrayDeque<>();
-if (!reported.contains(node.name()) && leadsBack(node, node.name(), this::neededTheSameDay, new HashSet<>(), deadlock)) {
-reported.addAll(deadlock);
-problems.warning(file, 1, "these wait for each other's same day, so none can succeed: " + String.join(", ", deadlock), null);
-}
+            Deque<String> deadlock = new ArrayDeque<>();
+            if (!reported.contains(node.name())
+                    && leadsBack(node, node.name(), this::neededTheSameDay, new HashSet<>(), deadlock)) {
+                reported.addAll(deadlock);
+                problems.warning(
+                        file,
+                        1,
+                        "these wait for each other's same day, so none can succeed: " + String.join(", ", deadlock),
+                        null);
+            }
         }
         if (problems.errors() > 0) {
             throw problems.refusal();
@@ -102,7 +108,8 @@ problems.warning(file, 1, "these wait for each other's same day, so none can suc
     }
 
     /** Walks upstream. If it reaches {@code start}, {@code path} has the pipelines on the way, in the order in which they run. */
-    private boolean leadsBack(Node node, String start, Function<Node, List<Node>> before, Set<String> visited, Deque<String> path) {
+    private boolean leadsBack(
+            Node node, String start, Function<Node, List<Node>> before, Set<String> visited, Deque<String> path) {
         path.push(node.name());
         for (Node upstream : before.apply(node)) {
             if (upstream.name().equals(start)
@@ -136,15 +143,15 @@ problems.warning(file, 1, "these wait for each other's same day, so none can suc
     }
 
     /** What must have succeeded for the same date, for a trigger or for a wait that names no other. */
-private List<Node> neededTheSameDay(Node node) {
-Stream<Node> awaited = node.steps()
-.filter(step -> step.task().get("wait") instanceof Map<?, ?> wait && wait.size() == 1)
-.flatMap(step -> awaited(step).stream())
-.flatMap(name -> node(name).stream());
-return Stream.concat(awaited, upstream(node).stream()).toList();
-}
+    private List<Node> neededTheSameDay(Node node) {
+        Stream<Node> awaited = node.steps()
+                .filter(step -> step.task().get("wait") instanceof Map<?, ?> wait && wait.size() == 1)
+                .flatMap(step -> awaited(step).stream())
+                .flatMap(name -> node(name).stream());
+        return Stream.concat(awaited, upstream(node).stream()).toList();
+    }
 
-private Optional<Node> node(String name) {
+    private Optional<Node> node(String name) {
         return nodes.computeIfAbsent(name, key -> deployed.find(key).flatMap(this::read));
     }
 

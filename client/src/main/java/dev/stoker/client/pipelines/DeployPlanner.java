@@ -88,7 +88,8 @@ final class DeployPlanner {
                 && before.release()
                         .filter(release -> release.version().equals(candidate.version()))
                         .isPresent()
-                && before.taskQueue().equals(taskQueue) && ScheduleWriter.hasTiming(before, candidate.input())
+                && before.taskQueue().equals(taskQueue)
+                && ScheduleWriter.hasTiming(before, candidate.input())
                 && before.isPaused() == willBePaused;
         return new DeployPlan.Put(
                 candidate,

@@ -1,20 +1,17 @@
 package dev.stoker.client.pipelines;
 
-import dev.stoker.definitions.schedule.Timetable;
-import io.temporal.api.schedule.v1.SchedulePolicies;
-import com.google.common.collect.Iterables;
-import java.time.LocalDate;
-import java.util.List;
 import com.google.protobuf.util.Durations;
 import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.StoredSchedule;
 import dev.stoker.client.definition.RunInput;
 import dev.stoker.definitions.load.Crons;
+import dev.stoker.definitions.schedule.Timetable;
 import dev.stoker.workflows.Payloads;
 import dev.stoker.workflows.PipelineWorkflow;
 import io.temporal.api.enums.v1.ScheduleOverlapPolicy;
 import io.temporal.api.schedule.v1.Schedule;
+import io.temporal.api.schedule.v1.SchedulePolicies;
 import io.temporal.api.schedule.v1.ScheduleSpec;
 import io.temporal.api.workflow.v1.NewWorkflowExecutionInfo;
 import io.temporal.api.workflowservice.v1.CreateScheduleRequest;
@@ -24,7 +21,9 @@ import io.temporal.api.workflowservice.v1.UpdateScheduleRequest;
 import io.temporal.client.WorkflowClient;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.ZoneId;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -101,27 +100,37 @@ final class ScheduleWriter {
     }
 
     /** False if someone has changed in Temporal when the Schedule fires. Temporal rewrites a cron, so its next times are compared. */
-static boolean hasTiming(StoredSchedule stored, RunInput input) {
-Schedule actual = stored.described().getSchedule();
-ScheduleSpec spec = actual.getSpec();
-boolean fires = spec.getStructuredCalendarCount() + spec.getCronStringCount() + spec.getIntervalCount() > 0;
-var declared = input.pipeline().schedule();
-if (declared == null) { return !fires; }
-SchedulePolicies wanted = timing(input, stored.writtenAt()).getPolicies();
-List<Instant> next = stored.described().getInfo().getFutureActionTimesList().stream().map(Executions::time).toList();
-return fires && !spec.hasEndTime()
-&& actual.getPolicies().getOverlapPolicy() == wanted.getOverlapPolicy()
-&& actual.getPolicies().getCatchupWindow().equals(wanted.getCatchupWindow())
-&& (next.isEmpty() || next.equals(timesBetween(declared.cron(), declared.timeZone(), next.get(0), Iterables.getLast(next))));
-}
+    static boolean hasTiming(StoredSchedule stored, RunInput input) {
+        Schedule actual = stored.described().getSchedule();
+        ScheduleSpec spec = actual.getSpec();
+        boolean fires = spec.getStructuredCalendarCount() + spec.getCronStringCount() + spec.getIntervalCount() > 0;
+        var declared = input.pipeline().schedule();
+        if (declared == null) {
+            return !fires;
+        }
+        SchedulePolicies wanted = timing(input, stored.writtenAt()).getPolicies();
+        List<Instant> next = stored.described().getInfo().getFutureActionTimesList().stream()
+                .map(Executions::time)
+                .toList();
+        return fires
+                && !spec.hasEndTime()
+                && actual.getPolicies().getOverlapPolicy() == wanted.getOverlapPolicy()
+                && actual.getPolicies().getCatchupWindow().equals(wanted.getCatchupWindow())
+                && (next.isEmpty()
+                        || next.equals(timesBetween(
+                                declared.cron(), declared.timeZone(), next.get(0), next.get(next.size() - 1))));
+    }
 
-private static List<Instant> timesBetween(String cron, ZoneId zone, Instant first, Instant last) {
-Timetable timetable = Crons.timetable(cron, zone);
-return LocalDate.ofInstant(first, zone).datesUntil(LocalDate.ofInstant(last, zone).plusDays(1))
-.flatMap(date -> timetable.on(date).stream()).filter(time -> !time.isBefore(first) && !time.isAfter(last)).toList();
-}
+    private static List<Instant> timesBetween(String cron, ZoneId zone, Instant first, Instant last) {
+        Timetable timetable = Crons.timetable(cron, zone);
+        return LocalDate.ofInstant(first, zone)
+                .datesUntil(LocalDate.ofInstant(last, zone).plusDays(1))
+                .flatMap(date -> timetable.on(date).stream())
+                .filter(time -> !time.isBefore(first) && !time.isAfter(last))
+                .toList();
+    }
 
-private static Schedule.Builder timing(RunInput input, Instant now) {
+    private static Schedule.Builder timing(RunInput input, Instant now) {
         Schedule.Builder schedule = Schedule.newBuilder();
         var declared = input.pipeline().schedule();
         if (declared == null) {

@@ -321,23 +321,23 @@ class BackfillsTest {
     }
 
     @Test
-void aDayThatRanAheadOfThePreviousOneBecomesStale() {
-rig.deploy("p", DAILY.replace("}", ", afterPrevious: true}") + "steps: {a: {WORK}}");
-rig.backfill(days(11, 11));
-assertThat(rig.states("p", 11, 11)).containsExactly(DayState.Succeeded);
+    void aDayThatRanAheadOfThePreviousOneBecomesStale() {
+        rig.deploy("p", DAILY.replace("}", ", afterPrevious: true}") + "steps: {a: {WORK}}");
+        rig.backfill(days(11, 11));
+        assertThat(rig.states("p", 11, 11)).containsExactly(DayState.Succeeded);
 
-rig.backfill(days(10, 10));
-assertThat(rig.states("p", 10, 11)).containsExactly(DayState.Succeeded, DayState.Stale);
-}
+        rig.backfill(days(10, 10));
+        assertThat(rig.states("p", 10, 11)).containsExactly(DayState.Succeeded, DayState.Stale);
+    }
 
-@Test
-void timesAreNotQueuedBehindABackfillThatWaitsForThem() {
-rig.deploy("p", DAILY.replace("}", ", afterPrevious: true, start: 2020-03-10}") + "steps: {a: {WORK}}");
-BackfillResult later = backfills.start(days(11, 11));
-rig.awaitStates("p", 11, DayState.Running);
+    @Test
+    void timesAreNotQueuedBehindABackfillThatWaitsForThem() {
+        rig.deploy("p", DAILY.replace("}", ", afterPrevious: true, start: 2020-03-10}") + "steps: {a: {WORK}}");
+        BackfillResult later = backfills.start(days(11, 11));
+        rig.awaitStates("p", 11, DayState.Running);
 
-assertThatThrownBy(() -> backfills.start(days(10, 10))).hasMessageContaining("may be waiting for these");
-backfills.cancel("p");
-assertThat(CalendarRig.end(backfills.follower("p", later)).stopped()).isEqualTo("it was cancelled");
-}
+        assertThatThrownBy(() -> backfills.start(days(10, 10))).hasMessageContaining("may be waiting for these");
+        backfills.cancel("p");
+        assertThat(CalendarRig.end(backfills.follower("p", later)).stopped()).isEqualTo("it was cancelled");
+    }
 }

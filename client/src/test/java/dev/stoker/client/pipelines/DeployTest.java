@@ -261,25 +261,25 @@ class DeployTest extends DeployRig {
     }
 
     @Test
-void aScheduleWhoseTimesWereEditedInTemporalIsWrittenAgain() {
-pipeline("a", DAILY);
-deploy(files());
-temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-03T06:00:00Z"));
-assertThat(deploy(files())).containsExactly("Unchanged a");
+    void aScheduleWhoseTimesWereEditedInTemporalIsWrittenAgain() {
+        pipeline("a", DAILY);
+        deploy(files());
+        temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-03T06:00:00Z"));
+        assertThat(deploy(files())).containsExactly("Unchanged a");
 
-temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-09T06:00:00Z"));
-assertThat(deploy(files())).containsExactly("Update a");
-}
+        temporal.times = List.of(Instant.parse("2026-03-02T06:00:00Z"), Instant.parse("2026-03-09T06:00:00Z"));
+        assertThat(deploy(files())).containsExactly("Update a");
+    }
 
     @Test
-void pipelinesThatWaitForEachOthersDayDrawAWarning() {
-pipeline("a", "steps: {w: {wait: {pipeline: b}}}");
-pipeline("b", "trigger: {pipelines: [a]}");
-pipeline("c", "steps: {w: {wait: {pipeline: d}}}");
-pipeline("d", "steps: {w: {wait: {pipeline: c, date: '${{ run.date.addDays(-1) }}'}}}");
+    void pipelinesThatWaitForEachOthersDayDrawAWarning() {
+        pipeline("a", "steps: {w: {wait: {pipeline: b}}}");
+        pipeline("b", "trigger: {pipelines: [a]}");
+        pipeline("c", "steps: {w: {wait: {pipeline: d}}}");
+        pipeline("d", "steps: {w: {wait: {pipeline: c, date: '${{ run.date.addDays(-1) }}'}}}");
 
-deploy(files());
+        deploy(files());
 
-assertThat(said).containsExactly("these wait for each other's same day, so none can succeed: b, a");
-}
+        assertThat(said).containsExactly("these wait for each other's same day, so none can succeed: b, a");
+    }
 }

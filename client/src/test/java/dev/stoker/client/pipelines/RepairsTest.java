@@ -1,6 +1,5 @@
 package dev.stoker.client.pipelines;
 
-import dev.stoker.activities.calendar.EventRecords;
 import static dev.stoker.client.pipelines.CalendarRig.ANN;
 import static dev.stoker.client.pipelines.CalendarRig.DAILY;
 import static dev.stoker.client.pipelines.CalendarRig.day;
@@ -8,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.calendar.Deployment;
+import dev.stoker.activities.calendar.EventRecords;
 import dev.stoker.client.definition.DefinitionSource;
 import dev.stoker.client.runs.Repairs;
 import dev.stoker.client.runs.RerunRequest;
@@ -274,20 +274,28 @@ class RepairsTest {
     }
 
     @Test
-void aRunAheadOfItsTimeSaysSo() {
-rig.deploy("a", DAILY + "steps: {work: {WORK}}");
-RunStatus run = rig.client.runs(ANN).start(StartRequest.ofDeployed("a").date("2100-03-10")).follow(status -> {});
-assertThat(run.warnings()).singleElement().asString().contains("ahead of its time");
-}
+    void aRunAheadOfItsTimeSaysSo() {
+        rig.deploy("a", DAILY + "steps: {work: {WORK}}");
+        RunStatus run = rig.client
+                .runs(ANN)
+                .start(StartRequest.ofDeployed("a").date("2100-03-10"))
+                .follow(status -> {});
+        assertThat(run.warnings()).singleElement().asString().contains("ahead of its time");
+    }
 
-@Test
-void aTrialWithAnotherProfileEmitsNothing() {
-rig.deploy("a", DAILY + "profiles: {dev: {}}\nsteps: {work: {WORK, " + EMITS.formatted("e") + "}}");
-RunStatus trial = rig.client.runs(ANN).start(StartRequest.ofDeployed("a").profile("dev")).follow(status -> {});
-assertThat(trial.warnings()).singleElement().asString().contains("emits no events");
-assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of())).isEmpty();
+    @Test
+    void aTrialWithAnotherProfileEmitsNothing() {
+        rig.deploy("a", DAILY + "profiles: {dev: {}}\nsteps: {work: {WORK, " + EMITS.formatted("e") + "}}");
+        RunStatus trial = rig.client
+                .runs(ANN)
+                .start(StartRequest.ofDeployed("a").profile("dev"))
+                .follow(status -> {});
+        assertThat(trial.warnings()).singleElement().asString().contains("emits no events");
+        assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of()))
+                .isEmpty();
 
-rig.client.runs(ANN).start(StartRequest.ofDeployed("a")).follow(status -> {});
-assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of())).isPresent();
-}
+        rig.client.runs(ANN).start(StartRequest.ofDeployed("a")).follow(status -> {});
+        assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of()))
+                .isPresent();
+    }
 }

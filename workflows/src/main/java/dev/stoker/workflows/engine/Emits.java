@@ -1,6 +1,5 @@
 package dev.stoker.workflows.engine;
 
-import dev.stoker.workflows.state.Origin;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Variables;
@@ -9,6 +8,7 @@ import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.engine.state.RunState;
 import dev.stoker.workflows.state.Event;
+import dev.stoker.workflows.state.Origin;
 import dev.stoker.workflows.state.PipelineDay;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -24,7 +24,8 @@ final class Emits {
     /** Returns the outcome, or a failure in its place if any of the events is wrong. Then none is emitted. */
     static Outcome apply(RunState state, StepNode node, Outcome outcome, Instant now) {
         if (outcome.phase() != Phase.Succeeded
-                || node.isFanOut() || isTrial(state.setup.origin())
+                || node.isFanOut()
+                || isTrial(state.setup.origin())
                 || node.step.emits().isEmpty()) {
             return outcome;
         }
@@ -48,7 +49,9 @@ final class Emits {
         return outcome;
     }
 
-private static boolean isTrial(@Nullable Origin origin) { return origin != null && origin.trial(); }
+    private static boolean isTrial(@Nullable Origin origin) {
+        return origin != null && origin.trial();
+    }
 
     private record WithOwnOutputs(Variables others, Map<String, String> outputs) implements Variables {
         @Override

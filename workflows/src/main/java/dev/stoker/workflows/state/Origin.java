@@ -24,7 +24,8 @@ public record Origin(
         Map<String, Map<String, String>> events,
         List<Upstream> upstream,
         @Nullable ZoneId zone,
-        boolean replaces, boolean trial) {
+        boolean replaces,
+        boolean trial) {
     public static final Origin NONE = new Origin(null, null, Map.of(), List.of());
 
     public Origin(
@@ -35,5 +36,7 @@ public record Origin(
         this(slot, version, events, upstream, null, false, false);
     }
 
-public Origin asTrial() { return new Origin(slot, version, events, upstream, zone, replaces, true); }
+    public Origin asTrial() {
+        return new Origin(slot, version, events, upstream, zone, replaces, true);
+    }
 }

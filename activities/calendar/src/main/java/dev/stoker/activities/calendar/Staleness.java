@@ -1,11 +1,11 @@
 package dev.stoker.activities.calendar;
 
-import java.time.Instant;
 import dev.stoker.workflows.state.DayEntry;
 import dev.stoker.workflows.state.DayState;
 import dev.stoker.workflows.state.Event;
 import dev.stoker.workflows.state.PipelineDay;
 import dev.stoker.workflows.state.Upstream;
+import java.time.Instant;
 import java.util.Optional;
 
 /** Whether something that a run took has been made again since. */
@@ -29,7 +29,7 @@ record Staleness(CalendarView view, EventRecords events, String scope) {
                         && file.at().isAfter(taken.at())
                         && counts(file, taken, day));
         String how = taken.at().equals(Instant.EPOCH) ? " has succeeded only since" : " has succeeded again since";
-return again ? Optional.of(day + how) : Optional.empty();
+        return again ? Optional.of(day + how) : Optional.empty();
     }
 
     private boolean counts(EntryFile file, Upstream taken, PipelineDay day) {

@@ -122,7 +122,11 @@ public record WaitStandings(CalendarView view, EventRecords events) {
                     .orElse(null);
             if (previous != null) {
                 // If that time is run after all, this run is out of order, and becomes stale.
-return isOwed(history, previous) ? ofTime(day, previous.time()) : met("no run is owed before this one", List.of(Upstream.of(day, previous.time(), Instant.EPOCH)));
+                return isOwed(history, previous)
+                        ? ofTime(day, previous.time())
+                        : met(
+                                "no run is owed before this one",
+                                List.of(Upstream.of(day, previous.time(), Instant.EPOCH)));
             }
         }
         return met("no run is owed before this one", List.of());
