@@ -6,7 +6,9 @@ import dev.stoker.workflows.state.AttemptRef;
 import dev.stoker.workflows.state.AttemptStatus;
 import dev.stoker.workflows.state.Trace;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Receives a worker's events, for metrics, traces and log forwarding. The defaults do nothing. No method may block or throw. */
@@ -17,6 +19,12 @@ public interface Telemetry extends AutoCloseable {
     default @Nullable Trace trace(@Nullable String traceparent, String execution) {
         return null;
     }
+
+    /** This worker may soon count a run or an attempt of the pipeline. */
+    default void expect(String pipeline) {}
+
+    /** The same for the deployed pipelines. {@code names} may block and throw, so it is called in the background. */
+    default void expectDeployed(Supplier<List<String>> names) {}
 
     default void attemptStarted(AttemptRef attempt, Duration queued) {}
 

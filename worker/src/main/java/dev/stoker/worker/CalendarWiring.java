@@ -1,6 +1,8 @@
 package dev.stoker.worker;
 
+import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.calendar.CalendarStore;
+import dev.stoker.activities.calendar.Deployment;
 import dev.stoker.activities.days.AnnouncementActivitiesImpl;
 import dev.stoker.activities.days.BackfillActivitiesImpl;
 import dev.stoker.activities.days.CalendarActivitiesImpl;
@@ -41,6 +43,7 @@ final class CalendarWiring implements AutoCloseable {
 
     private final TemporalConnection temporal;
     private final Runners runners;
+    private final Telemetry telemetry;
     private final boolean hasServer;
     private final boolean isShared;
     private final CalendarStore calendar;
@@ -57,6 +60,7 @@ final class CalendarWiring implements AutoCloseable {
         Executions executions = new Executions(client);
         this.temporal = temporal;
         this.runners = runners;
+        this.telemetry = settings.telemetry();
         this.hasServer = !ProcessIdentity.isOfThisMachine(temporal.installation());
         this.isShared = hasServer && !taskQueue.startsWith(WorkerLiveness.PRIVATE_QUEUE);
         this.calendar = new CalendarStore(settings.store(), executions.namespace());
@@ -146,7 +150,16 @@ final class CalendarWiring implements AutoCloseable {
         watcher.start();
         if (isShared) {
             reconciler.start();
+            telemetry.expectDeployed(this::deployedNames);
         }
+    }
+
+    /** The reconciler reports the records that cannot be read. */
+    private List<String> deployedNames() {
+        return calendar.deployments().readable(damaged -> {}).stream()
+                .filter(each -> each.installation().equals(temporal.installation()))
+                .map(Deployment::pipeline)
+                .toList();
     }
 
     @Override

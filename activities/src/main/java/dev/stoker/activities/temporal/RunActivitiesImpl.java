@@ -98,6 +98,7 @@ public final class RunActivitiesImpl implements RunActivities {
                 throw new Refused(
                         "with its defaults written out and compressed, the pipeline passes the limit of 1.9 MB that Temporal can hold");
             }
+            telemetry.expect(state.setup.run().pipeline());
             return state;
         } catch (InvalidDefinition | Refused | BadValue e) {
             throw ApplicationFailure.newNonRetryableFailure(String.valueOf(e.getMessage()), PipelineWorkflow.INVALID);

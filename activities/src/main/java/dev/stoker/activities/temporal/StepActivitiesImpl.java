@@ -84,6 +84,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
 
     @Override
     public Outcome runAttempt(AttemptSpec spec) {
+        telemetry.expect(spec.ref().run().pipeline());
         Runner runner;
         try {
             runner = runners.of(spec.ref(), spec.placement());

@@ -21,7 +21,7 @@ public final class CommandSpan implements AutoCloseable {
         }
         Map<String, String> tracesOnly = new HashMap<>(env);
         tracesOnly.putAll(Map.of("OTEL_METRICS_EXPORTER", "none", "OTEL_LOGS_EXPORTER", "none"));
-        OpenTelemetrySdk sdk = OtelSetup.build(tracesOnly, Spans.IDS);
+        OpenTelemetrySdk sdk = OtelSetup.build(tracesOnly, Spans.IDS, 0);
         Spans spans = new Spans(sdk.getTracer(Otel.SCOPE));
         Trace trace = spans.begin(env.get("TRACEPARENT"), UUID.randomUUID().toString());
         this.traceparent = "00-" + trace.traceId() + "-" + trace.spanId() + (trace.sampled() ? "-01" : "-00");

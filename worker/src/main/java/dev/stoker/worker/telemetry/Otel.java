@@ -44,6 +44,7 @@ public final class Otel implements Telemetry {
     private final LongCounter runs;
     private final LongCounter attempts;
     private final LongCounter leftovers;
+    private final CounterZeros zeros;
     private final DoubleHistogram runTime;
     private final DoubleHistogram queueTime;
 
@@ -55,7 +56,8 @@ public final class Otel implements Telemetry {
         } catch (BadValue e) {
             throw e.at("STOKER_FORWARD_LEVEL or STOKER_FORWARD_GREP");
         }
-        this.sdk = OtelSetup.build(env, Spans.IDS);
+        int zeroedPipelines = CounterZeros.limit(env);
+        this.sdk = OtelSetup.build(env, Spans.IDS, CounterZeros.series(zeroedPipelines));
         this.spans = OtelSetup.exports(env, "TRACES") ? new Spans(sdk.getTracer(SCOPE)) : null;
         Meter meter = sdk.getMeter(SCOPE);
         this.runs = meter.counterBuilder("stoker.runs")
@@ -79,6 +81,17 @@ public final class Otel implements Telemetry {
                 .build();
         // A counter is not exported until it has a value.
         leftovers.add(0);
+        this.zeros = new CounterZeros(List.of(runs, attempts), zeroedPipelines);
+    }
+
+    @Override
+    public void expect(String pipeline) {
+        zeros.add(pipeline);
+    }
+
+    @Override
+    public void expectDeployed(Supplier<List<String>> names) {
+        zeros.follow(names);
     }
 
     @Override
@@ -183,7 +196,7 @@ public final class Otel implements Telemetry {
                 .put("stoker.attempt", attempt.number());
     }
 
-    private static Attributes outcome(String pipeline, Phase phase, @Nullable Cause cause) {
+    static Attributes outcome(String pipeline, Phase phase, @Nullable Cause cause) {
         return Attributes.builder()
                 .put("stoker.pipeline", pipeline)
                 .put("stoker.phase", phase.name())
@@ -202,6 +215,7 @@ public final class Otel implements Telemetry {
 
     @Override
     public void close() {
+        zeros.close();
         shutDown(sdk);
     }
 }

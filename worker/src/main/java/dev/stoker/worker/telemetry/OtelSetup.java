@@ -1,5 +1,6 @@
 package dev.stoker.worker.telemetry;
 
+import com.google.common.primitives.Ints;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
 import io.opentelemetry.api.common.AttributeKey;
@@ -16,6 +17,9 @@ import java.util.Map;
 
 /** Builds the SDK from the standard variables. A signal is exported only if it has an endpoint or an exporter of its own. */
 public final class OtelSetup {
+    private static final String SERIES_LIMIT = "otel.java.metrics.cardinality.limit";
+    private static final int DEFAULT_SERIES_LIMIT = 2000;
+
     private OtelSetup() {}
 
     /** Loading the SDK takes time, so it is left alone unless something is set. */
@@ -33,7 +37,8 @@ public final class OtelSetup {
                         || env.containsKey("OTEL_EXPORTER_OTLP_" + signal + "_ENDPOINT");
     }
 
-    static OpenTelemetrySdk build(Map<String, String> env, IdGenerator ids) {
+    /** The SDK merges a metric's series beyond a limit. That is raised by {@code zeroSeries}, so zeros displace no counts. */
+    static OpenTelemetrySdk build(Map<String, String> env, IdGenerator ids, int zeroSeries) {
         Map<String, String> properties = new HashMap<>();
         env.forEach((name, value) -> {
             if (name.startsWith("OTEL_")) {
@@ -56,6 +61,10 @@ public final class OtelSetup {
         try {
             return AutoConfiguredOpenTelemetrySdk.builder()
                     .addPropertiesSupplier(() -> properties)
+                    .addPropertiesCustomizer(config -> Map.of(
+                            SERIES_LIMIT,
+                            String.valueOf(Ints.saturatedCast(
+                                    (long) config.getInt(SERIES_LIMIT, DEFAULT_SERIES_LIMIT) + zeroSeries))))
                     .addResourceCustomizer((resource, config) -> withServiceName(resource))
                     .addTracerProviderCustomizer((builder, config) -> builder.setIdGenerator(ids))
                     .disableShutdownHook()
