@@ -181,6 +181,10 @@ public final class Store {
         return layout.locks();
     }
 
+    public Path logLocks() {
+        return layout.logLocks();
+    }
+
     /** See {@link StoreLayout#fileOf}. */
     public Optional<Path> file(String key) {
         return layout.fileOf(key);

@@ -187,6 +187,11 @@ public record StoreLayout(Path root) {
         return root.resolve("locks");
     }
 
+    /** Holds the files over which logs' locks are spread. */
+    public Path logLocks() {
+        return root.resolve("log-locks");
+    }
+
     /** The hash keeps apart steps whose names are the same once they are shortened. */
     private static String stepName(String step) {
         return Names.slug(step, 40) + "-" + Texts.hash(step, 8);

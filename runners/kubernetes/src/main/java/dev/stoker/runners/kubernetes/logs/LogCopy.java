@@ -16,9 +16,9 @@ import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.http.AsyncBody;
 import io.fabric8.kubernetes.client.http.HttpClient;
 import io.fabric8.kubernetes.client.http.HttpResponse;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileLock;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -71,7 +71,7 @@ final class LogCopy {
     private final List<LogRead> unsent = new ArrayList<>();
     private volatile Pod pod;
     private @Nullable Future<?> ticks;
-    private @Nullable FileLock lock;
+    private @Nullable Closeable lock;
     private @Nullable LogWriter writer;
     private @Nullable LogReadPlanner planner;
     private boolean ended;
@@ -295,7 +295,7 @@ final class LogCopy {
         List.copyOf(requests).forEach(this::disconnect);
         Result last = result;
         // The try closes the writer before the lock, so that the next holder finds all the lines.
-        try (FileLock held = lock;
+        try (Closeable held = lock;
                 LogWriter open = writer) {
             lock = null;
             writer = null;

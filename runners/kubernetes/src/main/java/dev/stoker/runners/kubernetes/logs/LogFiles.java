@@ -14,12 +14,9 @@ import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import io.fabric8.kubernetes.api.model.Pod;
+import java.io.Closeable;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
-import java.nio.channels.FileLock;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
@@ -33,10 +30,11 @@ final class LogFiles {
     private static final Duration JUST_STARTED = Duration.ofSeconds(5);
 
     private final Store store;
-    private @Nullable FileChannel locks;
+    private final LogLocks locks;
 
     LogFiles(Store store) {
         this.store = store;
+        this.locks = new LogLocks(store);
     }
 
     Path file(Pod pod) {
@@ -96,17 +94,10 @@ final class LogFiles {
                         Texts.reason(cause));
     }
 
-    /** Keeps two workers that share a store from writing one log. The lock ends with its process. */
-    synchronized @Nullable FileLock tryLock(Path file) throws IOException {
+    /** Makes the log's folder, and locks the log. Null if another writer has it. */
+    @Nullable
+    Closeable tryLock(Path file) throws IOException {
         store.create(requireNonNull(file.getParent()));
-        if (locks == null || !locks.isOpen()) {
-            locks = FileChannel.open(store.locks(), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-        }
-        try {
-            return locks.tryLock(
-                    Long.parseLong(Texts.hash(store.runs().relativize(file).toString(), 12), 16), 1, false);
-        } catch (OverlappingFileLockException e) {
-            return null;
-        }
+        return locks.tryLock(file);
     }
 }
