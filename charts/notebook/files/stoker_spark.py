@@ -41,6 +41,9 @@ def session(
         raise ValueError("a session needs at least 1 executor")
     pod = os.environ.get("STOKER_NOTEBOOK_POD")
     merged = {"spark.app.name": pod or "notebook", **_DEFAULTS}
+    if pod:
+        # Java ignores HOME, and the image gives its user a home that does not exist.
+        merged["spark.jars.ivy"] = str(Path.home() / ".ivy")
     for path in ([f"{_OWN_FILES}/settings"] if pod else []) + list(settings):
         merged.update(read_settings(path))
     given = {"spark.executor.cores": cores, "spark.executor.memory": memory, **(conf or {})}
