@@ -125,12 +125,20 @@ record Clusters(Google google, Buckets buckets) {
         return switch (status.getState()) {
             case RUNNING, UPDATING, REPAIRING, ERROR_DUE_TO_UPDATE -> Report.running();
             case ERROR ->
-                Report.failed(
-                        detail.contains("Initialization action") ? Cause.Bootstrap : Cause.ClusterLost,
-                        "Dataproc reports an error" + detail);
+                detail.contains("Initialization action")
+                        ? Report.failed(Cause.Bootstrap, "Dataproc reports an error" + detail + networkHint(cluster))
+                        : Report.failed(Cause.ClusterLost, "Dataproc reports an error" + detail);
             case DELETING, STOPPING, STOPPED -> Report.failed(Cause.ClusterLost, "it is " + status.getState() + detail);
             default -> Report.waiting("Dataproc is starting the cluster" + detail);
         };
+    }
+
+    /** Internal addresses are the default from image 2.2 on, so the pipeline may not have asked for them. */
+    private static String networkHint(Cluster cluster) {
+        return cluster.getConfig().getGceClusterConfig().getInternalIpOnly()
+                ? " (the machines have only internal addresses; if the script needs the internet, as pip does, add Cloud NAT"
+                        + " or set dataproc.config.gceClusterConfig.internalIpOnly to false)"
+                : "";
     }
 
     private static @Nullable Instant createdAt(Cluster cluster) {
