@@ -150,7 +150,7 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
             throw new Refused("Stoker knows of no Spark image in the region " + region + "; set sagemaker.image");
         }
         return accounts.getProperty(region) + ".dkr.ecr." + region + ".amazonaws.com"
-                + (region.startsWith("cn-") ? ".cn" : "") + "/sagemaker-spark-processing:" + settings.frameworkVersion()
-                + "-cpu";
+                + (region.startsWith("cn-") ? ".cn" : "") + "/sagemaker-spark-processing:"
+                + ImageTag.of(settings.frameworkVersion(), application);
     }
 }
