@@ -92,6 +92,7 @@
 
   <properties>
     <forkCount>2</forkCount>
+    <image.architecture>amd64</image.architecture>
     <image.base>eclipse-temurin:17-jre</image.base>
     <image.name>stoker:${project.version}</image.name>
   </properties>
@@ -165,6 +166,13 @@
               <containerizingMode>packaged</containerizingMode>
               <from>
                 <image>${image.base}</image>
+                <!-- An image archive holds one platform. -->
+                <platforms>
+                  <platform>
+                    <os>linux</os>
+                    <architecture>${image.architecture}</architecture>
+                  </platform>
+                </platforms>
               </from>
               <to>
                 <image>${image.name}</image>
