@@ -20,6 +20,8 @@ resources:
 nodeSelector: {}
 tolerations: []
 serviceAccountAnnotations: {}
+# Names no user or group for the notebook and its executors, for a cluster that assigns them, as OpenShift does.
+assignedIds: false
 
 executors:
   nodeSelector: {}

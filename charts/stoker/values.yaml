@@ -9,6 +9,8 @@ imagePullSecrets: []
 jobNamespaces: [pipelines]
 # The Pod Security level of those that the chart has to create: baseline or restricted.
 podSecurity: baseline
+# Names no user or group for the chart's pods, for a cluster that assigns them, as OpenShift does.
+assignedIds: false
 # RBAC subjects who may read the job namespaces' logs, usage and reports, such as {kind: Group, name: data}.
 users: []
 

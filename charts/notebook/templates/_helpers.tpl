@@ -18,8 +18,10 @@ imagePullSecrets:
   {{- end }}
 securityContext:
   runAsNonRoot: true
+  {{- if not .Values.assignedIds }}
   runAsUser: 185
   fsGroup: 185
+  {{- end }}
   fsGroupChangePolicy: OnRootMismatch
   seccompProfile: {type: RuntimeDefault}
 {{- end }}

@@ -34,9 +34,11 @@ nodeSelector: {{ toJson .Values.worker.nodeSelector }}
 tolerations: {{ toJson .Values.worker.tolerations }}
 securityContext:
   runAsNonRoot: true
+  {{- if not .Values.assignedIds }}
   runAsUser: 10001
   runAsGroup: 10001
   fsGroup: 10001
+  {{- end }}
   fsGroupChangePolicy: OnRootMismatch
   seccompProfile: {type: RuntimeDefault}
 {{- end }}

@@ -105,7 +105,10 @@ spec:
             {{- /* It reads what jobs wrote, so it gets no token and no other part of the store. */}}
             - {name: history, mountPath: /var/run/secrets/kubernetes.io/serviceaccount, subPath: none}
             - {name: store, mountPath: /store/v1/events, subPath: v1/events, readOnly: true}
+            {{- /* CRI-O gives an assigned id a name, unless this file is mounted. */}}
+            {{- if not .Values.assignedIds }}
             - {name: history-user, mountPath: /etc/passwd, subPath: passwd}
+            {{- end }}
         {{- end }}
       volumes:
         {{- include "stoker.volumes" . | nindent 8 }}
@@ -114,6 +117,8 @@ spec:
         {{- end }}
         {{- if .Values.historyServer.enabled }}
         - {name: history, emptyDir: {}}
+        {{- end }}
+        {{- if and .Values.historyServer.enabled (not .Values.assignedIds) }}
         - {name: history-user, configMap: {name: {{ $name }}-history}}
 ---
 {{- /* Hadoop refuses a user id that has no name. */}}
