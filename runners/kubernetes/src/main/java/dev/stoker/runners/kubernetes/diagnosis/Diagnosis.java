@@ -36,8 +36,6 @@ public final class Diagnosis {
     /** With these reasons the kubelet never saw the container end, and its exit code is made up. */
     private static final Set<String> UNKNOWN_END = Set.of("ContainerStatusUnknown", "Unknown");
 
-    private static final Set<String> FAILED_START = Set.of("StartError", "ContainerCannotRun");
-
     private Diagnosis() {}
 
     public static Finding of(PodSnapshot snapshot) {
@@ -105,9 +103,8 @@ public final class Diagnosis {
             ContainerStateTerminated end =
                     init.getState() == null ? null : init.getState().getTerminated();
             if (end != null && end.getExitCode() != 0) {
-                return Outcome.failed(
-                        Cause.Misconfigured,
-                        "the init container '" + init.getName() + "' exited with code " + end.getExitCode());
+                String text = "the init container '" + init.getName() + "' exited with code " + end.getExitCode();
+                return RuntimeFaults.ofStart(end).orElseGet(() -> Outcome.failed(Cause.Misconfigured, text));
             }
         }
         return Outcome.failed(Cause.NodeLost, "its node lost track of the container, so its result is unknown");
@@ -123,10 +120,11 @@ public final class Diagnosis {
             return new Finding.Failed(
                     MemoryKills.outcome(spec, pod, spec.role()).withExitCode(code), pod);
         }
-        if (FAILED_START.contains(Pods.text(end.getReason()))) {
+        if (RuntimeFaults.failedToStart(end)) {
             String why = message.replaceFirst("(?s)^failed to create containerd task: .*start container process: ", "");
             String text = "its container could not start: " + why + "; check the command and the image";
-            return new Finding.Failed(Outcome.failed(Cause.Misconfigured, text), pod);
+            return new Finding.Failed(
+                    RuntimeFaults.ofStart(end).orElseGet(() -> Outcome.failed(Cause.Misconfigured, text)), pod);
         }
         if (code == 0) {
             return new Finding.Exited(requireNonNullElse(end.getMessage(), ""));

@@ -52,9 +52,16 @@ final class Waits {
             case "ErrImagePull", "ImagePullBackOff", "ImageInspectError", "RegistryUnavailable" ->
                 Optional.of(pull(container, message, PULL_TIMEOUT));
             case "CreateContainerConfigError", "CreateContainerError" ->
-                Optional.of(misconfigured(snapshot, pod, "its container cannot be made", message));
+                Optional.of(notCreated(snapshot, pod, message));
             default -> Optional.empty();
         };
+    }
+
+    /** The kubelet goes on trying to make the container, so a node that is only busy is waited for. */
+    private static Finding.Waiting notCreated(PodSnapshot snapshot, Pod pod, String message) {
+        return RuntimeFaults.isPassing(message)
+                ? pending(snapshot, pod, "its node is slow to make its container: " + message, "check the node")
+                : misconfigured(snapshot, pod, "its container cannot be made", message);
     }
 
     private static Finding.Waiting unscheduled(PodSnapshot snapshot, Pod pod, Scheduling why) {
