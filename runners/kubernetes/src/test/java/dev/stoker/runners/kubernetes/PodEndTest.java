@@ -61,6 +61,40 @@ class PodEndTest extends OnMockCluster {
     }
 
     @Test
+    void aSlowPullAfterAFailedOneSucceeds() {
+        run(step(""));
+        failPull(awaitSubmitted(), "503 Service Unavailable");
+        awaitProgress("pending: cannot pull");
+
+        cluster.scheduler.advance(Duration.ofSeconds(135));
+        failPull(cluster.pod(name), "429 Too Many Requests");
+        eventually(() -> observer.progress.endsWith("Requests"));
+        cluster.start(name);
+        awaitProgress("running");
+        cluster.exit(name, 0);
+
+        assertThat(outcome().phase()).isEqualTo(Phase.Succeeded);
+    }
+
+    @Test
+    void aMisspeltImageFailsAtItsSecondPull() {
+        run(step(""));
+        failPull(awaitSubmitted(), "busybox: not found");
+        awaitProgress("pending: cannot pull");
+
+        failPull(cluster.pod(name), "busybox: not found");
+
+        assertThat(outcome().cause()).isEqualTo(Cause.ImagePull);
+    }
+
+    private void failPull(Pod pod, String why) {
+        cluster.event(pod, "Warning", "Failed", "Failed to pull image \"busybox\": " + why);
+        PodStatus status = PodStatuses.waiting("ErrImagePull", why);
+        status.getContainerStatuses().get(0).setImage("busybox");
+        cluster.setStatus(name, status);
+    }
+
+    @Test
     void aVolumeThatOnlyAnEventCallsMissingFailsTheAttempt() {
         run(step(""));
         cluster.event(awaitSubmitted(), "Warning", "FailedMount", "configmap \"absent-map\" not found");

@@ -14,9 +14,6 @@ import java.util.stream.Stream;
 
 /** Says what a pod whose container has not started is waiting for, and how long that may take. */
 final class Waits {
-    /** This is long enough for the kubelet's third try at a pull. */
-    private static final Duration PULL_TIMEOUT = Duration.ofSeconds(90);
-
     /** A Secret that a controller makes can come just after the pod, so a missing one is waited for briefly. */
     private static final Duration MISSING_SOURCE_TIMEOUT = Duration.ofSeconds(30);
 
@@ -47,10 +44,11 @@ final class Waits {
             return Optional.empty();
         }
         String message = Texts.cut(Pods.text(waiting.getMessage()), LONGEST_MESSAGE);
+        ImagePulls pulls = new ImagePulls(snapshot, pod, Pods.text(container.getImage()));
         return switch (Pods.text(waiting.getReason())) {
-            case "InvalidImageName", "ErrImageNeverPull" -> Optional.of(pull(container, message, Duration.ZERO));
+            case "InvalidImageName", "ErrImageNeverPull" -> Optional.of(pulls.hopeless(message));
             case "ErrImagePull", "ImagePullBackOff", "ImageInspectError", "RegistryUnavailable" ->
-                Optional.of(pull(container, message, PULL_TIMEOUT));
+                Optional.of(pulls.failing(Pods.text(waiting.getMessage())));
             case "CreateContainerConfigError", "CreateContainerError" ->
                 Optional.of(notCreated(snapshot, pod, message));
             default -> Optional.empty();
@@ -91,11 +89,6 @@ final class Waits {
         Duration timeout = snapshot.spec().task().pendingTimeout();
         return Finding.Waiting.beforeStart(Cause.Unschedulable, reason, timeout, remedy + ", or raise pendingTimeout")
                 .countedFrom(Pods.time(pod.getMetadata().getCreationTimestamp()).orElse(null));
-    }
-
-    private static Finding.Waiting pull(ContainerStatus container, String message, Duration timeout) {
-        String reason = "cannot pull the image " + container.getImage() + ": " + message;
-        return Finding.Waiting.beforeStart(Cause.ImagePull, reason, timeout, "check its name and imagePullSecrets");
     }
 
     /** Whether the message is about a missing object, or a missing key of one. */

@@ -1,0 +1,32 @@
+package dev.stoker.runners.kubernetes.diagnosis;
+
+import java.util.regex.Pattern;
+
+/** Why a pull failed. The kubelet passes on only the runtime's text. */
+enum PullFailure {
+    /** The registry or the node is overloaded, or a transfer broke off. The name may well be right. */
+    PASSING,
+    /** There is no such image or host, or the node may not have it. Many registries do not say which. */
+    REFUSED,
+    /** Anything else, such as a registry that cannot be reached. */
+    UNCLEAR;
+
+    private static final Pattern PASSING_WORDS = Pattern.compile(String.join(
+            "|",
+            "\\b(408|429|5\\d\\d) [A-Z]|toomanyrequests|pull QPS exceeded|registry is unavailable",
+            "connection reset|unexpected EOF|TLS handshake timeout|context (deadline exceeded|canceled)"));
+
+    private static final Pattern REFUSED_WORDS = Pattern.compile(String.join(
+            "|",
+            ": not found|manifest unknown|name unknown|no such host",
+            "\\b40[134] [A-Z]|pull access denied|access to the resource is denied|no basic auth credentials"));
+
+    /** Quoted text is left out, since it holds the image's name. */
+    static PullFailure of(String message) {
+        String words = message.replaceAll("\"[^\"]*\"", "");
+        if (PASSING_WORDS.matcher(words).find()) {
+            return PASSING;
+        }
+        return REFUSED_WORDS.matcher(words).find() ? REFUSED : UNCLEAR;
+    }
+}
