@@ -3,6 +3,7 @@ apiVersion: "v1"
 kind: "Pod"
 metadata:
   annotations:
+    karpenter.sh/do-not-disrupt: "true"
     stoker.dev/run: "run-1"
     stoker.dev/pipeline: "p"
     stoker.dev/step: "a"

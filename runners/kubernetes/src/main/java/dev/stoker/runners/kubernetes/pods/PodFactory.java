@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  *     does not run as its image's own user
  */
 public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
+    private static final String DO_NOT_DISRUPT = "karpenter.sh/do-not-disrupt";
+
     public Pod step() {
         Pod pod = base(Role.STEP);
         if (spec.session() != null) {
@@ -52,6 +54,10 @@ public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
             pod.getMetadata()
                     .getLabels()
                     .put("sidecar.istio.io/inject", task.istio().toString());
+        }
+        // Spark replaces an executor, and a stream would hold its node for ever.
+        if (role != Role.EXECUTOR && !task.streaming()) {
+            pod.getMetadata().getAnnotations().putIfAbsent(DO_NOT_DISRUPT, "true");
         }
         List<AttemptSpec.ShippedFile> large = LargeFiles.of(spec, role);
         Mounts.add(pod, spec, large.isEmpty() ? Mounts.FILES : LargeFiles.SMALL);

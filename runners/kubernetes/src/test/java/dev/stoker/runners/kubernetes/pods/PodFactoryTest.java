@@ -46,6 +46,19 @@ class PodFactoryTest {
         assertThat(context.getFsGroup()).isEqualTo(group);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            ''                                                | true
+            streaming: true                                   |
+            annotations: {karpenter.sh/do-not-disrupt: false} | false
+            """)
+    void aPodThatWillEndIsKeptFromConsolidation(String field, String value) {
+        Pod pod = step(Specs.of("{image: i, script: x, " + field + "}"));
+
+        assertThat(pod.getMetadata().getAnnotations().get("karpenter.sh/do-not-disrupt"))
+                .isEqualTo(value);
+    }
+
     @Test
     void aStepsOwnFieldsReachItsPod() {
         PodSpec pod = step(Specs.of(
