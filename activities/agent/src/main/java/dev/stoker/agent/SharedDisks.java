@@ -46,7 +46,7 @@ public final class SharedDisks implements SparkPlugin {
             @Override
             public void init(PluginContext context, Map<String, String> extra) {
                 if (!context.conf().getBoolean(ALLOW, false)) {
-                    new WriteGuard(new RemoteDriver(context)).install();
+                    new WriteGuard(new RemoteDriver(context), System.getenv("STOKER_WORKSPACE")).install();
                 }
             }
         };

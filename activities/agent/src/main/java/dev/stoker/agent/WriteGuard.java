@@ -36,14 +36,17 @@ public final class WriteGuard {
     private static volatile @Nullable WriteGuard installed;
 
     private final Driver driver;
+    private final @Nullable Path workspace;
     /** The folders that need not be checked again. */
     private final Set<Path> checkedFolders = ConcurrentHashMap.newKeySet();
 
     @SuppressWarnings("ThreadLocalUsage") // An executor has one guard.
     private final ThreadLocal<@Nullable Path> staging = new ThreadLocal<>();
 
-    WriteGuard(Driver driver) {
+    /** {@code workspace} is where the driver has the run's workspace, if there is one. */
+    WriteGuard(Driver driver, @Nullable String workspace) {
         this.driver = driver;
+        this.workspace = workspace == null ? null : Path.of(workspace);
     }
 
     void install() {
@@ -99,11 +102,19 @@ public final class WriteGuard {
             remember(folder);
             return;
         }
-        String message = folder + " is not shared: it is on each pod's own disk, so the rows that executors write there"
-                + " would be lost. Write to the pipeline's workspace (with one, tables go there by themselves), a volume"
-                + " claim or a URI. If this is meant, set " + SharedDisks.ALLOW + ": true in spark.conf";
+        String message = whyRefused(folder);
         driver.report(true, message);
         throw new IOException(message);
+    }
+
+    private String whyRefused(Path folder) {
+        if (workspace != null && folder.startsWith(workspace) && !Files.isDirectory(workspace)) {
+            return folder + " is not shared: it is in the workspace, which this step's executors do not mount. Set"
+                    + " spark.executors.workspace: true, or write to a volume claim or a URI";
+        }
+        return folder + " is not shared: it is on each pod's own disk, so the rows that executors write there"
+                + " would be lost. Write to the pipeline's workspace (with one, tables go there by themselves), a volume"
+                + " claim or a URI. If this is meant, set " + SharedDisks.ALLOW + ": true in spark.conf";
     }
 
     /** Returns whether the folder was not known before. */

@@ -21,7 +21,7 @@ class WriteGuardTest {
 
     private final List<Path> looks = new ArrayList<>();
     private final List<String> told = new ArrayList<>();
-    private final WriteGuard guard = new WriteGuard(new WriteGuard.Driver() {
+    private final WriteGuard.Driver driver = new WriteGuard.Driver() {
         @Override
         public boolean canSee(Path file) {
             looks.add(file);
@@ -32,7 +32,8 @@ class WriteGuardTest {
         public void report(boolean refused, String message) {
             told.add((refused ? "refused: " : "warned: ") + message);
         }
-    });
+    };
+    private final WriteGuard guard = new WriteGuard(driver, null);
 
     @BeforeEach
     void mount() throws IOException {
@@ -57,6 +58,15 @@ class WriteGuardTest {
         }
         assertThat(told).hasSize(2).allMatch(message -> message.startsWith("refused: "));
         assertThat(looks).noneMatch(Files::exists);
+    }
+
+    @Test
+    void aWorkspaceThatIsNotMountedIsNamed() {
+        Path workspace = disk.resolve("absent");
+        assertThatIOException()
+                .isThrownBy(
+                        () -> new WriteGuard(driver, workspace.toString()).check(workspace.resolve("out"), Writer.DATA))
+                .withMessageContaining("Set spark.executors.workspace: true");
     }
 
     @Test

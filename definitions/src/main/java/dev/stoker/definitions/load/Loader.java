@@ -1,5 +1,7 @@
 package dev.stoker.definitions.load;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.InvalidDefinition;
 import dev.stoker.definitions.Limits;
@@ -10,6 +12,7 @@ import dev.stoker.definitions.model.Definition;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.PipelineFile;
+import dev.stoker.definitions.model.Workspace;
 import dev.stoker.definitions.schema.Binder;
 import dev.stoker.definitions.schema.Checker;
 import dev.stoker.definitions.yaml.Decoding;
@@ -67,11 +70,19 @@ public final class Loader {
         if (problems.errors() > 0) {
             throw problems.refusal();
         }
+        if (!"local".equals(request.on())) {
+            definition.workspace().ifPresent(loader::warnOfPlacements);
+        }
         Map<String, Position> params = new HashMap<>();
         root.mapping("params")
                 .entries()
                 .forEach((name, entry) -> params.put(name, entry.key().at()));
         return new Loaded(definition, loader.contents, problems.list(), request, params);
+    }
+
+    private void warnOfPlacements(Workspace workspace) {
+        PlacementWarnings warnings = new PlacementWarnings(workspace, problems);
+        pipelineFiles.forEach((path, file) -> warnings.check(file, requireNonNull(roots.get(path))));
     }
 
     private Yaml.Mapping loadFile(String path, String text) {

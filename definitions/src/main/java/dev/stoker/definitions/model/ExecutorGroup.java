@@ -61,5 +61,53 @@ public record ExecutorGroup(
         @Field("Added to the step's, for executors alone.") List<Toleration> tolerations,
 
         @Field(value = "Without one, the step's; and without that, the driver's.", format = Format.OBJECT) @Nullable
-        String serviceAccount)
-        implements SparkPod {}
+        String serviceAccount,
+
+        @Field(
+                value =
+                        "Whether they mount the workspace. Without one, they do, unless their `nodeSelector` keeps them from it.",
+                literal = true)
+        @Nullable
+        Boolean workspace)
+        implements SparkPod {
+
+    /** The released constructor, which plug-ins link against. */
+    public ExecutorGroup(
+            @Nullable Integer count,
+            @Nullable Integer min,
+            @Nullable Integer max,
+            @Nullable Integer cores,
+            @Nullable Size memory,
+            @Nullable Size memoryOverhead,
+            @Nullable Cpu cpu,
+            @Nullable Cpu cpuLimit,
+            @Nullable Integer perNode,
+            @Nullable NodeSize node,
+            @Nullable Integer gpu,
+            @Nullable Duration decommission,
+            Duration timeout,
+            @Nullable Size scratch,
+            Map<String, String> nodeSelector,
+            List<Toleration> tolerations,
+            @Nullable String serviceAccount) {
+        this(
+                count,
+                min,
+                max,
+                cores,
+                memory,
+                memoryOverhead,
+                cpu,
+                cpuLimit,
+                perNode,
+                node,
+                gpu,
+                decommission,
+                timeout,
+                scratch,
+                nodeSelector,
+                tolerations,
+                serviceAccount,
+                null);
+    }
+}

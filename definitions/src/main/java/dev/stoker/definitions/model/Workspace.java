@@ -15,10 +15,16 @@ public record Workspace(
         String storageClass,
 
         @Field(
-                value = "With `ReadWriteOnce`, all of the run's pods are placed on one node.",
+                value = "With `ReadWriteOnce`, the pods that mount it are placed on one node.",
                 fallback = "ReadWriteOnce",
                 oneOf = {"ReadWriteOnce", "ReadWriteMany"})
         String accessMode,
 
         @Field(value = "How long a failed run's workspace is kept for a rerun.", fallback = "1d")
-        Duration keepOnFailure) {}
+        Duration keepOnFailure) {
+
+    /** Whether only one node at a time can mount it. */
+    public boolean onOneNode() {
+        return accessMode.equals("ReadWriteOnce");
+    }
+}

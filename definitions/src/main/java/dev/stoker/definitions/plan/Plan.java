@@ -39,6 +39,7 @@ public record Plan(
      * @param fields its fields, with the expressions that can be filled now
      * @param pods its pods; for a fan-out, the first item's
      * @param fit how its executors fill the node that was asked about
+     * @param warning why its executors could never start on that node
      */
     public record Planned(
             String name,
@@ -47,7 +48,8 @@ public record Plan(
             @Nullable Integer items,
             Map<String, Object> fields,
             List<Pods> pods,
-            @Nullable NodeFit fit) {}
+            @Nullable NodeFit fit,
+            @Nullable String warning) {}
 
     /** Pods of one size; {@code sum} shows how a Spark pod's memory adds up. */
     public record Pods(
@@ -64,7 +66,8 @@ public record Plan(
 
     public static Plan of(Definition definition, Map<String, Object> params, RunFacts facts, Nodes nodes) {
         Pipeline pipeline = definition.pipeline();
-        StepPlanner planner = new StepPlanner(facts.with(params), nodes);
+        StepPlanner planner = new StepPlanner(
+                facts.with(params), nodes, definition.workspace().orElse(null));
         List<Planned> steps = new ArrayList<>();
         definition
                 .file("")

@@ -11,8 +11,10 @@ import dev.stoker.definitions.model.Spark;
 import dev.stoker.definitions.model.Step;
 import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.model.Task;
+import dev.stoker.definitions.model.Workspace;
 import dev.stoker.definitions.plan.Plan.Planned;
 import dev.stoker.definitions.plan.Plan.Pods;
+import dev.stoker.definitions.run.ExecutorWorkspace;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
 import dev.stoker.definitions.schema.Binder;
@@ -25,7 +27,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Works out one step's fields and pods from the variables that are known before a run. */
-record StepPlanner(Variables variables, Plan.Nodes nodes) {
+record StepPlanner(
+        Variables variables, Plan.Nodes nodes, @Nullable Workspace workspace) {
     Planned plan(String name, Step step, boolean isFinally) {
         Optional<List<Object>> items =
                 Optional.ofNullable(step.forEach()).flatMap(forEach -> known(() -> Items.of(forEach, variables)));
@@ -38,11 +41,15 @@ record StepPlanner(Variables variables, Plan.Nodes nodes) {
                 items.map(List::size).orElse(null),
                 filledFields(step),
                 sizes.pods(),
-                sizes.fit());
+                sizes.fit(),
+                sizes.warning());
     }
 
-    private record Sizes(List<Pods> pods, @Nullable NodeFit fit) {
-        static final Sizes NONE = new Sizes(List.of(), null);
+    private record Sizes(
+            List<Pods> pods,
+            @Nullable NodeFit fit,
+            @Nullable String warning) {
+        static final Sizes NONE = new Sizes(List.of(), null, null);
     }
 
     private Map<String, Object> filledFields(Step step) {
@@ -66,35 +73,55 @@ record StepPlanner(Variables variables, Plan.Nodes nodes) {
             }
         }
         Optional<Task> task = known(() -> Binder.bind(fields, Task.class));
-        return task.map(bound -> sizes(step.kind(), bound)).orElse(Sizes.NONE);
+        return task.map(bound -> sizes(step, bound)).orElse(Sizes.NONE);
     }
 
-    private Sizes sizes(StepKind kind, Task task) {
+    private Sizes sizes(Step step, Task task) {
+        StepKind kind = step.kind();
         return switch (kind.tag()) {
             case CONTAINER -> onePod(task);
             case SPARK_JOB ->
                 switch (((StepKind.SparkJob) kind).target().tag()) {
-                    case OWN_PODS -> sparkApplication(task);
+                    case OWN_PODS -> sparkApplication(step, task);
                     case SESSION -> onePod(task);
                     case CLUSTER -> Sizes.NONE;
                 };
-            case SESSION_SERVER -> sparkApplication(task);
+            case SESSION_SERVER -> sparkApplication(step, task);
             case CLUSTER_HOLDER, APPROVAL, WAIT, SUB_PIPELINE -> Sizes.NONE;
         };
     }
 
     private static Sizes onePod(Task task) {
-        return new Sizes(List.of(new Pods(Role.STEP, 1, task.containerCpu(), task.containerMemory(), null)), null);
+        return new Sizes(
+                List.of(new Pods(Role.STEP, 1, task.containerCpu(), task.containerMemory(), null)), null, null);
     }
 
-    private Sizes sparkApplication(Task task) {
+    private Sizes sparkApplication(Step step, Task task) {
         NodeSize node = Optional.ofNullable(task.requireSpark().executors().node())
                 .or(() -> nodes.matching(task.executorNodes()))
                 .orElse(null);
         Task sized = node != null && task.needsNode() ? task.onNode(node) : task;
         List<Pods> pods = known(() -> List.of(sparkPods(sized, Role.DRIVER), sparkPods(sized, Role.EXECUTOR)))
                 .orElse(List.of());
-        return new Sizes(pods, node == null || pods.isEmpty() ? null : NodeFit.of(sized.requireSpark(), node));
+        if (node == null || pods.isEmpty()) {
+            return new Sizes(pods, null, null);
+        }
+        boolean tied = workspace != null
+                && new ExecutorWorkspace(workspace, task, ExecutorWorkspace.isNamedIn(step.task())).tiesToDriver();
+        Spark spark = sized.requireSpark();
+        return new Sizes(pods, NodeFit.of(spark, node), tied ? noRoomBesideDriver(spark, node) : null);
+    }
+
+    private static @Nullable String noRoomBesideDriver(Spark spark, NodeSize node) {
+        SparkSizing driver = SparkSizing.of(spark, Role.DRIVER, Map.of());
+        SparkSizing executor = SparkSizing.of(spark, Role.EXECUTOR, Map.of());
+        if (driver.cpu().millis() + executor.cpu().millis() <= node.cpu().millis()
+                && driver.memory().bytes() + executor.memory().bytes()
+                        <= node.memory().bytes()) {
+            return null;
+        }
+        return "the ReadWriteOnce workspace ties the executors to the driver's node, and on a node of " + node
+                + " none fits beside the driver; " + ExecutorWorkspace.REMEDY;
     }
 
     private static Pods sparkPods(Task task, Role role) {

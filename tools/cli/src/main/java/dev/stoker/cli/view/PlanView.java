@@ -29,6 +29,9 @@ public final class PlanView {
             if (step.fit() != null) {
                 lines.addAll(fit(step.fit()));
             }
+            if (step.warning() != null) {
+                lines.add("  warning: " + step.warning());
+            }
         }
         lines.add("");
         String pods = plan.pods() + (plan.pods() == 1 ? " pod" : " pods");

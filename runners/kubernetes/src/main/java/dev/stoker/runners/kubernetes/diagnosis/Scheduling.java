@@ -3,9 +3,13 @@ package dev.stoker.runners.kubernetes.diagnosis;
 import static java.util.stream.Collectors.joining;
 
 import dev.stoker.definitions.model.Workspace;
+import dev.stoker.definitions.run.ExecutorWorkspace;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.pods.Mounts;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Volume;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -77,7 +81,37 @@ record Scheduling(String summary, String schedulerMessage, String remedy, boolea
         String remedy = first == Obstacle.CLAIM
                 ? claimRemedy(spec, pod)
                 : found.stream().map(obstacle -> obstacle.remedy).collect(joining(", "));
-        return new Scheduling(first.summary, schedulerMessage, remedy, first == Obstacle.ROOM);
+        Scheduling plain = new Scheduling(first.summary, schedulerMessage, remedy, first == Obstacle.ROOM);
+        return first == Obstacle.GATE || !isTiedToWorkspace(spec, pod) ? plain : plain.besideWorkspace(pod, found);
+    }
+
+    /** The pod says so and not the step, since an adopted pod may have been built by other rules. */
+    private static boolean isTiedToWorkspace(AttemptSpec spec, Pod pod) {
+        Workspace workspace = spec.workspace();
+        String claim = Mounts.claimName(spec.ref().run());
+        return workspace != null
+                && workspace.onOneNode()
+                && pod.getSpec().getVolumes().stream()
+                        .map(Volume::getPersistentVolumeClaim)
+                        .anyMatch(source -> source != null && claim.equals(source.getClaimName()));
+    }
+
+    /** An executor has only one node to go to. Any other pod may be the first of its run, and free to go anywhere. */
+    private Scheduling besideWorkspace(Pod pod, List<Obstacle> found) {
+        if (Labels.has(pod, Role.EXECUTOR)) {
+            return new Scheduling(
+                    "the ReadWriteOnce workspace ties its executors to the driver's node, which does not take one",
+                    schedulerMessage,
+                    (found.contains(Obstacle.ROOM) ? "ask for smaller executors, or " : "") + ExecutorWorkspace.REMEDY,
+                    false);
+        } else if (!schedulerMessage.contains("match pod affinity")) {
+            return this;
+        }
+        return new Scheduling(
+                "the ReadWriteOnce workspace ties its pod to the node of the run's other pods, which does not take it",
+                schedulerMessage,
+                "run fewer steps at once, or set workspace.accessMode: ReadWriteMany",
+                false);
     }
 
     private static String claimRemedy(AttemptSpec spec, Pod pod) {

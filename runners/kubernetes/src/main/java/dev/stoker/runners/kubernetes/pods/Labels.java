@@ -30,6 +30,8 @@ public record Labels(String installation) {
     public static final String KEY = "stoker.dev/key";
     public static final String INSTALLATION = "stoker.dev/installation";
     public static final String KEEP_UNTIL = "stoker.dev/keep-until";
+    /** Marks an executor that does not mount its run's workspace, so that it draws no other pod to its node. */
+    public static final String NO_WORKSPACE = "stoker.dev/no-workspace";
 
     private static final String PIPELINE = "stoker.dev/pipeline";
     private static final String QUEUED_AT = "stoker.dev/queued-at";

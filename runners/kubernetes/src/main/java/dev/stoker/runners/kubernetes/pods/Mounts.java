@@ -3,7 +3,9 @@ package dev.stoker.runners.kubernetes.pods;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Locations;
 import dev.stoker.definitions.model.Workspace;
+import dev.stoker.definitions.run.ExecutorWorkspace;
 import dev.stoker.definitions.run.Names;
+import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Size;
 import dev.stoker.workflows.state.AttemptSpec;
 import dev.stoker.workflows.state.RunRef;
@@ -63,10 +65,18 @@ public final class Mounts {
                 .build();
     }
 
+    /** Whether a pod of this role mounts the workspace. */
+    static boolean hasWorkspace(AttemptSpec spec, Role role) {
+        Workspace workspace = spec.workspace();
+        return workspace != null
+                && (role != Role.EXECUTOR
+                        || ExecutorWorkspace.of(workspace, spec.task()).mounted());
+    }
+
     /** {@code filesPath} is where the shipped files that are in ConfigMaps are mounted. */
-    static void add(Pod pod, AttemptSpec spec, String filesPath) {
+    static void add(Pod pod, AttemptSpec spec, Role role, String filesPath) {
         RunRef run = spec.ref().run();
-        if (spec.workspace() != null) {
+        if (hasWorkspace(spec, role)) {
             Volume workspace = new VolumeBuilder()
                     .withName("stoker-workspace")
                     .withNewPersistentVolumeClaim(claimName(run), null)

@@ -8,6 +8,7 @@ import dev.stoker.definitions.run.Role;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Affinity;
 import io.fabric8.kubernetes.api.model.AffinityBuilder;
+import io.fabric8.kubernetes.api.model.LabelSelectorRequirement;
 import io.fabric8.kubernetes.api.model.PodAffinityTerm;
 import io.fabric8.kubernetes.api.model.PodAffinityTermBuilder;
 import io.fabric8.kubernetes.api.model.PodSpec;
@@ -38,7 +39,7 @@ record NodePlacement(Labels labels, AttemptSpec spec, Role role) {
         pod.setTolerations(tolerations.stream().map(NodePlacement::toKubernetes).toList());
 
         Workspace workspace = spec.workspace();
-        if (workspace != null && workspace.accessMode().equals("ReadWriteOnce")) {
+        if (workspace != null && workspace.onOneNode() && Mounts.hasWorkspace(spec, role)) {
             pod.setAffinity(onTheRunsNode());
         } else if (role == Role.EXECUTOR && task.requireSpark().colocate()) {
             pod.setAffinity(nearTheDriver());
@@ -48,6 +49,9 @@ record NodePlacement(Labels labels, AttemptSpec spec, Role role) {
     /** Only one node at a time can mount a ReadWriteOnce claim. */
     private Affinity onTheRunsNode() {
         PodAffinityTerm run = sameNodeAs(Map.of(Labels.KEY, spec.ref().run().key()));
+        run.getLabelSelector()
+                .setMatchExpressions(
+                        List.of(new LabelSelectorRequirement(Labels.NO_WORKSPACE, "DoesNotExist", List.of())));
         return new AffinityBuilder()
                 .withNewPodAffinity()
                 .addToRequiredDuringSchedulingIgnoredDuringExecution(run)

@@ -60,8 +60,11 @@ public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
             pod.getMetadata().getAnnotations().putIfAbsent(DO_NOT_DISRUPT, "true");
         }
         List<AttemptSpec.ShippedFile> large = LargeFiles.of(spec, role);
-        Mounts.add(pod, spec, large.isEmpty() ? Mounts.FILES : LargeFiles.SMALL);
+        Mounts.add(pod, spec, role, large.isEmpty() ? Mounts.FILES : LargeFiles.SMALL);
         new NodePlacement(labels, spec, role).applyTo(pod.getSpec());
+        if (spec.workspace() != null && !Mounts.hasWorkspace(spec, role)) {
+            pod.getMetadata().getLabels().put(Labels.NO_WORKSPACE, "true");
+        }
         setSecurityContexts(pod.getSpec());
         if (!large.isEmpty()) {
             LargeFiles.add(pod, large);
