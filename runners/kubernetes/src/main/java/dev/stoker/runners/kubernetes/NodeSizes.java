@@ -9,11 +9,9 @@ import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.NodeSize;
 import dev.stoker.definitions.value.Size;
 import dev.stoker.runners.kubernetes.api.Kinds;
-import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.Quantity;
-import io.fabric8.kubernetes.api.model.apps.DaemonSet;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -21,20 +19,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** What the cluster's nodes have for executors: their allocatable CPU and memory, less what DaemonSets ask for. */
+/** What the cluster's nodes have for executors: their allocatable CPU and memory, less what DaemonSets and static pods ask for. */
 public record NodeSizes(KubeApi api) implements Plan.Nodes {
     /** The least CPU and the least memory among the nodes with these labels, so that the result fits on each of them. */
     @Override
     public Optional<NodeSize> matching(Map<String, String> labels) {
         List<Node> nodes = listNodes(labels);
-        List<DaemonSet> daemons = new ArrayList<>();
-        Kinds.<DaemonSet>inPages(api, client -> client.apps().daemonSets().inAnyNamespace(), daemons::add);
+        NodeResidents residents = NodeResidents.list(api);
         // Tainted nodes, such as the control plane's, count only if the labels pick no others.
         boolean allTainted = nodes.stream().allMatch(NodeSizes::isTainted);
         return nodes.stream()
                 .filter(node -> allTainted || !isTainted(node))
                 .filter(NodeSizes::isSchedulable)
-                .map(node -> freeSize(node, daemons))
+                .map(node -> freeSize(node, residents))
                 .filter(size -> size.cpu().millis() > 0 && size.memory().bytes() > 0)
                 .reduce(NodeSizes::leastOfEach);
     }
@@ -80,9 +77,9 @@ public record NodeSizes(KubeApi api) implements Plan.Nodes {
                 && node.getStatus().getAllocatable().containsKey("memory");
     }
 
-    private static NodeSize freeSize(Node node, List<DaemonSet> daemons) {
-        long millicores = free(node, daemons, "cpu").movePointRight(3).longValue();
-        long mebibytes = free(node, daemons, "memory").longValue() >> 20;
+    private static NodeSize freeSize(Node node, NodeResidents residents) {
+        long millicores = free(node, residents, "cpu").movePointRight(3).longValue();
+        long mebibytes = free(node, residents, "memory").longValue() >> 20;
         return new NodeSize(new Cpu(millicores), Size.ofMebibytes(mebibytes));
     }
 
@@ -96,20 +93,11 @@ public record NodeSizes(KubeApi api) implements Plan.Nodes {
         return node.getSpec().getTaints().stream().anyMatch(taint -> !"PreferNoSchedule".equals(taint.getEffect()));
     }
 
-    private static BigDecimal free(Node node, List<DaemonSet> daemons, String resource) {
-        return daemons.stream()
-                .map(daemon -> daemon.getSpec().getTemplate().getSpec())
-                .filter(pod -> node.getMetadata()
-                        .getLabels()
-                        .entrySet()
-                        .containsAll(pod.getNodeSelector().entrySet()))
-                .flatMap(pod -> pod.getContainers().stream())
-                .map(container -> Pods.request(container, resource).orElse(BigDecimal.ZERO))
-                .reduce(
-                        node.getStatus()
-                                .getAllocatable()
-                                .getOrDefault(resource, new Quantity("0"))
-                                .getNumericalAmount(),
-                        BigDecimal::subtract);
+    private static BigDecimal free(Node node, NodeResidents residents, String resource) {
+        return node.getStatus()
+                .getAllocatable()
+                .getOrDefault(resource, new Quantity("0"))
+                .getNumericalAmount()
+                .subtract(residents.requested(node, resource));
     }
 }
