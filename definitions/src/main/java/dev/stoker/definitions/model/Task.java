@@ -96,6 +96,13 @@ public record Task(
         @Nullable
         String imagePullPolicy,
 
+        @Field(
+                value =
+                        "How long an image that has failed to pull is waited for. Without one, that depends on why it failed.",
+                min = 1)
+        @Nullable
+        Duration pullTimeout,
+
         @Field(value = "Secrets with which to pull the image.", format = Format.OBJECT)
         List<String> imagePullSecrets,
 
@@ -169,6 +176,7 @@ public record Task(
                 serviceAccount,
                 runAsUser,
                 imagePullPolicy,
+                null,
                 imagePullSecrets,
                 priorityClass,
                 schedulerName,

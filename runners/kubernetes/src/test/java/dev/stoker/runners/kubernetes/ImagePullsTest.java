@@ -102,4 +102,10 @@ class ImagePullsTest {
         assertThat(((Finding.Waiting) finding).timedOut().message())
                 .endsWith("(for 10m); check the registry, or raise spark.executors.timeout");
     }
+
+    @Test
+    void aStepsOwnLimitHoldsWhateverTheFailure() {
+        assertThat(judge("pullTimeout: 5m", failed(4, ABSENT, 0)).timeout()).hasMinutes(5);
+        assertThat(judge("pullTimeout: 5m", failed(4, BUSY, 0)).timeout()).hasMinutes(5);
+    }
 }

@@ -39,7 +39,10 @@ record ImagePulls(PodSnapshot snapshot, Pod pod, String image) {
                 .map(this::reasonIn)
                 .orElse(statusMessage);
         PullFailure kind = PullFailure.of(message);
-        if (kind == PullFailure.PASSING) {
+        Duration given = snapshot.spec().task().pullTimeout();
+        if (given != null) {
+            return waiting(message, given, "check its name and imagePullSecrets, or raise pullTimeout");
+        } else if (kind == PullFailure.PASSING) {
             return waiting(message, longWait(), "check the registry, or raise " + longWaitField());
         } else if (failures.isEmpty()) {
             return waiting(message, SHORT_WAIT);
