@@ -55,8 +55,8 @@ class ImagePullsTest {
             2 | failed to resolve reference "r/i:1": r/i:1: not found                           | PT0S
             2 | failed to resolve reference "r/toomanyrequests:1": not found                    | PT0S
             2 | pull access denied, repository does not exist or may require authorization      | PT0S
-            2 | failed to authorize: failed to fetch anonymous token: 403 Forbidden             | PT0S
-            2 | failed to do request: dial tcp: lookup r: no such host                          | PT0S
+            2 | failed to authorize: failed to fetch anonymous token: 403 Forbidden             | PT1H
+            2 | failed to do request: dial tcp: lookup r: no such host                          | PT1H
             2 | failed to do request: dial tcp [::1]:443: connect: connection refused           | PT1H
             3 | failed to do request: dial tcp [::1]:443: connect: connection refused           | PT90S
             """)
@@ -80,7 +80,7 @@ class ImagePullsTest {
         Event missing =
                 new EventBuilder().withReason("FailedToRetrieveImagePullSecret").build();
 
-        assertThat(judge("", missing, failed(3, "401 Unauthorized", 0)).timeout())
+        assertThat(judge("", missing, failed(3, "pull access denied", 0)).timeout())
                 .hasSeconds(90);
     }
 

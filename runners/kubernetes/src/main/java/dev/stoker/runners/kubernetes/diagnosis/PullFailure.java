@@ -6,9 +6,9 @@ import java.util.regex.Pattern;
 enum PullFailure {
     /** The registry or the node is overloaded, or a transfer broke off. The name may well be right. */
     PASSING,
-    /** There is no such image or host, or the node may not have it. Many registries do not say which. */
+    /** There is no such image, or the node may not have it. Many registries do not say which. */
     REFUSED,
-    /** Anything else, such as a registry that cannot be reached. */
+    /** Anything else. A failed look-up or a bare 401 or 403 can pass, as on a new node or while a grant spreads. */
     UNCLEAR;
 
     private static final Pattern PASSING_WORDS = Pattern.compile(String.join(
@@ -18,8 +18,8 @@ enum PullFailure {
 
     private static final Pattern REFUSED_WORDS = Pattern.compile(String.join(
             "|",
-            ": not found|manifest unknown|name unknown|no such host",
-            "\\b40[134] [A-Z]|pull access denied|access to the resource is denied|no basic auth credentials"));
+            ": not found|manifest unknown|name unknown",
+            "\\b404 [A-Z]|pull access denied|access to the resource is denied|no basic auth credentials"));
 
     /** Quoted text is left out, since it holds the image's name. */
     static PullFailure of(String message) {
