@@ -14,14 +14,14 @@ final class ImageTag {
     /** Throws {@link Refused} for a SQL step that could only fail, before a machine is paid for. */
     static String of(String frameworkVersion, Application application) {
         boolean isSql = (AgentJar.PACKAGE + ".SqlJob").equals(application.mainClass());
-        if (isSql && frameworkVersion.equals("3.5")) {
+        // A bootstrap may install another Java, and is written for the usual image.
+        if (!isSql || application.bootstrap() != null) {
+            return frameworkVersion + "-cpu";
+        }
+        if (frameworkVersion.equals("3.5")) {
             return WITH_JAVA_17;
         }
-        // A bootstrap may install another Java.
-        if (isSql && application.bootstrap() == null) {
-            throw new Refused("a SQL step needs Java 11 or later, and Amazon's image of Spark " + frameworkVersion
-                    + " has Java 8; set sagemaker.frameworkVersion to 3.5, or set sagemaker.image");
-        }
-        return frameworkVersion + "-cpu";
+        throw new Refused("a SQL step needs Java 11 or later, and Amazon's image of Spark " + frameworkVersion
+                + " has Java 8; set sagemaker.frameworkVersion to 3.5, or set sagemaker.image");
     }
 }

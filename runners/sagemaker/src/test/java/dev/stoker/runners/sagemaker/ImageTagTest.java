@@ -24,6 +24,7 @@ class ImageTagTest {
         "3.5, com.example.Load, , 3.5-cpu",
         "3.5, , , 3.5-cpu",
         "3.3, , , 3.3-cpu",
+        "3.5, dev.stoker.agent.SqlJob, install-java, 3.5-cpu",
         "3.3, dev.stoker.agent.SqlJob, install-java, 3.3-cpu"
     })
     void onlySqlGetsAnotherImage(String version, String mainClass, String bootstrap, String tag) {
