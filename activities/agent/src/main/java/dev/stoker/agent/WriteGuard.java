@@ -110,7 +110,7 @@ public final class WriteGuard {
     private String whyRefused(Path folder) {
         if (workspace != null && folder.startsWith(workspace) && !Files.isDirectory(workspace)) {
             return folder + " is not shared: it is in the workspace, which this step's executors do not mount. Set"
-                    + " spark.executors.workspace: true, or write to a volume claim or a URI";
+                    + " spark.executors.workspace: true (with workspace.accessMode: ReadWriteMany, if they run on other nodes), or write to a volume claim or a URI";
         }
         return folder + " is not shared: it is on each pod's own disk, so the rows that executors write there"
                 + " would be lost. Write to the pipeline's workspace (with one, tables go there by themselves), a volume"

@@ -82,7 +82,9 @@ record Scheduling(String summary, String schedulerMessage, String remedy, boolea
                 ? claimRemedy(spec, pod)
                 : found.stream().map(obstacle -> obstacle.remedy).collect(joining(", "));
         Scheduling plain = new Scheduling(first.summary, schedulerMessage, remedy, first == Obstacle.ROOM);
-        return first == Obstacle.GATE || !isTiedToWorkspace(spec, pod) ? plain : plain.besideWorkspace(pod, found);
+        return first == Obstacle.GATE || first == Obstacle.DEVICE || !isTiedToWorkspace(spec, pod)
+                ? plain
+                : plain.besideWorkspace(pod, found);
     }
 
     /** The pod says so and not the step, since an adopted pod may have been built by other rules. */
