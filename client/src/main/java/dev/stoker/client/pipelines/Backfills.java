@@ -2,6 +2,9 @@ package dev.stoker.client.pipelines;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stoker.activities.Refused;
+import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.calendar.OpenBackfill;
 import dev.stoker.activities.executions.StoredSchedule;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
@@ -74,7 +77,7 @@ public final class Backfills {
                 throw new ConflictException(
                         name + " has " + ahead + " backfills open, which is the limit; wait for them, or cancel them");
             } else if (ahead > 0) {
-                refuseDeadlock(pipeline, plan);
+                checkOrder(pipeline, plan, ahead).ifPresent(warnings::add);
                 warnings.add("it begins after the " + (ahead == 1 ? "backfill" : ahead + " backfills") + " that " + name
                         + " has open");
             }
@@ -90,15 +93,29 @@ public final class Backfills {
         });
     }
 
-    /** The runs of an open backfill can wait for the very times that would be queued behind them. */
-    private void refuseDeadlock(Pipeline pipeline, BackfillPlan plan) {
-        if (pipeline.schedule() != null
-                && pipeline.schedule().afterPrevious()
-                && backend.calendar().backfills().of(pipeline.name()).stream()
-                        .anyMatch(open -> open.first().isAfter(plan.times().get(0)))) {
-            throw new ConflictException(
-                    pipeline.name()
-                            + " has afterPrevious, and its open backfill of later times may be waiting for these; cancel that one first, or run these with stoker rerun --date");
+    /** The runs of an open backfill can wait for the very times that would be queued behind them. Returns a warning if that is not known. */
+    private Optional<String> checkOrder(Pipeline pipeline, BackfillPlan plan, int ahead) {
+        if (pipeline.schedule() == null || !pipeline.schedule().afterPrevious()) {
+            return Optional.empty();
+        }
+        List<OpenBackfill> known = recorded(pipeline.name());
+        String remedy = "; cancel that one first, or run these with stoker rerun --date";
+        if (known.stream().anyMatch(open -> open.first().isAfter(plan.times().get(0)))) {
+            throw new ConflictException(pipeline.name()
+                    + " has afterPrevious, and its open backfill of later times may be waiting for these" + remedy);
+        }
+        return known.size() < ahead
+                ? Optional.of(
+                        "if an open backfill is of later times, afterPrevious has it wait for these for ever" + remedy)
+                : Optional.empty();
+    }
+
+    /** Only a worker records a backfill, and a request needs neither a worker nor the store. */
+    private List<OpenBackfill> recorded(String pipeline) {
+        try {
+            return backend.calendar().backfills().of(pipeline);
+        } catch (Refused | Unavailable e) {
+            return List.of();
         }
     }
 
