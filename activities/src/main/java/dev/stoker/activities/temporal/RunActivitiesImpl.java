@@ -180,12 +180,17 @@ public final class RunActivitiesImpl implements RunActivities {
         Trace trace = telemetry.trace(options.traceparent(), start.execution());
         Origin origin = origins.ofRerun(
                 previous,
-                loaded.definition().pipeline(),
+                loaded.definition(),
+                profile,
                 definition == null ? null : options,
                 start.reruns().stream().anyMatch(Rerun::all));
         Setup setup = setup(loaded, run, given, previous.time(), source, trace, origin);
         boolean hasWorkspace = previous.definition().workspace().isPresent() && runner.hasWorkspace(run);
-        return Resumption.of(last, setup, start.reruns(), loaded.contents(), hasWorkspace, Instant.now());
+        RunState state = Resumption.of(last, setup, start.reruns(), loaded.contents(), hasWorkspace, Instant.now());
+        if (origin.trial()) {
+            state.warn(RunOrigins.trialWarning(run));
+        }
+        return state;
     }
 
     /** A missing runner has its own failure type, because the worker is at fault and not the definition. */

@@ -53,14 +53,15 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     /** Throws {@link BadValue} for a wrong date. */
     public Placed ofNewRun(Definition definition, RunRef run, RunOptions options, RunActivities.Start start) {
         Placed placed = place(definition.pipeline(), run, options, start);
-        if (placed.origin().slot() == null && emits(definition) && differsOnlyInProfile(run, options)) {
-            return new Placed(
-                    placed.time(),
-                    placed.origin().asTrial(),
-                    "this run emits no events and does not count in the calendar, since " + run.pipeline()
-                            + " is deployed with another profile");
+        if (placed.origin().slot() == null && emits(definition) && differsOnlyInProfile(run, options.profile())) {
+            return new Placed(placed.time(), placed.origin().asTrial(), trialWarning(run));
         }
         return placed;
+    }
+
+    public static String trialWarning(RunRef run) {
+        return "this run emits no events and does not count in the calendar, since " + run.pipeline()
+                + " is deployed with another profile";
     }
 
     private static boolean emits(Definition definition) {
@@ -70,10 +71,10 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     }
 
     /** Another runner or namespace has its own events, but this run's would reach the deployed triggers. */
-    private boolean differsOnlyInProfile(RunRef run, RunOptions options) {
+    private boolean differsOnlyInProfile(RunRef run, @Nullable String profile) {
         return calendar.deployments()
                 .current(run.pipeline())
-                .filter(deployment -> PROFILE.equals(difference(deployment, run, options)))
+                .filter(deployment -> PROFILE.equals(difference(deployment, run, profile)))
                 .isPresent();
     }
 
@@ -90,7 +91,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
             throw new BadValue("the options give 'date' or 'time', not both");
         }
         Deployment deployment = deployment(pipeline.name(), options.version()).orElse(null);
-        String difference = deployment == null ? null : difference(deployment, run, options);
+        String difference = deployment == null ? null : difference(deployment, run, options.profile());
         boolean counts = deployment != null && difference == null;
         CalendarView view = calendar.view(start.time());
         String given = options.time() != null ? options.time().toString() : requireNonNull(options.date());
@@ -139,12 +140,18 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     }
 
     /**
-     * A rerun keeps its slot.
+     * A rerun keeps its slot, with any profile, since that may be the repair.
      *
      * @param corrected the options of a rerun that was given a definition, or else null
      * @param inFull whether every step runs again, and so may take its trigger's newest inputs
      */
-    public Origin ofRerun(Setup previous, Pipeline pipeline, @Nullable RunOptions corrected, boolean inFull) {
+    public Origin ofRerun(
+            Setup previous,
+            Definition definition,
+            @Nullable String profile,
+            @Nullable RunOptions corrected,
+            boolean inFull) {
+        Pipeline pipeline = definition.pipeline();
         Origin last = previous.origin() != null ? previous.origin() : ofEarlierRelease(previous);
         Origin origin = new Origin(
                 last.slot(),
@@ -153,7 +160,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 last.upstream(),
                 ifNeeded(previous.zone(), last.slot(), pipeline),
                 last.replaces(),
-                last.trial());
+                last.slot() == null && emits(definition) && differsOnlyInProfile(previous.run(), profile));
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;
@@ -214,15 +221,13 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     }
 
     /** A trial run somewhere else must not pass for the day's real one. */
-    private @Nullable String difference(Deployment deployment, RunRef run, RunOptions options) {
+    private @Nullable String difference(Deployment deployment, RunRef run, @Nullable String profile) {
         if (!deployment.settings().on().equals(run.on())) {
             return "runner";
         } else if (!Objects.equals(deployment.settings().namespace(), run.namespace())) {
             return "namespace";
         }
-        return Objects.equals(calendar.versions().of(deployment).options().profile(), options.profile())
-                ? null
-                : PROFILE;
+        return Objects.equals(calendar.versions().of(deployment).options().profile(), profile) ? null : PROFILE;
     }
 
     /** A scheduled run must start even while the store is down. */

@@ -16,6 +16,7 @@ import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.StokerException;
 import dev.stoker.client.runs.ApprovalRequest;
 import dev.stoker.client.runs.Runs;
+import dev.stoker.client.runs.WorkerHost;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.worker.EmbeddedTemporal;
 import dev.stoker.worker.EmbeddedWorker;
@@ -226,5 +227,20 @@ final class CalendarRig implements AutoCloseable {
         worker.close();
         scheduleServer.close();
         temporal.close();
+    }
+
+    /** For the rerun of a run that the rig's worker ran. */
+    WorkerHost host() {
+        return new WorkerHost() {
+            @Override
+            public Hosted start(TemporalConnection connection) {
+                return new Hosted(worker.queue(), () -> {});
+            }
+
+            @Override
+            public Hosted takeOver(TemporalConnection connection, String queue) {
+                return start(connection);
+            }
+        };
     }
 }

@@ -294,6 +294,14 @@ class RepairsTest {
         assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of()))
                 .isEmpty();
 
+        RunStatus again = rig.client
+                .runs(ANN)
+                .rerun(RerunRequest.ofRun(trial.id()).all(true).host(rig.host()))
+                .follow(status -> {});
+        assertThat(again.warnings()).singleElement().asString().contains("emits no events");
+        assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of()))
+                .isEmpty();
+
         rig.client.runs(ANN).start(StartRequest.ofDeployed("a")).follow(status -> {});
         assertThat(rig.calendar.events().newest(EventRecords.LOCAL, "e", Map.of()))
                 .isPresent();
