@@ -42,10 +42,10 @@ class SparkOperationIT extends OnCluster {
                         after: python3 -c 'import loud; print(loud.shout(open("/tmp/word").read().strip()))' > /tmp/shout
                 """, """
                 import os, time
-                from pyspark import SparkContext, SparkFiles
+                from pyspark import SparkContext, SparkFiles, TaskContext
                 def task(n):
                     import loud
-                    while n == 1 and not os.path.exists("/tmp/go"):
+                    while n == 1 and TaskContext.get().attemptNumber() == 0 and not os.path.exists("/tmp/go"):
                         time.sleep(0.2)
                     return loud.shout(open("/tmp/shout").read().strip() + open(SparkFiles.get("note.txt")).read())
                 said = SparkContext().range(2, numSlices=2).map(task).collect()
@@ -73,9 +73,12 @@ class SparkOperationIT extends OnCluster {
         Processes.eventually(
                 "a decommission",
                 () -> run.log("job", 1, "executor-1").contains("Will exit when finished decommissioning"));
-        // No other executor is told to go on, so the job ends only if this one finishes its task.
         stack.exec("kubectl", "exec", "-n", space.name, executor, "--", "touch", "/tmp/go")
                 .ok();
+        // Spark can see the executor exit before it has read the result. It then repeats the task, which does not wait.
+        Processes.eventually(
+                "the executor to finish its task",
+                () -> run.log("job", 1, "executor-1").contains("Finished task 1.0 in stage 0.0"));
         assertThat(step(run.ends(Phase.Succeeded), "job").outputs()).containsEntry("said", "STEAM!NOTE!steam");
         assertThat(run.log("job", 1)).doesNotContain("::stoker-spark::");
     }
