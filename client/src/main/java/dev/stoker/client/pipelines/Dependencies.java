@@ -61,6 +61,7 @@ final class Dependencies {
     /** Returns the warnings, or throws {@link InvalidDefinition} for a cycle of triggers. */
     List<Problem> check() {
         Set<String> reported = new HashSet<>();
+        Set<String> warnedOf = new HashSet<>();
         for (Candidate candidate : candidates) {
             Position file = Position.of(candidate.file());
             Node node = node(candidate.name()).orElseThrow();
@@ -92,8 +93,9 @@ final class Dependencies {
             }
             Deque<String> deadlock = new ArrayDeque<>();
             if (!reported.contains(node.name())
+                    && !warnedOf.contains(node.name())
                     && leadsBack(node, node.name(), this::neededTheSameDay, new HashSet<>(), deadlock)) {
-                reported.addAll(deadlock);
+                warnedOf.addAll(deadlock);
                 problems.warning(
                         file,
                         1,

@@ -282,4 +282,13 @@ class DeployTest extends DeployRig {
 
         assertThat(said).containsExactly("these wait for each other's same day, so none can succeed: b, a");
     }
+
+    @Test
+    void aCycleOfTriggersIsRefusedAlsoWithinACycleOfWaits() {
+        pipeline("a", "steps: {w: {wait: {pipeline: c}}}");
+        pipeline("b", "trigger: {pipelines: [a, c]}");
+        pipeline("c", "trigger: {pipelines: [b]}");
+
+        assertThatThrownBy(() -> deploy(files())).hasMessageContaining("triggers form a cycle: b -> c -> b");
+    }
 }
