@@ -53,7 +53,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
     /** Throws {@link BadValue} for a wrong date. */
     public Placed ofNewRun(Definition definition, RunRef run, RunOptions options, RunActivities.Start start) {
         Placed placed = place(definition.pipeline(), run, options, start);
-        if (placed.origin().slot() == null && emits(definition) && differsOnlyInProfile(run, options.profile())) {
+        if (isTrial(placed.origin(), definition, run, options.profile())) {
             return new Placed(placed.time(), placed.origin().asTrial(), trialWarning(run));
         }
         return placed;
@@ -64,18 +64,14 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 + " is deployed with another profile";
     }
 
-    private static boolean emits(Definition definition) {
-        return definition.pipelineFiles().values().stream()
-                .flatMap(file -> file.pipeline().allSteps().values().stream())
-                .anyMatch(step -> !step.emits().isEmpty());
-    }
-
     /** Another runner or namespace has its own events, but this run's would reach the deployed triggers. */
-    private boolean differsOnlyInProfile(RunRef run, @Nullable String profile) {
-        return calendar.deployments()
-                .current(run.pipeline())
-                .filter(deployment -> PROFILE.equals(difference(deployment, run, profile)))
-                .isPresent();
+    private boolean isTrial(Origin origin, Definition definition, RunRef run, @Nullable String profile) {
+        return origin.slot() == null
+                && definition.steps().anyMatch(step -> !step.emits().isEmpty())
+                && calendar.deployments()
+                        .current(run.pipeline())
+                        .filter(deployment -> PROFILE.equals(difference(deployment, run, profile)))
+                        .isPresent();
     }
 
     private Placed place(Pipeline pipeline, RunRef run, RunOptions options, RunActivities.Start start) {
@@ -160,7 +156,7 @@ public record RunOrigins(CalendarStore calendar, Consumer<String> sync) {
                 last.upstream(),
                 ifNeeded(previous.zone(), last.slot(), pipeline),
                 last.replaces(),
-                last.slot() == null && emits(definition) && differsOnlyInProfile(previous.run(), profile));
+                isTrial(last, definition, previous.run(), profile));
         return inFull && last.slot() != null
                 ? withTriggerInputs(origin, pipeline, previous.run(), last.slot())
                 : origin;

@@ -29,8 +29,7 @@ final class Dependencies {
         }
 
         Stream<Step> steps() {
-            return definition.pipelineFiles().values().stream()
-                    .flatMap(file -> file.pipeline().allSteps().values().stream());
+            return definition.steps();
         }
 
         /** The worker's default namespace is not known here, and may be any. */

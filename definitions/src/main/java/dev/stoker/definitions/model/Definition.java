@@ -51,9 +51,12 @@ public record Definition(
                 .findFirst();
     }
 
+    /** The steps of all its files. */
+    public Stream<Step> steps() {
+        return pipelineFiles.values().stream().flatMap(file -> file.pipeline().allSteps().values().stream());
+    }
+
     public boolean usesSpark() {
-        return pipelineFiles.values().stream()
-                .flatMap(file -> file.pipeline().allSteps().values().stream())
-                .anyMatch(step -> step.kind().usesSpark());
+        return steps().anyMatch(step -> step.kind().usesSpark());
     }
 }
