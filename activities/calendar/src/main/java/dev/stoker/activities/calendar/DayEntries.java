@@ -53,9 +53,7 @@ public final class DayEntries {
 
     /** The slots of which some run has waited for this day, or was triggered by it or by one of its events. */
     public List<Slot> readersOf(PipelineDay day) {
-        return readers.keys(EntryFile.folder(day.pipeline(), day.date())).stream()
-                .flatMap(key -> readers.read(key, Slot.class).stream())
-                .toList();
+        return readers.readAll(EntryFile.folder(day.pipeline(), day.date()), Slot.class);
     }
 
     List<EntryFile> files(String pipeline, LocalDate date) {

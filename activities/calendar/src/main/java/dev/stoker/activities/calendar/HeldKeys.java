@@ -27,9 +27,7 @@ public final class HeldKeys {
     }
 
     public List<Key> of(String pipeline) {
-        return ledger.keys(Ledger.folderOf(pipeline)).stream()
-                .flatMap(file -> ledger.read(file, Key.class).stream())
-                .toList();
+        return ledger.readAll(Ledger.folderOf(pipeline), Key.class);
     }
 
     /** A file is never changed, since other machines may have a copy, so its name tells all that it holds. */

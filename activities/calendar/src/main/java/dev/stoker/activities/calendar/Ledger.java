@@ -194,4 +194,9 @@ final class Ledger {
     private Path file(String key) {
         return root.resolve(key + SUFFIX);
     }
+
+    /** Every file below a folder. */
+    <T> List<T> readAll(String folder, Class<T> type) {
+        return keys(folder).stream().flatMap(key -> read(key, type).stream()).toList();
+    }
 }

@@ -20,17 +20,11 @@ public final class OpenBackfills {
     }
 
     public List<OpenBackfill> of(String pipeline) {
-        return below(Ledger.folderOf(pipeline));
+        return ledger.readAll(Ledger.folderOf(pipeline), OpenBackfill.class);
     }
 
     public List<OpenBackfill> all() {
-        return below("");
-    }
-
-    private List<OpenBackfill> below(String folder) {
-        return ledger.keys(folder).stream()
-                .flatMap(key -> ledger.read(key, OpenBackfill.class).stream())
-                .toList();
+        return ledger.readAll("", OpenBackfill.class);
     }
 
     private static String key(OpenBackfill backfill) {
