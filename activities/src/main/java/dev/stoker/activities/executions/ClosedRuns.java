@@ -129,7 +129,7 @@ public final class ClosedRuns {
      */
     public Map<String, Object> given(
             Setup previous, Definition definition, Map<String, Object> changes, boolean takesDeployed) {
-        Map<String, Object> given = previous.givenWith(definition, Map.of());
+        Map<String, Object> given = previous.givenWith(definition);
         if (takesDeployed) {
             deployedParams(previous).forEach(given::remove);
         }

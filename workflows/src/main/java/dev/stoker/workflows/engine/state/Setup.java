@@ -61,11 +61,11 @@ public record Setup(
         return own != null ? own : definition.pipeline().zone();
     }
 
-    /** For a rerun: the parameters that were given and that its definition still has, under {@code corrections}. */
-    public Map<String, Object> givenWith(Definition corrected, Map<String, Object> corrections) {
+    /** For a rerun: the parameters that were given and that its definition still has. */
+    public Map<String, Object> givenWith(Definition corrected) {
         Map<String, Object> all = new LinkedHashMap<>(given);
         all.keySet().retainAll(corrected.pipeline().params().keySet());
-        all.putAll(corrections);
+
         return all;
     }
 
