@@ -21,9 +21,8 @@ enum PullFailure {
             ": not found|manifest unknown|name unknown",
             "\\b404 [A-Z]|pull access denied|access to the resource is denied|no basic auth credentials"));
 
-    /** Quoted text is left out, since it holds the image's name. */
     static PullFailure of(String message) {
-        String words = message.replaceAll("\"[^\"]*\"", "");
+        String words = RuntimeFaults.ownWords(message);
         if (PASSING_WORDS.matcher(words).find()) {
             return PASSING;
         }

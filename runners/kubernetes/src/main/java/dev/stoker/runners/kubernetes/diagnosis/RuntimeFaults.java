@@ -25,9 +25,13 @@ final class RuntimeFaults {
 
     private RuntimeFaults() {}
 
-    /** Quoted text is left out, since it holds the user's own names and commands. */
     static boolean isPassing(String message) {
-        return PASSING.matcher(message.replaceAll("\"[^\"]*\"", "")).find();
+        return PASSING.matcher(ownWords(message)).find();
+    }
+
+    /** A runtime's message without its quoted text, which holds the user's names and commands. */
+    static String ownWords(String message) {
+        return message.replaceAll("\"[^\"]*\"", "");
     }
 
     static boolean failedToStart(ContainerStateTerminated end) {
