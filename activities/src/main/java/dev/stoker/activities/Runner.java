@@ -34,6 +34,14 @@ public interface Runner extends AutoCloseable {
     }
 
     /**
+     * Whether it fetches a spec's {@code inputs} and stores its {@code artifacts}. If not, an attempt that has either is
+     * refused before the runner sees it.
+     */
+    default boolean passesArtifacts() {
+        return false;
+    }
+
+    /**
      * Starts the attempt, or adopts it if it exists, and reports on it. Returns at once. After {@link Unavailable} it is
      * called again, within a limit; anything else that it throws fails the attempt.
      */

@@ -70,10 +70,19 @@ public final class GuardedRunner implements Runner {
         }
     }
 
+    @Override
+    public boolean passesArtifacts() {
+        return guard("passesArtifacts", runner::passesArtifacts);
+    }
+
     /** Throws only {@link Refused} and {@link Unavailable}. The call must return at once, so any other exception is a bug in the runner. */
     @Override
     public Watch run(AttemptSpec spec, Observer observer) {
         try {
+            if (spec.usesArtifacts() && !passesArtifacts()) {
+                throw new Refused("the runner " + name
+                        + " cannot pass artifacts, so its steps can have neither 'artifacts' nor 'inputs'");
+            }
             return guard("run", () -> runner.run(spec, observer));
         } catch (Refused | Unavailable e) {
             throw e;

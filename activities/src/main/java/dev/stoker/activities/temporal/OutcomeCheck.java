@@ -45,7 +45,8 @@ final class OutcomeCheck {
                 outcome.outOfMemoryRole(),
                 outputs,
                 lines,
-                outcome.cached());
+                outcome.cached(),
+                requireNonNullElse(outcome.artifacts(), Map.of()));
     }
 
     private static Outcome broken(String detail) {

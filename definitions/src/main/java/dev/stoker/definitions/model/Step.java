@@ -36,6 +36,19 @@ public record Step(
         List<String> outputs,
 
         @Field(
+                value = "The files or folders that it must leave in `$STOKER_ARTIFACTS`.",
+                format = Format.NAME,
+                literal = true)
+        List<String> artifacts,
+
+        @Field(
+                value =
+                        "Artifacts of earlier steps, as `STEP/ARTIFACT`, by the names that they get in `$STOKER_INPUTS`.",
+                keys = Format.NAME,
+                literal = true)
+        Map<String, String> inputs,
+
+        @Field(
                 value = "Events to record when it succeeds: the values of each, by its name. They can read `outputs`.",
                 keys = Format.NAME,
                 format = Format.EMITTED)

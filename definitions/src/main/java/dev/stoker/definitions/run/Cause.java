@@ -21,7 +21,10 @@ public enum Cause {
     Expression(Fault.PERMANENT, "An expression failed, or gave a value that its field cannot take."),
     BadOutput(Fault.PERMANENT, "Its outputs were malformed, missing or too large."),
     Rejected(Fault.PERMANENT, "An approval was refused."),
-    Marked(Fault.PERMANENT, "Someone marked it as failed.");
+    Marked(Fault.PERMANENT, "Someone marked it as failed."),
+    BadArtifact(Fault.PERMANENT, "An artifact that it declares is missing, or cannot be stored as it is."),
+    InputLost(Fault.PERMANENT, "An input was never made, is gone from the store, or does not match its digest."),
+    TransferFailed(Fault.PLATFORM, "The store could not be reached to fetch an input or to save an artifact.");
 
     /** Whose problem a cause is, which decides the retry limit that it counts against. */
     public enum Fault {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param outOfMemoryRole the role that ran out of memory, or may have
  * @param lastLines the end of a failed attempt's log, unless it may hold a secret
  * @param cached whether an earlier success was reused, so that nothing ran
+ * @param artifacts those that a success has stored, by name
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record Outcome(
@@ -23,7 +24,21 @@ public record Outcome(
         @JsonProperty("starved") @Nullable Role outOfMemoryRole,
         Map<String, String> outputs,
         List<String> lastLines,
-        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean cached) {
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean cached,
+        Map<String, Artifact> artifacts) {
+
+    /** The released constructor, which plug-ins link against. */
+    public Outcome(
+            Phase phase,
+            @Nullable Cause cause,
+            @Nullable String message,
+            @Nullable Integer exitCode,
+            @Nullable Role outOfMemoryRole,
+            Map<String, String> outputs,
+            List<String> lastLines,
+            boolean cached) {
+        this(phase, cause, message, exitCode, outOfMemoryRole, outputs, lastLines, cached, Map.of());
+    }
 
     public static Outcome succeeded(Map<String, String> outputs) {
         return new Outcome(Phase.Succeeded, null, null, 0, null, outputs, List.of(), false);
@@ -46,15 +61,19 @@ public record Outcome(
     }
 
     public Outcome withExitCode(@Nullable Integer code) {
-        return new Outcome(phase, cause, message, code, outOfMemoryRole, outputs, lastLines, cached);
+        return new Outcome(phase, cause, message, code, outOfMemoryRole, outputs, lastLines, cached, artifacts);
     }
 
     public Outcome withOutOfMemoryRole(Role role) {
-        return new Outcome(phase, cause, message, exitCode, role, outputs, lastLines, cached);
+        return new Outcome(phase, cause, message, exitCode, role, outputs, lastLines, cached, artifacts);
     }
 
     public Outcome withLastLines(List<String> lines) {
-        return new Outcome(phase, cause, message, exitCode, outOfMemoryRole, outputs, lines, cached);
+        return new Outcome(phase, cause, message, exitCode, outOfMemoryRole, outputs, lines, cached, artifacts);
+    }
+
+    public Outcome withArtifacts(Map<String, Artifact> stored) {
+        return new Outcome(phase, cause, message, exitCode, outOfMemoryRole, outputs, lastLines, cached, stored);
     }
 
     /** The released name of {@link #outOfMemoryRole}, which plug-ins link against. */

@@ -1,5 +1,7 @@
 package dev.stoker.workflows.state;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.EnvValue;
@@ -27,6 +29,7 @@ import org.jspecify.annotations.Nullable;
  * @param session for a step of a session, the one that is running
  * @param placement for a cluster and for a step on one, where that is
  * @param declared the outputs that it must give
+ * @param artifacts the names of the artifacts that it must make
  */
 @JsonInclude(JsonInclude.Include.NON_EMPTY)
 public record AttemptSpec(
@@ -43,7 +46,49 @@ public record AttemptSpec(
         @Nullable InSession session,
         @Nullable String traceparent,
         @Nullable Placement placement,
-        List<String> declared) {
+        List<String> declared,
+        List<String> artifacts,
+        Inputs inputs) {
+
+    public AttemptSpec {
+        // The JSON that an older release wrote lacks the field.
+        inputs = requireNonNullElse(inputs, Inputs.NONE);
+    }
+
+    /** For a step that has neither artifacts nor inputs. */
+    public AttemptSpec(
+            AttemptRef ref,
+            Task task,
+            Map<Role, Size> memory,
+            Map<String, ShippedFile> files,
+            String source,
+            @Nullable Workspace workspace,
+            List<String> wanted,
+            @Nullable Integer poolSize,
+            boolean adopted,
+            boolean mayBeCached,
+            @Nullable InSession session,
+            @Nullable String traceparent,
+            @Nullable Placement placement,
+            List<String> declared) {
+        this(
+                ref,
+                task,
+                memory,
+                files,
+                source,
+                workspace,
+                wanted,
+                poolSize,
+                adopted,
+                mayBeCached,
+                session,
+                traceparent,
+                placement,
+                declared,
+                List.of(),
+                Inputs.NONE);
+    }
 
     /** For a step that declares no output. */
     public AttemptSpec(
@@ -97,6 +142,11 @@ public record AttemptSpec(
         return task.seesSecrets() || (session != null && session.seesSecrets());
     }
 
+    /** Whether it makes artifacts or reads any. */
+    public boolean usesArtifacts() {
+        return !artifacts.isEmpty() || !inputs.isEmpty();
+    }
+
     public Role role() {
         StepKind kind = task.kind();
         boolean relaysToSession =
@@ -147,7 +197,9 @@ public record AttemptSpec(
                 .session(session)
                 .traceparent(traceparent)
                 .placement(placement)
-                .declared(declared);
+                .declared(declared)
+                .artifacts(artifacts)
+                .inputs(inputs);
     }
 
     /** Whatever is not set is null, false or empty. */
@@ -166,6 +218,8 @@ public record AttemptSpec(
         private @Nullable String traceparent;
         private @Nullable Placement placement;
         private List<String> declared = List.of();
+        private List<String> artifacts = List.of();
+        private Inputs inputs = Inputs.NONE;
 
         private Builder(AttemptRef ref, Task task) {
             this.ref = ref;
@@ -237,6 +291,16 @@ public record AttemptSpec(
             return this;
         }
 
+        public Builder artifacts(List<String> artifacts) {
+            this.artifacts = artifacts;
+            return this;
+        }
+
+        public Builder inputs(Inputs inputs) {
+            this.inputs = inputs;
+            return this;
+        }
+
         public AttemptSpec build() {
             return new AttemptSpec(
                     ref,
@@ -252,7 +316,9 @@ public record AttemptSpec(
                     session,
                     traceparent,
                     placement,
-                    declared);
+                    declared,
+                    artifacts,
+                    inputs);
         }
     }
 }

@@ -5,6 +5,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.channels.FileChannel;
@@ -21,6 +22,7 @@ import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
+import software.amazon.awssdk.core.ResponseInputStream;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
 import software.amazon.awssdk.core.exception.SdkException;
@@ -28,6 +30,7 @@ import software.amazon.awssdk.http.urlconnection.UrlConnectionHttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.S3ClientBuilder;
+import software.amazon.awssdk.services.s3.model.GetObjectResponse;
 import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 
 /** A store in an S3 bucket. Credentials, region and endpoint come from the AWS SDK's usual variables and files. */
@@ -163,6 +166,27 @@ final class S3Remote implements Remote {
                 return key;
             });
         }
+    }
+
+    @Override
+    public InputStream open(String key) throws IOException {
+        ResponseInputStream<GetObjectResponse> body = call(
+                "read", s3 -> s3.getObject(request -> request.bucket(bucket).key(base + key)));
+        return new S3Download(body, "cannot read the store s3://" + bucket);
+    }
+
+    @Override
+    public <T> T write(String key, Content<T> content) throws IOException {
+        return call("write to", s3 -> {
+            S3Stream out = new S3Stream(s3, bucket, base + key, Math.toIntExact(uploader.partSize()));
+            try {
+                T result = content.writeTo(out);
+                out.finish();
+                return result;
+            } finally {
+                out.discard();
+            }
+        });
     }
 
     @Override

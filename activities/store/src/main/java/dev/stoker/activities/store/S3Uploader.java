@@ -67,7 +67,7 @@ record S3Uploader(long threshold, long partSize) {
     }
 
     /** S3 keeps and bills the parts of an unfinished upload. A failure here must not hide the one that caused it. */
-    private static void abort(S3Client s3, String bucket, String key, String id) {
+    static void abort(S3Client s3, String bucket, String key, String id) {
         try {
             s3.abortMultipartUpload(request -> request.bucket(bucket).key(key).uploadId(id));
         } catch (RuntimeException e) {

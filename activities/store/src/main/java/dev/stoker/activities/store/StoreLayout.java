@@ -138,6 +138,23 @@ public record StoreLayout(Path root) {
         return Path.of(eventLogPrefix(attempt.run()) + attempt.name());
     }
 
+    /** Holds a folder for each run that has artifacts. It lies apart from the runs' own, which readers copy whole. */
+    public Path artifacts() {
+        return root.resolve("artifacts");
+    }
+
+    public Path artifacts(RunRef run) {
+        return artifacts().resolve(Names.label(run.key()));
+    }
+
+    public Path artifacts(AttemptRef attempt) {
+        return artifacts(attempt.run()).resolve(stepName(attempt.step())).resolve(String.valueOf(attempt.number()));
+    }
+
+    Path artifact(AttemptRef attempt, String name) {
+        return artifacts(attempt).resolve(Names.label(name));
+    }
+
     /** Holds the cached results of steps. */
     public Path cache() {
         return root.resolve(CACHE_FOLDER);
