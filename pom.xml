@@ -22,6 +22,7 @@
     <module>workflows</module>
     <module>tools/fixtures</module>
     <module>activities/support</module>
+    <module>activities/transfer</module>
     <module>activities/store</module>
     <module>activities/calendar</module>
     <module>activities/agent</module>
