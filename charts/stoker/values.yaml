@@ -9,7 +9,7 @@ imagePullSecrets: []
 jobNamespaces: [pipelines]
 # The Pod Security level of those that the chart has to create: baseline or restricted.
 podSecurity: baseline
-# Names no user or group for the chart's pods, for a cluster that assigns them, as OpenShift does.
+# Names no user or group for the chart's pods or for steps, for a cluster that assigns them, as OpenShift does.
 assignedIds: false
 # RBAC subjects who may read the job namespaces' logs, usage and reports, such as {kind: Group, name: data}.
 users: []
@@ -41,12 +41,16 @@ worker:
   resources:
     requests: {cpu: 500m, memory: 1Gi}
     limits: {memory: 1Gi}
+  # The pod's port for the store and the probes. A private GKE or EKS control plane may reach only 10250.
+  port: 8080
+  # What is raised for steps' scratch space and large files: limit, request (for GKE Autopilot) or none.
+  ephemeralStorage: limit
   logFormat: text
   notifyHosts: []
   searchAttributes: false
   # Serves Prometheus metrics on port 9464.
   metrics: false
-  # Lets it list nodes and DaemonSets in the whole cluster, for executors.perNode.
+  # Lets it list nodes, DaemonSets and StorageClasses in the whole cluster, for executors.perNode and helm test.
   readNodes: false
   # Further variables, such as OTEL_EXPORTER_OTLP_ENDPOINT.
   env: {}

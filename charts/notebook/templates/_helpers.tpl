@@ -45,6 +45,10 @@ spec:
   tolerations: {{ toJson .Values.executors.tolerations }}
   containers:
     - name: executor
+      {{- /* Only Spark's own user and group may write to the image's working folder. */}}
+      {{- if .Values.assignedIds }}
+      workingDir: /tmp
+      {{- end }}
       {{- include "notebook.containerSecurity" . | nindent 6 }}
       env:
         - name: _SPARK_AUTH_SECRET

@@ -74,6 +74,17 @@ securityContext:
 {{- end }}
 {{- end }}
 
+{{/* The defaults are repeated here, since --reuse-values leaves out those that the last chart lacked. */}}
+{{- define "stoker.port" -}}
+{{ .Values.worker.port | default 8080 | int }}
+{{- end }}
+
+{{/* The variables that shape steps' pods. */}}
+{{- define "stoker.podSettings" -}}
+STOKER_ASSIGNED_IDS: {{ if .Values.assignedIds }}"true"{{ else }}""{{ end }}
+STOKER_EPHEMERAL_STORAGE: {{ .Values.worker.ephemeralStorage | default "limit" | quote }}
+{{- end }}
+
 {{- define "stoker.volumes" -}}
 - {name: tmp, emptyDir: {}}
 - name: settings

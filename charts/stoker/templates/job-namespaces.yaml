@@ -26,8 +26,8 @@ rules:
   - {apiGroups: [networking.istio.io], resources: [virtualservices], verbs: [create, get, list, patch, delete]}
   - {apiGroups: [metrics.k8s.io], resources: [pods], verbs: [list]}
   - {apiGroups: [authorization.k8s.io], resources: [localsubjectaccessreviews], verbs: [create]}
-  {{- /* For stoker doctor. */}}
-  - {apiGroups: [""], resources: [resourcequotas], verbs: [list]}
+  {{- /* For fitting pods to the namespace, and for stoker doctor. */}}
+  - {apiGroups: [""], resources: [limitranges, resourcequotas], verbs: [list]}
   - {apiGroups: [""], resources: [namespaces], resourceNames: [{{ quote $namespace }}], verbs: [get]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -83,6 +83,10 @@ data:
   namespace: {{ b64enc $.Release.Namespace | quote }}
   service: {{ b64enc $name | quote }}
   serviceAccount: {{ b64enc $name | quote }}
+  {{- /* stoker doctor builds its sample pods as the worker would. */}}
+  {{- range $variable, $value := include "stoker.podSettings" $ | fromYaml }}
+  {{ $variable }}: {{ dig $variable $value $.Values.worker.env | toString | b64enc | quote }}
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role

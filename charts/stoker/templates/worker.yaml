@@ -42,7 +42,7 @@ spec:
         - name: worker
           {{- include "stoker.image" . | nindent 10 }}
           {{- include "stoker.containerSecurity" . | nindent 10 }}
-          args: [worker, --namespace, {{ first .Values.jobNamespaces | quote }}, --listen, ":8080"]
+          args: [worker, --namespace, {{ first .Values.jobNamespaces | quote }}, --listen, ":{{ include "stoker.port" . }}"]
           env:
             {{- include "stoker.temporalEnv" . | nindent 12 }}
             - {name: STOKER_POLICY, value: /etc/stoker/policy.yaml}
@@ -62,14 +62,14 @@ spec:
             {{- with $store.s3.endpoint }}
             - {name: AWS_ENDPOINT_URL_S3, value: {{ quote . }}}
             {{- end }}
-            {{- range $variable, $value := $worker.env }}
+            {{- range $variable, $value := mergeOverwrite (include "stoker.podSettings" . | fromYaml) $worker.env }}
             - {name: {{ quote $variable }}, value: {{ quote $value }}}
             {{- end }}
           {{- with $store.s3.secret }}
           envFrom: [{secretRef: {name: {{ quote . }}}}]
           {{- end }}
           ports:
-            - {name: http, containerPort: 8080}
+            - {name: http, containerPort: {{ include "stoker.port" . }}}
             {{- if $worker.metrics }}
             - {name: metrics, containerPort: 9464}
             {{- end }}

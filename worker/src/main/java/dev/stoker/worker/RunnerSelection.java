@@ -7,6 +7,7 @@ import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.store.Store;
 import dev.stoker.runners.kubernetes.KubernetesRunner;
+import dev.stoker.runners.kubernetes.PodSettings;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.runners.local.LocalRunner;
 import java.util.ArrayList;
@@ -26,8 +27,10 @@ public record RunnerSelection(Optional<KubeContext> cluster, Policy policy, bool
     public List<Runner> create(Map<String, String> env, Store store, TemporalConnection temporal) {
         List<Runner> runners = new ArrayList<>();
         if (cluster.isPresent()) {
+            PodSettings pods = PodSettings.fromEnvironment(env);
             KubeApi api = new KubeApi(cluster.get().config());
-            runners.add(new KubernetesRunner(api, cluster.get().namespace(), store, policy, temporal::installation));
+            runners.add(
+                    new KubernetesRunner(api, cluster.get().namespace(), store, policy, pods, temporal::installation));
             runners.addAll(Plugins.load(new RunnerPlugin.Context(store, temporal::installation, env)));
         }
         if (local) {

@@ -2,6 +2,7 @@ package dev.stoker.runners.kubernetes;
 
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Role;
+import dev.stoker.runners.kubernetes.pods.NamespaceFit;
 import dev.stoker.runners.kubernetes.pods.PodFactory;
 import dev.stoker.runners.kubernetes.pods.SparkObjects;
 import dev.stoker.runners.kubernetes.policy.Policy;
@@ -12,10 +13,15 @@ import java.util.Optional;
 
 /** Creates a Spark driver's pod, after the objects that it needs to start. */
 record DriverSubmitter(
-        Policy policy, ObjectCreator creator, DriverRights rights, DriverGate gate, InstantSource clock) {
+        Policy policy,
+        ObjectCreator creator,
+        DriverRights rights,
+        DriverGate gate,
+        PodFitter fitter,
+        InstantSource clock) {
     /** Empty if the driver must wait its turn at the gate. */
     Optional<Pod> submit(AttemptSpec spec) {
-        SparkObjects spark = objects(spec, serviceAccount(spec.task()));
+        SparkObjects spark = objects(spec, serviceAccount(spec.task()), fitter.fit(spec));
         policy.check(spark.driver());
         policy.check(spark.executor());
         policy.checkExecutors(
@@ -37,12 +43,16 @@ record DriverSubmitter(
 
     /** Makes the driver the owner of the objects that were created for it. */
     void setOwner(AttemptSpec spec, Pod driver) {
-        creator.setOwner(objects(spec, driver.getSpec().getServiceAccountName()).prerequisites(), driver);
+        creator.setOwner(
+                objects(spec, driver.getSpec().getServiceAccountName(), NamespaceFit.PLAIN)
+                        .prerequisites(),
+                driver);
     }
 
     /** Throws what the driver is told when it asks for an executor, which Spark only logs. */
     void dryRunExecutor(AttemptSpec spec, Pod driver) {
-        creator.dryRun(objects(spec, driver.getSpec().getServiceAccountName()).executor());
+        creator.dryRun(objects(spec, driver.getSpec().getServiceAccountName(), fitter.fit(spec))
+                .executor());
     }
 
     private String serviceAccount(Task task) {
@@ -50,7 +60,7 @@ record DriverSubmitter(
         return rights.account(ofDriver != null ? ofDriver : task.serviceAccount());
     }
 
-    private SparkObjects objects(AttemptSpec spec, String serviceAccount) {
-        return new SparkObjects(new PodFactory(creator.labels(), spec, true), serviceAccount);
+    private SparkObjects objects(AttemptSpec spec, String serviceAccount, NamespaceFit fit) {
+        return new SparkObjects(new PodFactory(creator.labels(), spec, true, fit), serviceAccount);
     }
 }

@@ -66,10 +66,25 @@ public final class KubernetesRunner implements Runner {
     /** {@code defaultNamespace} is the namespace of runs that name none. */
     public KubernetesRunner(
             KubeApi api, String defaultNamespace, Store store, Policy policy, Supplier<String> installation) {
-        this(Namespaces.checked(defaultNamespace), policy, installation, RunnerServices.start(api, store));
+        this(api, defaultNamespace, store, policy, PodSettings.DEFAULT, installation);
     }
 
-    KubernetesRunner(String defaultNamespace, Policy policy, Supplier<String> installation, RunnerServices services) {
+    public KubernetesRunner(
+            KubeApi api,
+            String defaultNamespace,
+            Store store,
+            Policy policy,
+            PodSettings settings,
+            Supplier<String> installation) {
+        this(Namespaces.checked(defaultNamespace), policy, settings, installation, RunnerServices.start(api, store));
+    }
+
+    KubernetesRunner(
+            String defaultNamespace,
+            Policy policy,
+            PodSettings settings,
+            Supplier<String> installation,
+            RunnerServices services) {
         this.services = services;
         this.api = services.api();
         this.pool = services.pool();
@@ -80,7 +95,7 @@ public final class KubernetesRunner implements Runner {
                 policy.namespaces().stream().filter(Namespaces::isName).toList();
         this.swept = new SweptNamespaces(api, defaultNamespace, namedByPolicy, services.store(), installation);
         this.namespaces = new IdleClosingCache<>(
-                name -> new NamespaceContext(services, name, new Labels(installation.get()), policy),
+                name -> new NamespaceContext(services, name, new Labels(installation.get()), policy, settings),
                 context -> context.pods().isListenedTo(),
                 NamespaceContext::close,
                 services.clock());

@@ -3,6 +3,7 @@ package dev.stoker.runners.kubernetes;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
 import dev.stoker.runners.kubernetes.api.PodCache;
 import dev.stoker.runners.kubernetes.pods.Labels;
@@ -25,10 +26,11 @@ final class NamespaceContext {
     private final CleanUp cleanUp;
     private final DriverGate gate;
     private final DriverRights rights;
+    private final PodFitter fitter;
     private final AtomicBoolean restricted = new AtomicBoolean();
 
     /** Throws if the namespace's pods cannot be listed. */
-    NamespaceContext(RunnerServices services, String namespace, Labels labels, Policy policy) {
+    NamespaceContext(RunnerServices services, String namespace, Labels labels, Policy policy, PodSettings settings) {
         KubeApi api = services.api();
         this.services = services;
         this.labels = labels;
@@ -42,6 +44,8 @@ final class NamespaceContext {
         this.cleanUp = new CleanUp(labels, lookup, records, services.pool(), services.clock());
         this.gate = new DriverGate(pods);
         this.rights = new DriverRights(api, namespace);
+        this.fitter =
+                new PodFitter(new NamespaceRules(api, namespace, settings), policy, new ShippedFiles(services.store()));
         meter.start(services.meters());
     }
 
@@ -60,8 +64,8 @@ final class NamespaceContext {
         PodFinder finder = new PodFinder(spec, observer, labels, watch, lookup);
 
         ObjectCreator creator = new ObjectCreator(services.api(), pods(), labels, finder, observer);
-        DriverSubmitter drivers = new DriverSubmitter(policy, creator, rights, gate, services.clock());
-        PodSubmitter submitter = new PodSubmitter(spec, policy, creator, drivers, restricted);
+        DriverSubmitter drivers = new DriverSubmitter(policy, creator, rights, gate, fitter, services.clock());
+        PodSubmitter submitter = new PodSubmitter(spec, policy, creator, drivers, fitter, restricted);
 
         ExecutorProbe probe = new ExecutorProbe(spec, drivers, services.clock());
         EndedExecutors endedExecutors = new EndedExecutors(tracker, cleanUp::removePod);

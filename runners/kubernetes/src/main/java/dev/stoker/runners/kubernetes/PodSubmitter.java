@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.definitions.model.Workspace;
 import dev.stoker.definitions.run.Role;
+import dev.stoker.runners.kubernetes.pods.NamespaceFit;
 import dev.stoker.runners.kubernetes.pods.PodFactory;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -19,7 +20,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * @param restricted whether the namespace is known to enforce Pod Security's restricted level; its attempts share this
  */
 record PodSubmitter(
-        SizedSpec spec, Policy policy, ObjectCreator creator, DriverSubmitter drivers, AtomicBoolean restricted) {
+        SizedSpec spec,
+        Policy policy,
+        ObjectCreator creator,
+        DriverSubmitter drivers,
+        PodFitter fitter,
+        AtomicBoolean restricted) {
     /** Empty for a driver that must wait its turn. */
     Optional<Pod> submit() {
         AttemptSpec attempt = spec.get();
@@ -33,7 +39,8 @@ record PodSubmitter(
 
     /** A step runs as its image's own user, unless the namespace turns out to forbid that. */
     private Pod submitStep(AttemptSpec attempt) {
-        Pod unrestricted = new PodFactory(creator.labels(), attempt, false).step();
+        NamespaceFit fit = fitter.fit(attempt);
+        Pod unrestricted = new PodFactory(creator.labels(), attempt, false, fit).step();
         policy.check(unrestricted);
         creator.createRunObjects(attempt);
         if (!restricted.get()) {
@@ -45,7 +52,7 @@ record PodSubmitter(
                 }
             }
         }
-        Pod pod = creator.createPod(new PodFactory(creator.labels(), attempt, true).step());
+        Pod pod = creator.createPod(new PodFactory(creator.labels(), attempt, true, fit).step());
         restricted.set(true);
         return pod;
     }

@@ -56,7 +56,7 @@ abstract class OnMockCluster {
         PodLogs logs = new PodLogs(api, store, pool, cluster.clock);
         RunnerServices services =
                 new RunnerServices(api, store, logs, new Uploads(api, store, pool), pool, pool, cluster.clock);
-        return new KubernetesRunner(MockCluster.NAMESPACE, policy, () -> "own", services);
+        return new KubernetesRunner(MockCluster.NAMESPACE, policy, PodSettings.DEFAULT, () -> "own", services);
     }
 
     /** Its limit on queueing is so long that only a test that means to can reach it. */

@@ -21,8 +21,12 @@ import org.jspecify.annotations.Nullable;
  * @param restricted whether the namespace enforces Pod Security's restricted level, in which case a container step
  *     does not run as its image's own user
  */
-public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
+public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted, NamespaceFit fit) {
     private static final String DO_NOT_DISRUPT = "karpenter.sh/do-not-disrupt";
+
+    public PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
+        this(labels, spec, restricted, NamespaceFit.PLAIN);
+    }
 
     public Pod step() {
         Pod pod = base(Role.STEP);
@@ -85,13 +89,15 @@ public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
                 .addToAnnotations(own.getAnnotations())
                 .build());
         pod.getSpec().setRestartPolicy("Never");
+        fit.disk().applyTo(pod, spec, role);
         return pod;
     }
 
     private void setSecurityContexts(PodSpec pod) {
         Long user = runAsUser();
-        PodSecurityContextBuilder ofPod =
-                new PodSecurityContextBuilder().withRunAsUser(user).withNewSeccompProfile(null, "RuntimeDefault");
+        PodSecurityContextBuilder ofPod = new PodSecurityContextBuilder()
+                .withRunAsUser(fit.ids().inPlaceOf(user))
+                .withNewSeccompProfile(null, "RuntimeDefault");
         SecurityContextBuilder ofContainer = new SecurityContextBuilder().withAllowPrivilegeEscalation(false);
         boolean nonRoot = user != null && user != 0;
         if (nonRoot) {
@@ -100,7 +106,7 @@ public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted) {
         }
         // A shared group lets steps that run as different users write to the same volumes.
         if (nonRoot || spec.workspace() != null) {
-            ofPod.withFsGroup(Long.valueOf(Spark.USER)).withFsGroupChangePolicy("OnRootMismatch");
+            ofPod.withFsGroup(fit.ids().group()).withFsGroupChangePolicy("OnRootMismatch");
         }
         pod.setSecurityContext(ofPod.build());
         pod.getContainers().get(0).setSecurityContext(ofContainer.build());

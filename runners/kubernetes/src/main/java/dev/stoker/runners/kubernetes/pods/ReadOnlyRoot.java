@@ -9,7 +9,10 @@ import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Gives Spark the two folders that it writes to, /tmp and its working folder, in a pod whose root is read-only. */
+/**
+ * Gives Spark the two folders that it writes to, /tmp and its working folder, in a pod whose root is read-only. A pod
+ * with neither Spark's user nor its group gets the working folder, since only those may write to the official images'.
+ */
 final class ReadOnlyRoot {
     private static final String WORK = "/stoker/work";
     /** The working folder of the official images. */
@@ -23,17 +26,20 @@ final class ReadOnlyRoot {
     private ReadOnlyRoot() {}
 
     /** For a pod that has had its patch. A folder that is on a volume already is left as it is. */
-    static Pod allowFor(Pod pod) {
+    static Pod allowFor(Pod pod, PodIds ids) {
         pod.getSpec().getContainers().stream()
                 .filter(container -> container.getName().equals(Containers.NAME))
-                .filter(main -> main.getSecurityContext() != null
-                        && Boolean.TRUE.equals(main.getSecurityContext().getReadOnlyRootFilesystem()))
-                .forEach(main -> addFolders(pod, main));
+                .forEach(main -> addFolders(pod, main, ids));
         return pod;
     }
 
-    private static void addFolders(Pod pod, Container main) {
-        if (!isMounted(main, "/tmp")) {
+    private static void addFolders(Pod pod, Container main, PodIds ids) {
+        boolean readOnly = main.getSecurityContext() != null
+                && Boolean.TRUE.equals(main.getSecurityContext().getReadOnlyRootFilesystem());
+        if (!readOnly && ids.equals(PodIds.SPARK)) {
+            return;
+        }
+        if (readOnly && !isMounted(main, "/tmp")) {
             mount(pod, main, "stoker-tmp", "/tmp");
         }
         if (!isMounted(main, requireNonNullElse(main.getWorkingDir(), DEFAULT_WORK))) {

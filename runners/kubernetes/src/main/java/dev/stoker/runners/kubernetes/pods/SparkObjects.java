@@ -86,7 +86,7 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
                 .withNewFieldRef("v1", "status.podIP")
                 .endValueFrom()
                 .build());
-        return ReadOnlyRoot.allowFor(pods.finish(pod, Role.DRIVER));
+        return finish(pod, Role.DRIVER);
     }
 
     private List<String> driverArguments() {
@@ -127,9 +127,13 @@ public record SparkObjects(PodFactory pods, String serviceAccount) {
             resources.getRequests().put(Containers.GPU, gpus);
             resources.getLimits().put(Containers.GPU, gpus);
         }
-        Pod finished = ReadOnlyRoot.allowFor(pods.finish(pod, Role.EXECUTOR));
+        Pod finished = finish(pod, Role.EXECUTOR);
         finished.getMetadata().setName(name() + "-exec");
         return finished;
+    }
+
+    private Pod finish(Pod pod, Role role) {
+        return ReadOnlyRoot.allowFor(pods.finish(pod, role), pods.fit().ids());
     }
 
     /** The executors' own account, or else the step's, or else the driver's. */

@@ -1,0 +1,40 @@
+package dev.stoker.runners.kubernetes;
+
+import dev.stoker.activities.store.ShippedFiles;
+import dev.stoker.definitions.value.Size;
+import dev.stoker.runners.kubernetes.PodSettings.Raised;
+import dev.stoker.runners.kubernetes.pods.DiskLimits;
+import dev.stoker.runners.kubernetes.pods.DiskRoom;
+import dev.stoker.runners.kubernetes.pods.NamespaceFit;
+import dev.stoker.runners.kubernetes.policy.Policy;
+import dev.stoker.workflows.state.AttemptSpec;
+
+/** Looks up all that is needed to fit an attempt's pods to their namespace. */
+record PodFitter(NamespaceRules rules, Policy policy, ShippedFiles files) {
+    NamespaceFit fit(AttemptSpec spec) {
+        return new NamespaceFit(rules.ids(), disk(spec));
+    }
+
+    private DiskRoom disk(AttemptSpec spec) {
+        Raised raised = rules.settings().disk();
+        if (raised == Raised.NONE || !DiskRoom.isNeeded(spec)) {
+            return DiskRoom.NONE;
+        }
+        DiskLimits limits = rules.raisableLimits();
+        if (raised == Raised.LIMIT && limits.limit().isEmpty()) {
+            return DiskRoom.NONE;
+        }
+        Size most = policy.maxStorage();
+        return new DiskRoom(
+                most == null ? limits : limits.atMost(most.bytes()), raised == Raised.REQUEST, largeFileBytes(spec));
+    }
+
+    private long largeFileBytes(AttemptSpec spec) {
+        return spec.files().values().stream()
+                .filter(AttemptSpec.ShippedFile::large)
+                .distinct()
+                .mapToLong(
+                        file -> files.require(file.path(), file.hash()).toFile().length())
+                .sum();
+    }
+}
