@@ -28,9 +28,15 @@ final class StoreCheck {
             Path probe = store.root().resolve(key);
             store.write(probe, new byte[1]);
             try {
-                if (remote instanceof ServedStore) {
+                if (remote instanceof ServedStore served) {
                     remote.list(key);
-                    return Check.ok("store", store + " can be read");
+                    return served.detour()
+                            .map(why -> Check.warning(
+                                    "store",
+                                    store
+                                            + " can be read only by a port-forward, which the chart does not allow its users",
+                                    why))
+                            .orElseGet(() -> Check.ok("store", store + " can be read"));
                 } else if (remote != null) {
                     remote.put(key, probe);
                     remote.delete(key);

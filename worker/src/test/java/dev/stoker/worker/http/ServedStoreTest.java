@@ -32,6 +32,7 @@ class ServedStoreTest {
     /** What the proxy answers next, each as its status, a space and its body. */
     private final Queue<String> answers = new ConcurrentLinkedQueue<>();
 
+    private volatile String probeAnswer = "200 ok";
     private HttpServer apiServer;
     private ServedStore remote;
 
@@ -43,9 +44,13 @@ class ServedStoreTest {
         apiServer = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         apiServer.createContext("/api/v1/namespaces/jobs/secrets", call -> WorkerServer.respond(call, 200, SECRET));
         apiServer.createContext("/api/v1/namespaces/n/services", call -> {
-            String[] answer = answers.remove().split(" ", 2);
+            boolean isProbe = call.getRequestURI().getPath().endsWith("/healthz");
+            String[] answer = (isProbe ? probeAnswer : answers.remove()).split(" ", 2);
             WorkerServer.respond(call, Integer.parseInt(answer[0]), answer[1]);
         });
+        apiServer.createContext(
+                "/apis/authorization.k8s.io",
+                call -> WorkerServer.respond(call, 200, "{\"status\": {\"allowed\": false}}"));
         apiServer.start();
         remote = of("http://127.0.0.1:" + apiServer.getAddress().getPort() + "/", "");
     }
@@ -83,6 +88,21 @@ class ServedStoreTest {
         answers.addAll(List.of("404 " + StoreAccess.NO_SUCH_FILE, "404 {\"message\": \"no such service\"}"));
         assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(NoSuchFileException.class);
         assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(Refused.class);
+    }
+
+    @Test
+    void aFirewallBeforeTheWorkerIsNamedWithItsFix() throws IOException {
+        probeAnswer = "503 {\"message\": \"error trying to reach service: dial tcp 10.0.0.1:8080: i/o timeout\"}";
+        assertThatThrownBy(() -> remote.list("runs/"))
+                .isInstanceOf(Unavailable.class)
+                .hasMessageContainingAll(
+                        "proxy does not reach the worker's pod",
+                        "may not forward ports in the namespace 'n'",
+                        "worker.port to 10250");
+        probeAnswer = "200 ok";
+        answers.add("200 []");
+        assertThat(remote.list("runs/")).isEmpty();
+        assertThat(remote.detour()).isEmpty();
     }
 
     @Test

@@ -36,18 +36,21 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The store of a worker that the chart installed, reached through the API server's proxy with the user's own rights. */
+/** The store of a worker that the chart installed, reached through the API server with the user's own rights. */
 public final class ServedStore implements Remote {
     private static final Duration TRANSFER_TIMEOUT = Duration.ofMinutes(30);
     private static final int RETRIES_WHEN_BUSY = 5;
 
     private final Supplier<KubeContext> cluster;
     private final String namespace;
+
     private @Nullable KubeApi api;
     private @Nullable StoreAccess access;
+    private @Nullable StoreRoute route;
 
     /** {@code namespace} is that of the runs. It connects on first use. */
     public ServedStore(Supplier<KubeContext> cluster, String namespace) {
+
         this.cluster = cluster;
         this.namespace = namespace;
     }
@@ -95,38 +98,57 @@ public final class ServedStore implements Remote {
         return api;
     }
 
-    private HttpRequest.Builder request(String path) {
+    /** Why the store is reached by a port-forward, if it is. */
+    public Optional<String> detour() {
+        return route().detour();
+    }
+
+    private synchronized StoreRoute route() {
         if (!exists()) {
             throw failure(
                     false,
                     "the namespace '" + namespace + "' has no Secret " + StoreAccess.SECRET
                             + "; add it to the chart's jobNamespaces");
         }
-        StoreAccess worker = requireNonNull(access);
-        String proxy =
-                "api/v1/namespaces/" + worker.workerNamespace() + "/services/" + worker.service() + ":http/proxy";
-        return api().client()
-                .getHttpClient()
+        if (route == null) {
+            try {
+                route = RouteFinder.find(api(), requireNonNull(access));
+            } catch (Unavailable e) {
+                throw failure(true, Texts.reason(e));
+            }
+        }
+        return route;
+    }
+
+    /** A forward leads to one pod, which may be gone. So after a failure the way is chosen again. */
+    private synchronized void forget(StoreRoute failed) {
+        if (failed.equals(route)) {
+            route = null;
+            failed.close();
+        }
+    }
+
+    private synchronized HttpRequest.Builder request(StoreRoute way, String path) {
+        return way.http()
                 .newHttpRequestBuilder()
-                .uri(api().client().getMasterUrl().toString().replaceAll("/$", "") + "/" + proxy + StoreAccess.PATH
-                        + path)
+                .uri(way.url() + StoreAccess.PATH + path)
                 .timeout(TRANSFER_TIMEOUT.toSeconds(), TimeUnit.SECONDS)
                 .header(StoreAccess.NAMESPACE_HEADER, namespace)
-                .header(StoreAccess.TOKEN_HEADER, worker.token());
+                .header(StoreAccess.TOKEN_HEADER, requireNonNull(access).token());
     }
 
     private record Response(int code, String body) {}
 
     private interface Call {
-        Response make() throws IOException;
+        Response make(StoreRoute way) throws IOException;
     }
 
     /** The body of a good answer. A worker or an API server that is busy is asked a few more times. */
     private String callWithRetries(String key, Call call) throws IOException {
-        Response response = call.make();
+        Response response = make(call);
         for (int retry = 1; response.code == 429 && retry <= RETRIES_WHEN_BUSY; retry++) {
             Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100L << retry));
-            response = call.make();
+            response = make(call);
         }
         if (response.code == 404 && response.body.equals(StoreAccess.NO_SUCH_FILE)) {
             throw new NoSuchFileException(key);
@@ -136,8 +158,18 @@ public final class ServedStore implements Remote {
         return response.body;
     }
 
-    private Response send(HttpRequest.Builder request) {
-        HttpResponse<String> response = await(api().client().getHttpClient().sendAsync(request.build(), String.class));
+    private Response make(Call call) throws IOException {
+        StoreRoute way = route();
+        try {
+            return call.make(way);
+        } catch (Unavailable e) {
+            forget(way);
+            throw e;
+        }
+    }
+
+    private Response send(StoreRoute way, HttpRequest.Builder request) {
+        HttpResponse<String> response = await(way.http().sendAsync(request.build(), String.class));
         return new Response(response.code(), response.body());
     }
 
@@ -173,22 +205,22 @@ public final class ServedStore implements Remote {
 
     @Override
     public List<Entry> list(String prefix) throws IOException {
-        String body = callWithRetries(prefix, () -> send(request("?prefix=" + URLEncoder.encode(prefix, UTF_8))));
+        String body =
+                callWithRetries(prefix, way -> send(way, request(way, "?prefix=" + URLEncoder.encode(prefix, UTF_8))));
         return List.of(
                 parse(body, Entry[].class).orElseThrow(() -> failure(true, "its list of files arrived damaged")));
     }
 
     @Override
     public void get(String key, Path target) throws IOException {
-        callWithRetries(key, () -> download(key, target));
+        callWithRetries(key, way -> download(way, key, target));
     }
 
-    private Response download(String key, Path target) throws IOException {
+    private Response download(StoreRoute way, String key, Path target) throws IOException {
         Files.deleteIfExists(target);
         try (FileChannel file = FileChannel.open(target, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-            HttpResponse<AsyncBody> response = await(api().client()
-                    .getHttpClient()
-                    .consumeBytes(request(key).build(), (buffers, body) -> {
+            HttpResponse<AsyncBody> response =
+                    await(way.http().consumeBytes(request(way, key).build(), (buffers, body) -> {
                         for (ByteBuffer buffer : buffers) {
                             while (buffer.hasRemaining()) {
                                 file.write(buffer);
@@ -205,9 +237,9 @@ public final class ServedStore implements Remote {
 
     @Override
     public void put(String key, Path source) throws IOException {
-        callWithRetries(key, () -> {
+        callWithRetries(key, way -> {
             try (InputStream in = Files.newInputStream(source)) {
-                return send(request(key).put("application/octet-stream", in, Files.size(source)));
+                return send(way, request(way, key).put("application/octet-stream", in, Files.size(source)));
             }
         });
     }
@@ -219,6 +251,9 @@ public final class ServedStore implements Remote {
 
     @Override
     public synchronized void close() {
+        if (route != null) {
+            forget(route);
+        }
         if (api != null) {
             api.close();
         }
