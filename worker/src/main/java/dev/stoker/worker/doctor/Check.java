@@ -19,6 +19,15 @@ public record Check(
         return new Check(name, State.warning, detail, fix);
     }
 
+    /** What could not be looked at never passes. */
+    static Check unchecked(String name, String why, String fix) {
+        return warning(name, "not checked: " + why, fix);
+    }
+
+    static Check unchecked(String name, String missingRight) {
+        return unchecked(name, missingRight, "run stoker doctor as an administrator");
+    }
+
     static Check failed(String name, String detail, String fix) {
         return new Check(name, State.failed, detail, fix);
     }

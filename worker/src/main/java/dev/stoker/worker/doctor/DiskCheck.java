@@ -20,10 +20,11 @@ record DiskCheck(NamespaceRules rules, Rights rights) {
                         name,
                         evicts + ", and the worker does not raise that, since " + why,
                         "set resources.ephemeralStorage on steps that need more"))
-                .orElseGet(() -> Check.warning(
-                        name,
-                        evicts + ", plus their scratch, sized emptyDirs and large files",
-                        "set spark.executors.scratch on jobs that shuffle more, and resources.ephemeralStorage on other steps"));
+                .orElseGet(
+                        () -> Check.warning(
+                                name,
+                                evicts + ", plus their scratch, sized emptyDirs and large files",
+                                "set spark.executors.scratch on jobs that shuffle more, and resources.ephemeralStorage on other steps"));
     }
 
     private Optional<String> whyNotRaised() {

@@ -19,7 +19,7 @@ public final class Doctor {
     public static Report check(
             Map<String, String> env, String taskQueue, Optional<KubeContext> cluster, Supplier<Store> store) {
         List<Check> checks = new ArrayList<>(TemporalChecks.of(env, taskQueue, store));
-        checks.addAll(KubernetesChecks.of(cluster));
+        checks.addAll(KubernetesChecks.of(cluster, env));
         checks.add(StoreCheck.of(store));
         return new Report(checks.stream().noneMatch(check -> check.state() == Check.State.failed), checks);
     }

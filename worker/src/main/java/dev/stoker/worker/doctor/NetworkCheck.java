@@ -1,6 +1,7 @@
 package dev.stoker.worker.doctor;
 
 import static java.util.Objects.requireNonNullElse;
+
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.runners.kubernetes.api.Kinds;
 import io.fabric8.kubernetes.api.model.apps.DaemonSet;
@@ -26,7 +27,8 @@ record NetworkCheck(KubeApi api) {
         Set<String> running = new TreeSet<>();
         Kinds.<DaemonSet>inPages(api, client -> client.apps().daemonSets().inAnyNamespace(), daemon -> {
             // GKE keeps the DaemonSets of features that are off, with no pods.
-            if (daemon.getStatus() != null && requireNonNullElse(daemon.getStatus().getNumberReady(), 0) > 0) {
+            if (daemon.getStatus() != null
+                    && requireNonNullElse(daemon.getStatus().getNumberReady(), 0) > 0) {
                 running.add(daemon.getMetadata().getName());
             }
         });

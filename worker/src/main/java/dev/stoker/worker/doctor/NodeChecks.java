@@ -1,16 +1,16 @@
 package dev.stoker.worker.doctor;
 
-import dev.stoker.definitions.run.ExecutorWorkspace;
-import io.fabric8.kubernetes.api.model.Node;
-import dev.stoker.runners.kubernetes.api.Kinds;
 import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.definitions.run.ExecutorWorkspace;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
 import dev.stoker.definitions.value.Cpu;
 import dev.stoker.definitions.value.NodeSize;
 import dev.stoker.definitions.value.Size;
 import dev.stoker.runners.kubernetes.NodeSizes;
+import dev.stoker.runners.kubernetes.api.Kinds;
 import dev.stoker.workflows.state.AttemptSpec;
+import io.fabric8.kubernetes.api.model.Node;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -74,7 +74,8 @@ record NodeChecks(KubeApi api, String namespace) {
                     name,
                     "nodes are " + String.join(" and ", found) + ", and an image that is built for one ends on the"
                             + " other with 'exec format error'",
-                    "use images for both, or set " + ARCHITECTURE + " in worker.nodeSelector and in steps' nodeSelector");
+                    "use images for both, or set " + ARCHITECTURE
+                            + " in worker.nodeSelector and in steps' nodeSelector");
         }
         String only = found.iterator().next();
         return only.equals("amd64")
@@ -82,6 +83,7 @@ record NodeChecks(KubeApi api, String namespace) {
                 : Check.warning(
                         name,
                         "nodes are " + only + ", and the worker's image is built for amd64 by default",
-                        "build it with -Dimage.architecture=" + only + " if you have not, and likewise your steps' images");
+                        "build it with -Dimage.architecture=" + only
+                                + " if you have not, and likewise your steps' images");
     }
 }

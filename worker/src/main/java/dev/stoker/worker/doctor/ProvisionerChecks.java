@@ -1,10 +1,9 @@
 package dev.stoker.worker.doctor;
 
-import io.fabric8.kubernetes.api.model.Node;
-import dev.stoker.runners.kubernetes.api.Kinds;
 import dev.stoker.activities.kubeapi.KubeApi;
-import dev.stoker.runners.kubernetes.NodeSizes;
 import dev.stoker.runners.kubernetes.PodSettings;
+import dev.stoker.runners.kubernetes.api.Kinds;
+import io.fabric8.kubernetes.api.model.Node;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -32,12 +31,16 @@ record ProvisionerChecks(KubeApi api, Supplier<PodSettings> settings) {
                 : Check.warning(
                         name,
                         gives + ", so scratch and large files can get it evicted",
-                        "set the chart's worker.ephemeralStorage, or " + PodSettings.EPHEMERAL_STORAGE + ", to request");
+                        "set the chart's worker.ephemeralStorage, or " + PodSettings.EPHEMERAL_STORAGE
+                                + ", to request");
     }
 
     private boolean hasOnlyStandardNodes() {
         Set<Boolean> standard = new HashSet<>();
-        Kinds.<Node>inPages(api, client -> client.nodes(), node -> standard.add(!node.getMetadata().getName().startsWith("gk3-")));
+        Kinds.<Node>inPages(
+                api,
+                client -> client.nodes(),
+                node -> standard.add(!node.getMetadata().getName().startsWith("gk3-")));
         return standard.equals(Set.of(true));
     }
 

@@ -27,7 +27,8 @@ record Rights(KubeApi api, String namespace) {
 
     Check ofWorker(String name) {
         Optional<StoreAccess> chart = StoreAccess.find(api, namespace);
-        String who = chart.map(worker -> "the service account " + worker.workerNamespace() + "/" + worker.workerAccount())
+        String who = chart.map(
+                        worker -> "the service account " + worker.workerNamespace() + "/" + worker.workerAccount())
                 .orElse("this user");
         List<String> missing = missing(chart, WORKER_VERBS);
         return missing.isEmpty()

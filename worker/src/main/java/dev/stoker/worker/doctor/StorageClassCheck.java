@@ -41,14 +41,18 @@ record StorageClassCheck(KubeApi api) {
         return Check.ok(
                 name,
                 shared.isEmpty()
-                        ? found + "; no class is known to give ReadWriteMany, so a workspace's pods may have to share a node"
+                        ? found
+                                + "; no class is known to give ReadWriteMany, so a workspace's pods may have to share a node"
                         : found + "; for ReadWriteMany there is " + String.join(", ", shared));
     }
 
     private static boolean isDefault(StorageClass each) {
-        return List.of("storageclass.kubernetes.io/is-default-class", "storageclass.beta.kubernetes.io/is-default-class")
+        return List.of(
+                        "storageclass.kubernetes.io/is-default-class",
+                        "storageclass.beta.kubernetes.io/is-default-class")
                 .stream()
-                .anyMatch(key -> "true".equals(each.getMetadata().getAnnotations().get(key)));
+                .anyMatch(
+                        key -> "true".equals(each.getMetadata().getAnnotations().get(key)));
     }
 
     private static boolean isShared(StorageClass each) {

@@ -23,7 +23,8 @@ final class WorkerPodSettings {
         Map<String, String> variables = ofChart == null
                 ? env
                 : Maps.transformValues(
-                        ofChart.getData(), value -> new String(Base64.getDecoder().decode(value), UTF_8));
+                        ofChart.getData(),
+                        value -> new String(Base64.getDecoder().decode(value), UTF_8));
         return new NamespaceRules(api, namespace, PodSettings.fromEnvironment(variables));
     }
 }

@@ -36,6 +36,15 @@ public record NodeSizes(KubeApi api) implements Plan.Nodes {
                 .reduce(NodeSizes::leastOfEach);
     }
 
+    /** The size of each node that takes pods with no toleration. */
+    public List<NodeSize> untainted() {
+        NodeResidents residents = NodeResidents.list(api);
+        return listNodes(Map.of()).stream()
+                .filter(node -> !isTainted(node) && isSchedulable(node))
+                .map(node -> freeSize(node, residents))
+                .toList();
+    }
+
     private List<Node> listNodes(Map<String, String> labels) {
         List<Node> nodes = new ArrayList<>();
         Kinds.<Node>inPages(api, client -> client.nodes().withLabels(labels), node -> {
