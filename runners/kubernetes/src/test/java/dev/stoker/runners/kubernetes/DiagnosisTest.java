@@ -32,6 +32,15 @@ class DiagnosisTest {
                 .replaceAll(
                         "WAIT\\((\\w+)\\)",
                         "containerStatuses: [{name: main, image: i, state: {waiting: {reason: $1}}}]")
+                .replace(
+                        "SILENT",
+                        "conditions: [{type: ContainersReady, status: 'True'}, {type: Ready, status: 'False', lastTransitionTime: '2026-01-01T00:00:10Z'}]")
+                .replace(
+                        "GATED",
+                        "conditions: [{type: ContainersReady, status: 'True'}, {type: Ready, status: 'False', reason: ReadinessGatesNotReady}]")
+                .replaceAll(
+                        "INIT\\((\\d+) (\\w+)\\)",
+                        "initContainerStatuses: [{name: i, state: {terminated: {exitCode: $1, reason: $2}}}]")
                 .replace("RUNNING", "containerStatuses: [{name: main, state: {running: {}}}]");
         return YAML.unmarshal(
                 "metadata: {name: p, " + metadata
@@ -75,6 +84,11 @@ class DiagnosisTest {
             there   | phase: Failed, reason: Terminated, EXIT(0 Completed 20)    |         | NodeLost 0
             there   | phase: Failed, reason: DeadlineExceeded                    |         | Timeout null
             there   | phase: Failed                                              |         | NodeLost null
+            there   | phase: Failed, INIT(1 Error)                               |         | Misconfigured null
+            there   | phase: Failed, INIT(255 Unknown)                           |         | NodeLost null
+            there   | RUNNING, SILENT                                            |         | waits NodeLost 1h
+            there   | RUNNING, GATED                                             |         | Running
+            deleted | RUNNING, SILENT                                            |         | waits NodeLost 30s
             gone    | RUNNING                                                    |         | PodDeleted null
             gone    | RUNNING, TARGET(True DeletionByPodGC)                      |         | NodeLost null
             deleted | RUNNING                                                    |         | waits NodeLost 30s
@@ -102,6 +116,9 @@ class DiagnosisTest {
             EXIT(1 Error 20)     | EXIT(1 Error 21)                        | ExitCode 1
             EXIT(11 Error 20)    | EXIT(1 Error 11)                        | NoExecutors 11
             EXIT(11 Error 20)    | phase: Failed, reason: Evicted          | Evicted 11
+            EXIT(1 Error 20)     | RUNNING, SILENT                         | NodeLost 1
+            EXIT(11 Error 20)    | RUNNING, SILENT                         | NodeLost 11
+            EXIT(0 Completed 20) | RUNNING, SILENT                         | Exited
             RUNNING              | RUNNING                                 | Running
             RUNNING              | phase: Pending                          | waits NoExecutors 10m
             RUNNING              | WAIT(ErrImagePull)                      | waits ImagePull 1m30s
@@ -136,6 +153,44 @@ class DiagnosisTest {
                         .withReason(reason)
                         .withMessage(message)
                         .build())))
+                .isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        EXIT(1 Error 20)       | 2026-01-01T00:00:00Z | NodeLost 1
+        EXIT(1 Error 20)       | 2026-01-01T00:01:00Z | NodeLost 1
+        EXIT(1 Error 20)       | 2026-01-01T00:02:00Z | ExitCode 1
+        EXIT(1 Error 20)       | 2025-12-31T23:00:00Z | ExitCode 1
+        EXIT(2 Error 20)       | 2026-01-01T00:00:00Z | ExitCode 2
+        EXIT(137 OOMKilled 20) | 2026-01-01T00:00:00Z | OutOfMemory 137
+        EXIT(0 Completed 20)   | 2026-01-01T00:00:00Z | Exited
+        """)
+    void aFailureOnANodeThatWasCutOffIsTheNodes(String status, String noticed, String expected) {
+        Event event = YAML.unmarshal(
+                "reason: NodeNotReady\ninvolvedObject: {}\nlastTimestamp: '" + noticed + "'", Event.class);
+        assertThat(verdict(Diagnosis.of(new PodSnapshot(
+                        Specs.of("{script: x, retry: {fatalExitCodes: [2]}}"),
+                        pod("", status),
+                        false,
+                        about -> List.of(event),
+                        List.of()))))
+                .isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        RUNNING         | Running
+        RUNNING, SILENT | waits NoExecutors 10m
+        """)
+    void anExecutorOnASilentNodeDoesNotHideThatItsReplacementWaits(String first, String expected) {
+        List<Pod> executors = List.of(pod("", first), pod("", "phase: Pending"));
+        assertThat(verdict(Diagnosis.of(new PodSnapshot(
+                        Specs.of("{spark: {main: /a.jar}}"),
+                        pod("", "RUNNING"),
+                        false,
+                        about -> List.of(),
+                        executors))))
                 .isEqualTo(expected);
     }
 }

@@ -25,7 +25,7 @@ import java.util.Set;
  *   <li>the container was killed for its memory, or could not start;
  *   <li>it exited 0;
  *   <li>a driver's executors ran out of memory, or kept failing;
- *   <li>it exited with another code;
+ *   <li>it exited with another code, when a node had stopped answering or otherwise;
  *   <li>it, or its executors, wait for something.
  * </ol>
  */
@@ -92,7 +92,9 @@ public final class Diagnosis {
         if (!Pods.isRunning(pod)) {
             return Waits.of(snapshot, pod);
         }
-        return ExecutorHealth.waiting(snapshot).orElse(new Finding.Running());
+        return SilentNodes.waiting(pod)
+                .or(() -> ExecutorHealth.waiting(snapshot))
+                .orElse(new Finding.Running());
     }
 
     private static Outcome withoutExitCode(PodSnapshot snapshot) {
@@ -102,7 +104,7 @@ public final class Diagnosis {
         for (ContainerStatus init : Pods.status(snapshot.pod()).getInitContainerStatuses()) {
             ContainerStateTerminated end =
                     init.getState() == null ? null : init.getState().getTerminated();
-            if (end != null && end.getExitCode() != 0) {
+            if (end != null && end.getExitCode() != 0 && !UNKNOWN_END.contains(Pods.text(end.getReason()))) {
                 String text = "the init container '" + init.getName() + "' exited with code " + end.getExitCode();
                 return RuntimeFaults.ofStart(end).orElseGet(() -> Outcome.failed(Cause.Misconfigured, text));
             }
@@ -129,7 +131,8 @@ public final class Diagnosis {
         if (code == 0) {
             return new Finding.Exited(requireNonNullElse(end.getMessage(), ""));
         }
-        return ExecutorFailures.explain(snapshot, code)
+        Finding failure = ExecutorFailures.explain(snapshot, code)
                 .orElseGet(() -> new Finding.Failed(ExitCodes.failure(spec, code, message), pod));
+        return SilentNodes.reconsider(snapshot, end, failure);
     }
 }

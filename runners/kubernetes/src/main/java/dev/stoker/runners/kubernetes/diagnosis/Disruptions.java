@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds out whether something was stopping a pod when its container ended. */
 final class Disruptions {
-    private static final String ADVICE = "; retry.disruptions sets how often it is resubmitted";
+    static final String ADVICE = "; retry.disruptions sets how often it is resubmitted";
     private static final Set<String> KUBELET_EVENTS = Set.of("Evicted", "Preempting", "DeadlineExceeded");
 
     private final Pod pod;

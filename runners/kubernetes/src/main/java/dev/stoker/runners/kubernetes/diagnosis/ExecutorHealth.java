@@ -4,6 +4,7 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 
 /** Says whether a running driver is held up for want of executors. */
@@ -17,10 +18,13 @@ public final class ExecutorHealth {
 
     /** A running driver waits if it has asked for executors and none of them runs. */
     static Optional<Finding> waiting(PodSnapshot snapshot) {
-        if (snapshot.executors().stream().anyMatch(Pods::isRunning)) {
+        List<Pod> reachable = snapshot.executors().stream()
+                .filter(executor -> !SilentNodes.isSilent(executor))
+                .toList();
+        if (reachable.stream().anyMatch(Pods::isRunning)) {
             return Optional.empty();
         }
-        return snapshot.executors().stream()
+        return reachable.stream()
                 .filter(executor -> !Pods.hasEnded(executor))
                 .findFirst()
                 .map(executor -> waitingFor(snapshot, executor));
