@@ -47,3 +47,17 @@ steps:
       echo "$totals" | awk 'BEGIN { printf "%-8s %8s %12s\n", "country", "loans", "amount" }
         { printf "%-8s %8d %12.0f\n", $1, $2, $3; n += $2; s += $3 }
         END { printf "%-8s %8d %12.0f\n", "total", n, s }'
+profiles:
+  spread: # each job's driver and executors on different nodes, where there are enough
+    workspace: {accessMode: ReadWriteMany, storageClass: shared} # name a class of your cluster that many nodes can mount
+    defaults:
+      pod:
+        spec:
+          affinity:
+            podAntiAffinity:
+              preferredDuringSchedulingIgnoredDuringExecution:
+                - weight: 100
+                  podAffinityTerm:
+                    topologyKey: kubernetes.io/hostname
+                    labelSelector: {}
+                    matchLabelKeys: [stoker.dev/key, stoker.dev/step]

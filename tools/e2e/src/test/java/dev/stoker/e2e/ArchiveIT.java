@@ -58,7 +58,7 @@ class ArchiveIT {
                 System.getProperty("java.home"));
 
         assertThat(Processes.run(env, command).ok().out())
-                .contains(ExamplesIT.loanTotals())
+                .contains(Jobs.loanTotals())
                 .contains("completed doctor");
     }
 

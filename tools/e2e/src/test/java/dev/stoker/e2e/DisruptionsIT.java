@@ -156,11 +156,7 @@ class DisruptionsIT extends OnCluster {
 
     @Test
     void aPodThatItsNodeRefusesEndsWithNoExitCode() {
-        String node = Space.CLIENT.nodes().list().getItems().stream()
-                .map(each -> each.getMetadata().getName())
-                .filter(name -> !name.startsWith("stoker-e2e"))
-                .findFirst()
-                .orElseThrow();
+        String node = space.anyNode();
         RunStatus run = start(
                         "name: refused\nsteps: {a: {script: 'true', resources: {cpu: 5000}, retry: {disruptions: 0}, pod: {spec: {nodeName: "
                                 + node + "}}}}")

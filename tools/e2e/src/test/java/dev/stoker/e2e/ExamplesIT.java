@@ -18,10 +18,8 @@ import io.fabric8.kubernetes.api.model.Pod;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -29,22 +27,6 @@ import org.junit.jupiter.api.Test;
 class ExamplesIT extends OnCluster {
     private static final String WORDS = "definitions/examples/words.yaml";
     private static final String WORD_COUNTS = "{\"coal\": 15000, \"piston\": 6000, \"steam\": 10000}";
-
-    /** The rows that the example prints, worked out here from the generator's definition. */
-    static List<String> loanTotals() {
-        String[] countries = {"BR", "DE", "FR", "IN", "JP", "KE", "PE", "PH"};
-        long[] counts = new long[8];
-        long[] sums = new long[8];
-        long state = 2026;
-        for (int i = 0; i < 200_000; i++) {
-            state = state * 48_271 % Integer.MAX_VALUE;
-            counts[(int) (state % 8)]++;
-            sums[(int) (state % 8)] += 25 + state / 8 % 9_976;
-        }
-        return IntStream.range(0, 8)
-                .mapToObj(i -> String.format(Locale.ROOT, "check | %-8s %8d %12d", countries[i], counts[i], sums[i]))
-                .toList();
-    }
 
     private Result withNoServer(String... args) {
         Map<String, String> env = new HashMap<>(stack.env);
@@ -73,7 +55,7 @@ class ExamplesIT extends OnCluster {
                             "logLevel=INFO")
                     .ok();
             assertThat(restricted.objects()).isEmpty();
-            assertThat(result.out()).contains(loanTotals());
+            assertThat(result.out()).contains(Jobs.loanTotals());
             Run run = new Run(stack, restricted, restricted.name);
             for (String step : List.of("count", "sum")) {
                 assertThat(List.of(run.log(step, 1, "executor-1"), run.log(step, 1, "executor-2")))

@@ -10,8 +10,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.jar.JarOutputStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import javax.tools.ToolProvider;
@@ -62,15 +65,8 @@ public final class Jobs {
     /** The job is the class {@code Job} in {@code job.jar}, with this body of its main method. */
     public static String java(String version, String yaml, String body) throws IOException {
         Path folder = Processes.folder("java");
-        String source = Processes.write(
-                folder.resolve("Job.java"),
-                "public class Job { public static void main(String[] args) throws Exception { " + body + " } }");
-        assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, "--release", "11", "-proc:none", source))
-                .isZero();
-        try (JarOutputStream jar = new JarOutputStream(Files.newOutputStream(folder.resolve("job.jar")))) {
-            jar.putNextEntry(new ZipEntry("Job.class"));
-            Files.copy(folder.resolve("Job.class"), jar);
-        }
+        String source = "public class Job { public static void main(String[] args) throws Exception { " + body + " } }";
+        compile(folder.resolve("job.jar"), "Job", source, "--release", "11");
         return Processes.write(folder.resolve("pipeline.yaml"), DEFAULTS.formatted(QUICK_START, version) + yaml);
     }
 
@@ -125,5 +121,52 @@ public final class Jobs {
         Files.createSymbolicLink(
                 Path.of(pipeline).resolveSibling(jar),
                 Processes.ROOT.resolve("tools/e2e/target/dependency").resolve(jar));
+    }
+
+    /** The rows that the loans example prints, worked out here from the generator's definition. */
+    public static List<String> loanTotals() {
+        String[] countries = {"BR", "DE", "FR", "IN", "JP", "KE", "PE", "PH"};
+        long[] counts = new long[8];
+        long[] sums = new long[8];
+        long state = 2026;
+        for (int i = 0; i < 200_000; i++) {
+            state = state * 48_271 % Integer.MAX_VALUE;
+            counts[(int) (state % 8)]++;
+            sums[(int) (state % 8)] += 25 + state / 8 % 9_976;
+        }
+        return IntStream.range(0, 8)
+                .mapToObj(i -> String.format(Locale.ROOT, "check | %-8s %8d %12d", countries[i], counts[i], sums[i]))
+                .toList();
+    }
+
+    /** Compiles one class against the Spark of the suite's Python. */
+    public static void sparkJar(Path jar, String name, String source) throws IOException {
+        String where = "import importlib.util; print(*importlib.util.find_spec('pyspark').submodule_search_locations)";
+        String home = Processes.run(System.getenv(), List.of(System.getenv("STOKER_E2E_PYTHON"), "-c", where))
+                .ok()
+                .out()
+                .strip();
+        try (Stream<Path> jars = Files.list(Path.of(home, "jars"))) {
+            compile(
+                    jar,
+                    name,
+                    source,
+                    "--release",
+                    "17",
+                    "-cp",
+                    jars.map(Path::toString).collect(joining(":")));
+        }
+    }
+
+    private static void compile(Path jar, String name, String source, String... options) throws IOException {
+        String file = Processes.write(jar.resolveSibling(name + ".java"), source);
+        String[] arguments =
+                Stream.concat(Stream.of(options), Stream.of("-proc:none", file)).toArray(String[]::new);
+        assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments))
+                .isZero();
+        try (JarOutputStream out = new JarOutputStream(Files.newOutputStream(jar))) {
+            out.putNextEntry(new ZipEntry(name + ".class"));
+            Files.copy(jar.resolveSibling(name + ".class"), out);
+        }
     }
 }

@@ -57,7 +57,9 @@ public final class Space implements AutoCloseable {
         assertThat(System.getenv("KUBECONFIG"))
                 .as("KUBECONFIG, which must name a cluster that these tests may disturb")
                 .isNotEmpty();
-        return new KubeApi(Config.autoConfigure(null)).client();
+        KubernetesClient client = new KubeApi(Config.autoConfigure(null)).client();
+        Nodes.reserveVictim(client);
+        return client;
     }
 
     public Space withDriverRights() {

@@ -48,6 +48,9 @@ public final class Turns implements TestInstancePreConstructCallback {
         boolean startsSpark =
                 method.isAnnotationPresent(StartsSpark.class) || suite.isAnnotationPresent(StartsSpark.class);
         Semaphore turns = startsSpark ? WITH_SPARK : WITHOUT_SPARK;
+        if (suite.isAnnotationPresent(OwnTurn.class)) {
+            turns = new Semaphore(1);
+        }
         turns.acquireUninterruptibly();
         String name = suite.getSimpleName() + "." + method.getName();
         test.getStore(ExtensionContext.Namespace.GLOBAL)
