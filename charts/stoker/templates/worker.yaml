@@ -35,6 +35,8 @@ spec:
         - topologyKey: kubernetes.io/hostname
           maxSkew: 1
           whenUnsatisfiable: ScheduleAnyway
+          {{- /* Otherwise the pods that a rollout is about to stop would count, and the new ones could share a node. */}}
+          matchLabelKeys: [pod-template-hash]
           labelSelector:
             matchLabels: {{- include "stoker.selector" . | nindent 14 }}
               app.kubernetes.io/component: worker

@@ -1,4 +1,4 @@
-package dev.stoker.e2e;
+package dev.stoker.e2e.chart;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -45,6 +45,7 @@ class ChartIT {
     private final String values = """
         jobNamespaces: [%s, %s]
         podSecurity: restricted
+        image: {pullPolicy: Always}
         users: [{kind: ServiceAccount, name: default, namespace: %2$s, jobNamespaces: [%2$s]}]
         temporal: {trial: {enabled: true}}
         worker: {env: {JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1'}}
@@ -56,13 +57,7 @@ class ChartIT {
 
     @Test
     void itRunsLoansThroughAnUpgradeAndShowsThemToTheirNamespaceAlone() throws IOException {
-        Processes.run(
-                        env,
-                        List.of(
-                                "bash",
-                                "-c",
-                                System.getenv("STOKER_E2E_LOAD_IMAGE") + " tools/cli/target/stoker-image.tar"))
-                .ok();
+        Helm.loadWorkerImage();
         try (Helm helm = new Helm("stoker", "stoker", home.name)) {
             assertThat(helm.upgrade(values + "store: {sizes: 1Gi}").exits(1).err())
                     .contains("sizes");
@@ -71,6 +66,7 @@ class ChartIT {
                     .contains("has all that a worker needs", "can be read")
                     .doesNotContain("fix: grant");
 
+            onlyTheReleaseReachesItsTemporal();
             int port = Processes.freePort();
             env.putAll(Map.of(
                     "TEMPORAL_ADDRESS",
@@ -97,6 +93,11 @@ class ChartIT {
         } finally {
             Space.CLIENT.namespaces().withName(jobs).delete();
         }
+    }
+
+    private void onlyTheReleaseReachesItsTemporal() {
+        Prober.start(other, "stranger", "{app.kubernetes.io/name: stoker, app.kubernetes.io/instance: stoker}")
+                .isKeptFrom(home.pod("stoker-temporal-0").orElseThrow(), 7233);
     }
 
     private String loansThroughAnUpgrade(Helm helm) throws IOException {
@@ -201,19 +202,8 @@ class ChartIT {
 
     /** A user of the other job namespace, who reaches the worker and Temporal too. */
     private void readAsAStranger(String id) {
-        Path config = Processes.folder("stranger").resolve("kubeconfig");
-        Processes.run(env, List.of("bash", "-ec", """
-            token=$(kubectl create token default --namespace "$1"); kubectl config view --flatten --minify > "$0"; export KUBECONFIG=$0
-            kubectl config set-credentials stranger --token "$token"; kubectl config set-context --current --user stranger
-            """, config.toString(), other.name))
-                .ok();
-        env.putAll(Map.of(
-                "KUBECONFIG",
-                config.toString(),
-                "HOME",
-                config.getParent().toString(),
-                "STOKER_STORE",
-                "kubernetes://" + other.name));
+        env.putAll(Kubectl.userOf(other));
+        env.put("STOKER_STORE", "kubernetes://" + other.name);
         Result logs = Processes.run(env, List.of(Processes.STOKER, "logs", id)).exits(3);
         assertThat(logs.err()).contains("forbidden", jobs);
         assertThat(logs.out()).isEmpty();
