@@ -27,6 +27,12 @@ public final class Limits {
 
     public static final int STEP_OUTPUT_BYTES = 256 << 10;
     public static final int RUN_OUTPUT_BYTES = 2 << 20;
+    /** Names in a step's {@code artifacts}, and in its {@code inputs}. */
+    public static final int STEP_ARTIFACTS = 100;
+
+    /** Artifacts in one run, and those that one step gathers. Each digest is in the run's state. */
+    public static final int RUN_ARTIFACTS = 10_000;
+
     /** A step with its expressions filled in. */
     public static final int STEP_BYTES = 512 << 10;
     /** Linux starts a program only if each argument, and each variable as NAME=value, is shorter than this. */

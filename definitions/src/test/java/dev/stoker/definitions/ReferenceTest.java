@@ -133,7 +133,14 @@ class ReferenceTest {
                 .findFirst()
                 .orElse("")
                 .getBytes(UTF_8);
-        assertThat(Loader.load(new Request(place.toString(), yaml, sources, null, null))
+        // A sub-pipeline may need inputs, so it is checked through the example that runs it.
+        String caller = all.stream()
+                .filter(text -> yaml.startsWith("# ")
+                        && text.contains("{file: "
+                                + yaml.lines().findFirst().orElseThrow().substring(2)))
+                .findFirst()
+                .orElse(yaml);
+        assertThat(Loader.load(new Request(place.toString(), caller, sources, null, null))
                         .warnings())
                 .isEmpty();
         assertThat(SCHEMA.validate(

@@ -83,6 +83,7 @@ final class FileLoader {
         }
         new GraphChecks(problems).check(root);
         references.check(root, checks.subPipelines());
+        new InputChecks(problems, path, root, loader::checked).check();
         return path.isEmpty() ? AfterPrevious.expand(root, problems) : root;
     }
 

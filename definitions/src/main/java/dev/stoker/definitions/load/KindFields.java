@@ -35,7 +35,9 @@ final class KindFields {
         return switch (tag(kindField)) {
             case CONTAINER -> true;
             case SPARK_JOB, SESSION_SERVER, CLUSTER_HOLDER -> !field.equals("args");
-            case APPROVAL, WAIT, SUB_PIPELINE -> !isTaskField || field.equals(kindField);
+            case APPROVAL, WAIT ->
+                field.equals(kindField) || !(isTaskField || field.equals("artifacts") || field.equals("inputs"));
+            case SUB_PIPELINE -> field.equals(kindField) || !(isTaskField || field.equals("artifacts"));
         };
     }
 

@@ -122,6 +122,11 @@ public final class Loader {
         return Optional.ofNullable(pipelineFiles.get(path)).map(PipelineFile::pipeline);
     }
 
+    /** A file that has been loaded with no error. */
+    Optional<Yaml.Mapping> checked(String path) {
+        return Optional.ofNullable(roots.get(path));
+    }
+
     /** Gives {@code reader} the name and the text of a file that is a part of the definition. */
     void readText(String from, Yaml.Text name, BiConsumer<String, String> reader) {
         String path = Locations.resolve(from, name.value());

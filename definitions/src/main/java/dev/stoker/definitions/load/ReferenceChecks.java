@@ -8,7 +8,6 @@ import dev.stoker.definitions.expression.Template;
 import dev.stoker.definitions.expression.Variables;
 import dev.stoker.definitions.model.Pipeline;
 import dev.stoker.definitions.model.PipelineFile;
-import dev.stoker.definitions.run.Graph;
 import dev.stoker.definitions.schema.Format;
 import dev.stoker.definitions.schema.Schema;
 import dev.stoker.definitions.yaml.Yaml;
@@ -85,16 +84,14 @@ final class ReferenceChecks {
         private final Yaml.Mapping root;
         private final Yaml.Mapping steps;
         private final Yaml.Mapping finals;
-        private final Graph stepGraph;
-        private final Graph finalGraph;
+        private final StepOrder order;
         private final Map<String, Pipeline> subPipelines;
 
         Scope(Yaml.Mapping root, Map<String, Pipeline> subPipelines) {
             this.root = root;
             this.steps = root.mapping("steps");
             this.finals = root.mapping("finally");
-            this.stepGraph = GraphChecks.graph(steps);
-            this.finalGraph = GraphChecks.graph(finals);
+            this.order = new StepOrder(root);
             this.subPipelines = subPipelines;
         }
 
@@ -196,10 +193,8 @@ final class ReferenceChecks {
             }
             if (from == null) {
                 require(!contains(root.get("params"), use.text()), "a parameter's default cannot read a step", null);
-            } else if (fields(from).texts("needs").stream()
-                    .allMatch(need -> steps.has(need.value()) || finals.has(need.value()))) {
-                // Skipped if a need is mistyped, because GraphChecks reports that and this would be a false error.
-                checkUpstream(name, from);
+            } else {
+                order.requireUpstream(name, from);
             }
             checkFields(use, name, path);
         }
@@ -217,17 +212,6 @@ final class ReferenceChecks {
             } else if (path.size() == 2 || path.get(2).equals("outputs")) {
                 recordReadOfAll(use, name);
             }
-        }
-
-        private void checkUpstream(String name, String from) {
-            boolean upstream = finals.has(from)
-                    ? steps.has(name) || finalGraph.isUpstream(name, from)
-                    : stepGraph.isUpstream(name, from);
-            boolean canBeNeeded = !name.equals(from) && finals.has(name) == finals.has(from);
-            require(
-                    upstream,
-                    "step '" + name + "' is not upstream of '" + from + "', so it may not have run yet",
-                    canBeNeeded ? "add " + name + " to the needs of " + from : null);
         }
 
         /** A SQL step looks up each wanted output as a column, so it cannot be asked for all of them. */

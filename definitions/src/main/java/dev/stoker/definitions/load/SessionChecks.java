@@ -25,6 +25,8 @@ final class SessionChecks {
             "continueOnFailure",
             "outputs",
             "emits",
+            "artifacts",
+            "inputs",
             "timeout",
             "cache",
             "pool",
@@ -46,7 +48,7 @@ final class SessionChecks {
                         merged.mapping("spark")
                                 .only(field -> (STEP_FIELDS.contains(field) && !field.equals("pyFiles"))
                                         || own.has("spark", field)))
-                .only(field -> !field.equals("volumes") || own.has(field));
+                .only(field -> !List.of("volumes", "artifacts", "inputs").contains(field) || own.has(field));
     }
 
     void checkStep(Yaml.Mapping step, Yaml.Mapping defaults, Yaml.Mapping root) {

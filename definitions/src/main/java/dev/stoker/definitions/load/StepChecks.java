@@ -52,6 +52,7 @@ final class StepChecks {
             checkEnv(step.mapping("env"));
             checkVolumes(step);
             checkForEach(step);
+            new ArtifactChecks(problems).check(step);
             new WaitChecks(problems, root, path.isEmpty()).check(step);
         }
         for (Yaml.Text pool : step.texts("pool")) {

@@ -59,4 +59,9 @@ public record Definition(
     public boolean usesSpark() {
         return steps().anyMatch(step -> step.kind().usesSpark());
     }
+
+    /** Whether a step of any of its files declares artifacts. */
+    public boolean makesArtifacts() {
+        return steps().anyMatch(step -> !step.artifacts().isEmpty());
+    }
 }
