@@ -1,6 +1,7 @@
 package dev.stoker.workflows.api;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -28,7 +29,45 @@ public record StepStatus(
         @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean cached,
         @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean awaitsApproval,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<String> lastLines,
-        @Nullable String progress) {
+        @Nullable String progress,
+        @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Artifact> artifacts) {
+
+    /** For a step that has made no artifact. */
+    public StepStatus(
+            String name,
+            Phase phase,
+            @Nullable Cause cause,
+            @Nullable String message,
+            List<String> needs,
+            Map<String, String> outputs,
+            List<AttemptStatus> attempts,
+            @Nullable Instant startedAt,
+            @Nullable Instant endedAt,
+            boolean cached,
+            boolean awaitsApproval,
+            List<String> lastLines,
+            @Nullable String progress) {
+        this(
+                name,
+                phase,
+                cause,
+                message,
+                needs,
+                outputs,
+                attempts,
+                startedAt,
+                endedAt,
+                cached,
+                awaitsApproval,
+                lastLines,
+                progress,
+                Map.of());
+    }
+
+    /** Whether it is the step {@code outer}, one of its items, or a step of its sub-pipeline. */
+    public boolean isWithin(String outer) {
+        return name.equals(outer) || name.startsWith(outer + "[") || name.startsWith(outer + "/");
+    }
 
     public StepStatus withProgress(@Nullable String stages) {
         return toBuilder().progress(stages).build();
@@ -70,7 +109,8 @@ public record StepStatus(
                 .cached(cached)
                 .awaitsApproval(awaitsApproval)
                 .lastLines(lastLines)
-                .progress(progress);
+                .progress(progress)
+                .artifacts(artifacts);
     }
 
     /** Whatever is not set is null, false or empty. */
@@ -88,6 +128,7 @@ public record StepStatus(
         private boolean awaitsApproval;
         private List<String> lastLines = List.of();
         private @Nullable String progress;
+        private Map<String, Artifact> artifacts = Map.of();
 
         private Builder(String name, Phase phase) {
             this.name = name;
@@ -154,6 +195,11 @@ public record StepStatus(
             return this;
         }
 
+        public Builder artifacts(Map<String, Artifact> artifacts) {
+            this.artifacts = artifacts;
+            return this;
+        }
+
         public StepStatus build() {
             return new StepStatus(
                     name,
@@ -168,7 +214,8 @@ public record StepStatus(
                     cached,
                     awaitsApproval,
                     lastLines,
-                    progress);
+                    progress,
+                    artifacts);
         }
     }
 }

@@ -71,12 +71,14 @@ final class AttemptSpecs {
         return binder.fill(step, StepVariables.of(state, scope));
     }
 
-    /** {@code target} is the step's session or cluster, if it has one that is up. */
+    /** {@code target} is the step's session or cluster, if it has one that is up. Throws {@link StepInputs.Unresolved}. */
     AttemptSpec ofStep(StepNode node, AttemptSpec.@Nullable InSession target) {
         Task task = attemptTask(node).task();
         AttemptSpec.Builder spec = builder(node.scope, ref(node.name, node.record), node.record, task)
                 .wanted(node.wantedOutputs())
-                .declared(node.step.outputs());
+                .declared(node.step.outputs())
+                .artifacts(node.step.artifacts())
+                .inputs(StepInputs.of(node));
         if (target != null) {
             SparkTarget.Shared shared = node.kind.sharedTarget().orElseThrow();
             spec.session(target).placement(placement(node.scope, shared, target.ref()));

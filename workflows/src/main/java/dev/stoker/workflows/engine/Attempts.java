@@ -1,6 +1,7 @@
 package dev.stoker.workflows.engine;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Limits;
@@ -22,8 +23,10 @@ import dev.stoker.workflows.state.Removal;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -39,6 +42,12 @@ final class Attempts {
 
     /** An estimate of what an attempt's command holds besides the step's own fields. */
     private static final int COMMAND_OVERHEAD_BYTES = 2_000;
+
+    /** An estimate of what each input adds to it. */
+    private static final int INPUT_BYTES = 200;
+
+    /** A continued run sends every open attempt again, and their inputs must not fill its new history at once. */
+    private static final int MAX_OPEN_INPUTS = 20_000;
 
     private final RunState state;
     private final Effects effects;
@@ -57,6 +66,10 @@ final class Attempts {
     /** Steps whose open attempt waits for its session or cluster. */
     private final Set<StepNode> awaitingTarget = new LinkedHashSet<>();
 
+    /** By step, how many artifacts its open attempt reads, if any. */
+    private final Map<String, Integer> inputCounts = new HashMap<>();
+
+    private int openInputs;
     private int batchBytes;
 
     Attempts(
@@ -114,7 +127,10 @@ final class Attempts {
             dispatchOpenAttempt(toDispatch.remove());
             return true;
         }
-        if (state.paused || !root.hasCapacity() || dispatched.size() + awaitingTarget.size() >= MAX_OPEN_ATTEMPTS) {
+        if (state.paused
+                || !root.hasCapacity()
+                || dispatched.size() + awaitingTarget.size() >= MAX_OPEN_ATTEMPTS
+                || openInputs >= MAX_OPEN_INPUTS) {
             return false;
         }
         Optional<StepNode> next = ready.poll();
@@ -130,6 +146,9 @@ final class Attempts {
             spec = addToBatch(node, null);
         } catch (BadValue e) {
             endStep.accept(node, Outcome.failed(Cause.Expression, e.explained()));
+            return;
+        } catch (StepInputs.Unresolved e) {
+            endStep.accept(node, e.outcome());
             return;
         }
         SharedTargetId target = sharedTargets.neededBy(node);
@@ -175,6 +194,9 @@ final class Attempts {
             String prefix = target == null ? "" : "its " + target.describe() + ": ";
             node.record.setStopReason(Outcome.failed(Cause.Expression, prefix + e.explained()));
             toDispatch.add(node);
+        } catch (StepInputs.Unresolved e) {
+            node.record.setStopReason(e.outcome());
+            toDispatch.add(node);
         }
     }
 
@@ -193,7 +215,11 @@ final class Attempts {
                     "the step is larger than the limit of " + (Limits.STEP_BYTES >> 10) + " KiB",
                     "pass data through the workspace");
         }
-        batchBytes += bytes + COMMAND_OVERHEAD_BYTES;
+        int inputs = spec.inputs().artifacts().size();
+        if (inputs > 0 && inputCounts.putIfAbsent(node.name, inputs) == null) {
+            openInputs += inputs;
+        }
+        batchBytes += bytes + COMMAND_OVERHEAD_BYTES + inputs * INPUT_BYTES;
         return spec;
     }
 
@@ -260,6 +286,7 @@ final class Attempts {
             closeAndRemove(node, outcome, retry.isPresent());
         }
         dispatched.remove(node.name);
+        openInputs -= requireNonNullElse(inputCounts.remove(node.name), 0);
         timers.cancel(node.name);
         node.scope.addOpenAttempts(-1);
         node.filledTask = null;
@@ -298,6 +325,9 @@ final class Attempts {
         Duration keep = state.setup.definition().pipeline().keepFailedPods();
         if (keep != null && outcome.phase() == Phase.Failed && !willRetry) {
             removal = removal.keptUntil(effects.now().plus(keep));
+        }
+        if (outcome.phase() != Phase.Succeeded && !node.step.artifacts().isEmpty()) {
+            removal = removal.discardingArtifacts();
         }
         state.removals.put(node.name, removal);
         effects.remove(removal);

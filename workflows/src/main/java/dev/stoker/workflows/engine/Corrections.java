@@ -62,6 +62,7 @@ final class Corrections {
                 && (taskDiffers(before, old, after, node)
                         || !Objects.equals(old.step.condition(), node.step.condition())
                         || !old.step.emits().equals(node.step.emits())
+                        || !old.step.inputs().equals(node.step.inputs())
                         || readsOtherParams(before, old, after, node));
     }
 
@@ -119,7 +120,9 @@ final class Corrections {
             node.items.forEach(this::check);
             return markChanged(node, "its expressions do not fit the earlier results");
         }
-        return node.runsAttempts() && node.is(Phase.Succeeded) && checkOutputs(old, node);
+        return node.runsAttempts()
+                && node.is(Phase.Succeeded)
+                && (checkOutputs(old, node) || checkArtifacts(old, node));
     }
 
     private boolean checkSkipped(StepNode old, StepNode node) {
@@ -178,6 +181,16 @@ final class Corrections {
                         readsAll
                                 ? "all of its outputs are now read"
                                 : "its earlier result lacks the output " + Texts.quote(output));
+            }
+        }
+        return false;
+    }
+
+    private boolean checkArtifacts(StepNode old, StepNode node) {
+        for (String name : node.step.artifacts()) {
+            if (!node.record.artifacts().containsKey(name)
+                    && !old.step.artifacts().contains(name)) {
+                return markChanged(node, "its earlier result lacks the artifact " + Texts.quote(name));
             }
         }
         return false;

@@ -174,6 +174,7 @@ final class Flow {
 
     private void startFanOut(StepNode node, List<Object> items) {
         checkStepLimit(items.size());
+        ResultBudget.checkFanOut(node, items.size());
         node.record.fanOut().setItems(items);
         node.record.start(effects.now());
         tree.expand(node);
@@ -228,7 +229,7 @@ final class Flow {
 
     /** Records the outcome of a step or an item, and queues what follows from it. */
     void end(StepNode node, Outcome reported) {
-        Outcome outcome = Emits.apply(state, node, budget.admitOutputs(Marks.resolve(node, reported)), effects.now());
+        Outcome outcome = Emits.apply(state, node, budget.admit(Marks.resolve(node, reported)), effects.now());
         waits.ended(node);
         node.record.end(outcome, effects.now());
         node.record.setLastLines(budget.admitLogTail(outcome.lastLines()));

@@ -36,6 +36,11 @@ final class Marks {
         if (mark.phase() != Phase.Succeeded) {
             return Optional.empty();
         }
+        Optional<StepNode> reader = artifactReader(node);
+        if (reader.isPresent()) {
+            return Optional.of("a mark makes no artifact, and '" + reader.get().name + "' reads one of '" + node.name
+                    + "'; rerun the step, or first mark '" + reader.get().name + "' as skipped");
+        }
         if (node.isFanOut() && !(node.readOutputs().isEmpty() && mark.outputs().isEmpty())) {
             return Optional.of("the outputs of '" + node.name + "' come from its items, and it has none");
         }
@@ -50,6 +55,24 @@ final class Marks {
                                 + lacking.stream()
                                         .map(name -> "--output " + name + "=VALUE")
                                         .collect(Collectors.joining(" ")));
+    }
+
+    /** A step that has one of the node's artifacts as an input, and that no mark keeps from running. */
+    private static Optional<StepNode> artifactReader(StepNode node) {
+        String path = "";
+        for (StepNode step = node; step != null; step = step.scope.owner) {
+            path = step.localName + "/" + path;
+            for (StepNode other : step.scope.nodes.values()) {
+                if (reads(other, path) && !isSkippedByHand(other) && other.record.pendingMark() == null) {
+                    return Optional.of(other);
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static boolean reads(StepNode node, String prefix) {
+        return node.step.inputs().values().stream().anyMatch(source -> source.startsWith(prefix));
     }
 
     static String hasChildren(String step, String child) {

@@ -21,7 +21,8 @@ final class ResultWarnings {
         return tree.root
                 .allNodes()
                 .filter(node -> !node.isItem() && node.satisfiesNeeds())
-                .flatMap(node -> Stream.concat(incompleteLists(node), olderThanNeed(node)))
+                .flatMap(node -> Stream.of(incompleteLists(node), StepInputs.warnings(node), olderThanNeed(node))
+                        .flatMap(warnings -> warnings))
                 .limit(MAX_WARNINGS)
                 .toList();
     }

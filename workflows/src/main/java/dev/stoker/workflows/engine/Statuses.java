@@ -94,6 +94,7 @@ public final class Statuses {
         StepStatus.Builder status = builder(node.name, record)
                 .needs(node.needs().stream().map(need -> need.name).toList())
                 .outputs(record.outputs())
+                .artifacts(record.artifacts())
                 .cached(record.cached())
                 .awaitsApproval(node.isApproval() && node.is(Phase.Running))
                 .lastLines(record.lastLines());

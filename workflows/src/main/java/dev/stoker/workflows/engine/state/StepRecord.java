@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
+import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -29,6 +30,7 @@ public final class StepRecord {
     private @Nullable Cause cause;
     private @Nullable String message;
     private Map<String, String> outputs = Map.of();
+    private Map<String, Artifact> artifacts = Map.of();
     private List<String> lastLines = List.of();
     private boolean cached;
     private @Nullable Instant startedAt;
@@ -87,6 +89,11 @@ public final class StepRecord {
 
     public void setOutputs(Map<String, String> outputs) {
         this.outputs = outputs;
+    }
+
+    /** What its success has stored, by name. */
+    public Map<String, Artifact> artifacts() {
+        return artifacts;
     }
 
     public List<String> lastLines() {
@@ -204,6 +211,7 @@ public final class StepRecord {
         cause = outcome.cause();
         message = outcome.message();
         outputs = outcome.outputs();
+        artifacts = outcome.phase() == Phase.Succeeded ? outcome.artifacts() : Map.of();
         cached = outcome.cached();
         endedAt = now;
         clearPending();
@@ -233,6 +241,7 @@ public final class StepRecord {
         cause = null;
         message = null;
         outputs = Map.of();
+        artifacts = Map.of();
         lastLines = List.of();
         cached = false;
         startedAt = null;
@@ -264,6 +273,7 @@ public final class StepRecord {
         stored.cause = cause;
         stored.message = message;
         stored.outputs = outputs;
+        stored.artifacts = artifacts;
         stored.lastLines = lastLines;
         stored.cached = cached;
         stored.startedAt = startedAt;
@@ -289,6 +299,7 @@ public final class StepRecord {
         record.cause = stored.cause;
         record.message = stored.message;
         record.outputs = stored.outputs;
+        record.artifacts = stored.artifacts;
         record.lastLines = stored.lastLines;
         record.cached = stored.cached;
         record.startedAt = stored.startedAt;

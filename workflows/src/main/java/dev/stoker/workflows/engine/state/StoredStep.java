@@ -2,6 +2,7 @@ package dev.stoker.workflows.engine.state;
 
 import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
@@ -32,6 +33,7 @@ final class StoredStep {
     String message;
 
     Map<String, String> outputs = Map.of();
+    Map<String, Artifact> artifacts = Map.of();
     List<String> lastLines = List.of();
     boolean cached;
     boolean cacheRefused;
