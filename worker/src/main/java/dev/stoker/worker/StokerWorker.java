@@ -69,7 +69,7 @@ public final class StokerWorker implements AutoCloseable {
         calendar.activities().forEach(worker::registerActivitiesImplementations);
         worker.registerActivitiesImplementations(
                 steps,
-                new RunActivitiesImpl(client, guarded, store, settings.telemetry(), calendar.origins(), searchable),
+                new RunActivitiesImpl(temporal, guarded, store, settings.telemetry(), calendar.origins(), searchable),
                 new NoticeActivitiesImpl(guarded, settings.notifyHosts()));
         factory.start();
         sweeper.start();

@@ -53,6 +53,7 @@ class BrokenRunnerTest {
               too-large: {script: x}
               down: {script: x, pendingTimeout: 1s}
               recovers: {script: x}
+              ignorant: {script: x, artifacts: [m]}
               unstoppable: {script: x, timeout: 1s}
               remove-refused: {script: x, pool: one}
               remove-null: {script: x, pool: one}
@@ -166,6 +167,7 @@ class BrokenRunnerTest {
             not-ended   | Misconfigured | it told of an end with the phase Running
             too-large   | BadOutput     | its outputs pass the limit
             down        | Unschedulable | it did not start within 1s: the service is down
+            ignorant    | Misconfigured | cannot pass artifacts
             unstoppable | Timeout       | it ran past its timeout
             """)
     void theStepFailsWithTheReason(String name, Cause cause, String reason) {

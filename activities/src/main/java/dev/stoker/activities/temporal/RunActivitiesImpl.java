@@ -8,7 +8,10 @@ import dev.stoker.activities.Telemetry;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.executions.ClosedRuns;
 import dev.stoker.activities.executions.InputDecoder;
+import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.executions.WorkflowInput;
+import dev.stoker.activities.store.ArtifactHolds;
+import dev.stoker.activities.store.ArtifactStore;
 import dev.stoker.activities.store.IndexWriter;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.SavedState;
@@ -37,7 +40,6 @@ import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.temporal.activity.Activity;
 import io.temporal.activity.ActivityInfo;
-import io.temporal.client.WorkflowClient;
 import io.temporal.common.converter.RawValue;
 import io.temporal.failure.ApplicationFailure;
 import java.io.IOException;
@@ -49,6 +51,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -67,12 +70,14 @@ public final class RunActivitiesImpl implements RunActivities {
     private final SavedRuns saved;
     private final ShippedFiles files;
     private final IndexWriter index;
+    private final ArtifactHolds artifacts;
+    private final Supplier<String> installation;
     private final Telemetry telemetry;
     private final RunOrigins origins;
     private final boolean searchable;
 
     public RunActivitiesImpl(
-            WorkflowClient client,
+            TemporalConnection temporal,
             Runners runners,
             Store store,
             Telemetry telemetry,
@@ -82,7 +87,9 @@ public final class RunActivitiesImpl implements RunActivities {
         this.telemetry = telemetry;
         this.searchable = searchable;
         this.runners = runners;
-        this.closedRuns = new ClosedRuns(client, store);
+        this.closedRuns = new ClosedRuns(temporal.client(), store);
+        this.installation = temporal::installation;
+        this.artifacts = new ArtifactHolds(new ArtifactStore(store));
         this.saved = new SavedRuns(store);
         this.files = new ShippedFiles(store);
         this.index = new IndexWriter(store);
@@ -97,6 +104,9 @@ public final class RunActivitiesImpl implements RunActivities {
             if (Payloads.size(state) > Payloads.LIMIT) {
                 throw new Refused(
                         "with its defaults written out and compressed, the pipeline passes the limit of 1.9 MB that Temporal can hold");
+            }
+            if (state.setup.definition().makesArtifacts()) {
+                artifacts.claim(new ArtifactHolds.Claim(state.setup.run(), installation.get()));
             }
             telemetry.expect(state.setup.run().pipeline());
             return state;

@@ -48,6 +48,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
     private final TemporalServices.InputFiles inputFiles;
     private final Pools pools;
     private final TimedCache cache;
+    private final DiscardedArtifacts discarded;
     private final Runnable onLoss;
     private final ScheduledExecutorService background;
     private final CleanUpRetries cleanUps;
@@ -78,6 +79,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
         this.inputFiles = temporal.files();
         this.pools = new Pools(temporal.slots(), temporal.runs(), runners, time);
         this.cache = new TimedCache(new ResultCache(store), time);
+        this.discarded = new DiscardedArtifacts(store);
         this.background = time.scheduler("steps", 4);
         this.cleanUps = new CleanUpRetries(background);
     }
@@ -131,8 +133,9 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
             Threads.whenDone(activity.accepted, () -> telemetry.attemptEnded(removal.ref(), ended, removal.trace()));
         }
         boolean isPlugin = removal.placement() != null;
-        Supplier<CompletableFuture<Void>> remove =
-                () -> runners.of(removal.ref(), removal.placement()).remove(removal);
+        Supplier<CompletableFuture<Void>> remove = () -> runners.of(removal.ref(), removal.placement())
+                .remove(removal)
+                .thenCompose(gone -> discarded.remove(removal));
         cleanUps.run(activity, isPlugin, remove, () -> {
             pools.release(removal);
             if (stopped != null) {
@@ -159,6 +162,7 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
         activities.close();
         pools.close();
         cache.close();
+        discarded.close();
         background.shutdownNow();
     }
 

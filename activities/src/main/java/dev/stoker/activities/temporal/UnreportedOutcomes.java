@@ -30,7 +30,7 @@ final class UnreportedOutcomes {
 
     /** An upper bound of its size on the heap, at two bytes for a character. */
     private static int bytes(Outcome outcome) {
-        return ENTRY_OVERHEAD
+        return ENTRY_OVERHEAD * (1 + outcome.artifacts().size())
                 + Stream.of(outcome.outputs().keySet(), outcome.outputs().values(), outcome.lastLines())
                         .flatMap(texts -> texts.stream())
                         .mapToInt(text -> STRING_OVERHEAD + 2 * text.length())

@@ -11,6 +11,7 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.calendar.CalendarShares;
 import dev.stoker.activities.kubeapi.StoreAccess;
+import dev.stoker.activities.store.ArtifactStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.activities.store.Store;
@@ -23,6 +24,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.security.MessageDigest;
@@ -66,6 +68,8 @@ final class StoreHandler implements HttpHandler {
             } else {
                 serve(exchange, namespace);
             }
+        } catch (NoSuchFileException e) {
+            respond(exchange, 404, StoreAccess.NO_SUCH_FILE);
         } catch (Refused e) {
             respond(exchange, 403, e.getMessage());
         } catch (Unavailable e) {
@@ -94,7 +98,13 @@ final class StoreHandler implements HttpHandler {
             String query = requireNonNullElse(exchange.getRequestURI().getQuery(), "");
             list(exchange, query.replaceFirst("^prefix=", ""), shared);
         } else {
-            get(exchange, store.file(key).filter(file -> isShipped(key) || shared.test(key)));
+            Optional<Path> allowed = store.file(key).filter(file -> isShipped(key) || shared.test(key));
+            if (allowed.filter(file -> file.startsWith(store.layout().artifacts()))
+                    .isPresent()) {
+                getArtifact(exchange, key);
+            } else {
+                get(exchange, allowed);
+            }
         }
     }
 
@@ -144,6 +154,15 @@ final class StoreHandler implements HttpHandler {
         byte[] body = Json.write(List.copyOf(found.values())).getBytes(UTF_8);
         exchange.getResponseHeaders().set("Content-Type", "text/plain; charset=utf-8");
         send(exchange, new ByteArrayInputStream(body), body.length);
+    }
+
+    /** It is streamed from where it is kept, since a copy could fill this worker's disk. */
+    private void getArtifact(HttpExchange exchange, String key) throws IOException {
+        ArtifactStore artifacts = new ArtifactStore(store);
+        long size = artifacts.size(key).orElseThrow(() -> new NoSuchFileException(key));
+        try (InputStream in = artifacts.read(key)) {
+            send(exchange, in, size);
+        }
     }
 
     private void get(HttpExchange exchange, Optional<Path> allowed) throws IOException {

@@ -4,6 +4,7 @@ import dev.stoker.activities.cache.ResultCache;
 import dev.stoker.activities.calendar.CalendarStore;
 import dev.stoker.activities.executions.Executions;
 import dev.stoker.activities.executions.TemporalConnection;
+import dev.stoker.activities.retention.ArtifactRetention;
 import dev.stoker.activities.retention.Retention;
 import dev.stoker.activities.retention.ShippedRetention;
 import dev.stoker.activities.store.IndexWriter;
@@ -49,10 +50,13 @@ public final class StorePruner implements AutoCloseable {
         List<Target> targets = new ArrayList<>();
         targets.add(new Target("cached results", now -> new ResultCache(store).prune(now)));
         targets.add(new Target("logs and usage", now -> Retention.prune(store, retention, now)));
+        Executions executions = new Executions(temporal.client());
+        ArtifactRetention artifacts = new ArtifactRetention(
+                store, temporal.installation(), run -> executions.closedAt(run).isEmpty());
+        targets.add(new Target("artifacts", now -> artifacts.prune(retention, now)));
         targets.add(new Target("index of runs", new IndexWriter(store)::update));
         // An embedded Temporal does not know which files a server's pipelines need, so it leaves shipped files alone.
         if (!ProcessIdentity.isOfThisMachine(temporal.installation())) {
-            Executions executions = new Executions(temporal.client());
             NeededFiles needed =
                     new NeededFiles(executions, new CalendarStore(store, executions.namespace()).versions());
             ShippedRetention shipped = new ShippedRetention(store, temporal.installation());

@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.access.NamespaceShares;
 import dev.stoker.activities.kubeapi.StoreAccess;
+import dev.stoker.activities.store.ArtifactHolds;
+import dev.stoker.activities.store.ArtifactStore;
 import dev.stoker.activities.store.SavedRuns;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.state.AttemptRef;
@@ -113,5 +116,29 @@ class StoreHandlerTest {
         assertThat(call("ours-token", key, "jar")).startsWith("200");
         assertThat(call("ours-token", key, null)).isEqualTo("200 jar");
         assertThat(call("ours-token", "?prefix=files/", null)).isEqualTo("200 []");
+    }
+
+    @Test
+    void aNamespaceReadsTheArtifactsThatItsRunsMadeOrHold() throws Exception {
+        ArtifactStore artifacts = new ArtifactStore(store);
+        AttemptRef forgotten = new AttemptRef(new RunRef("old", "cccc", "p", "kubernetes", "ours"), "a", 1);
+        for (AttemptRef attempt : List.of(OURS, THEIRS, forgotten)) {
+            store.write(
+                    store.root().resolve(artifacts.key(attempt, "m")),
+                    attempt.run().key().getBytes(UTF_8));
+        }
+        String cached = artifacts.key(forgotten, "m");
+
+        assertThat(call("ours-token", artifacts.key(OURS, "m"), null)).isEqualTo("200 aaaa");
+        for (String other : List.of(artifacts.key(THEIRS, "m"), artifacts.key(OURS, "none"), cached)) {
+            assertThat(call("ours-token", other, null)).isEqualTo("404 " + StoreAccess.NO_SUCH_FILE);
+        }
+        assertThat(call("ours-token", artifacts.key(OURS, "m"), "other")).startsWith("400");
+
+        new ArtifactHolds(artifacts).hold(new Artifact(cached, "", 4, false), OURS.run());
+        assertThat(call("ours-token", cached, null)).isEqualTo("200 cccc");
+        assertThat(call("ours-token", "?prefix=artifacts/", null))
+                .contains("aaaa", "cccc")
+                .doesNotContain("bbbb");
     }
 }

@@ -3,6 +3,9 @@ package dev.stoker.activities.access;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.activities.store.ArtifactHolds;
+import dev.stoker.activities.store.ArtifactStore;
+import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.Texts;
@@ -14,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
@@ -24,6 +28,8 @@ import org.slf4j.LoggerFactory;
 public record NamespaceShares(Store store) {
     private static final Pattern RUN =
             Pattern.compile("(?:runs|usage)/[^/]+/(\\w+)/.+|(?:events|index/runs/[^/]+/[^/]+)/(\\w+)-[^/]+");
+
+    private static final Pattern ARTIFACT = Pattern.compile("(artifacts/(\\w+)/[^/]+/\\d+/)[^/.]+");
 
     /** Records that the run is in its namespace. A failure is logged, and never fails the run. */
     public void add(RunRef run) {
@@ -70,21 +76,44 @@ public record NamespaceShares(Store store) {
     /** Tests whether the namespace's users may read a key of the store. It caches its answer for each run. */
     public Predicate<String> of(String namespace) {
         Map<String, Boolean> runs = new HashMap<>();
+        Predicate<String> ranHere = runKey -> runs.computeIfAbsent(runKey, absent -> hasMarker(namespace, runKey));
+        Map<String, List<Remote.Entry>> holds = new HashMap<>();
         String ownDays = "index/days/namespace/" + Names.label(namespace) + "/";
         return key -> {
             if (key.startsWith(ownDays) || key.equals("index/complete")) {
                 return true;
             }
+            Matcher artifact = ARTIFACT.matcher(key);
+            if (artifact.matches()) {
+                // A run that took it from the cache can outlast the marker of the run that made it.
+                return ranHere.test(artifact.group(2))
+                        || holds.computeIfAbsent(artifact.group(2), this::holdsOn).stream()
+                                .filter(hold -> hold.key().startsWith(artifact.group(1)))
+                                .anyMatch(hold -> ArtifactHolds.holder(hold)
+                                        .filter(ranHere)
+                                        .isPresent());
+            }
             Matcher run = RUN.matcher(key);
-            return run.matches()
-                    && runs.computeIfAbsent(requireNonNullElse(run.group(1), run.group(2)), name -> {
-                        Path marker =
-                                store.shares().resolve(Names.label(namespace)).resolve(name);
-                        if (!Disk.isFile(marker)) {
-                            store.mirror().pull(marker);
-                        }
-                        return Disk.isFile(marker);
-                    });
+            return run.matches() && ranHere.test(requireNonNullElse(run.group(1), run.group(2)));
         };
+    }
+
+    private boolean hasMarker(String namespace, String runKey) {
+        Path marker = store.shares().resolve(Names.label(namespace)).resolve(runKey);
+        if (!Disk.isFile(marker)) {
+            store.mirror().pull(marker);
+        }
+        return Disk.isFile(marker);
+    }
+
+    private List<Remote.Entry> holdsOn(String runKey) {
+        try {
+            return new ArtifactStore(store)
+                    .list(store.layout().artifacts().resolve(runKey)).stream()
+                            .filter(file -> ArtifactHolds.holder(file).isPresent())
+                            .toList();
+        } catch (IOException e) {
+            throw Disk.classify("cannot read the store", e);
+        }
     }
 }

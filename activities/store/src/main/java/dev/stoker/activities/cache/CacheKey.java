@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** A hash of what a step is given. Placement, retries and container sizes do not change a result, so they are left out. */
@@ -45,6 +46,12 @@ final class CacheKey {
         Map<String, @Nullable Object> ofPod = run.on().equals(RunOptions.LOCAL) ? Map.of() : visibleInPod(task);
         if (!ofPod.isEmpty()) {
             inputs.add(ofPod);
+        }
+        if (spec.usesArtifacts()) {
+            Map<String, String> digests = new TreeMap<>();
+            spec.inputs().artifacts().forEach((path, artifact) -> digests.put(path, artifact.sha256()));
+            inputs.add(List.of(
+                    new TreeSet<>(spec.artifacts()), digests, spec.inputs().folders()));
         }
         return Texts.hash(Json.write(inputs), 40);
     }

@@ -1,11 +1,15 @@
 package dev.stoker.activities.cache;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
+import dev.stoker.activities.store.ArtifactHolds;
+import dev.stoker.activities.store.ArtifactStore;
 import dev.stoker.activities.store.Remote;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Disk;
 import dev.stoker.definitions.model.Cache;
+import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -20,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The outputs of steps with {@code cache}, by their {@link CacheKey}. */
+/** The outputs and artifacts of steps with {@code cache}, by their {@link CacheKey}. */
 public record ResultCache(Store store) {
     private static final Logger LOG = LoggerFactory.getLogger(ResultCache.class);
 
@@ -30,7 +34,8 @@ public record ResultCache(Store store) {
             Instant at,
             Instant expires,
             Map<String, String> outputs,
-            @Nullable String location) {}
+            @Nullable String location,
+            @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Artifact> artifacts) {}
 
     /** Throws if this machine's copy of the store cannot be read. */
     public Optional<Outcome> find(AttemptSpec spec, String location, Instant now) {
@@ -48,12 +53,38 @@ public record ResultCache(Store store) {
                 .filter(entry -> entry.at().plus(cache.ttl()).isAfter(now))
                 .filter(entry -> entry.location() == null || entry.location().equals(location))
                 .filter(entry -> missing(spec, entry.outputs()).isEmpty())
-                .map(entry -> Outcome.fromCache(entry.outputs(), "cached from " + entry.run()));
+                .filter(entry -> holdArtifacts(spec, entry))
+                .map(entry -> Outcome.fromCache(entry.outputs(), "cached from " + entry.run())
+                        .withArtifacts(entry.artifacts()));
+    }
+
+    /** Returns whether they are all there. The hold comes first, so that a pruning either sees it or has been seen. */
+    private boolean holdArtifacts(AttemptSpec spec, Entry entry) {
+        ArtifactStore stored = new ArtifactStore(store);
+        try {
+            for (String name : spec.artifacts()) {
+                Artifact artifact = entry.artifacts().get(name);
+                if (artifact == null) {
+                    return false;
+                } else if (name.equals(spec.artifacts().get(0))) {
+                    new ArtifactHolds(stored).hold(artifact, spec.ref().run());
+                }
+                if (!stored.size(artifact.key()).equals(Optional.of(artifact.size()))) {
+                    return false;
+                }
+            }
+            return true;
+        } catch (IOException e) {
+            throw Disk.classify("cannot look for its artifacts", e);
+        }
     }
 
     public void put(AttemptSpec spec, String location, Outcome outcome, Instant now) throws IOException {
         Cache cache = spec.task().cache();
-        if (cache == null || outcome.phase() != Phase.Succeeded || outcome.cached()) {
+        if (cache == null
+                || outcome.phase() != Phase.Succeeded
+                || outcome.cached()
+                || !outcome.artifacts().keySet().containsAll(spec.artifacts())) {
             return;
         }
         List<String> missing = missing(spec, outcome.outputs());
@@ -66,7 +97,14 @@ public record ResultCache(Store store) {
         }
         Path file = file(spec);
         store.writeJson(
-                file, new Entry(spec.ref().run().id(), now, now.plus(cache.ttl()), outcome.outputs(), location));
+                file,
+                new Entry(
+                        spec.ref().run().id(),
+                        now,
+                        now.plus(cache.ttl()),
+                        outcome.outputs(),
+                        location,
+                        outcome.artifacts()));
         var unused = store.mirror().pushOrWarn(file);
     }
 

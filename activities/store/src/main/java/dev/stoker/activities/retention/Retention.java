@@ -66,7 +66,7 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
         }
     }
 
-    /** Deletes each file that has not changed for as long as its kind is kept. Shipped files have {@link ShippedRetention}. */
+    /** Deletes each file that has not changed for as long as its kind is kept. Shipped files have {@link ShippedRetention}, and artifacts {@link ArtifactRetention}. */
     public static void prune(Store store, Optional<Retention> configured, Instant now) throws IOException {
         Path file = store.layout().retention();
         Retention inForce = inForce(store, configured);
@@ -108,6 +108,11 @@ public record Retention(@Nullable Duration logs, @Nullable Duration usage) {
     /** How long the calendar keeps its entries and events. */
     public static Duration ofCalendar(Store store, Optional<Retention> configured) {
         return inForce(store, configured).longer();
+    }
+
+    /** How long a closed run is kept. */
+    static Duration ofLogs(Store store, Optional<Retention> configured) {
+        return requireNonNull(inForce(store, configured).logs);
     }
 
     private Duration longer() {

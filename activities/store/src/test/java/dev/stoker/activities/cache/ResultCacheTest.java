@@ -85,7 +85,7 @@ class ResultCacheTest {
         Store store = cache().store();
         store.writeJson(
                 store.cache().resolve(CacheKey.of(spec) + ".json"),
-                new ResultCache.Entry("old", NOW, NOW.plusSeconds(60), Map.of("must", "1"), null));
+                new ResultCache.Entry("old", NOW, NOW.plusSeconds(60), Map.of("must", "1"), null, Map.of()));
         assertThat(cache().find(spec, "", NOW)).isEmpty();
     }
 

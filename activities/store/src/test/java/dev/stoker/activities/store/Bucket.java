@@ -90,6 +90,8 @@ public final class Bucket implements AutoCloseable {
         } else if (exchange.getRequestMethod().equals("DELETE")) {
             objects.remove(key);
             answer(exchange, 204, "");
+        } else if (!objects.containsKey(key)) {
+            answer(exchange, 404, error("NoSuchKey"));
         } else {
             answer(exchange, 200, new String(objects.get(key), UTF_8));
         }

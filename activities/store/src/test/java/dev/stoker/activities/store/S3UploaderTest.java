@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoker.activities.Unavailable;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -90,5 +91,33 @@ class S3UploaderTest {
     @Test
     void aMissingFileIsThisMachinesTrouble() {
         assertThatThrownBy(() -> remote.put("files/a", folder.resolve("none"))).isInstanceOf(NoSuchFileException.class);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, 0", "40, 0", "41, 2", "120, 3"})
+    void aStreamGoesInPartsOnceItOutgrowsOne(int size, int parts) throws IOException {
+        byte[] content = new byte[size];
+        new Random(size).nextBytes(content);
+
+        long written = remote.write("a", out -> new ByteArrayInputStream(content).transferTo(out));
+
+        assertThat(written).isEqualTo(size);
+        assertThat(bucket.objects.get("v1/a")).isEqualTo(content);
+        assertThat(bucket.multipartRequests)
+                .filteredOn(request -> request.startsWith("part"))
+                .hasSize(parts);
+    }
+
+    @Test
+    void aStreamWhoseWriterFailsLeavesNothing() {
+        assertThatThrownBy(() -> remote.write("a", out -> {
+                    out.write(new byte[100]);
+                    out.close();
+                    throw new IOException("the file changed");
+                }))
+                .hasMessage("the file changed");
+
+        assertThat(bucket.multipartRequests).endsWith("abort");
+        assertThat(bucket.objects).isEmpty();
     }
 }
