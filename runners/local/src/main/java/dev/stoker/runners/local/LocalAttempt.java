@@ -17,6 +17,7 @@ import dev.stoker.activities.usage.SavedUsage;
 import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
+import dev.stoker.definitions.run.Phase;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -27,6 +28,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -40,17 +42,19 @@ final class LocalAttempt implements Runnable {
     private final AttemptSpec spec;
     private final LocalLauncher launcher;
     private final Store store;
+    private final LocalArtifacts artifacts;
     private final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
     private volatile Observer observer;
     private volatile boolean stopping;
     private volatile CompletableFuture<Void> saved = CompletableFuture.completedFuture(null);
     private @Nullable ProcessTree tree;
 
-    LocalAttempt(AttemptSpec spec, Observer observer, LocalLauncher launcher, Store store) {
+    LocalAttempt(AttemptSpec spec, Observer observer, LocalLauncher launcher, LocalFolders folders) {
         this.spec = spec;
         this.observer = observer;
         this.launcher = launcher;
-        this.store = store;
+        this.store = folders.store();
+        this.artifacts = new LocalArtifacts(spec, folders);
         Threads.whenDone(outcome, (ended, failure) -> this.observer.ended(requireNonNull(ended)));
     }
 
@@ -70,6 +74,7 @@ final class LocalAttempt implements Runnable {
     }
 
     synchronized void stop() {
+        artifacts.stop();
         if (tree == null) {
             outcome.complete(STOPPED);
         } else if (!stopping && !outcome.isDone()) {
@@ -82,6 +87,7 @@ final class LocalAttempt implements Runnable {
     void awaitEnd() {
         outcome.join();
         saved.join();
+        artifacts.awaitEnd();
     }
 
     @Override
@@ -120,7 +126,8 @@ final class LocalAttempt implements Runnable {
                 Thread.sleep(Math.min(MAX_RETRY_DELAY.toMillis(), 250L * tries * tries));
                 continue;
             }
-            return launch(launch);
+            Optional<Outcome> lostInput = artifacts.fetchInputs();
+            return lostInput.isPresent() ? lostInput.get() : launch(launch);
         }
         return STOPPED;
     }
@@ -189,7 +196,12 @@ final class LocalAttempt implements Runnable {
         saved = CompletableFuture.allOf(pushed, new SavedUsage(store).save(usage));
         OutputFile output = new OutputFile(launch.output());
         if (exitCode == 0 && !stopping) {
-            return output.outcome(log.outputs);
+            Outcome ended = output.outcome(log.outputs);
+            if (ended.phase() != Phase.Succeeded || spec.artifacts().isEmpty()) {
+                return ended;
+            }
+            Outcome stored = artifacts.save(ended);
+            return stored.phase() == Phase.Succeeded ? stored : LastLines.add(stored.withExitCode(0), spec, logFile);
         }
         Outcome failure = stopping ? STOPPED.withExitCode(exitCode) : ExitCodes.failure(spec, exitCode, output.note());
         return LastLines.add(failure, spec, logFile);

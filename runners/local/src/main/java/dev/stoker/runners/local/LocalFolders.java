@@ -46,10 +46,25 @@ record LocalFolders(Store store, Supplier<String> installation) {
         return scratch(attempt).resolve("files");
     }
 
+    Path artifacts(AttemptRef attempt) {
+        return scratch(attempt).resolve("artifacts");
+    }
+
+    Path inputs(AttemptRef attempt) {
+        return scratch(attempt).resolve("inputs");
+    }
+
     void prepare(AttemptSpec spec, Observer observer) throws IOException {
         RunRef run = spec.ref().run();
         store.writeJson(of(run).resolve(OWNER), new Owner(run, installation.get(), null));
         store.create(scratch(spec.ref()));
+        if (spec.usesArtifacts()) {
+            // A worker that died may have left some of either.
+            for (Path folder : List.of(artifacts(spec.ref()), inputs(spec.ref()))) {
+                Disk.deleteTree(folder);
+                store.create(folder);
+            }
+        }
         if (spec.workspace() != null) {
             store.create(workspace(run));
         }

@@ -64,7 +64,9 @@ final class LocalLauncher {
         Path scratch = folders.scratch(spec.ref());
         Path output = Files.writeString(scratch.resolve("output"), "");
         Map<String, String> env = new HashMap<>(inherited);
-        env.keySet().removeIf(name -> name.startsWith("TEMPORAL_") || name.matches("STOKER_(WORKSPACE|FILES)"));
+        env.keySet()
+                .removeIf(name ->
+                        name.startsWith("TEMPORAL_") || name.matches("STOKER_(WORKSPACE|FILES|ARTIFACTS|INPUTS)"));
         List<String> secrets = new ArrayList<>();
         for (Map.Entry<String, EnvValue> variable : spec.task().env().entrySet()) {
             String value = variable.getValue().value();
@@ -77,6 +79,12 @@ final class LocalLauncher {
         String files = folders.files(spec.ref()).toString();
         env.putAll(StepEnvironment.of(
                 spec, output.toString(), folders.workspace(spec.ref().run()).toString(), files));
+        if (!spec.artifacts().isEmpty()) {
+            env.put("STOKER_ARTIFACTS", folders.artifacts(spec.ref()).toString());
+        }
+        if (!spec.inputs().isEmpty()) {
+            env.put("STOKER_INPUTS", folders.inputs(spec.ref()).toString());
+        }
         List<String> command = command(spec, env, observer);
         if (Programs.find(command.get(0), env).isEmpty()) {
             throw new Refused("there is no program " + Texts.quote(command.get(0))

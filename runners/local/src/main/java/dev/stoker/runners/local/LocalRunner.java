@@ -35,7 +35,7 @@ public final class LocalRunner implements Runner {
 
     private final LocalFolders folders;
     private final LocalLauncher launcher;
-    private final Store store;
+
     private final LocalSecrets secrets;
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("local"));
     private final ScheduledExecutorService timers = Threads.scheduler("local-timers", 1);
@@ -43,7 +43,7 @@ public final class LocalRunner implements Runner {
 
     /** Steps inherit {@code env}, less Temporal's settings. */
     public LocalRunner(Store store, Supplier<String> installation, Map<String, String> env) {
-        this.store = store;
+
         this.secrets = new LocalSecrets(env);
         this.folders = new LocalFolders(store, installation);
         this.launcher = new LocalLauncher(folders, env);
@@ -70,8 +70,13 @@ public final class LocalRunner implements Runner {
     }
 
     @Override
+    public boolean passesArtifacts() {
+        return true;
+    }
+
+    @Override
     public Watch run(AttemptSpec spec, Observer observer) {
-        LocalAttempt created = new LocalAttempt(spec, observer, launcher, store);
+        LocalAttempt created = new LocalAttempt(spec, observer, launcher, folders);
         LocalAttempt attempt = requireNonNullElse(attempts.putIfAbsent(spec.ref(), created), created);
         if (attempt.equals(created)) {
             threads.execute(created);
