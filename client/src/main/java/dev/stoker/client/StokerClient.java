@@ -4,6 +4,7 @@ import dev.stoker.activities.executions.TemporalConnection;
 import dev.stoker.activities.store.Store;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
+import dev.stoker.client.artifacts.RunArtifacts;
 import dev.stoker.client.calendar.Calendars;
 import dev.stoker.client.calendar.Events;
 import dev.stoker.client.connection.Backend;
@@ -56,6 +57,11 @@ public final class StokerClient implements AutoCloseable {
     /** Reads and follows the logs of runs. */
     public RunLogs logs(Caller caller) {
         return new RunLogs(backend, caller);
+    }
+
+    /** Lists and fetches the files that steps have made. */
+    public RunArtifacts artifacts(Caller caller) {
+        return new RunArtifacts(backend, caller);
     }
 
     /** Finds what runs have left in the store, for reports. */

@@ -2,6 +2,7 @@ package dev.stoker.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stoker.cli.commands.ArtifactsCommand;
 import dev.stoker.cli.commands.BackfillCommand;
 import dev.stoker.cli.commands.CalendarCommand;
 import dev.stoker.cli.commands.CancelCommand;
@@ -142,6 +143,7 @@ public final class Main {
         all.put("list", ListCommand::new);
         all.put("status", StatusCommand::new);
         all.put("logs", LogsCommand::new);
+        all.put("artifacts", ArtifactsCommand::new);
         all.put("usage", UsageCommand::new);
         all.put("report", ReportCommand::new);
         all.put("history", HistoryCommand::new);

@@ -56,6 +56,7 @@ public final class RunView {
             lines.addAll(List.of("", "Outputs:"));
             outputs.forEach((name, value) -> lines.add("  " + name + " = " + value.replace("\n", "\n    ")));
         }
+        lines.addAll(ArtifactsView.summary(run));
         return lines;
     }
 
