@@ -2,6 +2,12 @@
 # usage: start.sh PACKAGE...   Installs the packages unless the same were installed before, then runs JupyterLab.
 set -eu
 
+# Hadoop refuses a user id that has no name, and only some runtimes give an assigned one a name.
+if ! getent passwd "$(id -u)" >/dev/null; then
+  echo "spark:x:$(id -u):$(id -g)::$HOME:/bin/bash" >/tmp/passwd
+  export LD_PRELOAD=libnss_wrapper.so NSS_WRAPPER_PASSWD=/tmp/passwd NSS_WRAPPER_GROUP=/etc/group
+fi
+
 packages=$HOME/.packages
 wanted="$(python3 --version) $*"
 if [ $# -gt 0 ] && [ "$(cat "$packages/installed" 2>/dev/null)" != "$wanted" ]; then

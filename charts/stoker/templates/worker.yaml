@@ -97,7 +97,20 @@ spec:
         - name: history
           image: {{ .Values.historyServer.image | quote }}
           {{- include "stoker.containerSecurity" . | nindent 10 }}
+          {{- if .Values.assignedIds }}
+          {{- /* Hadoop refuses a user id that has no name, and only some runtimes give an assigned one a name. */}}
+          command:
+            - sh
+            - -ec
+            - |
+              if ! getent passwd "$(id -u)" >/dev/null; then
+                echo "stoker:x:$(id -u):$(id -g)::/tmp:/bin/false" >/tmp/passwd
+                export LD_PRELOAD=libnss_wrapper.so NSS_WRAPPER_PASSWD=/tmp/passwd NSS_WRAPPER_GROUP=/etc/group
+              fi
+              exec /opt/spark/bin/spark-class org.apache.spark.deploy.history.HistoryServer
+          {{- else }}
           command: [/opt/spark/bin/spark-class, org.apache.spark.deploy.history.HistoryServer]
+          {{- end }}
           env:
             - {name: SPARK_LOCAL_IP, value: 127.0.0.1}
             - {name: SPARK_HISTORY_OPTS, value: "-Dspark.history.fs.logDirectory=/store/v1/events"}
@@ -107,7 +120,6 @@ spec:
             {{- /* It reads what jobs wrote, so it gets no token and no other part of the store. */}}
             - {name: history, mountPath: /var/run/secrets/kubernetes.io/serviceaccount, subPath: none}
             - {name: store, mountPath: /store/v1/events, subPath: v1/events, readOnly: true}
-            {{- /* CRI-O gives an assigned id a name, unless this file is mounted. */}}
             {{- if not .Values.assignedIds }}
             - {name: history-user, mountPath: /etc/passwd, subPath: passwd}
             {{- end }}
