@@ -38,7 +38,9 @@ record NodeChecks(KubeApi api, String namespace) {
         String found = roomy + " of " + nodes.size() + " nodes can hold a default driver and executor together ("
                 + shown(pair) + ")";
         if (roomy == nodes.size()) {
-            return Check.ok(name, found);
+            return new Rights(api, "kube-system").callerMay("list", "pods")
+ ? Check.ok(name, found)
+ : Check.unchecked(name, found + ", but their static pods were not counted, for want of the right to list pods in kube-system");
         }
         NodeSize smallest = nodes.stream()
                 .filter(node -> !holds(node, pair))
