@@ -39,8 +39,11 @@ record NodeChecks(KubeApi api, String namespace) {
                 + shown(pair) + ")";
         if (roomy == nodes.size()) {
             return new Rights(api, "kube-system").callerMay("list", "pods")
- ? Check.ok(name, found)
- : Check.unchecked(name, found + ", but their static pods were not counted, for want of the right to list pods in kube-system");
+                    ? Check.ok(name, found)
+                    : Check.unchecked(
+                            name,
+                            found
+                                    + ", but their static pods were not counted, for want of the right to list pods in kube-system");
         }
         NodeSize smallest = nodes.stream()
                 .filter(node -> !holds(node, pair))

@@ -191,13 +191,13 @@ class KubernetesChecksTest {
     }
 
     @Test
-void nodesWhoseStaticPodsAreUnknownDoNotPass() {
-list("nodes", node("a", "amd64", "4"));
-forbidden = "pods";
-assertThat(check("node sizes")).startsWith("warning: not checked").contains("static pods");
-}
+    void nodesWhoseStaticPodsAreUnknownDoNotPass() {
+        list("nodes", node("a", "amd64", "4"));
+        forbidden = "pods";
+        assertThat(check("node sizes")).startsWith("warning: not checked").contains("static pods");
+    }
 
-@Test
+    @Test
     void karpenterAndAutopilotAreFound() {
         assertThat(check("karpenter")).startsWith("ok");
         objects.put("karpenter.sh", "{name: karpenter.sh}");

@@ -38,7 +38,7 @@ class ManagedClusterIT {
             worker:
               replicas: 2
               metrics: true
-              resources: {requests: {cpu: 10m, memory: 128Mi}}
+              resources: {requests: {cpu: 100m, memory: 128Mi}}
               env: {JAVA_TOOL_OPTIONS: '%2$s -XX:+UseSerialGC', AWS_EC2_METADATA_DISABLED: true}
             """;
 

@@ -34,14 +34,17 @@ final class OutsideServers implements AutoCloseable {
               containers:
                 - name: temporal
                   image: temporalio/temporal:1.7.0
+                  resources: {requests: {cpu: 100m}}
                   command: [temporal, server, start-dev, --headless]
                   env: [{name: HOME, value: /tmp}, {name: USER, value: temporal}]
                 - name: front
                   image: apache/spark:4.3.0-python3
+                  resources: {requests: {cpu: 100m}}
                   command: [python3, /tls/tls_front.py, /tls]
                   volumeMounts: [{name: tls, mountPath: /tls}]
                 - name: s3
                   image: apache/spark:4.3.0-python3
+                  resources: {requests: {cpu: 100m}}
                   command: [sh, -c, 'until [ -e /tmp/copied ]; do sleep 1; done; exec java "$@"', sh]
                   args: %s
             ---
