@@ -1,9 +1,13 @@
 package dev.stoker.runners.local;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Throwables;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.store.ArtifactFiles;
 import dev.stoker.activities.store.ArtifactStore;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.activities.transfer.CannotPack;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Artifact;
@@ -15,18 +19,29 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /** Fetches a local attempt's inputs into its scratch folder, and saves its artifacts from there. */
 final class LocalArtifacts {
     /** An outage that outlasts these fails the attempt, and the step's retry rules take over. */
     private static final List<Duration> RETRY_DELAYS =
             List.of(Duration.ofMillis(250), Duration.ofSeconds(1), Duration.ofSeconds(4), Duration.ofSeconds(15));
+
+    /** A gathered input can be thousands of small requests to a bucket. */
+    private static final int FETCHES_AT_ONCE = 8;
 
     private interface Transfer {
         void run() throws IOException;
@@ -66,17 +81,37 @@ final class LocalArtifacts {
         for (String folder : spec.inputs().folders()) {
             Files.createDirectories(root.resolve(folder));
         }
-        for (Map.Entry<String, Artifact> input : spec.inputs().artifacts().entrySet()) {
-            String subject = "its input '" + input.getKey() + "' ";
-            try {
-                retry(() -> files.fetch(input.getValue(), root.resolve(input.getKey())));
-            } catch (ArtifactFiles.Lost e) {
-                return Optional.of(Outcome.failed(Cause.InputLost, subject + e.getMessage()));
-            } catch (IOException | Unavailable | Refused e) {
-                return Optional.of(failure(subject + "could not be fetched: ", e));
+        AtomicReference<@Nullable Outcome> failure = new AtomicReference<>();
+        List<Callable<Boolean>> fetches = new ArrayList<>();
+        spec.inputs()
+                .artifacts()
+                .forEach((path, artifact) -> fetches.add(() -> failure.get() == null
+                        && failure.compareAndSet(null, fetch(path, artifact, root.resolve(path)))));
+        ExecutorService threads = Executors.newFixedThreadPool(FETCHES_AT_ONCE, Threads.named("local-inputs"));
+        try {
+            for (Future<Boolean> fetched : threads.invokeAll(fetches)) {
+                var unused = fetched.get();
             }
+        } catch (ExecutionException e) {
+            Throwables.throwIfInstanceOf(requireNonNull(e.getCause()), InterruptedException.class);
+            throw new IllegalStateException(e.getCause());
+        } finally {
+            threads.shutdown();
         }
-        return Optional.empty();
+        return Optional.ofNullable(failure.get());
+    }
+
+    /** Returns null, or the attempt's failure. */
+    private @Nullable Outcome fetch(String path, Artifact artifact, Path target) throws InterruptedException {
+        String subject = "its input '" + path + "' ";
+        try {
+            retry(() -> files.fetch(artifact, target));
+            return null;
+        } catch (ArtifactFiles.Lost e) {
+            return Outcome.failed(Cause.InputLost, subject + e.getMessage());
+        } catch (IOException | Unavailable | Refused e) {
+            return failure(subject + "could not be fetched: ", e);
+        }
     }
 
     /** Returns the success with its artifacts, or the failure that takes its place. */
