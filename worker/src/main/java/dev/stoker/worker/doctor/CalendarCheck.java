@@ -40,6 +40,6 @@ final class CalendarCheck {
                 : Check.warning(
                         "calendar",
                         "pipelines are deployed, and " + calendar.store() + " has no calendar of them",
-                        "give the workers and this command one STOKER_STORE; the calendar, waits for days, events and triggers all need that");
+                        "give the workers and this command one STOKER_STORE; the calendar, waits for days, events, triggers and artifacts all need that");
     }
 }
