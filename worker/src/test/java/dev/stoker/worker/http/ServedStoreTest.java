@@ -10,10 +10,18 @@ import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.activities.kubeapi.ServedStore;
 import dev.stoker.activities.kubeapi.StoreAccess;
+import dev.stoker.activities.store.ArtifactFiles;
+import dev.stoker.activities.store.ArtifactStore;
+import dev.stoker.activities.store.Store;
+import dev.stoker.activities.transfer.Packed;
+import dev.stoker.activities.transfer.Packer;
+import dev.stoker.definitions.run.Artifact;
 import io.fabric8.kubernetes.client.Config;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
@@ -119,5 +127,21 @@ class ServedStoreTest {
         assertThat(of("https://127.0.0.1:1/", "one").store(env).root()).isEqualTo(first);
         assertThat(of("https://127.0.0.1:2/", "one").store(env).root()).isNotEqualTo(first);
         assertThat(of("https://127.0.0.1:1/", "two").store(env).root()).isNotEqualTo(first);
+    }
+
+    @Test
+    void anArtifactIsFetchedAndCheckedWithNoCopyKept() throws IOException {
+        ByteArrayOutputStream archive = new ByteArrayOutputStream();
+        Packed packed = Packer.pack(Files.writeString(folder.resolve("made"), "weights"), archive);
+        Artifact artifact = new Artifact("artifacts/key/a-1/1/m", packed.sha256(), packed.size(), false);
+        Store store = remote.store(Map.of("HOME", folder.toString()));
+        ArtifactFiles files = new ArtifactFiles(new ArtifactStore(store), () -> false);
+        answers.addAll(List.of("200 " + archive.toString(UTF_8), "404 " + StoreAccess.NO_SUCH_FILE));
+
+        files.fetch(artifact, folder.resolve("fetched"));
+
+        assertThat(folder.resolve("fetched")).hasContent("weights");
+        assertThat(store.layout().artifacts()).doesNotExist();
+        assertThatThrownBy(() -> files.fetch(artifact, folder.resolve("again"))).isInstanceOf(ArtifactFiles.Lost.class);
     }
 }
