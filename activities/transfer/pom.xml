@@ -12,7 +12,25 @@
   <description>Packs and unpacks artifacts, here and beside a job. It travels in a ConfigMap, so it uses no library.</description>
 
   <properties>
-    <!-- It also runs in the user's Spark image, and the official one for 3.5 has Java 11. -->
-    <maven.compiler.release>11</maven.compiler.release>
+    <!-- It also runs in the user's Spark image, and most of SageMaker's have Java 8. -->
+    <maven.compiler.release>8</maven.compiler.release>
+    <maven.compiler.testRelease>17</maven.compiler.testRelease>
   </properties>
+
+  <profiles>
+    <!-- Against Java 8's own API, JSpecify's annotations draw a warning that cannot be turned off. So only -Dquick checks that. -->
+    <profile>
+      <id>lint</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <properties>
+        <maven.compiler.release/>
+        <maven.compiler.source>8</maven.compiler.source>
+        <maven.compiler.target>8</maven.compiler.target>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -70,7 +70,15 @@ final class S3Remote implements Remote {
         return endpoint().map(url -> url.replaceAll("/+$", "")).orElseGet(() -> AwsOrigin.of(env));
     }
 
-    private Optional<String> endpoint() {
+    String bucket() {
+        return bucket;
+    }
+
+    String objectKey(String key) {
+        return base + key;
+    }
+
+    Optional<String> endpoint() {
         return variable("AWS_ENDPOINT_URL_S3").or(() -> variable("AWS_ENDPOINT_URL"));
     }
 
@@ -106,11 +114,11 @@ final class S3Remote implements Remote {
         return Optional.ofNullable(env.get(name)).filter(value -> !value.isEmpty());
     }
 
-    private interface Call<T> {
+    interface Call<T> {
         T on(S3Client s3) throws IOException;
     }
 
-    private <T> T call(String verb, Call<T> call) throws IOException {
+    <T> T call(String verb, Call<T> call) throws IOException {
         try {
             return call.on(client());
         } catch (NoSuchKeyException e) {

@@ -80,7 +80,7 @@ public final class Packer {
             TarEntry entry = entry(path, name);
             size += TarHeaders.write(entry).length + entry.size + TarHeaders.padding(entry.size);
             visitor.visit(entry, path);
-            children = entry.type == TarEntry.Type.FOLDER ? children(path) : List.of();
+            children = entry.type == TarEntry.Type.FOLDER ? children(path) : Collections.emptyList();
         } catch (NoSuchFileException e) {
             throw refuse(name, "does not exist");
         } catch (AccessDeniedException e) {

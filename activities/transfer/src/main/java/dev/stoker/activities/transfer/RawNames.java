@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.net.URI;
 import java.nio.file.Path;
+import java.nio.file.Paths;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -25,7 +26,7 @@ final class RawNames {
         int at = 0;
         while (at < escaped.length()) {
             boolean escape = escaped.charAt(at) == '%';
-            raw.append(escape ? (char) Integer.parseInt(escaped, at + 1, at + 3, 16) : escaped.charAt(at));
+            raw.append(escape ? (char) Integer.parseInt(escaped.substring(at + 1, at + 3), 16) : escaped.charAt(at));
             at += escape ? 3 : 1;
         }
         return Arrays.stream(raw.toString().split("/"))
@@ -48,8 +49,12 @@ final class RawNames {
                 uri.append('%').append(Character.forDigit(c >> 4, 16)).append(Character.forDigit(c & 15, 16));
             }
         });
-        Path absolute = Path.of(URI.create(uri.toString()));
+        Path absolute = Paths.get(URI.create(uri.toString()));
         return absolute.subpath(0, absolute.getNameCount());
+    }
+
+    static String raw(String text) {
+        return new String(text.getBytes(UTF_8), ISO_8859_1);
     }
 
     /** For a message: one line, with no control characters. */

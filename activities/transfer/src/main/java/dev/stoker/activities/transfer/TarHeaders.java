@@ -35,20 +35,20 @@ final class TarHeaders {
         return (int) (-size & (BLOCK - 1));
     }
 
-    static byte[] write(TarEntry entry) {
+    static byte[] write(TarEntry entry) throws IOException {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         writeIfLong(out, 'K', entry.link);
         writeIfLong(out, 'L', entry.name);
         char flag = entry.type == TarEntry.Type.FOLDER ? '5' : entry.type == TarEntry.Type.LINK ? '2' : '0';
-        out.writeBytes(block(entry.name, entry.type == TarEntry.Type.FILE ? 0644 : 0755, entry.size, flag, entry.link));
+        out.write(block(entry.name, entry.type == TarEntry.Type.FILE ? 0644 : 0755, entry.size, flag, entry.link));
         return out.toByteArray();
     }
 
-    private static void writeIfLong(ByteArrayOutputStream out, char flag, String text) {
+    private static void writeIfLong(ByteArrayOutputStream out, char flag, String text) throws IOException {
         if (text.length() > NAME_LENGTH) {
             int size = text.length() + 1;
-            out.writeBytes(block("././@LongLink", 0644, size, flag, ""));
-            out.writeBytes(Arrays.copyOf(text.getBytes(ISO_8859_1), size + padding(size)));
+            out.write(block("././@LongLink", 0644, size, flag, ""));
+            out.write(Arrays.copyOf(text.getBytes(ISO_8859_1), size + padding(size)));
         }
     }
 
@@ -80,8 +80,9 @@ final class TarHeaders {
     }
 
     private static void putOctal(byte[] block, int at, int digits, long value) {
-        String octal = Long.toOctalString(value);
-        put(block, at, "0".repeat(digits - octal.length()) + octal);
+        for (int i = 0; i < digits; i++) {
+            block[at + digits - 1 - i] = (byte) ('0' + ((value >>> (3 * i)) & 7));
+        }
     }
 
     private static long checksum(byte[] block) {
@@ -177,9 +178,18 @@ final class TarHeaders {
 
     static byte[] exactly(InputStream in, int count) throws IOException {
         byte[] bytes = new byte[count];
-        if (in.readNBytes(bytes, 0, count) < count) {
-            throw new DamagedPack("it is cut short");
-        }
+        exactly(in, bytes, count);
         return bytes;
+    }
+
+    static void exactly(InputStream in, byte[] into, int count) throws IOException {
+        int done = 0;
+        while (done < count) {
+            int read = in.read(into, done, count - done);
+            if (read < 0) {
+                throw new DamagedPack("it is cut short");
+            }
+            done += read;
+        }
     }
 }

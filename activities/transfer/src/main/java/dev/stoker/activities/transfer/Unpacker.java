@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * has just made, so nothing is written through a link or over a file.
  */
 public final class Unpacker {
+    static final String STAGING = ".unpacking-";
+
     private static final Set<PosixFilePermission> PLAIN = PosixFilePermissions.fromString("rw-r--r--");
     private static final Set<PosixFilePermission> RUNNABLE = PosixFilePermissions.fromString("rwxr-xr-x");
 
@@ -52,7 +54,7 @@ public final class Unpacker {
             throw new FileAlreadyExistsException(target.toString());
         }
         Path parent = Files.createDirectories(target.toAbsolutePath().getParent());
-        Path staging = Files.createTempDirectory(parent, ".unpacking-");
+        Path staging = Files.createTempDirectory(parent, STAGING);
         try {
             MessageDigest digest = Packed.newDigest();
             new Unpacker(new BufferedInputStream(new DigestInputStream(in, digest), Packer.BUFFER), staging).readAll();
@@ -117,10 +119,8 @@ public final class Unpacker {
         try (OutputStream out = Files.newOutputStream(path, CREATE_NEW)) {
             long left = size;
             while (left > 0) {
-                int count = tar.readNBytes(buffer, 0, (int) Math.min(left, buffer.length));
-                if (count == 0) {
-                    throw new DamagedPack("it is cut short");
-                }
+                int count = (int) Math.min(left, buffer.length);
+                TarHeaders.exactly(tar, buffer, count);
                 out.write(buffer, 0, count);
                 left -= count;
             }
@@ -130,7 +130,7 @@ public final class Unpacker {
 
     /** Follows no link. */
     static void delete(Path tree) throws IOException {
-        Files.walkFileTree(tree, new SimpleFileVisitor<>() {
+        Files.walkFileTree(tree, new SimpleFileVisitor<Path>() {
             @Override
             public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) throws IOException {
                 Files.delete(file);

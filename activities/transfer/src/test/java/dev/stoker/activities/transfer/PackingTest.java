@@ -158,7 +158,8 @@ class PackingTest {
         "artifact/x, LINK, here/..",
         "artifact/x, LINK, /x"
     })
-    void noNameOrLinkLeavesTheFolderEvenWithTheRightDigest(String name, TarEntry.Type type, String link) {
+    void noNameOrLinkLeavesTheFolderEvenWithTheRightDigest(String name, TarEntry.Type type, String link)
+            throws IOException {
         ByteArrayOutputStream tar = new ByteArrayOutputStream();
         tar.writeBytes(TarHeaders.write(new TarEntry("artifact", TarEntry.Type.FOLDER, 0, "")));
         tar.writeBytes(TarHeaders.write(new TarEntry("artifact/here", TarEntry.Type.LINK, 0, ".")));
