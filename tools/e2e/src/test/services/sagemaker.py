@@ -50,6 +50,9 @@ def run(job):
     (disk / "smspark-submit").chmod(0o755)
     count = job["ProcessingResources"]["ClusterConfig"]["InstanceCount"]
     streams = [f"{name}/algo-{host + 1}-1700000000" for host in range(count)]
+    (disk / "opt/ml/config").mkdir()
+    hosts = [f"algo-{host + 1}" for host in range(count)]
+    (disk / "opt/ml/config/resourceconfig.json").write_text(json.dumps({"current_host": hosts[0], "hosts": hosts}))
     for stream in streams:
         logs.create_log_stream(logGroupName=GROUP, logStreamName=stream)
         log(stream, f"{stream.split('/')[1][:6]} is up")
@@ -69,6 +72,10 @@ def run(job):
         if line.strip():
             log(streams[0], line.rstrip("\n"))
     code = process.wait()
+    for channel in (each["S3Output"] for each in job.get("ProcessingOutputConfig", {}).get("Outputs", [])):
+        bucket, prefix = channel["S3Uri"].removeprefix("s3://").split("/", 1)
+        for file in Path(f"{disk}{channel['LocalPath']}").glob("*"):
+            s3.put_object(Bucket=bucket, Key=f"{prefix}/{file.name}", Body=file.read_bytes())
     with lock:
         state = states[name]
         stopped = state["ProcessingJobStatus"] == "Stopping"

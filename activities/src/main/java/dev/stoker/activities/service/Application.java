@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param env for the driver, where the service can set it; a Python {@code main} sets it itself
  * @param bootstrap a shell script for each machine, which a service that has no lasting cluster runs before the job
  * @param staged by name, the files to put where the job can read them
+ * @param takesInputs whether the service, as an {@link ArtifactStaging}, must give the driver inputs
+ * @param givesArtifacts whether it must take artifacts from it
  */
 public record Application(
         String main,
@@ -25,7 +27,26 @@ public record Application(
         Map<String, String> conf,
         Map<String, String> env,
         @Nullable String bootstrap,
-        Map<String, byte[]> staged) {
+        Map<String, byte[]> staged,
+        boolean takesInputs,
+        boolean givesArtifacts) {
+
+    /** The released constructor, which plug-ins link against. */
+    public Application(
+            String main,
+            @Nullable String mainClass,
+            boolean python,
+            List<String> args,
+            List<String> pyFiles,
+            List<String> jars,
+            List<String> files,
+            List<String> archives,
+            Map<String, String> conf,
+            Map<String, String> env,
+            @Nullable String bootstrap,
+            Map<String, byte[]> staged) {
+        this(main, mainClass, python, args, pyFiles, jars, files, archives, conf, env, bootstrap, staged, false, false);
+    }
 
     /** A location as the job sees it, if the staged files lie in {@code folder}. */
     public String locate(String location, String folder) {

@@ -12,6 +12,7 @@ import dev.stoker.activities.spark.DriverFiles;
 import dev.stoker.activities.spark.SparkCommand;
 import dev.stoker.activities.step.StepEnvironment;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.transfer.HelperJar;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.model.Bootstrap;
 import dev.stoker.definitions.model.Locations;
@@ -73,6 +74,12 @@ final class Applications {
                 .map(archive -> staged.stage(Locations.withoutFolder(archive))
                         + archive.substring(Locations.withoutFolder(archive).length()))
                 .toList();
+        if (spec.usesArtifacts()) {
+            staged.add(ArtifactStaging.HELPER, HelperJar.bytes());
+        }
+        if (!spec.artifacts().isEmpty()) {
+            staged.add(ArtifactStaging.REQUESTS, JobArtifacts.requests(spec.artifacts()));
+        }
         return new Application(
                 main,
                 mainClass,
@@ -85,7 +92,9 @@ final class Applications {
                 JobConf.of(spec, env),
                 env,
                 bootstrap(),
-                staged.byName());
+                staged.byName(),
+                !spec.inputs().isEmpty(),
+                !spec.artifacts().isEmpty());
     }
 
     private static byte[] launcher(Map<String, Object> settings) {

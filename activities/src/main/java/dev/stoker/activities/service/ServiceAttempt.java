@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.stoker.activities.Observer;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.Watch;
+import dev.stoker.activities.handover.Transfer;
+import dev.stoker.activities.handover.TransferThreads;
 import dev.stoker.activities.logs.LastLines;
 import dev.stoker.activities.outputs.PrintedOutputs;
 import dev.stoker.activities.step.FailureBudget;
@@ -42,6 +44,7 @@ final class ServiceAttempt implements Watch {
     private final boolean isCluster;
     private final PrintedOutputs outputs;
     private final JobLog log;
+    private final JobArtifacts artifacts;
     private final FailureBudget failures;
     private final InstantSource clock;
     private final Instant createdAt;
@@ -58,6 +61,7 @@ final class ServiceAttempt implements Watch {
             JobLedger ledger,
             AttemptSpec spec,
             Observer observer,
+            TransferThreads transfers,
             InstantSource clock) {
         Placement placement = requireNonNull(spec.placement());
         this.clock = clock;
@@ -71,6 +75,7 @@ final class ServiceAttempt implements Watch {
         this.isCluster = placement.cluster().equals(spec.ref());
         this.outputs = new PrintedOutputs(spec);
         this.log = new JobLog(service, job, store, spec.ref(), outputs::offer);
+        this.artifacts = new JobArtifacts(service, store, transfers, spec);
         this.failures = new FailureBudget(spec.task().pendingTimeout());
         this.submitted = observer.submittedBefore();
     }
@@ -78,6 +83,7 @@ final class ServiceAttempt implements Watch {
     /** Polls the service once and acts on the answer. Returns true when no further poll is needed. */
     boolean reconcile() {
         if (released) {
+            artifacts.abandon();
             return true;
         }
         Optional<Outcome> outcome;
@@ -91,6 +97,7 @@ final class ServiceAttempt implements Watch {
             outcome =
                     failures.after(e, submitted, clock.instant()).or(() -> keepWaiting(Failures.reason(e), !submitted));
         }
+        outcome.ifPresent(ended -> artifacts.abandon());
         outcome.ifPresent(observer::ended);
         return outcome.isPresent();
     }
@@ -99,7 +106,17 @@ final class ServiceAttempt implements Watch {
         // The removal that follows deals with a cluster, and with a job whose submission got no answer.
         if (cancelled && (isCluster || !submitted)) {
             return Optional.of(Outcome.cancelled("it was stopped"));
-        } else if (!submitted && !submit()) {
+        } else if (!submitted && !isCluster && spec.usesArtifacts()) {
+            Transfer staging =
+                    artifacts.stage(job, () -> new Applications(spec, observer, store).application(), ledger);
+            Outcome staged = staging.result().getNow(null);
+            if (staged == null) {
+                return keepWaiting(staging.status(), true);
+            } else if (staged.phase() != Phase.Succeeded) {
+                return Optional.of(staged);
+            }
+        }
+        if (!submitted && !submit()) {
             return Optional.empty();
         }
         Report report = requireReport(isCluster ? service.observe(job.cluster()) : service.observe(job));
@@ -118,7 +135,7 @@ final class ServiceAttempt implements Watch {
             case FAILED ->
                 Optional.of(LastLines.add(
                         requireNonNull(report.failure()), spec, store.log(spec.ref(), Role.DRIVER.label())));
-            case SUCCEEDED -> success(wholeLog);
+            case SUCCEEDED -> success(wholeLog).flatMap(this::withArtifacts);
         };
     }
 
@@ -183,6 +200,19 @@ final class ServiceAttempt implements Watch {
             return Optional.of(outputs.outcome("", 0));
         }
         return Optional.empty();
+    }
+
+    /** Empty while they are being saved. */
+    private Optional<Outcome> withArtifacts(Outcome read) {
+        if (read.phase() != Phase.Succeeded || spec.artifacts().isEmpty()) {
+            return Optional.of(read);
+        } else if (cancelled) {
+            return Optional.of(Outcome.cancelled("it was stopped before its artifacts were saved"));
+        }
+        Transfer saving = artifacts.save(job);
+        observer.progress(true, saving.status());
+        return Optional.ofNullable(saving.result().getNow(null))
+                .map(saved -> saved.phase() == Phase.Succeeded ? read.withArtifacts(saved.artifacts()) : saved);
     }
 
     @Override

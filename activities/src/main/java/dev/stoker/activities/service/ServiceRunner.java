@@ -10,6 +10,7 @@ import dev.stoker.activities.Refused;
 import dev.stoker.activities.Runner;
 import dev.stoker.activities.RunnerPlugin;
 import dev.stoker.activities.Watch;
+import dev.stoker.activities.handover.TransferThreads;
 import dev.stoker.activities.store.Store;
 import dev.stoker.activities.support.Failures;
 import dev.stoker.activities.support.Threads;
@@ -40,6 +41,7 @@ public final class ServiceRunner implements Runner {
     /** Sets the longest time between two polls of a job. */
     public static final String POLL = "STOKER_POLL_INTERVAL";
 
+    private static final int THREADS = 8;
     private static final Duration POLL_INCREMENT = Duration.ofMillis(250);
 
     private final String name;
@@ -48,6 +50,7 @@ public final class ServiceRunner implements Runner {
     private final JobLedger ledger;
     private final Duration maxPollInterval;
     private final ScheduledExecutorService threads;
+    private final TransferThreads transfers;
 
     public ServiceRunner(String name, JobService service, RunnerPlugin.Context context) {
         this.name = name;
@@ -60,12 +63,14 @@ public final class ServiceRunner implements Runner {
             throw e.at(POLL);
         }
         ThreadFactory named = Threads.named(name);
-        this.threads = Threads.scheduler(8, work -> {
+        ThreadFactory ofPlugin = work -> {
             // Cloud SDKs load their providers through the context class loader, which must be the plug-in's.
             Thread thread = named.newThread(work);
             thread.setContextClassLoader(service.getClass().getClassLoader());
             return thread;
-        });
+        };
+        this.threads = Threads.scheduler(THREADS, ofPlugin);
+        this.transfers = new TransferThreads(Threads.scheduler(THREADS, ofPlugin), THREADS, InstantSource.system());
     }
 
     @Override
@@ -74,8 +79,14 @@ public final class ServiceRunner implements Runner {
     }
 
     @Override
+    public boolean passesArtifacts() {
+        return service instanceof ArtifactStaging;
+    }
+
+    @Override
     public Watch run(AttemptSpec spec, Observer observer) {
-        ServiceAttempt attempt = new ServiceAttempt(service, store, ledger, spec, observer, InstantSource.system());
+        ServiceAttempt attempt =
+                new ServiceAttempt(service, store, ledger, spec, observer, transfers, InstantSource.system());
         Threads.whenDone(poll(attempt::reconcile), (done, failure) -> {
             if (failure != null) {
                 observer.ended(Outcome.failed(Cause.Misconfigured, Failures.reason(failure)));
@@ -182,6 +193,7 @@ public final class ServiceRunner implements Runner {
     @Override
     public void close() {
         threads.shutdownNow();
+        transfers.close();
         service.close();
     }
 }

@@ -3,8 +3,10 @@ package dev.stoker.activities.service;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.StubObserver;
+import dev.stoker.activities.handover.TransferThreads;
 import dev.stoker.activities.store.LogLine;
 import dev.stoker.activities.store.Store;
+import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.model.ClusterSettings;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -89,7 +91,13 @@ class ServiceAttemptTest {
                 placement);
         Store store = new Store(folder);
         attempt = new ServiceAttempt(
-                new Service(), store, new JobLedger(store, () -> "test"), spec, new Recorder(), () -> now);
+                new Service(),
+                store,
+                new JobLedger(store, () -> "test"),
+                spec,
+                new Recorder(),
+                new TransferThreads(Threads.scheduler("unused", 2), 2, () -> now),
+                () -> now);
     }
 
     private boolean endsAtSecond(int second) {

@@ -1,5 +1,6 @@
 package dev.stoker.runners.dataproc;
 
+import com.google.api.client.http.AbstractInputStreamContent;
 import com.google.api.client.http.ByteArrayContent;
 import com.google.api.services.storage.Storage;
 import com.google.api.services.storage.model.StorageObject;
@@ -12,9 +13,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Staged files and driver output in Cloud Storage. */
 record Buckets(Google google) {
+    static final String BINARY = "application/octet-stream";
+
     private static final int PAGE_BYTES = 1 << 20;
 
     static String folder(String bucket, String owner) {
@@ -27,13 +31,21 @@ record Buckets(Google google) {
 
     void stage(String bucket, String owner, Map<String, byte[]> files) throws IOException {
         for (Map.Entry<String, byte[]> file : files.entrySet()) {
-            Storage.Objects.Insert insert = google.storage()
-                    .objects()
-                    .insert(bucket, null, new ByteArrayContent("application/octet-stream", file.getValue()))
-                    .setName(prefix(owner) + "/" + file.getKey());
-            insert.setDisableGZipContent(true).getMediaHttpUploader().setDirectUploadEnabled(true);
-            Google.call(insert::execute);
+            stage(bucket, owner, file.getKey(), new ByteArrayContent(BINARY, file.getValue()));
         }
+    }
+
+    /** Streams it in one request. */
+    void stage(String bucket, String owner, String name, AbstractInputStreamContent content) throws IOException {
+        Storage.Objects.Insert insert =
+                google.storage().objects().insert(bucket, null, content).setName(prefix(owner) + "/" + name);
+        insert.setDisableGZipContent(true).getMediaHttpUploader().setDirectUploadEnabled(true);
+        Google.call(insert::execute);
+    }
+
+    Optional<InputStream> open(String bucket, String owner, String name) throws IOException {
+        return Google.call(
+                google.storage().objects().get(bucket, prefix(owner) + "/" + name)::executeMediaAsInputStream, 404);
     }
 
     void unstage(String bucket, String owner) throws IOException {

@@ -2,14 +2,17 @@ package dev.stoker.runners.dataproc;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.api.client.http.InputStreamContent;
 import com.google.cloud.dataproc.v1.Job;
 import com.google.cloud.dataproc.v1.JobStatus;
 import com.google.cloud.dataproc.v1.PySparkJob;
 import com.google.cloud.dataproc.v1.SparkJob;
 import com.google.cloud.dataproc.v1.SparkRJob;
 import com.google.cloud.dataproc.v1.SubmitJobRequest;
+import dev.stoker.activities.Refused;
 import dev.stoker.activities.Unavailable;
 import dev.stoker.activities.service.Application;
+import dev.stoker.activities.service.ArtifactStaging;
 import dev.stoker.activities.service.JobService;
 import dev.stoker.activities.service.RemoteCluster;
 import dev.stoker.activities.service.RemoteJob;
@@ -20,6 +23,7 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
 import java.io.IOException;
+import java.io.InputStream;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +31,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Jobs on Dataproc. */
-final class DataprocService implements JobService {
+final class DataprocService implements JobService, ArtifactStaging {
     private static final String OFFSET = "offset";
 
     private final Google google;
@@ -66,9 +70,10 @@ final class DataprocService implements JobService {
                 .filter(found -> Clusters.report(found).isActive())
                 .orElseThrow(() -> new Unavailable("the cluster is gone"))
                 .getClusterName();
-        buckets.stage(settings.bucket(), job.name(), application.staged());
-        Job.Builder description = describe(application, Buckets.folder(settings.bucket(), job.name()))
-                .putAllLabels(Clusters.labels(job.cluster()));
+        String folder = Buckets.folder(settings.bucket(), job.name());
+        Application launched = ArtifactLauncher.around(application, folder);
+        buckets.stage(settings.bucket(), job.name(), launched.staged());
+        Job.Builder description = describe(launched, folder).putAllLabels(Clusters.labels(job.cluster()));
         description.getReferenceBuilder().setJobId(job.name());
         description.getPlacementBuilder().setClusterName(cluster);
         SubmitJobRequest request = SubmitJobRequest.newBuilder()
@@ -78,6 +83,29 @@ final class DataprocService implements JobService {
                 .setJob(description)
                 .build();
         Google.call(() -> google.jobs(settings.region()).submitJob(request), 409);
+    }
+
+    @Override
+    public void checkPassesArtifacts(Application application) {
+        if (!application.python()) {
+            throw new Refused(
+                    "on Dataproc only a Python job can have inputs or artifacts, since no other driver can be given"
+                            + " variables; pass a gs:// path in spark.args, or start the job from Python");
+        }
+    }
+
+    @Override
+    public void putInputs(RemoteJob job, InputStream content, long length) throws IOException {
+        buckets.stage(
+                Clusters.settings(job.cluster()).bucket(),
+                job.name(),
+                ArtifactLauncher.INPUTS,
+                new InputStreamContent(Buckets.BINARY, content).setLength(length));
+    }
+
+    @Override
+    public Optional<InputStream> openArtifacts(RemoteJob job) throws IOException {
+        return buckets.open(Clusters.settings(job.cluster()).bucket(), job.name(), ArtifactLauncher.ARTIFACTS);
     }
 
     private static Job.Builder describe(Application application, String folder) {

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.service.Application;
+import dev.stoker.activities.service.ArtifactStaging;
 import dev.stoker.activities.service.RemoteJob;
 import dev.stoker.activities.spark.BootstrapFiles;
 import dev.stoker.definitions.Json;
@@ -17,6 +18,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -24,18 +26,34 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import software.amazon.awssdk.services.sagemaker.model.CreateProcessingJobRequest;
 import software.amazon.awssdk.services.sagemaker.model.ProcessingInput;
+import software.amazon.awssdk.services.sagemaker.model.ProcessingOutputConfig;
 import software.amazon.awssdk.services.sagemaker.model.ProcessingS3DataDistributionType;
 import software.amazon.awssdk.services.sagemaker.model.ProcessingS3DataType;
 import software.amazon.awssdk.services.sagemaker.model.ProcessingS3InputMode;
+import software.amazon.awssdk.services.sagemaker.model.ProcessingS3UploadMode;
 import software.amazon.awssdk.services.sagemaker.model.Tag;
 
 /** Describes an application to SageMaker. Its arguments go in a script, since SageMaker allows each only 256 characters. */
 record ProcessingJobs(RemoteJob job, SageMaker settings, Application application) {
     private static final String INPUTS = "/opt/ml/processing/input/";
     private static final String SCRIPT = "stoker_submit.sh";
+    /** The name of the artifacts' channel, and of its one file. */
+    private static final String ARTIFACTS = "artifacts";
+    /** Likewise for the inputs. */
+    private static final String BUNDLE = "inputs";
+    /** The helper, as the script in /opt/ml/processing/input/code starts it. Its root is on the job's volume. */
+    private static final String HELPER = "java -jar " + ArtifactStaging.HELPER + " serve \"$root\"";
 
     static String prefix(RemoteJob job) {
         return "stoker/" + job.name() + "/";
+    }
+
+    static String inputsKey(RemoteJob job) {
+        return prefix(job) + BUNDLE + "/" + BUNDLE;
+    }
+
+    static String artifactsKey(RemoteJob job) {
+        return prefix(job) + ARTIFACTS + "/" + ARTIFACTS;
     }
 
     /** The files to stage, by their keys in the bucket. */
@@ -76,8 +94,10 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
             lines.add("sh -s <<'" + delimiter + "' || exit " + BootstrapFiles.FAILED + "\n{\n" + bootstrap
                     + "} </dev/null\n" + delimiter);
         }
-        List<String> words = new ArrayList<>(List.of("exec env"));
+        lines.addAll(beforeJob());
+        List<String> words = new ArrayList<>(List.of(application.givesArtifacts() ? "env" : "exec env"));
         application.env().forEach((name, value) -> words.add(BootstrapFiles.quoted(name + "=" + value)));
+        ArtifactStaging.variables(application).forEach((name, folder) -> words.add(name + "=\"$root/" + folder + "\""));
         words.add("smspark-submit");
         if (application.mainClass() != null) {
             words.add("--class " + BootstrapFiles.quoted(application.mainClass()));
@@ -91,7 +111,28 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
         words.add(shellPath(application.main()));
         application.args().forEach(argument -> words.add(BootstrapFiles.quoted(argument)));
         lines.add(String.join(" ", words));
+        if (application.givesArtifacts()) {
+            String output = "../../output/" + ARTIFACTS;
+            lines.add("if has_driver; then mkdir -p " + output + "; " + HELPER + " <" + ArtifactStaging.REQUESTS + " >"
+                    + output + "/" + ARTIFACTS + "; fi");
+        }
         return String.join("\n", lines) + "\n";
+    }
+
+    /** Unpacks the inputs on the first machine, where smspark-submit runs the driver. */
+    private List<String> beforeJob() {
+        List<String> lines = new ArrayList<>();
+        Collection<String> folders = ArtifactStaging.variables(application).values();
+        if (!folders.isEmpty()) {
+            lines.add("root=$(cd ../.. && pwd)/stoker");
+            lines.add(
+                    "has_driver() { grep -Eq '\"current_host\" *: *\"algo-1\"' ../../../config/resourceconfig.json; }");
+            folders.forEach(folder -> lines.add("mkdir -p \"$root/" + folder + "\""));
+        }
+        if (application.takesInputs()) {
+            lines.add("if has_driver; then " + HELPER + " <../" + BUNDLE + "/" + BUNDLE + " >/dev/null; fi");
+        }
+        return lines;
     }
 
     private static void addListOption(List<String> words, String option, List<String> locations) {
@@ -117,13 +158,27 @@ record ProcessingJobs(RemoteJob job, SageMaker settings, Application application
                         .volumeSizeInGB(Math.toIntExact((settings.volume().mebibytes() + 1023) / 1024))))
                 .stoppingCondition(stop -> stop.maxRuntimeInSeconds(
                         Math.toIntExact(settings.maxRuntime().toSeconds())))
-                .processingInputs(input("code"), input("conf"))
+                .processingInputs(
+                        application.takesInputs()
+                                ? List.of(input("code"), input("conf"), input(BUNDLE))
+                                : List.of(input("code"), input("conf")))
+                .processingOutputConfig(application.givesArtifacts() ? artifactsOutput() : null)
                 .tags(
                         Tag.builder().key("managed-by").value("stoker").build(),
                         Tag.builder()
                                 .key("stoker-run")
                                 .value(Names.label(job.cluster().run().id()))
                                 .build())
+                .build();
+    }
+
+    /** SageMaker uploads it before the job counts as completed. */
+    private ProcessingOutputConfig artifactsOutput() {
+        return ProcessingOutputConfig.builder()
+                .outputs(output -> output.outputName(ARTIFACTS)
+                        .s3Output(s3 -> s3.s3Uri("s3://" + settings.bucket() + "/" + prefix(job) + ARTIFACTS)
+                                .localPath("/opt/ml/processing/output/" + ARTIFACTS)
+                                .s3UploadMode(ProcessingS3UploadMode.END_OF_JOB)))
                 .build();
     }
 

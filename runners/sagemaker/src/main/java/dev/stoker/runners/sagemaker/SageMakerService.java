@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.service.Application;
+import dev.stoker.activities.service.ArtifactStaging;
 import dev.stoker.activities.service.JobService;
 import dev.stoker.activities.service.RemoteJob;
 import dev.stoker.activities.service.Report;
@@ -15,6 +16,8 @@ import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Durations;
+import java.io.IOException;
+import java.io.InputStream;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,7 +39,7 @@ import software.amazon.awssdk.services.sagemaker.model.DescribeProcessingJobResp
 import software.amazon.awssdk.services.sagemaker.model.ProcessingJobStatus;
 
 /** Processing jobs, each of which is a cluster of its own. */
-final class SageMakerService implements JobService {
+final class SageMakerService implements JobService, ArtifactStaging {
     private static final String LOG_GROUP = "/aws/sagemaker/ProcessingJobs";
     private static final Pattern EXIT_CODE = Pattern.compile("exit (?:code|status):? (\\d{1,3})");
     private static final Pattern HOST = Pattern.compile("/algo-(\\d+)");
@@ -75,6 +78,16 @@ final class SageMakerService implements JobService {
                 throw e;
             }
         }
+    }
+
+    @Override
+    public void putInputs(RemoteJob job, InputStream content, long length) throws IOException {
+        new StagedObject(amazon, settings(job), ProcessingJobs.inputsKey(job)).write(content, length);
+    }
+
+    @Override
+    public Optional<InputStream> openArtifacts(RemoteJob job) {
+        return new StagedObject(amazon, settings(job), ProcessingJobs.artifactsKey(job)).open();
     }
 
     private Optional<DescribeProcessingJobResponse> find(RemoteJob job) {

@@ -53,6 +53,8 @@ final class CloudStorage {
         if (call.getRequestMethod().equals("DELETE")) {
             objects.remove(bucket + path.group(2));
             return new byte[0];
+        } else if (!call.getRequestHeaders().containsKey("Range")) {
+            return content;
         }
         String[] range = call.getRequestHeaders().getFirst("Range").split("[=-]");
         return Arrays.copyOfRange(content, Integer.parseInt(range[1]), Integer.parseInt(range[2]) + 1);

@@ -81,17 +81,29 @@ class ClustersIT {
     }
 
     @Test
-    void valuesPassFromKubernetesThroughDataprocAndSageMakerAndBack() {
+    void valuesAndArtifactsPassFromKubernetesThroughDataprocAndSageMakerAndBack() {
         Processes.write(folder.resolve("total.py"), """
             import os, pyspark
             total = pyspark.SparkContext().range(int(os.environ["COUNT"])).map(lambda n: n * 2).sum()
             open(os.environ["STOKER_OUTPUT"], "w").write(f"total={total}")
+            note = open(os.environ["STOKER_INPUTS"] + "/note/text").read()
+            open(os.environ["STOKER_ARTIFACTS"] + "/note", "w").write(note + " Dataproc")
+            """);
+        Processes.write(folder.resolve("relay.py"), """
+            import os
+            note = open(os.environ["STOKER_INPUTS"] + "/note").read()
+            open(os.environ["STOKER_ARTIFACTS"] + "/note", "w").write(note + " and SageMaker")
             """);
         Run run = stack.startFile(space, file("mixed", """
             steps:
-              first: {image: 'busybox:1.36', script: 'echo count=10 > "$STOKER_OUTPUT"'}
+              first:
+                image: busybox:1.36
+                artifacts: [note]
+                script: cd "$STOKER_ARTIFACTS"; mkdir note; printf through > note/text; echo count=10 > "$STOKER_OUTPUT"
               google:
                 needs: [first]
+                inputs: {note: first/note}
+                artifacts: [note]
                 env: {COUNT: "${{ steps.first.outputs.count }}"}
                 spark: {cluster: google, main: total.py}
               amazon:
@@ -101,11 +113,20 @@ class ClustersIT {
                   sql: select cast(:total as int) + 1 as more
                   params: {total: "${{ steps.google.outputs.total }}"}
                   bootstrap: {before: echo "it's prepared"}
-              last: {needs: [amazon], image: 'busybox:1.36', command: [echo, "got ${{ steps.amazon.outputs.more }}"]}
+              relay:
+                needs: [google]
+                inputs: {note: google/note}
+                artifacts: [note]
+                spark: {cluster: amazon, main: relay.py}
+              last:
+                needs: [amazon, relay]
+                image: busybox:1.36
+                inputs: {note: relay/note}
+                command: [sh, -c, 'echo "got $0 $(cat "$STOKER_INPUTS/note")"', "${{ steps.amazon.outputs.more }}"]
             """));
         run.ends(Phase.Succeeded);
         assertThat(stack.stoker("logs", run.id()).ok().out())
-                .contains("got 91", "it's prepared")
+                .contains("got 91 through Dataproc and SageMaker", "it's prepared")
                 .containsPattern("amazon executor-2.*algo-2 is up");
         JsonNode usage = stack.stoker("usage", run.id(), "--json").ok().json();
         assertThat(usage.at("/total/instanceHours").properties())

@@ -60,7 +60,9 @@ public final class DataprocServer {
 
     DataprocServer(Path folder, Map<String, String> machine) throws IOException {
         this.folder = folder;
-        this.machine = machine;
+        this.machine = new HashMap<>(machine);
+        this.machine.put("PATH", Path.of("src/test/services/dataproc").toAbsolutePath() + ":" + machine.get("PATH"));
+        this.machine.put("STAND_IN_STORAGE", url());
         server.createContext("/", this::serve);
         server.start();
         Threads.repeat(Threads.scheduler("dataproc", 1), Duration.ofMillis(500), this::advance);
