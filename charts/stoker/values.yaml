@@ -45,6 +45,8 @@ worker:
   port: 8080
   # What is raised for steps' scratch space and large files: limit, request (for GKE Autopilot) or none.
   ephemeralStorage: limit
+  # An image with Java, for the containers that move artifacts. Empty means eclipse-temurin:17-jre, or a Spark step's own.
+  helperImage: ""
   logFormat: text
   notifyHosts: []
   searchAttributes: false
@@ -84,6 +86,8 @@ store:
     url: "" # s3://bucket/prefix
     region: ""
     endpoint: ""
+    # The endpoint as steps' pods see it, if that differs. With none, artifacts go through the worker.
+    podEndpoint: ""
     secret: "" # with the keys AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY
 
 # Spark's History Server beside the worker, on all event logs in the volume. It is reached by port-forward.

@@ -83,6 +83,8 @@ securityContext:
 {{- define "stoker.podSettings" -}}
 STOKER_ASSIGNED_IDS: {{ if .Values.assignedIds }}"true"{{ else }}""{{ end }}
 STOKER_EPHEMERAL_STORAGE: {{ .Values.worker.ephemeralStorage | default "limit" | quote }}
+STOKER_HELPER_IMAGE: {{ .Values.worker.helperImage | default "" | quote }}
+STOKER_POD_S3_ENDPOINT: {{ .Values.store.s3.podEndpoint | default "" | quote }}
 {{- end }}
 
 {{- define "stoker.volumes" -}}

@@ -101,7 +101,9 @@ public final class Outputs {
         if (file.getBytes(UTF_8).length > fileLimit) {
             throw new BadValue(
                     "the outputs in $STOKER_OUTPUT pass its size limit of " + fileLimit + " bytes",
-                    "print a larger one, up to 256 KiB, as: echo \"${STOKER_OUTPUT_MARK}name=value$STOKER_OUTPUT_MARK\"");
+                    fileLimit >= TEXT_BYTES
+                            ? "keep data in an artifact"
+                            : "print a larger one, up to 256 KiB, as: echo \"${STOKER_OUTPUT_MARK}name=value$STOKER_OUTPUT_MARK\"");
         }
         return parse(file);
     }

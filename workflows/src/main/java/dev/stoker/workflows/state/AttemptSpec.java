@@ -3,12 +3,14 @@ package dev.stoker.workflows.state;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.EnvValue;
 import dev.stoker.definitions.model.SparkTarget;
 import dev.stoker.definitions.model.StepKind;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.model.Workspace;
+import dev.stoker.definitions.run.Outputs;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.run.SparkSizing;
 import dev.stoker.definitions.value.Size;
@@ -320,5 +322,10 @@ public record AttemptSpec(
                     artifacts,
                     inputs);
         }
+    }
+
+    /** The most bytes of {@code $STOKER_OUTPUT}. In a pod it is the termination message, unless it leaves with artifacts. */
+    public int outputFileLimit() {
+        return artifacts.isEmpty() ? Limits.OUTPUT_FILE_BYTES : Outputs.TEXT_BYTES;
     }
 }

@@ -6,7 +6,7 @@ mkdir -p "$STOKER_BOOTSTRAP"
 part() {
   [ -f "$own/bootstrap-$1.sh" ] || return 0
   sh -e "$own/bootstrap-$1.sh" && return 0
-  echo "bootstrap: '$1' exited with code $?" | tee "$STOKER_OUTPUT" >&2
+  echo "bootstrap: '$1' exited with code $?" | tee "${STOKER_FAILURE_NOTE:-$STOKER_OUTPUT}" >&2
   exit 97
 }
 

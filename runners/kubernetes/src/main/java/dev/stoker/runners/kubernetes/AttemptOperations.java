@@ -38,7 +38,7 @@ final class AttemptOperations {
         }
         PodTracker.Latest latest = tracker.latest();
         if (state.stage() == Stage.COLLECTING) {
-            return outcomes.poll(latest.pod());
+            return outcomes.poll(latest.pod(), latest.gone());
         } else if (latest.gone() || Pods.hasEnded(latest.pod())) {
             return outcomes.ended(latest.pod(), evidence(state.cancelled()));
         }
@@ -74,6 +74,7 @@ final class AttemptOperations {
     /** Stops following the pods. The logs of a pod that has ended are still copied to their end. */
     void detach(boolean podHasEnded) {
         tracker.stopListening();
+        outcomes.abandon();
         // After continue-as-new, the next watch on this worker can begin before this one is released.
         if (!tracker.isListenedTo()) {
             monitor.leaveGate();

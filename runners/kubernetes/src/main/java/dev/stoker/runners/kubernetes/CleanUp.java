@@ -4,6 +4,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.Kinds;
+import dev.stoker.runners.kubernetes.artifacts.ArtifactMover;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.workflows.state.AttemptRef;
@@ -32,6 +33,7 @@ final class CleanUp {
     private final PodLookup lookup;
     private final PodRecords records;
     private final PodRemover remover;
+    private final ArtifactMover artifacts;
     private final DeletedPods deleted;
     private final ScheduledExecutorService scheduler;
 
@@ -39,12 +41,14 @@ final class CleanUp {
             Labels labels,
             PodLookup lookup,
             PodRecords records,
+            ArtifactMover artifacts,
             ScheduledExecutorService scheduler,
             InstantSource clock) {
         this.api = lookup.api();
         this.labels = labels;
         this.lookup = lookup;
         this.records = records;
+        this.artifacts = artifacts;
         this.remover = new PodRemover(api, records, scheduler, clock);
         this.deleted = new DeletedPods(labels, records, scheduler);
         this.scheduler = scheduler;
@@ -101,7 +105,7 @@ final class CleanUp {
             return remover.remove(pod);
         }
         markKept(pod, keepUntil);
-        return remover.save(pod);
+        return CompletableFuture.allOf(remover.save(pod), artifacts.dismiss(pod, scheduler));
     }
 
     private CompletableFuture<Void> removeSparkObjects(AttemptRef attempt) {

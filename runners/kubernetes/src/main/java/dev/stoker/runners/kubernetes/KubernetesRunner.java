@@ -76,7 +76,12 @@ public final class KubernetesRunner implements Runner {
             Policy policy,
             PodSettings settings,
             Supplier<String> installation) {
-        this(Namespaces.checked(defaultNamespace), policy, settings, installation, RunnerServices.start(api, store));
+        this(
+                Namespaces.checked(defaultNamespace),
+                policy,
+                settings,
+                installation,
+                RunnerServices.start(api, store, settings.helpers()));
     }
 
     KubernetesRunner(
@@ -110,6 +115,11 @@ public final class KubernetesRunner implements Runner {
     @Override
     public String namespace(@Nullable String asked) {
         return policy.checkNamespace(asked == null ? defaultNamespace : Namespaces.checked(asked));
+    }
+
+    @Override
+    public boolean passesArtifacts() {
+        return true;
     }
 
     @Override
@@ -259,6 +269,7 @@ public final class KubernetesRunner implements Runner {
         namespaces.closeAll();
         services.logs().close();
         services.uploads().close();
+        services.artifacts().close();
         api.close();
     }
 }

@@ -6,6 +6,7 @@ import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.store.ShippedFiles;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
 import dev.stoker.runners.kubernetes.api.PodCache;
+import dev.stoker.runners.kubernetes.artifacts.PodArtifacts;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -41,7 +42,7 @@ final class NamespaceContext {
         this.lookup = new PodLookup(api, namespace, pods);
         this.records =
                 new PodRecords(pods, new KnownRuns(new NamespaceShares(services.store())), services.logs(), meter);
-        this.cleanUp = new CleanUp(labels, lookup, records, services.pool(), services.clock());
+        this.cleanUp = new CleanUp(labels, lookup, records, services.artifacts(), services.pool(), services.clock());
         this.gate = new DriverGate(pods);
         this.rights = new DriverRights(api, namespace);
         this.fitter =
@@ -72,9 +73,12 @@ final class NamespaceContext {
         DriverMonitor driverMonitor = new DriverMonitor(spec, drivers, gate, probe, endedExecutors);
         Consumer<Pod> upload = pod -> services.uploads().startIfDue(spec.get(), pod, onChange);
         SourceLookup sources = new SourceLookup(services.api(), lookup.namespace());
-        PodMonitor monitor = new PodMonitor(spec, tracker, watch, sources, services.logs(), upload, driverMonitor);
+        PodArtifacts artifacts = new PodArtifacts(services.artifacts(), attempt, onChange);
+        PodMonitor monitor =
+                new PodMonitor(spec, tracker, watch, sources, services.logs(), upload, artifacts, driverMonitor);
 
-        OutcomeCollector outcomes = new OutcomeCollector(spec, watch, services.logs(), services.pool(), onChange);
+        OutcomeCollector outcomes =
+                new OutcomeCollector(spec, watch, services.logs(), artifacts, services.pool(), onChange);
 
         records.claim(attempt.ref(), attempt.role());
         tracker.listen(onChange);

@@ -7,6 +7,7 @@ import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.definitions.model.Workspace;
 import dev.stoker.runners.kubernetes.api.Kinds;
 import dev.stoker.runners.kubernetes.api.PodCache;
+import dev.stoker.runners.kubernetes.pods.Helpers;
 import dev.stoker.runners.kubernetes.pods.Labels;
 import dev.stoker.runners.kubernetes.pods.Mounts;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -23,12 +24,15 @@ import java.util.Map;
 
 /** Creates an attempt's objects. Any of them may exist already, since an earlier try may have got that far. */
 record ObjectCreator(KubeApi api, PodCache cache, Labels labels, PodFinder finder, Observer observer) {
-    /** The workspace's claim and the shipped files' ConfigMaps, which all the run's steps share. */
+    /** The workspace's claim and the ConfigMaps of shipped files and the helper, which all the run's steps share. */
     void createRunObjects(AttemptSpec spec) {
         RunRef run = spec.ref().run();
         Workspace workspace = spec.workspace();
         if (workspace != null) {
             createIfAbsent(Mounts.claim(labels, run, workspace));
+        }
+        if (spec.usesArtifacts()) {
+            createIfAbsent(Helpers.program(labels, run));
         }
         for (AttemptSpec.ShippedFile file : spec.files().values()) {
             if (!file.large()) {

@@ -7,6 +7,7 @@ import dev.stoker.activities.support.Threads;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.runners.kubernetes.api.FutureTimeouts;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
+import dev.stoker.runners.kubernetes.artifacts.PodArtifacts;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
 import dev.stoker.runners.kubernetes.diagnosis.PodSnapshot;
@@ -18,6 +19,7 @@ import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ScheduledExecutorService;
@@ -38,16 +40,23 @@ final class OutcomeCollector {
     private final SizedSpec spec;
     private final NamespaceWatch watch;
     private final PodLogs logs;
+    private final PodArtifacts artifacts;
     private final ScheduledExecutorService pool;
     private final Runnable onReady;
     private @Nullable CompletableFuture<Outcome> outcome;
 
     /** {@code onReady} is called when an outcome that had to wait for a log has come, or has failed to. */
     OutcomeCollector(
-            SizedSpec spec, NamespaceWatch watch, PodLogs logs, ScheduledExecutorService pool, Runnable onReady) {
+            SizedSpec spec,
+            NamespaceWatch watch,
+            PodLogs logs,
+            PodArtifacts artifacts,
+            ScheduledExecutorService pool,
+            Runnable onReady) {
         this.spec = spec;
         this.watch = watch;
         this.logs = logs;
+        this.artifacts = artifacts;
         this.pool = pool;
         this.onReady = onReady;
     }
@@ -76,7 +85,7 @@ final class OutcomeCollector {
         Finding finding = Diagnosis.of(new PodSnapshot(attempt, pod, gone, events, executors));
         outcome = finding instanceof Finding.Failed failed
                 ? withLastLines(attempt, failed)
-                : new PodOutputs(logs, pool).read(attempt, pod, ((Finding.Exited) finding).terminationMessage());
+                : success(attempt, pod, (Finding.Exited) finding);
         // A failure that is already known must wait for its back-off, and not bring another try at once.
         if (!outcome.isDone()) {
             Threads.whenDone(outcome, (result, failure) -> onReady.run());
@@ -84,10 +93,13 @@ final class OutcomeCollector {
     }
 
     /** Throws whatever the reading of the outcome has failed with. */
-    Fact poll(Pod pod) {
+    Fact poll(Pod pod, boolean gone) {
         // The copy of the log is given the pod's newest state.
         var unused = logs.save(pod);
-        if (!requireNonNull(outcome).isDone()) {
+        Optional<String> saving = artifacts.saving(pod, gone, () -> watch.warnings(pod));
+        if (saving.isPresent()) {
+            return new Fact.SavingArtifacts(saving.get());
+        } else if (!requireNonNull(outcome).isDone()) {
             return new Fact.OutcomePending();
         }
         try {
@@ -95,6 +107,19 @@ final class OutcomeCollector {
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
+    }
+
+    private CompletableFuture<Outcome> success(AttemptSpec attempt, Pod pod, Finding.Exited exited) {
+        PodOutputs outputs = new PodOutputs(logs, pool);
+        return attempt.artifacts().isEmpty()
+                ? outputs.read(attempt, pod, exited.terminationMessage())
+                : artifacts.save(
+                        pod, logs.save(pod), file -> outputs.read(attempt, pod, file, attempt.outputFileLimit()));
+    }
+
+    /** Stops moving the attempt's inputs and artifacts. */
+    void abandon() {
+        artifacts.abandon();
     }
 
     private CompletableFuture<Outcome> withLastLines(AttemptSpec attempt, Finding.Failed failed) {

@@ -12,7 +12,8 @@ import dev.stoker.workflows.state.AttemptSpec;
 /** Looks up all that is needed to fit an attempt's pods to their namespace. */
 record PodFitter(NamespaceRules rules, Policy policy, ShippedFiles files) {
     NamespaceFit fit(AttemptSpec spec) {
-        return new NamespaceFit(rules.ids(), disk(spec));
+        return new NamespaceFit(
+                rules.ids(), disk(spec), rules.settings().helpers().image());
     }
 
     private DiskRoom disk(AttemptSpec spec) {

@@ -2,6 +2,7 @@ package dev.stoker.runners.kubernetes;
 
 import dev.stoker.definitions.run.Role;
 import dev.stoker.runners.kubernetes.api.NamespaceWatch;
+import dev.stoker.runners.kubernetes.artifacts.PodArtifacts;
 import dev.stoker.runners.kubernetes.diagnosis.Diagnosis;
 import dev.stoker.runners.kubernetes.diagnosis.Finding;
 import dev.stoker.runners.kubernetes.diagnosis.PodSnapshot;
@@ -12,7 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Serves an attempt's pods while they live, with log copies and uploads, and says how they are doing. */
+/** Serves an attempt's pods while they live, with log copies, uploads and inputs, and says how they are doing. */
 record PodMonitor(
         SizedSpec spec,
         PodTracker tracker,
@@ -20,6 +21,7 @@ record PodMonitor(
         SourceLookup sources,
         PodLogs logs,
         Consumer<Pod> upload,
+        PodArtifacts artifacts,
         DriverMonitor driver) {
     /** For a pod that has neither ended nor gone. */
     Fact observe(Pod pod) {
@@ -37,9 +39,12 @@ record PodMonitor(
             driver.maintain(pod);
         }
         List<Pod> executors = tracker.executors();
-        Finding finding =
-                Diagnosis.of(new PodSnapshot(spec.get(), pod, false, watch::warnings, executors, sources::exists));
-        if (finding instanceof Finding.Waiting waiting) {
+        Finding finding = artifacts.fetch(
+                pod,
+                Diagnosis.of(new PodSnapshot(spec.get(), pod, false, watch::warnings, executors, sources::exists)));
+        if (finding instanceof Finding.Failed failed) {
+            return new Fact.InputsFailed(failed.outcome());
+        } else if (finding instanceof Finding.Waiting waiting) {
             return new Fact.PodWaiting(waiting, driver.isQueued(waiting));
         }
         return isDriver ? driver.observeRunning(pod, executors) : new Fact.PodRunning(false);

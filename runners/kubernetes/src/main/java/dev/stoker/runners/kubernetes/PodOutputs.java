@@ -17,8 +17,11 @@ record PodOutputs(PodLogs logs, Executor pool) {
     /** Fails with the API's exception if the log is needed and cannot be read just now. */
     CompletableFuture<Outcome> read(AttemptSpec spec, Pod pod, String terminationMessage) {
         // The kubelet reports the message as JSON, which has no place for a byte that is not UTF-8.
-        String file = Outputs.decodedElsewhere(terminationMessage);
-        int limit = Pods.outputLimit(pod);
+        return read(spec, pod, Outputs.decodedElsewhere(terminationMessage), Pods.outputLimit(pod));
+    }
+
+    /** The same for a file of outputs, however it came. */
+    CompletableFuture<Outcome> read(AttemptSpec spec, Pod pod, String file, int limit) {
         if (!Outputs.needsLog(file, limit, spec.wanted())) {
             return CompletableFuture.completedFuture(new PrintedOutputs(spec).outcome(file, limit));
         }

@@ -3,6 +3,7 @@ package dev.stoker.runners.kubernetes;
 import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Scalars;
+import dev.stoker.runners.kubernetes.artifacts.HelperSettings;
 import java.util.Map;
 import java.util.Optional;
 
@@ -11,10 +12,10 @@ import java.util.Optional;
  *
  * @param assignedIds whether the cluster assigns users and groups; if empty, each namespace's annotations say
  */
-public record PodSettings(Optional<Boolean> assignedIds, Raised disk) {
+public record PodSettings(Optional<Boolean> assignedIds, Raised disk, HelperSettings helpers) {
     public static final String ASSIGNED_IDS = "STOKER_ASSIGNED_IDS";
     public static final String EPHEMERAL_STORAGE = "STOKER_EPHEMERAL_STORAGE";
-    public static final PodSettings DEFAULT = new PodSettings(Optional.empty(), Raised.LIMIT);
+    public static final PodSettings DEFAULT = new PodSettings(Optional.empty(), Raised.LIMIT, HelperSettings.DEFAULT);
 
     /** What is raised for a pod that needs more ephemeral storage than it would get. */
     public enum Raised {
@@ -26,7 +27,9 @@ public record PodSettings(Optional<Boolean> assignedIds, Raised disk) {
     /** Throws {@link BadValue}, naming the variable that is wrong. */
     public static PodSettings fromEnvironment(Map<String, String> env) {
         return new PodSettings(
-                assignedIds(env.getOrDefault(ASSIGNED_IDS, "")), disk(env.getOrDefault(EPHEMERAL_STORAGE, "")));
+                assignedIds(env.getOrDefault(ASSIGNED_IDS, "")),
+                disk(env.getOrDefault(EPHEMERAL_STORAGE, "")),
+                HelperSettings.fromEnvironment(env));
     }
 
     private static Optional<Boolean> assignedIds(String text) {

@@ -76,7 +76,13 @@ class CleanUpTest {
                 new KnownRuns(new NamespaceShares(store)),
                 new PodLogs(api, store, cluster.scheduler, cluster.clock),
                 new PodMeter(api, NAMESPACE, LABELS.ofInstallation(), cache, store, cluster.clock));
-        cleanUp = new CleanUp(LABELS, new PodLookup(api, NAMESPACE, cache), records, cluster.scheduler, cluster.clock);
+        cleanUp = new CleanUp(
+                LABELS,
+                new PodLookup(api, NAMESPACE, cache),
+                records,
+                OnMockCluster.mover(api, store, cluster),
+                cluster.scheduler,
+                cluster.clock);
         cluster.awaitPodWatch();
     }
 

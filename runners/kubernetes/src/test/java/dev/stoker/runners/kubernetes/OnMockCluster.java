@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stoker.activities.Watch;
+import dev.stoker.activities.handover.TransferThreads;
 import dev.stoker.activities.kubeapi.KubeApi;
+import dev.stoker.activities.store.ArtifactStore;
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.fixtures.Specs;
+import dev.stoker.runners.kubernetes.artifacts.ArtifactMover;
 import dev.stoker.runners.kubernetes.logs.PodLogs;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.runners.kubernetes.testing.ApiRequest;
@@ -22,6 +25,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -54,9 +58,17 @@ abstract class OnMockCluster {
         KubeApi api = cluster.newApi();
         TestScheduler pool = cluster.scheduler;
         PodLogs logs = new PodLogs(api, store, pool, cluster.clock);
-        RunnerServices services =
-                new RunnerServices(api, store, logs, new Uploads(api, store, pool), pool, pool, cluster.clock);
+        RunnerServices services = new RunnerServices(
+                api, store, logs, new Uploads(api, store, pool), mover(api, store, cluster), pool, pool, cluster.clock);
         return new KubernetesRunner(MockCluster.NAMESPACE, policy, PodSettings.DEFAULT, () -> "own", services);
+    }
+
+    static ArtifactMover mover(KubeApi api, Store store, MockCluster cluster) {
+        return new ArtifactMover(
+                api,
+                new ArtifactStore(store),
+                Optional.empty(),
+                new TransferThreads(cluster.scheduler, 8, cluster.clock));
     }
 
     /** Its limit on queueing is so long that only a test that means to can reach it. */

@@ -194,7 +194,7 @@ final class LocalAttempt implements Runnable {
                 endedAt,
                 EventLog.read(events).orElse(null));
         saved = CompletableFuture.allOf(pushed, new SavedUsage(store).save(usage));
-        OutputFile output = new OutputFile(launch.output());
+        OutputFile output = new OutputFile(launch.output(), spec.outputFileLimit());
         if (exitCode == 0 && !stopping) {
             Outcome ended = output.outcome(log.outputs);
             if (ended.phase() != Phase.Succeeded || spec.artifacts().isEmpty()) {

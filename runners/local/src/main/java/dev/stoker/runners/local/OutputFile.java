@@ -3,7 +3,6 @@ package dev.stoker.runners.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stoker.activities.outputs.PrintedOutputs;
-import dev.stoker.definitions.Limits;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -14,14 +13,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** A local step's {@code $STOKER_OUTPUT}, which the step may have done anything to. */
-record OutputFile(Path path) {
+record OutputFile(Path path, int limit) {
     /** For a step that exited 0. */
     Outcome outcome(PrintedOutputs printed) {
         if (!Files.isRegularFile(path)) {
             return unreadable("it removed the file $STOKER_OUTPUT, so its outputs are unknown; write to it in place");
         }
         try {
-            return printed.outcome(Outputs.decode(read()), Limits.OUTPUT_FILE_BYTES);
+            return printed.outcome(Outputs.decode(read()), limit);
         } catch (IOException e) {
             return unreadable("it left $STOKER_OUTPUT unreadable: " + Texts.reason(e));
         }
@@ -40,7 +39,7 @@ record OutputFile(Path path) {
     /** Reads twice the limit, so that a file that is too long is still too long after a cut character has been decoded. */
     private byte[] read() throws IOException {
         try (InputStream in = Files.newInputStream(path)) {
-            return in.readNBytes(2 * Limits.OUTPUT_FILE_BYTES);
+            return in.readNBytes(2 * limit);
         }
     }
 

@@ -32,34 +32,22 @@ import java.util.stream.Stream;
 public record Exec(KubeApi api, Pod pod, String container) {
     private static final Duration COMMAND_TIMEOUT = Duration.ofMinutes(30);
     private static final int CHUNK_BYTES = 32 << 10;
-    private static final int STDOUT_CHANNEL = 1;
-    private static final int STATUS_CHANNEL = 3;
+    static final int STDOUT_CHANNEL = 1;
+    static final int STATUS_CHANNEL = 3;
 
     /** Throws unless it exits 0. The command cannot see the end of its input, so it must know how much to read. */
     public void run(InputStream input, OutputStream output, String... command) throws IOException {
         Channels channels = new Channels(output);
-        WebSocket socket = null;
+        WebSocket socket = connect(channels, command);
         try {
-            socket = api.client()
-                    .getHttpClient()
-                    .newWebSocketBuilder()
-                    .subprotocol("v4.channel.k8s.io")
-                    .uri(uri(command))
-                    .buildAsync(channels)
-                    .get(1, TimeUnit.MINUTES);
             send(input, socket, channels.exitStatus);
-            Status status = api.client()
-                    .getKubernetesSerialization()
-                    .unmarshal(channels.exitStatus.get(COMMAND_TIMEOUT.toSeconds(), TimeUnit.SECONDS), Status.class);
+            Status status = status(channels.exitStatus.get(COMMAND_TIMEOUT.toSeconds(), TimeUnit.SECONDS));
             if (!"Success".equals(status.getStatus())) {
                 throw new IOException(String.valueOf(status.getMessage()).replace("exit code: ", "exit code ") + ": "
                         + channels.errors.toString(UTF_8).strip());
             }
         } catch (ExecutionException e) {
-            throw e.getCause() instanceof WebSocketHandshakeException refused
-                    ? new IOException(
-                            "the API server answered " + refused.getResponse().code())
-                    : new IOException(e.getCause());
+            throw new IOException(e.getCause());
         } catch (TimeoutException e) {
             throw new IOException(e);
         } catch (InterruptedException e) {
@@ -67,10 +55,42 @@ public record Exec(KubeApi api, Pod pod, String container) {
             throw new InterruptedIOException();
         } finally {
             // After its status, the server closes the connection itself.
-            if (socket != null && !channels.exitStatus.isDone()) {
+            if (!channels.exitStatus.isDone()) {
                 socket.sendClose(1000, "");
             }
         }
+    }
+
+    WebSocket connect(WebSocket.Listener listener, String... command) throws IOException {
+        CompletableFuture<WebSocket> connecting = api.client()
+                .getHttpClient()
+                .newWebSocketBuilder()
+                .subprotocol("v4.channel.k8s.io")
+                .uri(uri(command))
+                .buildAsync(listener);
+        try {
+            return connecting.get(1, TimeUnit.MINUTES);
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof WebSocketHandshakeException refused
+                    ? new IOException(
+                            "the API server answered " + refused.getResponse().code())
+                    : new IOException(e.getCause());
+        } catch (TimeoutException e) {
+            closeOnceOpen(connecting);
+            throw new IOException("its node does not answer");
+        } catch (InterruptedException e) {
+            closeOnceOpen(connecting);
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
+        }
+    }
+
+    private static void closeOnceOpen(CompletableFuture<WebSocket> connecting) {
+        var unused = connecting.thenAccept(late -> late.sendClose(1000, ""));
+    }
+
+    Status status(String json) {
+        return api.client().getKubernetesSerialization().unmarshal(json, Status.class);
     }
 
     private URI uri(String... command) {
@@ -101,7 +121,7 @@ public record Exec(KubeApi api, Pod pod, String container) {
     }
 
     /** The socket has no callback for an empty queue, so this polls, at intervals that grow from 50 µs to 20 ms. */
-    private static void awaitSent(WebSocket socket, CompletableFuture<?> exitStatus) throws IOException {
+    static void awaitSent(WebSocket socket, CompletableFuture<?> exitStatus) throws IOException {
         long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
         long pauseNanos = 50_000;
         while (socket.queueSize() > 0 && !exitStatus.isDone()) {

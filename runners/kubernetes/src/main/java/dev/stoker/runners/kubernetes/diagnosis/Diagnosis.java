@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stoker.activities.step.ExitCodes;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
+import dev.stoker.runners.kubernetes.pods.Helpers;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
@@ -106,7 +107,10 @@ public final class Diagnosis {
                     init.getState() == null ? null : init.getState().getTerminated();
             if (end != null && end.getExitCode() != 0 && !UNKNOWN_END.contains(Pods.text(end.getReason()))) {
                 String text = "the init container '" + init.getName() + "' exited with code " + end.getExitCode();
-                return RuntimeFaults.ofStart(end).orElseGet(() -> Outcome.failed(Cause.Misconfigured, text));
+                return RuntimeFaults.ofStart(end)
+                        .orElseGet(() -> init.getName().equals(Helpers.BEFORE)
+                                ? HelperFaults.ofInit(end)
+                                : Outcome.failed(Cause.Misconfigured, text));
             }
         }
         return Outcome.failed(Cause.NodeLost, "its node lost track of the container, so its result is unknown");

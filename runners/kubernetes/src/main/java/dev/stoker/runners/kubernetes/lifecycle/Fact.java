@@ -50,6 +50,12 @@ public sealed interface Fact {
     /** The pod has ended or gone. Evidence of why may arrive until {@code settleTime} after that was first seen. */
     record PodEnded(Duration settleTime) implements Fact {}
 
+    /** The pod waits for inputs that it will never get. */
+    record InputsFailed(Outcome outcome) implements Fact {}
+
+    /** The step has exited 0, and its outcome waits for its artifacts. */
+    record SavingArtifacts(String status) implements Fact {}
+
     /** The outcome still waits for the pod's log. */
     record OutcomePending() implements Fact {}
 

@@ -100,6 +100,8 @@ public final class Lifecycle {
             return pod.queuedForExecutors()
                     ? waits.queuedForExecutors(live, observation, pod.waiting())
                     : waits.limited(live, observation, pod.waiting());
+        } else if (fact instanceof Fact.InputsFailed inputs) {
+            return Transition.finish(state, inputs.outcome());
         } else if (fact instanceof Fact.WatchFailing watch) {
             return waits.outage(live, observation, watch.pod() == Fact.LastSeen.RUNNING, watch.reason());
         }
@@ -116,6 +118,10 @@ public final class Lifecycle {
     private static Transition collect(AttemptState state, Observation observation) {
         if (observation.fact() instanceof Fact.OutcomeReady ready) {
             return Transition.finish(state, ready.outcome());
+        } else if (observation.fact() instanceof Fact.SavingArtifacts saving) {
+            return state.cancelled()
+                    ? Transition.finish(state, Outcome.cancelled("it was stopped before its artifacts were saved"))
+                    : new Transition(state, new AttemptDecision.ReportProgress(true, saving.status(), null));
         } else if (!(observation.fact() instanceof Fact.OutcomePending)) {
             throw unexpected(state, observation);
         } else if (!state.cancelled()) {

@@ -36,7 +36,8 @@ record ClusterConf(AttemptSpec spec) {
 
     Map<String, String> all() {
         Spark spark = spec.task().requireSpark();
-        Map<String, String> conf = SparkCommand.conf(spec, DEFAULTS, "/tmp");
+        Map<String, String> conf =
+                SparkCommand.conf(spec, DEFAULTS, spec.artifacts().isEmpty() ? "/tmp" : Helpers.OUTPUT_FOLDER);
         addIdentity(conf, spark);
         addExecutors(conf, spark);
         addGpusAndDecommissioning(conf, spark.executors());

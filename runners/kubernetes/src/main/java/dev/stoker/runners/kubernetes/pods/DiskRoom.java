@@ -3,6 +3,7 @@ package dev.stoker.runners.kubernetes.pods;
 import static dev.stoker.runners.kubernetes.pods.DiskLimits.RESOURCE;
 
 import dev.stoker.definitions.model.Volume;
+import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Size;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -14,7 +15,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Adds a pod's scratch space, sized emptyDirs and large files to the ephemeral storage that it would get by default. Where
+ * Adds a pod's scratch space, sized emptyDirs, inputs and large files to the ephemeral storage that it would get by default. Where
  * there is no default, a limit could only get the pod evicted, so it gets none.
  *
  * @param requested whether to raise the request too, for a cluster that gives a pod no more than it requests
@@ -28,7 +29,7 @@ public record DiskRoom(DiskLimits limits, boolean requested, long largeFiles) {
     /** Whether any pod of the attempt is known to need room. */
     public static boolean isNeeded(AttemptSpec spec) {
         return spec.task().resources().ephemeralStorage() == null
-                && (volumes(spec, Role.EXECUTOR) > 0
+                && (volumes(spec, Role.EXECUTOR) + volumes(spec, spec.role()) > 0
                         || spec.files().values().stream().anyMatch(AttemptSpec.ShippedFile::large));
     }
 
@@ -66,8 +67,14 @@ public record DiskRoom(DiskLimits limits, boolean requested, long largeFiles) {
                 : null;
         Stream<Size> declared =
                 spec.task().volumes().stream().map(Volume::emptyDir).flatMap(Stream::ofNullable);
-        return Stream.concat(declared, Stream.ofNullable(scratch))
-                .mapToLong(Size::bytes)
-                .sum();
+        long inputs = role == Role.EXECUTOR
+                ? 0
+                : spec.inputs().artifacts().values().stream()
+                        .mapToLong(Artifact::size)
+                        .sum();
+        return inputs
+                + Stream.concat(declared, Stream.ofNullable(scratch))
+                        .mapToLong(Size::bytes)
+                        .sum();
     }
 }

@@ -93,6 +93,19 @@ public final class Mounts {
         addDeclared(pod, spec.task().volumes());
     }
 
+    static Volume configMapFile(String name, RunRef run, AttemptSpec.ShippedFile file) {
+        return new VolumeBuilder()
+                .withName(name)
+                .withNewConfigMap()
+                .withName(fileName(run, file))
+                .addNewItem()
+                .withKey(CONTENT)
+                .withPath(file.path())
+                .endItem()
+                .endConfigMap()
+                .build();
+    }
+
     private static Volume filesVolume(RunRef run, List<AttemptSpec.ShippedFile> files) {
         List<VolumeProjection> sources = files.stream()
                 .map(file -> new VolumeProjectionBuilder()

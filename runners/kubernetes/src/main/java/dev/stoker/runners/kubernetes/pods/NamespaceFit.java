@@ -1,7 +1,17 @@
 package dev.stoker.runners.kubernetes.pods;
 
-/** How an attempt's pods are fitted to the rules of their namespace. */
-public record NamespaceFit(PodIds ids, DiskRoom disk) {
+import java.util.Optional;
+
+/**
+ * How an attempt's pods are fitted to the rules of their namespace.
+ *
+ * @param helperImage the image of the {@link Helpers}, if the operator has chosen one
+ */
+public record NamespaceFit(PodIds ids, DiskRoom disk, Optional<String> helperImage) {
     /** For a namespace that has none. */
     public static final NamespaceFit PLAIN = new NamespaceFit(PodIds.SPARK, DiskRoom.NONE);
+
+    public NamespaceFit(PodIds ids, DiskRoom disk) {
+        this(ids, disk, Optional.empty());
+    }
 }

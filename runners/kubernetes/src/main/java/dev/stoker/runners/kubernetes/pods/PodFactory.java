@@ -79,7 +79,14 @@ public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted, Na
     /** Applies the step's patch, and then sets what Stoker depends on, so that the patch cannot change that. */
     Pod finish(Pod built, Role role) {
         PodPatch patch = spec.task().pod();
+        boolean helped = role != Role.EXECUTOR && spec.usesArtifacts();
+        if (helped) {
+            Helpers.add(built, spec, fit.helperImage());
+        }
         Pod pod = patch == null ? built : Patches.apply(built, patch);
+        if (helped) {
+            HelperFit.applyTo(pod, spec, fit.ids());
+        }
         ObjectMeta own = labels.meta(spec.ref(), role);
         pod.setMetadata(pod.getMetadata()
                 .edit()

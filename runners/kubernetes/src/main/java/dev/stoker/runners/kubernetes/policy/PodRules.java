@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import dev.stoker.activities.Refused;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.value.Size;
+import dev.stoker.runners.kubernetes.pods.Helpers;
 import io.fabric8.kubernetes.api.model.AppArmorProfile;
 import io.fabric8.kubernetes.api.model.Capabilities;
 import io.fabric8.kubernetes.api.model.Container;
@@ -58,7 +59,7 @@ record PodRules(Policy policy, PodSpec pod) {
                 .filter(name -> name != null && !name.isEmpty())
                 .findFirst()
                 .orElse("default"));
-        containers().forEach(container -> policy.checkImage(requireNonNullElse(container.getImage(), "")));
+        containers().forEach(this::checkImage);
         pod.getVolumes().forEach(this::checkVolume);
         if (!policy.hostNamespaces()) {
             checkHostNamespaces();
@@ -82,6 +83,19 @@ record PodRules(Policy policy, PodSpec pod) {
 
     private Stream<Container> containers() {
         return Stream.concat(pod.getInitContainers().stream(), pod.getContainers().stream());
+    }
+
+    private void checkImage(Container container) {
+        try {
+            policy.checkImage(requireNonNullElse(container.getImage(), ""));
+        } catch (Refused e) {
+            boolean isDefault =
+                    Helpers.BEFORE.equals(container.getName()) && Helpers.DEFAULT_IMAGE.equals(container.getImage());
+            throw isDefault
+                    ? new Refused(e.getMessage() + "; it moves artifacts, and the worker's " + Helpers.IMAGE_SETTING
+                            + " can name another")
+                    : e;
+        }
     }
 
     private void checkVolume(Volume volume) {
