@@ -28,7 +28,7 @@ final class KubernetesChecks {
     private final KubeApi api;
     private final String namespace;
 
-    private KubernetesChecks(KubeApi api, String namespace) {
+    KubernetesChecks(KubeApi api, String namespace) {
         this.api = api;
         this.namespace = namespace;
     }
@@ -56,7 +56,7 @@ final class KubernetesChecks {
         }
     }
 
-    private Map<String, Function<String, Check>> byName(Map<String, String> env) {
+    Map<String, Function<String, Check>> byName(Map<String, String> env) {
         Rights rights = new Rights(api, namespace);
         Supplier<NamespaceRules> rules = Suppliers.memoize(() -> WorkerPodSettings.rules(api, namespace, env));
         NodeChecks nodes = new NodeChecks(api, namespace);
@@ -80,7 +80,7 @@ final class KubernetesChecks {
         return checks;
     }
 
-    private static Check checkIfAllowed(String name, Function<String, Check> check) {
+    static Check checkIfAllowed(String name, Function<String, Check> check) {
         try {
             return check.apply(name);
         } catch (KubernetesClientException e) {

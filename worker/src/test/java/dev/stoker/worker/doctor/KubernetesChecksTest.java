@@ -3,6 +3,7 @@ package dev.stoker.worker.doctor;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.activities.kubeapi.KubeContext;
 import dev.stoker.definitions.Json;
 import io.fabric8.kubernetes.client.Config;
@@ -14,7 +15,6 @@ import io.fabric8.mockwebserver.http.RecordedRequest;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -31,6 +31,8 @@ class KubernetesChecksTest {
     private static final String DEFAULT_CLASS =
             "metadata: {name: disks, annotations: {storageclass.kubernetes.io/is-default-class: 'true'}}, provisioner: ebs.csi.aws.com";
 
+    private static KubeApi api;
+
     /** By the last part of their path. A list that is not here is empty. */
     private final Map<String, String> objects = new ConcurrentHashMap<>();
 
@@ -41,10 +43,12 @@ class KubernetesChecksTest {
     @BeforeAll
     static void start() {
         SERVER.start(InetAddress.getLoopbackAddress(), 0);
+        api = KubeApi.withoutBackoff(config());
     }
 
     @AfterAll
     static void stop() throws IOException {
+        api.close();
         SERVER.close();
     }
 
@@ -99,18 +103,16 @@ class KubernetesChecksTest {
                 .formatted(name, architecture, cpu);
     }
 
-    private List<Check> checks() {
+    private static Config config() {
         Config config = Config.empty();
         config.setMasterUrl("http://127.0.0.1:" + SERVER.getPort());
-        return KubernetesChecks.of(Optional.of(new KubeContext(config, "jobs")), env);
+        return config;
     }
 
     /** Its state, its detail and its fix. */
     private String check(String name) {
-        Check found = checks().stream()
-                .filter(check -> check.name().equals(name))
-                .findFirst()
-                .orElseThrow();
+        Check found = KubernetesChecks.checkIfAllowed(
+                name, new KubernetesChecks(api, "jobs").byName(env).get(name));
         return found.state() + ": " + found.detail() + "; " + found.fix();
     }
 
@@ -124,7 +126,7 @@ class KubernetesChecksTest {
     void whatMayNotBeLookedAtDoesNotPass() {
         objects.put("auto.gke.io", "{name: auto.gke.io}");
         forbidden = "nodes|daemonsets|storageclasses|limitranges|pods|karpenter.sh";
-        assertThat(checks())
+        assertThat(KubernetesChecks.of(Optional.of(new KubeContext(config(), "jobs")), env))
                 .filteredOn(check -> check.detail().startsWith("not checked: "))
                 .allMatch(check -> check.state() == Check.State.warning)
                 .map(Check::name)
