@@ -181,7 +181,7 @@
                 <mainClass>dev.stoker.cli.Main</mainClass>
                 <args>worker</args>
                 <user>10001:10001</user>
-                <jvmFlags>-XX:+ExitOnOutOfMemoryError,-XX:TieredStopAtLevel=1,-XX:ReservedCodeCacheSize=128m,-XX:MaxRAMPercentage=60,-XX:-UsePerfData,-Dfile.encoding=UTF-8</jvmFlags>
+                <jvmFlags>-XX:+ExitOnOutOfMemoryError,-Dstoker.optimizeOnlyCrypto=true,-XX:ReservedCodeCacheSize=128m,-XX:MaxRAMPercentage=60,-XX:-UsePerfData,-Dfile.encoding=UTF-8</jvmFlags>
                 <environment>
                   <HOME>/tmp</HOME>
                   <LC_ALL>C.UTF-8</LC_ALL>

@@ -35,9 +35,9 @@ launch() {
     [ "${rows:-0}" -gt 0 ] || rows=24
   fi
 
-  # The optimizing compiler costs a worker more than it saves; see docs/performance.md.
+  # The optimizing compiler costs a worker more than it saves, except for TLS and hashing; see docs/performance.md.
   case ${1:-} in
-  worker | dev) tuning="-XX:+ExitOnOutOfMemoryError -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=128m" ;;
+  worker | dev) tuning="-XX:+ExitOnOutOfMemoryError -Dstoker.optimizeOnlyCrypto=true -XX:ReservedCodeCacheSize=128m" ;;
   *) tuning="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" ;;
   esac
 

@@ -67,6 +67,7 @@ public final class Main {
 
     public static void main(String[] args) {
         Logging.configure(args.length > 0 && List.of("worker", "dev").contains(args[0]));
+        CryptoCompiler.restrictIfAsked();
         System.exit(execute(CliContext.ofProcess(), args));
     }
 
