@@ -76,8 +76,9 @@ final class ActivityEffects implements Effects {
         int timeoutFactor = 1 + (openAttempts.size() + following) / ATTEMPTS_PER_HEARTBEAT_TIMEOUT;
         CompletablePromise<Outcome> outcome = Workflow.newPromise();
         ActivityStub stub = stub(describe(ref), timeoutFactor);
+        String activity = spec.usesArtifacts() ? "RunAttemptWithArtifacts" : "RunAttempt";
         CancellationScope scope = Workflow.newDetachedCancellationScope(
-                () -> outcome.completeFrom(stub.executeAsync("RunAttempt", Outcome.class, spec)
+                () -> outcome.completeFrom(stub.executeAsync(activity, Outcome.class, spec)
                         .thenApply(ActivityEffects::validOutcome)
                         .exceptionally(ActivityEffects::outcomeOfFailure)));
         scope.run();

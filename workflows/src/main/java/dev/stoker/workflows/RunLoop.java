@@ -59,6 +59,10 @@ final class RunLoop {
 
     /** Returns once the run has ended and has been cleaned up. */
     void run() {
+        if (state.setup.definition().makesArtifacts()) {
+            // An older worker would leave out the steps' inputs and artifacts. It cannot replay this event.
+            var unused = Workflow.sideEffect(String.class, () -> "artifacts");
+        }
         while (true) {
             events.deliverTo(engine);
             ContinueAsNewPolicy.When when = mayContinueAsNew()

@@ -16,6 +16,13 @@ public interface StepActivities {
     @ActivityMethod(name = "RunAttempt")
     Outcome runAttempt(AttemptSpec spec);
 
+    /**
+     * The same for an attempt that has inputs or artifacts. A worker of an older release would run it without them. It does
+     * not know this name, so Temporal offers the attempt again until another worker takes it.
+     */
+    @ActivityMethod(name = "RunAttemptWithArtifacts")
+    Outcome runAttemptWithArtifacts(AttemptSpec spec);
+
     /** Stops the attempt if it runs, saves its logs, and removes what it made. Gives a warning if it could not. */
     @ActivityMethod(name = "RemoveAttempt")
     @Nullable

@@ -68,6 +68,11 @@ final class FakeActivities implements RunActivities, StepActivities {
     }
 
     @Override
+    public Outcome runAttemptWithArtifacts(AttemptSpec spec) {
+        return runAttempt(spec);
+    }
+
+    @Override
     public String removeAttempt(Removal removal) {
         return null;
     }

@@ -20,6 +20,7 @@ import io.temporal.client.WorkflowFailedException;
 import io.temporal.client.WorkflowOptions;
 import io.temporal.client.WorkflowStub;
 import io.temporal.client.WorkflowUpdateStage;
+import io.temporal.common.WorkflowExecutionHistory;
 import io.temporal.failure.ApplicationFailure;
 import io.temporal.serviceclient.WorkflowServiceStubsOptions;
 import io.temporal.testing.TestEnvironmentOptions;
@@ -99,6 +100,23 @@ class UpdatesTest {
         assertThat(run.getResult(RunStatus.class).step("first").orElseThrow().outputs())
                 .containsEntry("by", "ann");
         WorkflowReplayer.replayWorkflowExecution(temporal.getWorkflowClient().fetchHistory(ID), worker);
+    }
+
+    @Test
+    void aRunWithArtifactsHasEventsThatAnOlderWorkerCannotActOn() throws Exception {
+        starter.start(
+                bytes("steps: {a: {script: x}, b: {needs: a, script: x, artifacts: [m], continueOnFailure: true}}"));
+        run.getResult(RunStatus.class);
+        WorkflowExecutionHistory history = temporal.getWorkflowClient().fetchHistory(ID);
+
+        assertThat(history.getEvents())
+                .map(event -> event.getMarkerRecordedEventAttributes().getMarkerName()
+                        + event.getActivityTaskScheduledEventAttributes()
+                                .getActivityType()
+                                .getName())
+                .containsSubsequence("SideEffect", "RunAttempt", "RunAttemptWithArtifacts");
+        assertThat(activities.attempts).containsExactly("a#1", "b#1");
+        WorkflowReplayer.replayWorkflowExecution(history, worker);
     }
 
     @Test

@@ -108,6 +108,11 @@ public final class StepActivitiesImpl implements StepActivities, AutoCloseable {
         return Outcome.cancelled("ignored, since the activity completes later");
     }
 
+    @Override
+    public Outcome runAttemptWithArtifacts(AttemptSpec spec) {
+        return runAttempt(spec);
+    }
+
     /** Only a first try uses the cache. An earlier try may have made a pod, which a cached result would leave behind. */
     private Optional<Outcome> findCached(AttemptSpec spec, Runner runner) {
         return spec.mayBeCached() && activities.currentTryNumber() == 1 ? cache.find(spec, runner) : Optional.empty();
