@@ -148,6 +148,8 @@ final class Attempts {
             endStep.accept(node, Outcome.failed(Cause.Expression, e.explained()));
             return;
         } catch (StepInputs.Unresolved e) {
+            // Thousands of readers that each look at thousands of items would outlast one workflow task.
+            batchBytes += e.examined * INPUT_BYTES;
             endStep.accept(node, e.outcome());
             return;
         }

@@ -62,7 +62,7 @@ final class Corrections {
                 && (taskDiffers(before, old, after, node)
                         || !Objects.equals(old.step.condition(), node.step.condition())
                         || !old.step.emits().equals(node.step.emits())
-                        || !old.step.inputs().equals(node.step.inputs())
+                        || !StepInputs.origins(old).equals(StepInputs.origins(node))
                         || readsOtherParams(before, old, after, node));
     }
 

@@ -22,8 +22,12 @@ final class StepInputs {
     static final class Unresolved extends RuntimeException {
         private static final long serialVersionUID = 1;
 
-        Unresolved(String message) {
+        /** How many steps and items were looked at. */
+        final int examined;
+
+        Unresolved(String message, StepInputs found) {
             super(message, null, false, false);
+            this.examined = found.artifacts.size() + found.lacking.size() + found.leftOut.size();
         }
 
         Outcome outcome() {
@@ -51,9 +55,9 @@ final class StepInputs {
         new TreeMap<>(reader.step.inputs()).forEach((name, source) -> {
             all.add(name, reader.scope, InputSource.parse(source));
             if (!all.lacking.isEmpty()) {
-                throw new Unresolved("its input '" + name + "' was not made: " + describe(all.lacking.get(0)));
+                throw new Unresolved("its input '" + name + "' was not made: " + describe(all.lacking.get(0)), all);
             } else if (all.artifacts.size() > Limits.RUN_ARTIFACTS) {
-                throw new Unresolved("its inputs gather more artifacts than the limit of " + Limits.RUN_ARTIFACTS);
+                throw new Unresolved("its inputs gather more artifacts than the limit of " + Limits.RUN_ARTIFACTS, all);
             }
         });
         return new Inputs(all.artifacts, all.folders);
@@ -73,6 +77,20 @@ final class StepInputs {
                     .map(first -> "the input '" + input.getKey() + "' of '" + reader.name + "' leaves out " + count
                             + (count == 1 ? " item: " : " items: ") + describe(first));
         });
+    }
+
+    /** Where each input comes from, with a bare name replaced by what the sub-pipeline's caller hands on. */
+    static Map<String, String> origins(StepNode reader) {
+        Map<String, String> origins = new TreeMap<>();
+        reader.step
+                .inputs()
+                .forEach((name, source) -> origins.put(
+                        name,
+                        InputSource.parse(source).isFromCaller()
+                                ? requireNonNull(origins(requireNonNull(reader.scope.owner))
+                                        .get(source))
+                                : reader.scope.prefix() + source));
+        return origins;
     }
 
     private void add(String path, Scope scope, InputSource source) {
@@ -104,6 +122,7 @@ final class StepInputs {
     private void gather(String path, StepNode fanOut, InputSource source) {
         folders.add(path);
         boolean anyGiven = false;
+        StepNode failed = fanOut.is(Phase.Failed) ? fanOut : null;
         for (StepNode item : fanOut.items) {
             StepInputs ofItem = new StepInputs();
             ofItem.add(path + "/" + item.index, item, source);
@@ -115,11 +134,14 @@ final class StepInputs {
             } else {
                 StepNode first = ofItem.lacking.get(0);
                 (mayBeLeftOut(item, first) ? leftOut : lacking).add(first);
+                if (failed == null && first.is(Phase.Failed)) {
+                    failed = first;
+                }
             }
         }
-        if (!anyGiven && fanOut.is(Phase.Failed)) {
+        if (!anyGiven && failed != null) {
             // An empty folder would pass for a fan-out that had nothing to do.
-            lacking.add(fanOut);
+            lacking.add(failed);
         }
     }
 

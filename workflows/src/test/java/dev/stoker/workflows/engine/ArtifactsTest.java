@@ -184,4 +184,48 @@ class ArtifactsTest {
         assertThat(run.running).containsOnlyKeys("b[0]", "b[1]");
         assertThat(run.succeed("b[0]").running).containsOnlyKeys("b[1]", "b[2]");
     }
+
+    @Test
+    void subPipelinesWhoseMakersAllFailedDoNotPassForAnEmptyFanOut() {
+        Simulation run = new Simulation(
+                """
+        steps:
+          a: {forEach: [x, y], pipeline: {file: inner.yaml}}
+          b: {needs: a, script: x, inputs: {in: a/part/m}}
+        """, Map.of("inner.yaml", "steps: {part: {script: x, artifacts: [m], continueOnFailure: true}}"));
+
+        assertInputLost(run.tidy().fail("a[0]/part").fail("a[1]/part"), "'a[0]/part' failed");
+    }
+
+    @Test
+    void aCorrectionThatHandsOnAnotherInputWarnsOfTheReadersThatItKeeps() {
+        String outer = """
+        steps:
+          a: {script: x, artifacts: [m, n]}
+          sub: {needs: a, pipeline: {file: inner.yaml}, inputs: {given: a/m}}
+          z: {needs: sub, script: x}
+        """;
+        Map<String, String> files = Map.of("inner.yaml", "steps: {part: {script: x, inputs: {in: given}}}");
+        Simulation run = make(new Simulation(outer, files).tidy(), "a")
+                .succeed("sub/part")
+                .fail("z");
+
+        run.rerunClosed(Simulation.setup(outer.replace("a/m", "a/n"), files, "second"), null);
+
+        assertThat(run.engine.status().warnings()).singleElement().asString().endsWith("--step: sub/part");
+    }
+
+    @Test
+    void manyReadersOfALostFanOutFailInSeveralBatches() {
+        Simulation run = new Simulation("""
+        defaults: {script: x}
+        steps:
+          a: {artifacts: [m], forEach: {range: 100}}
+          b: {needs: a, if: always(), inputs: {in: a/m}, forEach: {range: 100}}
+        """).tidy();
+        List.copyOf(run.running.keySet()).forEach(item -> run.end(item, Outcome.failed(Cause.BadArtifact, "none")));
+
+        assertThat(run.engine.advance()).as("some are left for the next batch").isTrue();
+        assertThat(run.tidy().step("b[99]").cause()).isEqualTo(Cause.InputLost);
+    }
 }
