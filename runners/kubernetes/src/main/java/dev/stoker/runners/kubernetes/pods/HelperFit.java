@@ -80,13 +80,16 @@ record HelperFit(Pod pod, Container main, PodIds ids) {
         return resources;
     }
 
-    /** It limits its CPU only if the step does, as a quota or the Guaranteed class may need. */
+    /** It limits its CPU only if the step does, as a quota or the Guaranteed class may need, and then asks for no more than the step. */
     private ResourceRequirements resourcesBeside() {
         ResourceRequirements resources =
                 new ResourceRequirementsBuilder().addToRequests(CPU, IDLE_CPU).build();
         set(resources, MEMORY, MEMORY_NEEDED);
-        Optional.ofNullable(ofMain().getLimits().get(CPU))
-                .ifPresent(cpu -> set(resources, CPU, Comparators.min(cpu, LIMITED_CPU)));
+        Quantity limit = ofMain().getLimits().get(CPU);
+        if (limit != null) {
+            set(resources, CPU, Comparators.min(limit, LIMITED_CPU));
+            resources.getRequests().merge(CPU, ofMain().getRequests().getOrDefault(CPU, limit), Comparators::min);
+        }
         return resources;
     }
 

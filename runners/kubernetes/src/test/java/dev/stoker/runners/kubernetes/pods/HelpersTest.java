@@ -46,6 +46,14 @@ class HelpersTest {
     }
 
     @Test
+    void anIdleHelperReservesNoMoreCpuThanItsStep() {
+        Container helper = beside(step("resources: {cpu: 50m, cpuLimit: 1}"));
+
+        assertThat(helper.getResources().getRequests()).containsEntry("cpu", new Quantity("50m"));
+        assertThat(helper.getResources().getLimits()).containsEntry("cpu", new Quantity("500m"));
+    }
+
+    @Test
     void aGuaranteedPodStaysSoAndItsHelpersGetNoGpu() {
         Pod pod = step("resources: {cpu: 2, cpuLimit: 2, memory: 64Mi, gpu: 1}");
         Map<String, String> cpus = Map.of(Helpers.BEFORE, "2", Helpers.BESIDE, "500m");
