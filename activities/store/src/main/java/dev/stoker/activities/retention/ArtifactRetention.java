@@ -32,11 +32,17 @@ public final class ArtifactRetention {
     /** How long another Temporal's workers may be away before a run that they have stopped renewing counts as closed. */
     private static final Duration GRACE = Duration.ofDays(7);
 
+    /** How old an open run's claim may get. It does not follow the retention, since another Temporal's may be shorter. */
+    private static final Duration RENEWAL = Duration.ofDays(1);
+
     private final ArtifactStore stored;
     private final ArtifactHolds holds;
     private final StoreLayout layout;
     private final String installation;
     private final Predicate<RunRef> isOpen;
+
+    /** The claims that need no renewal, since their runs have closed or are another's. A rerun writes a new one. */
+    private final Set<Remote.Entry> settled = new HashSet<>();
 
     /** {@code isOpen} is asked only about this installation's runs. If it throws, no more is deleted. */
     public ArtifactRetention(Store store, String installation, Predicate<RunRef> isOpen) {
@@ -48,7 +54,9 @@ public final class ArtifactRetention {
     }
 
     public void prune(Optional<Retention> configured, Instant now) throws IOException {
-        Map<String, List<Remote.Entry>> byRun = stored.list(layout.artifacts()).stream()
+        List<Remote.Entry> files = stored.list(layout.artifacts());
+        settled.retainAll(new HashSet<>(files));
+        Map<String, List<Remote.Entry>> byRun = files.stream()
                 .filter(file -> layout.fileOf(file.key()).isPresent())
                 .collect(Collectors.groupingBy(this::runKey, TreeMap::new, Collectors.toList()));
         if (byRun.isEmpty()) {
@@ -56,11 +64,47 @@ public final class ArtifactRetention {
         }
         Pass pass = new Pass(now.minus(Retention.ofLogs(stored.store(), configured)));
         for (Map.Entry<String, List<Remote.Entry>> run : byRun.entrySet()) {
-            // Most runs are young, and the first listing is enough to tell.
-            if (!pass.isFresh(run.getKey(), run.getValue(), pass.cutoff) && !pass.isKept(run.getKey())) {
+            if (pass.isFresh(run.getKey(), run.getValue(), pass.cutoff)) {
+                renewIfOpen(run.getKey(), run.getValue(), now);
+            } else if (!pass.isKept(run.getKey())) {
                 pass.remove(folder(run.getKey()));
             }
         }
+    }
+
+    private void renewIfOpen(String runKey, List<Remote.Entry> files, Instant now) throws IOException {
+        Optional<Remote.Entry> due = claimAmong(runKey, files)
+                .filter(file -> file.changedAt().isBefore(now.minus(RENEWAL)) && !settled.contains(file));
+        if (due.isEmpty()) {
+            return;
+        }
+        Optional<Claim> claim;
+        try {
+            claim = holds.readClaim(folder(runKey));
+        } catch (BadValue e) {
+            // A damaged claim keeps its artifacts anyway.
+            claim = Optional.empty();
+        }
+        if (claim.filter(this::canAskAbout).filter(this::isOpen).isPresent()) {
+            holds.claim(claim.get());
+        } else {
+            settled.add(due.get());
+        }
+    }
+
+    private Optional<Remote.Entry> claimAmong(String runKey, List<Remote.Entry> files) {
+        String claim = layout.keyOf(holds.claimFile(folder(runKey)));
+        return files.stream().filter(file -> file.key().equals(claim)).findFirst();
+    }
+
+    private boolean canAskAbout(Claim claim) {
+        return claim.installation().equals(installation) || ProcessIdentity.isOfThisMachine(claim.installation());
+    }
+
+    private boolean isOpen(Claim claim) {
+        return claim.installation().equals(installation)
+                ? isOpen.test(claim.run())
+                : !ProcessIdentity.hasEnded(claim.installation());
     }
 
     private String runKey(Remote.Entry file) {
@@ -85,11 +129,8 @@ public final class ArtifactRetention {
 
         /** Whether the run's claim, or with no claim any of its own files, was written since then. */
         boolean isFresh(String runKey, List<Remote.Entry> files, Instant since) {
-            String claim = layout.keyOf(holds.claimFile(folder(runKey)));
-            List<Remote.Entry> claims =
-                    files.stream().filter(file -> file.key().equals(claim)).toList();
-            return (claims.isEmpty() ? files : claims)
-                    .stream().anyMatch(file -> !file.changedAt().isBefore(since));
+            return claimAmong(runKey, files).map(List::of).orElse(files).stream()
+                    .anyMatch(file -> !file.changedAt().isBefore(since));
         }
 
         boolean isKept(String runKey) throws IOException {
@@ -112,7 +153,8 @@ public final class ArtifactRetention {
                                 layout.keyOf(holds.claimFile(folder(runKey))));
                 return true;
             }
-            boolean knowsIfOpen = claim.filter(this::canAskAbout).isPresent();
+            boolean knowsIfOpen =
+                    claim.filter(ArtifactRetention.this::canAskAbout).isPresent();
             if (knowsIfOpen && isOpen(claim.get())) {
                 holds.claim(claim.get());
                 return true;
@@ -121,16 +163,6 @@ public final class ArtifactRetention {
             // other.
             return (claim.isPresent() && hasStatus(claim.get().run()))
                     || isFresh(runKey, stored.list(folder(runKey)), knowsIfOpen ? cutoff : cutoff.minus(GRACE));
-        }
-
-        private boolean canAskAbout(Claim claim) {
-            return claim.installation().equals(installation) || ProcessIdentity.isOfThisMachine(claim.installation());
-        }
-
-        private boolean isOpen(Claim claim) {
-            return claim.installation().equals(installation)
-                    ? isOpen.test(claim.run())
-                    : !ProcessIdentity.hasEnded(claim.installation());
         }
 
         private boolean hasStatus(RunRef run) throws IOException {

@@ -148,7 +148,9 @@ public record StoreLayout(Path root) {
     }
 
     public Path artifacts(AttemptRef attempt) {
-        return artifacts(attempt.run()).resolve(stepName(attempt.step())).resolve(String.valueOf(attempt.number()));
+        // Thousands of items can have the same slug, and two of them the same short hash.
+        String step = Names.slug(attempt.step(), 40) + "-" + Texts.hash(attempt.step(), 20);
+        return artifacts(attempt.run()).resolve(step).resolve(String.valueOf(attempt.number()));
     }
 
     Path artifact(AttemptRef attempt, String name) {

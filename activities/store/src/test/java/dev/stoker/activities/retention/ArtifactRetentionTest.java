@@ -15,9 +15,12 @@ import dev.stoker.workflows.state.RunRef;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
@@ -118,5 +121,42 @@ class ArtifactRetentionTest {
 
         Files.writeString(holds.claimFile(stored.store().layout().artifacts(MAKER)), "{\"run\":");
         assertThat(survives(artifact, 1_000)).isTrue();
+    }
+
+    @Test
+    void anOpenRunIsRenewedBeforeAnotherTemporalsShorterRetentionEnds() throws IOException {
+        Artifact artifact = save("a", "ours");
+        Path claim = holds.claimFile(stored.store().layout().artifacts(MAKER));
+        Files.setLastModifiedTime(claim, FileTime.from(start.minus(Duration.ofDays(20))));
+        open.add(MAKER);
+
+        assertThat(survives(artifact, 0)).isTrue();
+        new ArtifactRetention(stored.store(), "theirs", run -> false)
+                .prune(Optional.of(new Retention(Duration.ofDays(7), null)), start);
+
+        assertThat(stored.size(artifact.key())).isPresent();
+    }
+
+    @Test
+    void temporalIsAskedOnceAboutARunThatHasClosed() throws IOException {
+        Artifact artifact = save("a", "ours");
+        List<RunRef> asked = new ArrayList<>();
+        ArtifactRetention retention = new ArtifactRetention(stored.store(), "ours", run -> !asked.add(run));
+
+        retention.prune(Optional.empty(), start.plus(Duration.ofDays(2)));
+        retention.prune(Optional.empty(), start.plus(Duration.ofDays(3)));
+
+        assertThat(asked).containsExactly(MAKER);
+        assertThat(stored.size(artifact.key())).isPresent();
+    }
+
+    @Test
+    void discardingOneItemLeavesAnotherWhoseShortHashIsTheSame() throws IOException {
+        String step = "train-and-evaluate-each-regional-model-43";
+        Artifact kept = save(step + "[3908]", "ours");
+
+        holds.discard(new AttemptRef(MAKER, step + "[7782]", 1));
+
+        assertThat(stored.size(kept.key())).isPresent();
     }
 }
