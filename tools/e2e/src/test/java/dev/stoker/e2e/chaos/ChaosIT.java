@@ -3,13 +3,17 @@ package dev.stoker.e2e.chaos;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.google.common.collect.Sets;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoker.activities.executions.Executions;
+import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import io.grpc.StatusRuntimeException;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -28,39 +32,50 @@ import org.junit.jupiter.api.parallel.Isolated;
 @Isolated
 class ChaosIT {
     private static final int RUNS = Integer.getInteger("chaos.runs", 8);
-    private static final int FAULTS = Integer.getInteger("chaos.faults", 30);
+    private static final int FAULTS = Integer.getInteger("chaos.faults", 33);
     private static final long SEED = Long.getLong("chaos.seed", 1);
     private static final int OPEN_RUNS = 14;
+    private static final int RUNS_FOR_EACH_WITH_SPARK = 8;
 
     private final Stack stack = new Stack();
-    private final Space space = new Space();
+    private final Space space = new Space().withDriverRights();
+    private final Outages outages = new Outages(space, new Random(SEED), FAULTS >= 100);
+    private final Path folder = Processes.folder("chaos");
     private final List<Workload> started = new ArrayList<>();
     private final List<String> open = new ArrayList<>();
 
     @AfterEach
     void close() {
+        outages.endAll();
         stack.close();
         space.close();
     }
 
     @Test
     @Timeout(value = 2, unit = TimeUnit.HOURS)
-    void runsSurviveSeededFaults() {
+    void runsSurviveSeededFaults() throws IOException {
+        Jobs.sparkJar(folder.resolve("job.jar"), "Job", Workload.SPARK_JOB);
         List<List<Duration>> reactions = IntStream.range(0, FAULTS < 100 ? 0 : 3)
                 .mapToObj(i -> new Reactions(stack, space).measure())
                 .toList();
         space.apply(
-                "{apiVersion: v1, kind: PersistentVolumeClaim, metadata: {name: records}, spec: {accessModes: [ReadWriteOnce], resources: {requests: {storage: 10Mi}}}}");
-        Faults faults =
-                new Faults(stack, space, new Random(SEED), List.of(stack.worker(space.name), stack.worker(space.name)));
-        for (int turn = 0; (started.size() < RUNS || faults.total() < FAULTS) && turn < 20 * (RUNS + FAULTS); turn++) {
-            keepBusy();
+                "{apiVersion: v1, kind: PersistentVolumeClaim, metadata: {name: records}, spec: {accessModes: [ReadWriteMany], storageClassName: shared, resources: {requests: {storage: 10Mi}}}}");
+        Faults faults = new Faults(
+                stack, space, new Random(SEED), outages, List.of(stack.worker(space.name), stack.worker(space.name)));
+        for (int turn = 0;
+                (started.size() < RUNS || faults.total() < FAULTS || !outages.areOver()) && turn < 20 * (RUNS + FAULTS);
+                turn++) {
+            if (started.size() < RUNS || faults.total() < FAULTS) {
+                keepBusy();
+            }
             if (faults.total() < FAULTS) {
                 faults.next(open);
             }
+            outages.endDue();
             faults.reviveWorkers();
             Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(400));
         }
+        outages.endAll();
         Space.awaitApiServer();
         settle(Duration.ofMinutes(10), () -> {
             faults.reviveWorkers();
@@ -75,7 +90,8 @@ class ChaosIT {
                 stack.runs.status(workload.id()),
                 faults.stoppedRuns.contains(workload.id()),
                 marks,
-                faults.hitAttempts));
+                Sets.union(faults.hitAttempts, outages.hitAttempts),
+                outages.cutOffAttempts));
 
         Map<String, List<String>> found = new LinkedHashMap<>();
         found.put("lost runs", verdict.lostRuns);
@@ -85,16 +101,22 @@ class ChaosIT {
         found.put("attempts side by side", verdict.sideBySide);
         found.put("objects left", left);
         System.out.printf(
-                "chaos, seed %d: %d runs, %d attempts, %d faults %s%n",
+                "chaos, seed %d: %d runs, %d with Spark, %d attempts, %d faults %s%n",
                 SEED,
                 started.size(),
+                started.stream()
+                        .filter(workload -> workload.yaml().contains("job.jar"))
+                        .count(),
                 marks.stream().filter(mark -> mark.what().equals("started")).count(),
                 faults.total(),
                 faults.counts);
         found.forEach((what, cases) -> System.out.printf("  %s: %d%n", what, cases.size()));
         System.out.printf(
-                "  repeated after finishing in a pod that a fault was already deleting: %d%n",
+                "  repeated after finishing in a pod or on a node that a fault had hit: %d%n",
                 verdict.finishedWhileHit.size());
+        System.out.printf(
+                "  attempts on a cut-off node: %d, of which %d went on beside the next%n",
+                outages.cutOffAttempts.size(), verdict.outlivedWhileCutOff.size());
         reactions.forEach(pair -> System.out.printf(
                 "  adoption after a kill: %d ms; a cancel reaching the pods: %d ms%n",
                 pair.get(0).toMillis(), pair.get(1).toMillis()));
@@ -108,12 +130,15 @@ class ChaosIT {
         try {
             open.removeIf(id -> !stack.runs.isOpen(id));
             if (open.size() < Math.min(OPEN_RUNS, RUNS)) {
-                Workload workload =
-                        Workload.random("chaos-" + started.size(), new Random(SEED * 1_000_003 + started.size()));
+                Workload workload = Workload.random(
+                        "chaos-" + started.size(),
+                        new Random(SEED * 1_000_003 + started.size()),
+                        started.size() % RUNS_FOR_EACH_WITH_SPARK == 0);
+                String file = Processes.write(folder.resolve(workload.id() + ".yaml"), workload.yaml());
                 if (new Executions(stack.runs.temporal().client())
                                 .describe(workload.id())
                                 .isPresent()
-                        || stack.stoker("run", stack.file(workload.yaml()), "--detach", "--id", workload.id())
+                        || stack.stoker("run", file, "--detach", "--id", workload.id())
                                         .code()
                                 == 0) {
                     started.add(workload);

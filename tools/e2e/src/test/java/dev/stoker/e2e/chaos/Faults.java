@@ -2,6 +2,8 @@ package dev.stoker.e2e.chaos;
 
 import dev.stoker.client.runsource.RunControl;
 import dev.stoker.definitions.Texts;
+import dev.stoker.definitions.run.Role;
+import dev.stoker.e2e.rig.Nodes;
 import dev.stoker.e2e.rig.Space;
 import dev.stoker.e2e.rig.Stack;
 import dev.stoker.runners.kubernetes.diagnosis.Pods;
@@ -33,10 +35,12 @@ final class Faults {
     private final Stack stack;
     private final Space space;
     private final Random random;
+    private final Outages outages;
     private final List<ProcessTree> workers;
     private final Deque<String> deck = new ArrayDeque<>();
 
-    Faults(Stack stack, Space space, Random random, List<ProcessTree> workers) {
+    Faults(Stack stack, Space space, Random random, Outages outages, List<ProcessTree> workers) {
+        this.outages = outages;
         this.stack = stack;
         this.space = space;
         this.random = random;
@@ -50,9 +54,11 @@ final class Faults {
     /** Tries the next fault. They are dealt from a shuffled deck, so that even a short run has each kind. */
     void next(List<String> openRuns) {
         if (deck.isEmpty()) {
+            Space.awaitApiServer();
             List<String> cards = new ArrayList<>(
                     List.of("cancel", "terminate", "Temporal restart", "worker kill", "worker kill", "worker kill"));
             cards.addAll(Collections.nCopies(Space.canCrashApiServer() ? 1 : 0, "API server restart"));
+            cards.addAll(Nodes.areThree() ? List.of(Outages.KILL, Outages.CUT_OFF, Outages.DRAIN) : List.of());
             cards.addAll(Collections.nCopies(12, "eviction"));
             cards.addAll(Collections.nCopies(11, "force deletion"));
             Collections.shuffle(cards, random);
@@ -61,6 +67,8 @@ final class Faults {
         try {
             if (inflict(deck.element(), openRuns)) {
                 counts.merge(deck.remove(), 1, Integer::sum);
+            } else {
+                deck.add(deck.remove());
             }
         } catch (KubernetesClientException | StatusRuntimeException | TemporalException e) {
             System.err.println("an earlier fault has put off this " + deck.element() + ": " + Texts.reason(e));
@@ -81,6 +89,9 @@ final class Faults {
             case "API server restart" -> {
                 Space.awaitApiServer();
                 Space.crashApiServer();
+            }
+            case Outages.KILL, Outages.CUT_OFF, Outages.DRAIN -> {
+                return outages.begin(fault);
             }
             case "cancel", "terminate" -> {
                 return stopRun(fault, openRuns);
@@ -104,25 +115,29 @@ final class Faults {
         return true;
     }
 
-    /** Aims at a pod in the first half of its work: one that is hit as it finishes is repeated by design. */
+    static String attemptOf(Pod pod) {
+        AttemptRef attempt = Labels.attemptOf(pod);
+        return attempt.run().id() + " " + attempt.step() + " " + attempt.number();
+    }
+
+    /** A step is aimed at in the first half of its work, since one that is hit as it finishes is repeated by design. */
+    private static boolean isTarget(Pod pod) {
+        Instant oldest = Instant.now().minusSeconds(Labels.has(pod, Role.DRIVER) ? 20 : 4);
+        return !pod.isMarkedForDeletion()
+                && Pods.isRunning(pod)
+                && (Labels.has(pod, Role.EXECUTOR)
+                        || Pods.startedAt(pod).filter(oldest::isBefore).isPresent());
+    }
+
     private boolean hitPod(String fault) {
-        List<Pod> targets = space.pods().stream()
-                .filter(pod -> !pod.isMarkedForDeletion() && Pods.isRunning(pod))
-                .filter(pod -> Instant.parse(pod.getStatus()
-                                .getContainerStatuses()
-                                .get(0)
-                                .getState()
-                                .getRunning()
-                                .getStartedAt())
-                        .plusSeconds(4)
-                        .isAfter(Instant.now()))
-                .toList();
+        List<Pod> targets = space.pods().stream().filter(Faults::isTarget).toList();
         if (targets.isEmpty()) {
             return false;
         }
         Pod pod = targets.get(random.nextInt(targets.size()));
-        AttemptRef attempt = Labels.attemptOf(pod);
-        hitAttempts.add(attempt.run().id() + " " + attempt.step() + " " + attempt.number());
+        if (!Labels.has(pod, Role.EXECUTOR)) {
+            hitAttempts.add(attemptOf(pod));
+        }
         if (fault.equals("eviction")) {
             space.evict(pod.getMetadata().getName());
         } else {

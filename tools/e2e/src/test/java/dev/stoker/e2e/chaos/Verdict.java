@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 
 /** Compares what Stoker says of runs with what their steps recorded. Each list holds the cases of one fault. */
 final class Verdict {
@@ -29,11 +30,19 @@ final class Verdict {
     final List<String> runAgain = new ArrayList<>();
     final List<String> beforeNeeds = new ArrayList<>();
     final List<String> sideBySide = new ArrayList<>();
-    /** Attempts that got to their last line although a fault was already stopping their own pod, and were repeated. */
+    /** Attempts that got to their last line although a fault had already hit their pod or node, and were repeated. */
     final List<String> finishedWhileHit = new ArrayList<>();
 
-    /** {@code stopped} says that a fault cancelled or terminated the run; {@code hit} holds attempts whose pods faults deleted. */
-    void judge(Workload workload, RunStatus status, boolean stopped, List<Mark> all, Set<String> hit) {
+    /** Attempts that went on after the next had begun, on a node that was cut off. Nothing can stop those. */
+    final Set<String> outlivedWhileCutOff = new TreeSet<>();
+
+    /**
+     * @param stopped whether a fault cancelled or terminated the run
+     * @param hit the attempts whose pods or nodes faults took away
+     * @param cutOff those whose node was cut off
+     */
+    void judge(
+            Workload workload, RunStatus status, boolean stopped, List<Mark> all, Set<String> hit, Set<String> cutOff) {
         if (status.phase() != Phase.Succeeded && !(stopped && status.phase() == Phase.Cancelled)) {
             lostRuns.add(workload.id() + " " + status.phase() + ": " + status.message());
         }
@@ -44,6 +53,10 @@ final class Verdict {
                 all.stream().filter(mark -> mark.run().equals(workload.id())).toList();
         for (Mark mark : marks) {
             if (mark.attempt() < latest.merge(mark.step(), mark.attempt(), Math::max)) {
+                if (cutOff.contains(mark.ofAttempt())) {
+                    outlivedWhileCutOff.add(mark.ofAttempt());
+                    continue;
+                }
                 sideBySide.add(mark.ofAttempt());
             }
             if (mark.what().equals("finished")) {

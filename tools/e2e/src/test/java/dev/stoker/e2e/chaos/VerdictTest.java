@@ -44,6 +44,7 @@ class VerdictTest {
                 run,
                 false,
                 Stream.of(lines).map(line -> Verdict.Mark.parse("r " + line)).toList(),
+                hit,
                 hit);
         return verdict;
     }
@@ -76,5 +77,14 @@ class VerdictTest {
                 .containsExactly("r a 2");
         assertThat(judge(Phase.Failed, Set.of(), "a 1 started", "a 2 started", "a 1 stopped").sideBySide)
                 .containsExactly("r a 1");
+    }
+
+    @Test
+    void anAttemptOnANodeThatIsCutOffIsCountedApart() {
+        Verdict verdict =
+                judge(Phase.Failed, Set.of("r a 1"), "a 1 started", "a 2 started", "a 1 finished", "b 1 started");
+        assertThat(verdict.outlivedWhileCutOff).containsExactly("r a 1");
+        assertThat(verdict.sideBySide).isEmpty();
+        assertThat(verdict.beforeNeeds).containsExactly("r b 1");
     }
 }

@@ -1,6 +1,8 @@
 package dev.stoker.e2e.chaos;
 
 import dev.stoker.definitions.Json;
+import dev.stoker.e2e.rig.Jobs;
+import dev.stoker.e2e.rig.Nodes;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +21,33 @@ record Workload(String id, Map<String, List<String>> needs, String yaml) {
             say finished
             """;
 
-    static Workload random(String id, Random random) {
+    /** The source of job.jar, which a Spark step runs. It records as the script does, and fails on a wrong sum. */
+    static final String SPARK_JOB = """
+            import java.nio.file.*;
+            import java.util.*;
+            import org.apache.spark.api.java.*;
+
+            public class Job {
+                static void say(String what) throws Exception {
+                    Map<String, String> env = System.getenv();
+                    String line = String.join(" ", env.get("STOKER_RUN"), env.get("STOKER_STEP"), env.get("STOKER_ATTEMPT"), what);
+                    Files.write(Path.of("/records/log"), List.of(line), StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+                }
+
+                public static void main(String[] args) throws Exception {
+                    say("started");
+                    try (JavaSparkContext spark = new JavaSparkContext()) {
+                        JavaRDD<Integer> shuffled = spark.parallelize(List.of(1, 2, 3, 4), 4).repartition(4);
+                        int sum = shuffled.map(n -> { Thread.sleep(2000); return n; }).reduce(Integer::sum);
+                        if (sum != 10) throw new AssertionError(sum);
+                    }
+                    say("finished");
+                }
+            }
+            """;
+
+    /** With {@code spark}, its first step is a Spark job. */
+    static Workload random(String id, Random random, boolean spark) {
         Map<String, List<String>> needs = new LinkedHashMap<>();
         Map<String, Object> steps = new LinkedHashMap<>();
         int count = 3 + random.nextInt(2);
@@ -34,17 +62,36 @@ record Workload(String id, Map<String, List<String>> needs, String yaml) {
                     Map.of(
                             "needs",
                             own,
+                            "image",
+                            "busybox:1.36",
+                            "script",
+                            SCRIPT,
                             "env",
                             Map.of("ON_TERM", random.nextBoolean() ? 0 : 143, "FAILS", random.nextInt(6) == 0)));
+        }
+        if (spark) {
+            steps.put("s0", sparkStep());
         }
         Map<String, Object> pipeline = new LinkedHashMap<>(Map.of("name", "chaos", "steps", steps));
         pipeline.put(
                 "defaults",
                 Map.of(
-                        "image",
-                        "busybox:1.36",
-                        "script",
-                        SCRIPT,
+                        "runAsUser",
+                        185,
+                        "pod",
+                        Map.of("spec", Map.of("terminationGracePeriodSeconds", 5)),
+                        "tolerations",
+                        List.of(
+                                Map.of("key", Nodes.TAINT, "operator", "Exists"),
+                                Map.of(
+                                        "key",
+                                        "node.kubernetes.io/unreachable",
+                                        "operator",
+                                        "Exists",
+                                        "effect",
+                                        "NoExecute",
+                                        "tolerationSeconds",
+                                        5)),
                         "retry",
                         Map.of("attempts", 2, "delay", "1s", "disruptions", 100),
                         "volumes",
@@ -53,5 +100,19 @@ record Workload(String id, Map<String, List<String>> needs, String yaml) {
             pipeline.put("workspace", "1Mi");
         }
         return new Workload(id, needs, Json.write(pipeline));
+    }
+
+    /** It has one attempt, so a disruption that is taken for the job's own failure loses the run. */
+    private static Map<String, Object> sparkStep() {
+        Map<String, Object> small = Map.of("memory", "512m", "cpu", "100m");
+        Map<String, Object> executors = new LinkedHashMap<>(small);
+        executors.put("count", 1);
+        return Map.of(
+                "retry",
+                Map.of("attempts", 1),
+                "env",
+                Map.of("JAVA_TOOL_OPTIONS", Jobs.QUICK_START),
+                "spark",
+                Map.of("version", "4.3.0", "main", "job.jar", "class", "Job", "driver", small, "executors", executors));
     }
 }

@@ -57,6 +57,10 @@ public final class Nodes {
         run(CLUSTER, "cut-off", node);
     }
 
+    public static void cordon(String node) {
+        run("kubectl", "cordon", node);
+    }
+
     /** Evicts the pods of Stoker's runs, and waits until they are gone. */
     public static void drain(String node) {
         run("kubectl", "drain", node, "--force", "--delete-emptydir-data", "--pod-selector", "stoker.dev/run");
