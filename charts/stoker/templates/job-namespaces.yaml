@@ -85,7 +85,7 @@ data:
   serviceAccount: {{ b64enc $name | quote }}
   {{- /* stoker doctor builds its sample pods as the worker would. */}}
   {{- range $variable, $value := include "stoker.podSettings" $ | fromYaml }}
-  {{ $variable }}: {{ dig $variable $value $.Values.worker.env | toString | b64enc | quote }}
+  {{ $variable }}: {{ dig $variable $value ($.Values.worker.env | default dict) | toString | b64enc | quote }}
   {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1

@@ -64,7 +64,7 @@ spec:
             {{- with $store.s3.endpoint }}
             - {name: AWS_ENDPOINT_URL_S3, value: {{ quote . }}}
             {{- end }}
-            {{- range $variable, $value := mergeOverwrite (include "stoker.podSettings" . | fromYaml) $worker.env }}
+            {{- range $variable, $value := mergeOverwrite (include "stoker.podSettings" . | fromYaml) ($worker.env | default dict) }}
             - {name: {{ quote $variable }}, value: {{ quote $value }}}
             {{- end }}
           {{- with $store.s3.secret }}

@@ -61,6 +61,10 @@ class ChartIT {
         try (Helm helm = new Helm("stoker", "stoker", home.name)) {
             assertThat(helm.upgrade(values + "store: {sizes: 1Gi}").exits(1).err())
                     .contains("sizes");
+            assertThat(helm.run("template", "charts/stoker", "--set", "temporal.trial.enabled=true,worker.env=null")
+                            .ok()
+                            .out())
+                    .contains("STOKER_EPHEMERAL_STORAGE");
             helm.upgrade(values).ok();
             assertThat(helm.run("test", "stoker", "--logs").ok().out())
                     .contains("has all that a worker needs", "can be read")
