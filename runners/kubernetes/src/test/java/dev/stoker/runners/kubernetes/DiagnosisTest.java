@@ -116,6 +116,8 @@ class DiagnosisTest {
             EXIT(1 Error 20)     | EXIT(1 Error 21)                        | ExitCode 1
             EXIT(11 Error 20)    | EXIT(1 Error 11)                        | NoExecutors 11
             EXIT(11 Error 20)    | phase: Failed, reason: Evicted          | Evicted 11
+            EXIT(11 Error 20)    | EXIT(255 Unknown 11)                    | NodeLost 11
+            EXIT(11 Error 20)    | EXIT(137 ContainerStatusUnknown 11)     | NodeLost 11
             EXIT(1 Error 20)     | RUNNING, SILENT                         | NodeLost 1
             EXIT(11 Error 20)    | RUNNING, SILENT                         | NodeLost 11
             EXIT(0 Completed 20) | RUNNING, SILENT                         | Exited

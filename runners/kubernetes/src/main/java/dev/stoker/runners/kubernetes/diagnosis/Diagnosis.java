@@ -35,7 +35,7 @@ public final class Diagnosis {
     public static final Duration LOST_AFTER = Duration.ofSeconds(30);
 
     /** With these reasons the kubelet never saw the container end, and its exit code is made up. */
-    private static final Set<String> UNKNOWN_END = Set.of("ContainerStatusUnknown", "Unknown");
+    static final Set<String> UNKNOWN_END = Set.of("ContainerStatusUnknown", "Unknown");
 
     private Diagnosis() {}
 

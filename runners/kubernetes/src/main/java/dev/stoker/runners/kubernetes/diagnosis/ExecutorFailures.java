@@ -97,7 +97,15 @@ final class ExecutorFailures {
     }
 
     private Optional<Outcome> disruptionOf(Pod executor) {
-        return Disruptions.of(executor, snapshot.eventsAbout(executor));
+        return Disruptions.of(executor, snapshot.eventsAbout(executor)).or(() -> lostByNode(executor));
+    }
+
+    /** As after a reboot. */
+    private static Optional<Outcome> lostByNode(Pod executor) {
+        return Pods.terminated(executor)
+                .filter(end -> Diagnosis.UNKNOWN_END.contains(Pods.text(end.getReason())))
+                .map(end ->
+                        Outcome.failed(Cause.NodeLost, "its node lost track of the container" + Disruptions.ADVICE));
     }
 
     private Optional<Finding> failure(Outcome outcome, Pod culprit) {
