@@ -32,6 +32,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ServedStoreTest {
     private static final String SECRET =
@@ -41,6 +43,7 @@ class ServedStoreTest {
     private final Queue<String> answers = new ConcurrentLinkedQueue<>();
 
     private volatile String probeAnswer = "200 ok";
+    private volatile String allowedVerb = "none";
     private HttpServer apiServer;
     private ServedStore remote;
 
@@ -56,9 +59,11 @@ class ServedStoreTest {
             String[] answer = (isProbe ? probeAnswer : answers.remove()).split(" ", 2);
             WorkerServer.respond(call, Integer.parseInt(answer[0]), answer[1]);
         });
-        apiServer.createContext(
-                "/apis/authorization.k8s.io",
-                call -> WorkerServer.respond(call, 200, "{\"status\": {\"allowed\": false}}"));
+        apiServer.createContext("/apis/authorization.k8s.io", call -> {
+            String review = new String(call.getRequestBody().readAllBytes(), UTF_8);
+            boolean allowed = review.contains('"' + allowedVerb + '"');
+            WorkerServer.respond(call, 200, "{\"status\": {\"allowed\": " + allowed + "}}");
+        });
         apiServer.start();
         remote = of("http://127.0.0.1:" + apiServer.getAddress().getPort() + "/", "");
     }
@@ -98,8 +103,10 @@ class ServedStoreTest {
         assertThatThrownBy(() -> remote.get("a", folder.resolve("a"))).isInstanceOf(Refused.class);
     }
 
-    @Test
-    void aFirewallBeforeTheWorkerIsNamedWithItsFix() throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"none", "create", "get"})
+    void aFirewallBeforeTheWorkerIsNamedWithItsFix(String verb) throws IOException {
+        allowedVerb = verb;
         probeAnswer = "503 {\"message\": \"error trying to reach service: dial tcp 10.0.0.1:8080: i/o timeout\"}";
         assertThatThrownBy(() -> remote.list("runs/"))
                 .isInstanceOf(Unavailable.class)

@@ -23,7 +23,8 @@ record ForwardedRoute(HttpClient http, LocalPortForward forward, Optional<String
     static ForwardedRoute open(KubeApi api, StoreAccess worker, String detour) {
         try {
             if (!mayForward(api, worker.workerNamespace())) {
-                throw new Unavailable("you may not forward ports in the namespace '" + worker.workerNamespace() + "'");
+                throw new Unavailable("you may not forward ports in the namespace '" + worker.workerNamespace()
+                        + "', which takes create and get on pods/portforward");
             }
             Pod pod = readyPod(api, worker).orElseThrow(() -> new Unavailable("no worker is ready"));
             int port = port(pod).orElseThrow(() -> new Unavailable("the worker's pod has no port named http"));
@@ -44,13 +45,17 @@ record ForwardedRoute(HttpClient http, LocalPortForward forward, Optional<String
         }
     }
 
-    /** A forward that is forbidden would show only as a closed connection. */
+    /** A forward that is forbidden would show only as a closed connection. It opens a WebSocket, which is a get too. */
     private static boolean mayForward(KubeApi api, String namespace) {
+        return may(api, namespace, "create") && may(api, namespace, "get");
+    }
+
+    private static boolean may(KubeApi api, String namespace, String verb) {
         SelfSubjectAccessReview review = new SelfSubjectAccessReviewBuilder()
                 .withNewSpec()
                 .withNewResourceAttributes()
                 .withNamespace(namespace)
-                .withVerb("create")
+                .withVerb(verb)
                 .withResource("pods")
                 .withSubresource("portforward")
                 .endResourceAttributes()
