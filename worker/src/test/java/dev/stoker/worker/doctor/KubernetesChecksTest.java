@@ -167,6 +167,23 @@ class KubernetesChecksTest {
         assertThat(check("disk limit")).contains("does not raise that, since a quota");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            limit   | max                  | 1Gi | allows no more
+            limit   | max                  | 2Gi | plus their scratch
+            limit   | maxLimitRequestRatio | 1   | allows no more
+            request | maxLimitRequestRatio | 1   | plus their scratch
+            request | max                  | 1Gi | allows no more
+            """)
+    void aDefaultDiskLimitAtItsMaximumIsNotSaidToBeRaised(String raised, String field, String most, String expected) {
+        env.put("STOKER_EPHEMERAL_STORAGE", raised);
+        list(
+                "limitranges",
+                "{spec: {limits: [{type: Container, default: {ephemeral-storage: 1Gi}, %s: {ephemeral-storage: %s}}]}}"
+                        .formatted(field, most));
+        assertThat(check("disk limit")).contains(expected);
+    }
+
     @Test
     void theDefaultStorageClassMustExistAndBindLate() {
         assertThat(check("storage class")).startsWith("warning: there is no default");

@@ -38,6 +38,12 @@ public record DiskLimits(Optional<Long> limit, Optional<Long> request, Optional<
         return new DiskLimits(limit, request, Optional.of(Math.min(bytes, max.orElse(bytes))), ratio);
     }
 
+    /** Whether a container could have a limit above the default, with its request raised too or as it is. */
+    public boolean leavesRoom(boolean withRequest) {
+        return limit.map(usual -> (withRequest ? max.orElse(Long.MAX_VALUE) : ceiling(request.orElse(usual))) > usual)
+                .orElse(true);
+    }
+
     /** The highest limit that goes with this request. */
     long ceiling(long requested) {
         Optional<Long> byRatio = ratio.map(times -> bytes(times.multiply(BigDecimal.valueOf(requested))));
