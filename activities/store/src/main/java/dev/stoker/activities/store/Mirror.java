@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
@@ -93,6 +94,23 @@ public record Mirror(Store store, @Nullable Remote remote) {
 
     public void pull(Path start) {
         pull(start, file -> true);
+    }
+
+    /** The size of a file that never changes, without fetching it. Empty if neither the folder nor the remote has it. */
+    Optional<Long> size(Path file) {
+        if (Disk.isFile(file)) {
+            return Optional.of(file.toFile().length());
+        } else if (remote == null) {
+            return Optional.empty();
+        }
+        try {
+            return remote.list(key(file)).stream()
+                    .filter(entry -> entry.key().equals(key(file)))
+                    .map(Remote.Entry::size)
+                    .findFirst();
+        } catch (IOException e) {
+            throw Disk.classify("cannot read the store", e);
+        }
     }
 
     private boolean needsFetch(Remote.Entry entry, Predicate<Path> wanted) {

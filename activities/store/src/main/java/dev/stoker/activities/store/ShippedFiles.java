@@ -136,9 +136,18 @@ public record ShippedFiles(Store store) {
                 .filter(content -> Texts.hash(content).equals(hash));
     }
 
+    /** A file's size, unless it is missing. It fetches nothing. Throws {@link Refused} or {@link Unavailable}. */
+    public Optional<Long> size(String hash) {
+        return isHash(hash) ? store.mirror().size(path(hash)) : Optional.empty();
+    }
+
+    /** The hash comes from whoever started the run, and must not name any other file. */
+    private static boolean isHash(String hash) {
+        return hash.matches("\\p{XDigit}{64}");
+    }
+
     private Optional<Path> fetch(String hash) {
-        // The hash comes from whoever started the run, and must not name any other file.
-        if (!hash.matches("\\p{XDigit}{64}")) {
+        if (!isHash(hash)) {
             return Optional.empty();
         }
         Path file = path(hash);

@@ -43,6 +43,15 @@ class StoreTroubleTest {
     }
 
     @Test
+    void aFilesSizeNeedsNoDownload() {
+        bucket.objects.put("v1/files/" + HASH, new byte[7]);
+        bucket.fail(500, "InternalError", false);
+        ShippedFiles files = new ShippedFiles(bucket.storeIn(folder));
+        assertThat(files.size(HASH)).contains(7L);
+        assertThat(files.size("b".repeat(64))).isEmpty();
+    }
+
+    @Test
     void aServerThatIsDownIsPassing() {
         Store store = bucket.storeIn(folder);
         bucket.close();

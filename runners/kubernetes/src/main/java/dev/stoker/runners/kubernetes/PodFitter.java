@@ -30,12 +30,12 @@ record PodFitter(NamespaceRules rules, Policy policy, ShippedFiles files) {
                 most == null ? limits : limits.atMost(most.bytes()), raised == Raised.REQUEST, largeFileBytes(spec));
     }
 
+    /** A missing file is left for its upload to report, since this also runs for a driver that has its files. */
     private long largeFileBytes(AttemptSpec spec) {
         return spec.files().values().stream()
                 .filter(AttemptSpec.ShippedFile::large)
                 .distinct()
-                .mapToLong(
-                        file -> files.require(file.path(), file.hash()).toFile().length())
+                .mapToLong(file -> files.size(file.hash()).orElse(0L))
                 .sum();
     }
 }

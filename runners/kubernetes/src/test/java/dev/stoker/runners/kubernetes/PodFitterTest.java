@@ -176,6 +176,15 @@ class PodFitterTest {
         assertThat(disk(pods(spec).step())).isEqualTo(expected);
     }
 
+    @Test
+    void aMissingLargeFileIsLeftToItsUpload() {
+        limitRange(USUAL);
+        AttemptSpec spec = SCRATCH.toBuilder()
+                .files(Map.of("large", new AttemptSpec.ShippedFile("large", "a".repeat(64), true)))
+                .build();
+        assertThat(disk(spark(spec).executor())).isEqualTo("256Mi 51Gi");
+    }
+
     @ParameterizedTest
     @CsvSource({"STOKER_ASSIGNED_IDS", "STOKER_EPHEMERAL_STORAGE"})
     void aWrongSettingIsNamed(String variable) {
