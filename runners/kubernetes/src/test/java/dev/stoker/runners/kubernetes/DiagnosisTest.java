@@ -1,5 +1,6 @@
 package dev.stoker.runners.kubernetes;
 
+import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.kubeapi.ApiError;
@@ -195,4 +196,10 @@ class DiagnosisTest {
                         executors))))
                 .isEqualTo(expected);
     }
+
+@Test
+void aStepThatIsNeverResubmittedKeepsItsOwnFailure() {
+ Pod pod = pod("", "EXIT(1 Error 20), SILENT");
+ assertThat(verdict(Diagnosis.of(new PodSnapshot(Specs.of("{script: x, retry: {disruptions: 0}}"), pod, false, about -> List.of(), List.of())))).isEqualTo("ExitCode 1");
+}
 }

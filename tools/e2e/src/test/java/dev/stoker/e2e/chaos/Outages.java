@@ -29,12 +29,17 @@ final class Outages {
     /** It lasts until Stoker has given up the node's pods, with the workloads' toleration and grace period. */
     private static final Duration LONG = Duration.ofSeconds(110);
 
-    private record Outage(String fault, Instant endsAt) {}
+    /** A loaded machine may end an outage late, and a kubelet needs some more time to be heard again. */
+private static final Duration SURELY_UNNOTICED = Duration.ofSeconds(20);
 
-    /** The attempts that were on a node while it was out. */
+private record Outage(String fault, Instant beganAt, Duration length, Set<String> attempts) {
+ Duration elapsed() { return Duration.between(beganAt, Instant.now()); }
+}
+
+    /** The attempts that were on a node while it was out, but for a cut-off that should have changed nothing. */
     final Set<String> hitAttempts = new HashSet<>();
 
-    /** Those of them that could go on running, since their node was only cut off. */
+    /** The attempts that were on a node while it was cut off. */
     final Set<String> cutOffAttempts = new HashSet<>();
 
     private final Space space;
@@ -58,7 +63,7 @@ final class Outages {
         }
         String node = candidates.get(random.nextInt(candidates.size()));
         boolean isLong = mayBeLong && !fault.equals(DRAIN) && random.nextBoolean();
-        byNode.put(node, new Outage(fault, Instant.now().plus(isLong ? LONG : SHORT)));
+        byNode.put(node, new Outage(fault, Instant.now(), isLong ? LONG : SHORT, new HashSet<>()));
         noteAttempts();
         switch (fault) {
             case KILL -> Nodes.stop(node);
@@ -85,7 +90,7 @@ final class Outages {
     void endDue() {
         noteAttempts();
         List.copyOf(byNode.keySet()).stream()
-                .filter(node -> byNode.get(node).endsAt().isBefore(Instant.now()))
+                .filter(node -> byNode.get(node).elapsed().compareTo(byNode.get(node).length()) > 0)
                 .forEach(this::end);
     }
 
@@ -100,20 +105,14 @@ final class Outages {
     private void end(String node) {
         Space.awaitApiServer();
         Nodes.restore(node);
-        byNode.remove(node);
+Outage outage = byNode.remove(node);
+boolean wasCutOff = outage.fault().equals(CUT_OFF);
+if (wasCutOff) { cutOffAttempts.addAll(outage.attempts()); }
+if (!wasCutOff || outage.elapsed().compareTo(SURELY_UNNOTICED) > 0) { hitAttempts.addAll(outage.attempts()); }
     }
 
     private void noteAttempts() {
-        byNode.forEach((node, outage) -> {
-            List<String> attempts = podsOn(node).stream()
-                    .filter(pod -> !Labels.has(pod, Role.EXECUTOR))
-                    .map(Faults::attemptOf)
-                    .toList();
-            hitAttempts.addAll(attempts);
-            if (outage.fault().equals(CUT_OFF)) {
-                cutOffAttempts.addAll(attempts);
-            }
-        });
+        byNode.forEach((node, outage) -> podsOn(node).stream().filter(pod -> !Labels.has(pod, Role.EXECUTOR)).map(Faults::attemptOf).forEach(outage.attempts()::add));
     }
 
     private List<Pod> podsOn(String node) {

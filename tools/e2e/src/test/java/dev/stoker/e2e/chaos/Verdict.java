@@ -39,7 +39,7 @@ final class Verdict {
     /**
      * @param stopped whether a fault cancelled or terminated the run
      * @param hit the attempts whose pods or nodes faults took away
-     * @param cutOff those whose node was cut off
+     * @param cutOff the attempts whose node was cut off
      */
     void judge(
             Workload workload, RunStatus status, boolean stopped, List<Mark> all, Set<String> hit, Set<String> cutOff) {
@@ -53,7 +53,7 @@ final class Verdict {
                 all.stream().filter(mark -> mark.run().equals(workload.id())).toList();
         for (Mark mark : marks) {
             if (mark.attempt() < latest.merge(mark.step(), mark.attempt(), Math::max)) {
-                if (cutOff.contains(mark.ofAttempt())) {
+                if (cutOff.contains(mark.ofAttempt()) && hit.contains(mark.ofAttempt())) {
                     outlivedWhileCutOff.add(mark.ofAttempt());
                     continue;
                 }

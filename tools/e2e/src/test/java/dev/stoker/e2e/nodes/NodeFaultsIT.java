@@ -207,9 +207,8 @@ class NodeFaultsIT extends OnCluster {
         assertThat(Run.attempts(run, "slow")).containsExactly("Succeeded");
         List<String> events = eventMessages();
         assertThat(events).anyMatch(message -> message.contains("503 Service Unavailable"));
-        events.stream()
-                .filter(message -> message.startsWith("Successfully pulled"))
-                .forEach(message -> System.out.println("node faults: " + message));
+        StepStatus slow = step(run, "slow");
+assertThat(Duration.between(slow.startedAt(), slow.endedAt())).as("the time that the registry held the pull for").isGreaterThan(Duration.ofSeconds(120));
         StepStatus misspelt = step(run, "misspelt");
         assertThat(misspelt.cause()).isEqualTo(Cause.ImagePull);
         assertThat(misspelt.message()).contains("busybx", "not found");

@@ -1,5 +1,6 @@
 package dev.stoker.runners.kubernetes.diagnosis;
 
+import dev.stoker.definitions.model.Retry;
 import com.google.common.collect.Comparators;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
@@ -65,13 +66,14 @@ final class SilentNodes {
                 .orElse(0));
     }
 
-    /** A job that failed while its node or an executor's was cut off has most likely failed for that reason. */
+    /** A job that failed while its node or an executor's was cut off has most likely failed for that reason. That is a guess, so it never costs a step that is not resubmitted its ordinary retries. */
     static Finding reconsider(PodSnapshot snapshot, ContainerStateTerminated end, Finding finding) {
-        Instant endedAt = Pods.time(end.getFinishedAt()).orElse(null);
+        Retry retry = snapshot.spec().task().retry();
+Instant endedAt = Pods.time(end.getFinishedAt()).orElse(null);
         if (endedAt == null
                 || !(finding instanceof Finding.Failed failed)
                 || !UNEXPLAINED.contains(failed.outcome().cause())
-                || snapshot.spec().task().retry().fatalExitCodes().contains(end.getExitCode())) {
+                || retry.disruptions() == 0 || retry.fatalExitCodes().contains(end.getExitCode())) {
             return finding;
         }
         return Stream.concat(Stream.of(snapshot.pod()), snapshot.executors().stream())
