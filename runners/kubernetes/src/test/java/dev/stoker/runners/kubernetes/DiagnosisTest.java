@@ -1,6 +1,5 @@
 package dev.stoker.runners.kubernetes;
 
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoker.activities.kubeapi.ApiError;
@@ -15,6 +14,7 @@ import io.fabric8.kubernetes.api.model.StatusBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -197,9 +197,11 @@ class DiagnosisTest {
                 .isEqualTo(expected);
     }
 
-@Test
-void aStepThatIsNeverResubmittedKeepsItsOwnFailure() {
- Pod pod = pod("", "EXIT(1 Error 20), SILENT");
- assertThat(verdict(Diagnosis.of(new PodSnapshot(Specs.of("{script: x, retry: {disruptions: 0}}"), pod, false, about -> List.of(), List.of())))).isEqualTo("ExitCode 1");
-}
+    @Test
+    void aStepThatIsNeverResubmittedKeepsItsOwnFailure() {
+        Pod pod = pod("", "EXIT(1 Error 20), SILENT");
+        assertThat(verdict(Diagnosis.of(new PodSnapshot(
+                        Specs.of("{script: x, retry: {disruptions: 0}}"), pod, false, about -> List.of(), List.of()))))
+                .isEqualTo("ExitCode 1");
+    }
 }

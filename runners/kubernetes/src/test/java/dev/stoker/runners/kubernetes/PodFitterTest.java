@@ -192,4 +192,22 @@ class PodFitterTest {
                 .isInstanceOfSatisfying(
                         BadValue.class, e -> assertThat(e.explained()).contains(variable, "much"));
     }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        type: Container, default: {%1$s: 2Gi} | 256Mi 52Gi
+        type: Pod, max: {%1$s: 10Gi}          | ''
+        """)
+    void aSecondRuleNeverLowersALimitOrGetsAPodRefused(String second, String expected) {
+        limitRange(USUAL + "}, {" + second);
+        assertThat(disk(spark(SCRATCH).executor())).isEqualTo(expected);
+    }
+
+    @Test
+    void aSidecarKeepsItsShareOfTheMaximum() {
+        limitRange(USUAL + ", max: {%1$s: 10Gi}");
+        AttemptSpec spec = Specs.of(
+                "{spark: {main: /a.jar, executors: {scratch: 50Gi}}, pod: {spec: {containers: [{name: main}, {name: side, image: i, resources: {limits: {ephemeral-storage: 2Gi}}}]}}}");
+        assertThat(disk(spark(spec).executor())).isEqualTo("256Mi 8Gi");
+    }
 }

@@ -30,11 +30,13 @@ final class Outages {
     private static final Duration LONG = Duration.ofSeconds(110);
 
     /** A loaded machine may end an outage late, and a kubelet needs some more time to be heard again. */
-private static final Duration SURELY_UNNOTICED = Duration.ofSeconds(20);
+    private static final Duration SURELY_UNNOTICED = Duration.ofSeconds(20);
 
-private record Outage(String fault, Instant beganAt, Duration length, Set<String> attempts) {
- Duration elapsed() { return Duration.between(beganAt, Instant.now()); }
-}
+    private record Outage(String fault, Instant beganAt, Duration length, Set<String> attempts) {
+        Duration elapsed() {
+            return Duration.between(beganAt, Instant.now());
+        }
+    }
 
     /** The attempts that were on a node while it was out, but for a cut-off that should have changed nothing. */
     final Set<String> hitAttempts = new HashSet<>();
@@ -90,7 +92,8 @@ private record Outage(String fault, Instant beganAt, Duration length, Set<String
     void endDue() {
         noteAttempts();
         List.copyOf(byNode.keySet()).stream()
-                .filter(node -> byNode.get(node).elapsed().compareTo(byNode.get(node).length()) > 0)
+                .filter(node ->
+                        byNode.get(node).elapsed().compareTo(byNode.get(node).length()) > 0)
                 .forEach(this::end);
     }
 
@@ -105,14 +108,21 @@ private record Outage(String fault, Instant beganAt, Duration length, Set<String
     private void end(String node) {
         Space.awaitApiServer();
         Nodes.restore(node);
-Outage outage = byNode.remove(node);
-boolean wasCutOff = outage.fault().equals(CUT_OFF);
-if (wasCutOff) { cutOffAttempts.addAll(outage.attempts()); }
-if (!wasCutOff || outage.elapsed().compareTo(SURELY_UNNOTICED) > 0) { hitAttempts.addAll(outage.attempts()); }
+        Outage outage = byNode.remove(node);
+        boolean wasCutOff = outage.fault().equals(CUT_OFF);
+        if (wasCutOff) {
+            cutOffAttempts.addAll(outage.attempts());
+        }
+        if (!wasCutOff || outage.elapsed().compareTo(SURELY_UNNOTICED) > 0) {
+            hitAttempts.addAll(outage.attempts());
+        }
     }
 
     private void noteAttempts() {
-        byNode.forEach((node, outage) -> podsOn(node).stream().filter(pod -> !Labels.has(pod, Role.EXECUTOR)).map(Faults::attemptOf).forEach(outage.attempts()::add));
+        byNode.forEach((node, outage) -> podsOn(node).stream()
+                .filter(pod -> !Labels.has(pod, Role.EXECUTOR))
+                .map(Faults::attemptOf)
+                .forEach(outage.attempts()::add));
     }
 
     private List<Pod> podsOn(String node) {

@@ -208,7 +208,9 @@ class NodeFaultsIT extends OnCluster {
         List<String> events = eventMessages();
         assertThat(events).anyMatch(message -> message.contains("503 Service Unavailable"));
         StepStatus slow = step(run, "slow");
-assertThat(Duration.between(slow.startedAt(), slow.endedAt())).as("the time that the registry held the pull for").isGreaterThan(Duration.ofSeconds(120));
+        assertThat(Duration.between(slow.startedAt(), slow.endedAt()))
+                .as("the time that the registry held the pull for")
+                .isGreaterThan(Duration.ofSeconds(120));
         StepStatus misspelt = step(run, "misspelt");
         assertThat(misspelt.cause()).isEqualTo(Cause.ImagePull);
         assertThat(misspelt.message()).contains("busybx", "not found");

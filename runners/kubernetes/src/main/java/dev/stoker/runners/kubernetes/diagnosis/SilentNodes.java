@@ -1,7 +1,7 @@
 package dev.stoker.runners.kubernetes.diagnosis;
 
-import dev.stoker.definitions.model.Retry;
 import com.google.common.collect.Comparators;
+import dev.stoker.definitions.model.Retry;
 import dev.stoker.definitions.run.Cause;
 import dev.stoker.definitions.run.Outcome;
 import dev.stoker.runners.kubernetes.pods.Labels;
@@ -69,11 +69,12 @@ final class SilentNodes {
     /** A job that failed while its node or an executor's was cut off has most likely failed for that reason. That is a guess, so it never costs a step that is not resubmitted its ordinary retries. */
     static Finding reconsider(PodSnapshot snapshot, ContainerStateTerminated end, Finding finding) {
         Retry retry = snapshot.spec().task().retry();
-Instant endedAt = Pods.time(end.getFinishedAt()).orElse(null);
+        Instant endedAt = Pods.time(end.getFinishedAt()).orElse(null);
         if (endedAt == null
                 || !(finding instanceof Finding.Failed failed)
                 || !UNEXPLAINED.contains(failed.outcome().cause())
-                || retry.disruptions() == 0 || retry.fatalExitCodes().contains(end.getExitCode())) {
+                || retry.disruptions() == 0
+                || retry.fatalExitCodes().contains(end.getExitCode())) {
             return finding;
         }
         return Stream.concat(Stream.of(snapshot.pod()), snapshot.executors().stream())

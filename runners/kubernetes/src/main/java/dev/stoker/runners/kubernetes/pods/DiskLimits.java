@@ -26,10 +26,19 @@ public record DiskLimits(Optional<Long> limit, Optional<Long> request, Optional<
         List<LimitRangeItem> items = ranges.stream()
                 .flatMap(range -> range.getSpec().getLimits().stream())
                 .toList();
+        // Any one of several defaults may apply, so the greatest is the only safe start.
+        Optional<Long> usual = amounts(items, LimitRangeItem::getDefault)
+                .max(BigDecimal::compareTo)
+                .map(DiskLimits::bytes);
+        // A maximum for the whole pod leaves an unknown room, since a webhook may add containers.
+        boolean capsPods = items.stream()
+                .anyMatch(item -> "Pod".equals(item.getType()) && item.getMax().containsKey(RESOURCE));
         return new DiskLimits(
-                least(items, LimitRangeItem::getDefault).map(DiskLimits::bytes),
+                usual,
                 least(items, LimitRangeItem::getDefaultRequest).map(DiskLimits::bytes),
-                least(items, LimitRangeItem::getMax).map(DiskLimits::bytes),
+                capsPods && usual.isPresent()
+                        ? usual
+                        : least(items, LimitRangeItem::getMax).map(DiskLimits::bytes),
                 least(items, LimitRangeItem::getMaxLimitRequestRatio));
     }
 
@@ -52,10 +61,14 @@ public record DiskLimits(Optional<Long> limit, Optional<Long> request, Optional<
 
     private static Optional<BigDecimal> least(
             List<LimitRangeItem> items, Function<LimitRangeItem, Map<String, Quantity>> field) {
+        return amounts(items, field).min(BigDecimal::compareTo);
+    }
+
+    private static Stream<BigDecimal> amounts(
+            List<LimitRangeItem> items, Function<LimitRangeItem, Map<String, Quantity>> field) {
         return items.stream()
                 .flatMap(item -> Stream.ofNullable(field.apply(item).get(RESOURCE)))
-                .map(Quantity::getNumericalAmount)
-                .min(BigDecimal::compareTo);
+                .map(Quantity::getNumericalAmount);
     }
 
     static long bytes(BigDecimal amount) {

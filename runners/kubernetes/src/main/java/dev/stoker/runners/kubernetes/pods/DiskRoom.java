@@ -43,18 +43,27 @@ public record DiskRoom(DiskLimits limits, boolean requested, long largeFiles) {
                     .map(Container::getResources)
                     .filter(resources ->
                             resources != null && !resources.getLimits().containsKey(RESOURCE))
-                    .forEach(resources -> raise(resources, needed));
+                    .forEach(resources -> raise(resources, needed, namedLimits(pod)));
         }
     }
 
-    private void raise(ResourceRequirements resources, long needed) {
+    /** The limits of sidecars, which count towards the policy's maximum. */
+    private static long namedLimits(Pod pod) {
+        return Stream.concat(pod.getSpec().getContainers().stream(), pod.getSpec().getInitContainers().stream())
+                .flatMap(container -> Stream.ofNullable(container.getResources()))
+                .flatMap(resources -> Stream.ofNullable(resources.getLimits().get(RESOURCE)))
+                .mapToLong(amount -> DiskLimits.bytes(amount.getNumericalAmount()))
+                .sum();
+    }
+
+    private void raise(ResourceRequirements resources, long needed, long others) {
         Optional<Long> own = Optional.ofNullable(resources.getRequests().get(RESOURCE))
                 .map(amount -> DiskLimits.bytes(amount.getNumericalAmount()));
         long usual = Math.max(limits.limit().orElse(AUTOPILOT_DEFAULT), own.orElse(0L));
         // With no request of its own, a container would request its whole limit, which its node may not have.
         long request = own.or(limits::request).orElse(usual);
         long ceiling = requested ? limits.max().orElse(Long.MAX_VALUE) : limits.ceiling(request);
-        long limit = Math.min(usual + needed, ceiling);
+        long limit = Math.min(usual + needed, ceiling - others);
         if (limit > usual) {
             resources.getLimits().put(RESOURCE, new Quantity(String.valueOf(limit)));
             resources.getRequests().put(RESOURCE, new Quantity(String.valueOf(requested ? limit : request)));
