@@ -35,7 +35,6 @@ class ChaosIT {
     private static final int FAULTS = Integer.getInteger("chaos.faults", 33);
     private static final long SEED = Long.getLong("chaos.seed", 1);
     private static final int OPEN_RUNS = 14;
-    private static final int RUNS_FOR_EACH_WITH_SPARK = 8;
 
     private final Stack stack = new Stack();
     private final Space space = new Space().withDriverRights();
@@ -101,11 +100,14 @@ class ChaosIT {
         found.put("attempts side by side", verdict.sideBySide);
         found.put("objects left", left);
         System.out.printf(
-                "chaos, seed %d: %d runs, %d with Spark, %d attempts, %d faults %s%n",
+                "chaos, seed %d: %d runs, %d with Spark, %d with artifacts, %d attempts, %d faults %s%n",
                 SEED,
                 started.size(),
                 started.stream()
                         .filter(workload -> workload.yaml().contains("job.jar"))
+                        .count(),
+                started.stream()
+                        .filter(workload -> workload.yaml().contains("/made\"}"))
                         .count(),
                 marks.stream().filter(mark -> mark.what().equals("started")).count(),
                 faults.total(),
@@ -130,10 +132,7 @@ class ChaosIT {
         try {
             open.removeIf(id -> !stack.runs.isOpen(id));
             if (open.size() < Math.min(OPEN_RUNS, RUNS)) {
-                Workload workload = Workload.random(
-                        "chaos-" + started.size(),
-                        new Random(SEED * 1_000_003 + started.size()),
-                        started.size() % RUNS_FOR_EACH_WITH_SPARK == 0);
+                Workload workload = Workload.random(started.size(), new Random(SEED * 1_000_003 + started.size()));
                 String file = Processes.write(folder.resolve(workload.id() + ".yaml"), workload.yaml());
                 if (new Executions(stack.runs.temporal().client())
                                 .describe(workload.id())

@@ -1,5 +1,6 @@
 package dev.stoker.e2e.chaos;
 
+import com.google.common.collect.Maps;
 import dev.stoker.definitions.Json;
 import dev.stoker.e2e.rig.Jobs;
 import dev.stoker.e2e.rig.Nodes;
@@ -14,9 +15,14 @@ record Workload(String id, Map<String, List<String>> needs, String yaml) {
 
     private static final String SCRIPT = """
             say() { echo "$STOKER_RUN $STOKER_STEP $STOKER_ATTEMPT $1" >> /records/log; }
+            made() { seq 100000; echo "$STOKER_RUN $1"; }
             trap 'say stopped; exit "$ON_TERM"' TERM
             say started
             if [ "$FAILS" = true ] && mkdir "/records/$STOKER_RUN-$STOKER_STEP" 2>/dev/null; then say failed; exit 3; fi
+            for input in $INPUTS; do
+              [ "$(cat "$STOKER_INPUTS/$input")" = "$(made "$input")" ] || exit 9
+            done
+            [ -z "$STOKER_ARTIFACTS" ] || made "$STOKER_STEP" > "$STOKER_ARTIFACTS/made"
             sleep 8 & wait
             say finished
             """;
@@ -46,28 +52,33 @@ record Workload(String id, Map<String, List<String>> needs, String yaml) {
             }
             """;
 
-    /** With {@code spark}, its first step is a Spark job. */
-    static Workload random(String id, Random random, boolean spark) {
+    /** One run in eight begins with a Spark job, and another passes an artifact along each need. */
+    static Workload random(int number, Random random) {
+        boolean spark = number % 8 == 0;
+        boolean artifacts = number % 8 == 4;
         Map<String, List<String>> needs = new LinkedHashMap<>();
         Map<String, Object> steps = new LinkedHashMap<>();
         int count = 3 + random.nextInt(2);
         for (int i = 0; i < count; i++) {
             List<String> own = needs.keySet().stream()
-                    .filter(earlier -> random.nextBoolean())
+                    .filter(earlier -> random.nextBoolean() || artifacts)
                     .toList();
             needs.put("s" + i, own);
             // Half of the steps exit 0 when they are stopped, which must not pass for a success.
-            steps.put(
-                    "s" + i,
-                    Map.of(
-                            "needs",
-                            own,
-                            "image",
-                            "busybox:1.36",
-                            "script",
-                            SCRIPT,
-                            "env",
-                            Map.of("ON_TERM", random.nextBoolean() ? 0 : 143, "FAILS", random.nextInt(6) == 0)));
+            Map<String, Object> env = Map.of(
+                    "ON_TERM",
+                    random.nextBoolean() ? 0 : 143,
+                    "FAILS",
+                    random.nextInt(6) == 0,
+                    "INPUTS",
+                    artifacts ? String.join(" ", own) : "");
+            Map<String, Object> step =
+                    new LinkedHashMap<>(Map.of("needs", own, "image", "busybox:1.36", "script", SCRIPT, "env", env));
+            if (artifacts) {
+                step.put("artifacts", List.of("made"));
+                step.put("inputs", Maps.toMap(own, need -> need + "/made"));
+            }
+            steps.put("s" + i, step);
         }
         if (spark) {
             steps.put("s0", sparkStep());
@@ -93,13 +104,13 @@ record Workload(String id, Map<String, List<String>> needs, String yaml) {
                                         "tolerationSeconds",
                                         5)),
                         "retry",
-                        Map.of("attempts", 2, "delay", "1s", "disruptions", 100),
+                        Map.of("attempts", 2, "delay", "1s", "disruptions", 100, "fatalExitCodes", List.of(9)),
                         "volumes",
                         List.of(Map.of("claim", CLAIM, "mountPath", "/records"))));
         if (random.nextInt(3) == 0) {
             pipeline.put("workspace", "1Mi");
         }
-        return new Workload(id, needs, Json.write(pipeline));
+        return new Workload("chaos-" + number, needs, Json.write(pipeline));
     }
 
     /** It has one attempt, so a disruption that is taken for the job's own failure loses the run. */
