@@ -232,6 +232,19 @@ class PodArtifactsTest extends OnMockCluster {
         assertThat(outcome().message()).contains("\"java\": not found", "STOKER_HELPER_IMAGE");
     }
 
+    @Test
+    void aHelpersImageThatCannotBePulledNamesTheSetting() throws IOException {
+        awaitInput();
+        PodStatus status = PodStatuses.waiting("ErrImageNeverPull", "it is not present");
+        ContainerStatus init = status.getContainerStatuses().remove(0);
+        init.setName(Helpers.BEFORE);
+        init.setImage(Helpers.DEFAULT_IMAGE);
+        status.setInitContainerStatuses(List.of(init));
+        cluster.setStatus(name, status);
+        assertThat(outcome().cause()).isEqualTo(Cause.ImagePull);
+        assertThat(outcome().message()).contains(Helpers.DEFAULT_IMAGE, "STOKER_HELPER_IMAGE", "it is not present");
+    }
+
     private void acceptExec() {
         ExecutedHelper.serve(cluster, volumes);
     }

@@ -6,6 +6,7 @@ import com.google.common.collect.Comparators;
 import dev.stoker.definitions.Texts;
 import dev.stoker.definitions.model.Task;
 import dev.stoker.definitions.run.Cause;
+import dev.stoker.runners.kubernetes.pods.Helpers;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.time.Duration;
@@ -16,7 +17,7 @@ import java.util.List;
  * Says how long to wait for an image that has failed to pull. A pod's status shows the last failure all through the
  * next pull, however well that goes, so time alone proves nothing. Each failed pull adds to an Event, and those are counted.
  */
-record ImagePulls(PodSnapshot snapshot, Pod pod, String image) {
+record ImagePulls(PodSnapshot snapshot, Pod pod, String container, String image) {
     /** This is long enough for the kubelet's third try at a pull. */
     private static final Duration SHORT_WAIT = Duration.ofSeconds(90);
 
@@ -92,7 +93,11 @@ record ImagePulls(PodSnapshot snapshot, Pod pod, String image) {
 
     /** All of these share one timer, which starts at the first failure that the worker sees. */
     private Finding.Waiting waiting(String message, Duration timeout, String advice) {
-        String reason = "cannot pull the image " + image + ": " + Texts.cut(message, LONGEST_MESSAGE);
+        String whose = List.of(Helpers.BEFORE, Helpers.BESIDE).contains(container)
+                ? " (that of the helper that moves artifacts; the worker's " + Helpers.IMAGE_SETTING
+                        + " can name another)"
+                : "";
+        String reason = "cannot pull the image " + image + whose + ": " + Texts.cut(message, LONGEST_MESSAGE);
         return Finding.Waiting.beforeStart(Cause.ImagePull, reason, timeout, advice);
     }
 }

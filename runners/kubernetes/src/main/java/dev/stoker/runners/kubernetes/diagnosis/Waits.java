@@ -44,7 +44,8 @@ final class Waits {
             return Optional.empty();
         }
         String message = Texts.cut(Pods.text(waiting.getMessage()), LONGEST_MESSAGE);
-        ImagePulls pulls = new ImagePulls(snapshot, pod, Pods.text(container.getImage()));
+        ImagePulls pulls =
+                new ImagePulls(snapshot, pod, Pods.text(container.getName()), Pods.text(container.getImage()));
         return switch (Pods.text(waiting.getReason())) {
             case "InvalidImageName", "ErrImageNeverPull" -> Optional.of(pulls.hopeless(message));
             case "ErrImagePull", "ImagePullBackOff", "ImageInspectError", "RegistryUnavailable" ->
