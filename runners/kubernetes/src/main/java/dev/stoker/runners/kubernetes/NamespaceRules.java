@@ -4,7 +4,10 @@ import com.google.common.base.Suppliers;
 import dev.stoker.activities.kubeapi.ApiError;
 import dev.stoker.activities.kubeapi.KubeApi;
 import dev.stoker.runners.kubernetes.pods.DiskLimits;
+import dev.stoker.runners.kubernetes.pods.IdleCpu;
 import dev.stoker.runners.kubernetes.pods.PodIds;
+import io.fabric8.kubernetes.api.model.LimitRange;
+import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.ResourceQuota;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.util.List;
@@ -26,6 +29,8 @@ public final class NamespaceRules {
             Suppliers.memoizeWithExpiration(this::readIds, KEPT_SECONDS, TimeUnit.SECONDS);
     private final Supplier<DiskLimits> raisable =
             Suppliers.memoizeWithExpiration(this::readRaisableLimits, KEPT_SECONDS, TimeUnit.SECONDS);
+    private final Supplier<Quantity> idleCpu =
+            Suppliers.memoizeWithExpiration(this::readIdleCpu, KEPT_SECONDS, TimeUnit.SECONDS);
 
     public NamespaceRules(KubeApi api, String namespace, PodSettings settings) {
         this.api = api;
@@ -49,8 +54,11 @@ public final class NamespaceRules {
     }
 
     public DiskLimits diskLimits() {
-        return DiskLimits.of(api.call(
-                client -> client.limitRanges().inNamespace(namespace).list().getItems()));
+        return DiskLimits.of(limitRanges());
+    }
+
+    Quantity idleCpu() {
+        return idleCpu.get();
     }
 
     /** Under such a quota, a higher limit could keep a pod from being made at all. */
@@ -59,6 +67,24 @@ public final class NamespaceRules {
                 client -> client.resourceQuotas().inNamespace(namespace).list().getItems());
         return quotas.stream()
                 .anyMatch(quota -> quota.getSpec().getHard().containsKey("limits." + DiskLimits.RESOURCE));
+    }
+
+    private List<LimitRange> limitRanges() {
+        return api.call(
+                client -> client.limitRanges().inNamespace(namespace).list().getItems());
+    }
+
+    private Quantity readIdleCpu() {
+        try {
+            return IdleCpu.within(limitRanges());
+        } catch (KubernetesClientException e) {
+            if (ApiError.isTransient(e)) {
+                throw e;
+            }
+            // If a LimitRange does want more, the pod's refusal says so.
+            LOG.debug("cannot list the LimitRanges of {}: {}", namespace, ApiError.message(e));
+            return IdleCpu.USUAL;
+        }
     }
 
     private PodIds readIds() {

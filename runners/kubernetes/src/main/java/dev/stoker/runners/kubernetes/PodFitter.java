@@ -5,6 +5,7 @@ import dev.stoker.definitions.value.Size;
 import dev.stoker.runners.kubernetes.PodSettings.Raised;
 import dev.stoker.runners.kubernetes.pods.DiskLimits;
 import dev.stoker.runners.kubernetes.pods.DiskRoom;
+import dev.stoker.runners.kubernetes.pods.IdleCpu;
 import dev.stoker.runners.kubernetes.pods.NamespaceFit;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.workflows.state.AttemptSpec;
@@ -13,7 +14,10 @@ import dev.stoker.workflows.state.AttemptSpec;
 record PodFitter(NamespaceRules rules, Policy policy, ShippedFiles files) {
     NamespaceFit fit(AttemptSpec spec) {
         return new NamespaceFit(
-                rules.ids(), disk(spec), rules.settings().helpers().image());
+                rules.ids(),
+                disk(spec),
+                rules.settings().helpers().image(),
+                spec.artifacts().isEmpty() ? IdleCpu.USUAL : rules.idleCpu());
     }
 
     private DiskRoom disk(AttemptSpec spec) {

@@ -149,6 +149,25 @@ class PodFitterTest {
         assertThat(disk(spark(SCRATCH).executor())).isEmpty();
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            default: {cpu: 1}                                                  | 10m
+            min: {cpu: 1m}                                                     | 10m
+            min: {cpu: 50m}                                                    | 50m
+            min: {cpu: 50m}, default: {cpu: 1}, maxLimitRequestRatio: {cpu: 3} | 334m
+            """)
+    void anIdleHelperAsksForTheLeastCpuThatIsAdmitted(String range, String expected) {
+        limitRange(range);
+        AttemptSpec step = Specs.of("{image: i, script: x}");
+        AttemptSpec making = AttemptSpec.builder(step.ref(), step.task())
+                .artifacts(List.of("model"))
+                .build();
+
+        Container helper = pods(making).step().getSpec().getContainers().get(1);
+
+        assertThat(helper.getResources().getRequests()).containsEntry("cpu", new Quantity(expected));
+    }
+
     @Test
     void aWorkerThatMayNotLookChangesNothing() {
         cluster.fail("GET", "/limitranges|/namespaces/" + MockCluster.NAMESPACE, 403, "forbidden");

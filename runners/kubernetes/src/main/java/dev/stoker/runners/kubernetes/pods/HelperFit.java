@@ -23,16 +23,15 @@ import java.util.stream.Stream;
  * Fits the {@link Helpers} to the step's container as its patch has left it, so that a namespace which admits the one
  * admits the others. What the patch has set on a helper stays.
  */
-record HelperFit(Pod pod, Container main, PodIds ids) {
+record HelperFit(Pod pod, Container main, NamespaceFit namespace) {
     private static final String CPU = "cpu";
     private static final String MEMORY = "memory";
     private static final Quantity MEMORY_NEEDED = new Quantity("192Mi");
-    private static final Quantity IDLE_CPU = new Quantity("10m");
     private static final Quantity LIMITED_CPU = new Quantity("500m");
 
-    static void applyTo(Pod pod, AttemptSpec spec, PodIds ids) {
+    static void applyTo(Pod pod, AttemptSpec spec, NamespaceFit namespace) {
         List<Container> containers = pod.getSpec().getContainers();
-        HelperFit fit = new HelperFit(pod, named(containers, Containers.NAME), ids);
+        HelperFit fit = new HelperFit(pod, named(containers, Containers.NAME), namespace);
         fit.fill(named(pod.getSpec().getInitContainers(), Helpers.BEFORE), fit.resourcesBefore());
         if (!spec.artifacts().isEmpty()) {
             fit.fill(named(containers, Helpers.BESIDE), fit.resourcesBeside());
@@ -82,8 +81,9 @@ record HelperFit(Pod pod, Container main, PodIds ids) {
 
     /** It limits its CPU only if the step does, as a quota or the Guaranteed class may need, and then asks for no more than the step. */
     private ResourceRequirements resourcesBeside() {
-        ResourceRequirements resources =
-                new ResourceRequirementsBuilder().addToRequests(CPU, IDLE_CPU).build();
+        ResourceRequirements resources = new ResourceRequirementsBuilder()
+                .addToRequests(CPU, namespace.idleCpu())
+                .build();
         set(resources, MEMORY, MEMORY_NEEDED);
         Quantity limit = ofMain().getLimits().get(CPU);
         if (limit != null) {
@@ -120,7 +120,7 @@ record HelperFit(Pod pod, Container main, PodIds ids) {
         }
         boolean nonRoot = Boolean.TRUE.equals(own.getRunAsNonRoot()) || Boolean.TRUE.equals(ofPod.getRunAsNonRoot());
         if (nonRoot && own.getRunAsUser() == null && ofPod.getRunAsUser() == null) {
-            context.withRunAsUser(ids.inPlaceOf(Long.valueOf(Spark.USER)));
+            context.withRunAsUser(namespace.ids().inPlaceOf(Long.valueOf(Spark.USER)));
         }
         return context.build();
     }

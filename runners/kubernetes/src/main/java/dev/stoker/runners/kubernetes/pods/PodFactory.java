@@ -85,7 +85,7 @@ public record PodFactory(Labels labels, AttemptSpec spec, boolean restricted, Na
         }
         Pod pod = patch == null ? built : Patches.apply(built, patch);
         if (helped) {
-            HelperFit.applyTo(pod, spec, fit.ids());
+            HelperFit.applyTo(pod, spec, fit);
         }
         ObjectMeta own = labels.meta(spec.ref(), role);
         pod.setMetadata(pod.getMetadata()

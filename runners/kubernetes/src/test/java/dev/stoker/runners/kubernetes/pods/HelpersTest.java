@@ -98,7 +98,7 @@ class HelpersTest {
         assertThat(beside(spark.driver()).getImage()).isEqualTo("my-spark");
         assertThat(Json.write(spark.executor()))
                 .doesNotContain("stoker-artifacts", "stoker-inputs", "STOKER_ARTIFACTS");
-        NamespaceFit fit = new NamespaceFit(PodIds.SPARK, DiskRoom.NONE, Optional.of("my-java"));
+        NamespaceFit fit = new NamespaceFit(PodIds.SPARK, DiskRoom.NONE, Optional.of("my-java"), IdleCpu.USUAL);
         assertThat(beside(new SparkObjects(new PodFactory(TestPods.LABELS, spec, true, fit), "driver").driver())
                         .getImage())
                 .isEqualTo("my-java");
