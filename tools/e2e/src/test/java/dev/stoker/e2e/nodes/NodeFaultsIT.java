@@ -210,7 +210,7 @@ class NodeFaultsIT extends OnCluster {
         StepStatus slow = step(run, "slow");
         assertThat(Duration.between(slow.startedAt(), slow.endedAt()))
                 .as("the time that the registry held the pull for")
-                .isGreaterThan(Duration.ofSeconds(120));
+                .isGreaterThan(Duration.ofMinutes(2));
         StepStatus misspelt = step(run, "misspelt");
         assertThat(misspelt.cause()).isEqualTo(Cause.ImagePull);
         assertThat(misspelt.message()).contains("busybx", "not found");
