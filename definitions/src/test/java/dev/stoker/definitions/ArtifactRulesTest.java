@@ -98,4 +98,36 @@ class ArtifactRulesTest {
                 .singleElement()
                 .matches(server -> server.artifacts().isEmpty());
     }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = ';', quoteCharacter = '`', textBlock = """
+        script: 'date > "$STOKER_ARTIFACTS/m"'                          ; $STOKER_ARTIFACTS is not set
+        script: 'cat ${STOKER_INPUTS}/m', artifacts: [m]                ; $STOKER_INPUTS is not set
+        command: [sh, -c, 'cat $STOKER_INPUTS/m']                       ; $STOKER_INPUTS is not set
+        command: [touch, $STOKER_ARTIFACTS/m], artifacts: [m]           ; no shell expands $STOKER_ARTIFACTS
+        command: [wc, -c, '$(STOKER_INPUTS)/m'], inputs: {m: a/m}       ; no shell expands $STOKER_INPUTS
+        command: [sh, /job.sh], args: [$STOKER_INPUTS], inputs: {m: a/m}; no shell expands $STOKER_INPUTS
+        spark: {main: /a.py, args: [$STOKER_INPUTS]}, inputs: {m: a/m}  ; no shell expands $STOKER_INPUTS
+        script: 'cp $STOKER_INPUTS/m $STOKER_ARTIFACTS', inputs: {m: a/m}, artifacts: [m] ;
+        command: [bash, -ec], args: [$STOKER_INPUTS/m], inputs: {m: a/m};
+        image: i, args: [-c, 'cat $STOKER_INPUTS/m'], inputs: {m: a/m}  ;
+        script: 'ls $STOKER_INPUTS', env: {STOKER_INPUTS: /own}         ;
+        script: 'ls ${STOKER_INPUTS:-.} $STOKER_ARTIFACTS_OLD'          ;
+        script: '[ -z "$STOKER_INPUTS" ] || ls "$STOKER_INPUTS"'        ;
+        script: '# ls $STOKER_INPUTS'                                   ;
+        """)
+    void aVariableThatWillNotGiveItsFolderGetsAWarning(String fields, String warning) {
+        List<Problem> warnings = Pipelines.load(
+                        "name: p\nsteps:\n  a: {script: x, artifacts: [m]}\n  b: {needs: a, " + fields + "}")
+                .warnings();
+        if (warning == null) {
+            assertThat(warnings).isEmpty();
+        } else {
+            assertThat(warnings)
+                    .map(Problem::message)
+                    .singleElement()
+                    .asString()
+                    .startsWith(warning);
+        }
+    }
 }

@@ -16,6 +16,8 @@ record ArtifactChecks(Problems problems) {
     private static final int NAME_BYTES = 255;
 
     void check(Yaml.Mapping step) {
+        new FolderWarnings(problems, step, "artifacts").check();
+        new FolderWarnings(problems, step, "inputs").check();
         check(step, "artifacts", step.texts("artifacts"));
         check(
                 step,

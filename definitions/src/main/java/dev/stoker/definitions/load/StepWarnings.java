@@ -62,7 +62,7 @@ final class StepWarnings {
         }
     }
 
-    private static boolean isShell(List<Yaml.Text> words) {
+    static boolean isShell(List<Yaml.Text> words) {
         return words.stream().anyMatch(word -> word.value().matches("(.*/)?(ba|da|a|z|k)?sh"));
     }
 
