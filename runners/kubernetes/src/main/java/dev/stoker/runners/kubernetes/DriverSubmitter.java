@@ -23,6 +23,7 @@ record DriverSubmitter(
     Optional<Pod> submit(AttemptSpec spec) {
         SparkObjects spark = objects(spec, serviceAccount(spec.task()), fitter.fit(spec));
         policy.check(spark.driver());
+        fitter.checkInputsFit(spec, spark.driver());
         policy.check(spark.executor());
         policy.checkExecutors(
                 spark.executor(), spark.conf(), spec.sizing(Role.EXECUTOR).memory());

@@ -57,7 +57,19 @@ public final class NamespaceRules {
         return DiskLimits.of(limitRanges());
     }
 
-    Quantity idleCpu() {
+    /** Empty if this user may not read them. */
+Optional<DiskLimits> knownDiskLimits() {
+    try {
+        return Optional.of(diskLimits());
+    } catch (KubernetesClientException e) {
+        if (ApiError.isTransient(e)) {
+            throw e;
+        }
+        return Optional.empty();
+    }
+}
+
+Quantity idleCpu() {
         return idleCpu.get();
     }
 

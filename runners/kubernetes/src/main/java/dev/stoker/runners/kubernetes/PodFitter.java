@@ -6,9 +6,11 @@ import dev.stoker.runners.kubernetes.PodSettings.Raised;
 import dev.stoker.runners.kubernetes.pods.DiskLimits;
 import dev.stoker.runners.kubernetes.pods.DiskRoom;
 import dev.stoker.runners.kubernetes.pods.IdleCpu;
+import dev.stoker.runners.kubernetes.pods.InputRoom;
 import dev.stoker.runners.kubernetes.pods.NamespaceFit;
 import dev.stoker.runners.kubernetes.policy.Policy;
 import dev.stoker.workflows.state.AttemptSpec;
+import io.fabric8.kubernetes.api.model.Pod;
 
 /** Looks up all that is needed to fit an attempt's pods to their namespace. */
 record PodFitter(NamespaceRules rules, Policy policy, ShippedFiles files) {
@@ -18,6 +20,10 @@ record PodFitter(NamespaceRules rules, Policy policy, ShippedFiles files) {
                 disk(spec),
                 rules.settings().helpers().image(),
                 spec.artifacts().isEmpty() ? IdleCpu.USUAL : rules.idleCpu());
+    }
+
+    void checkInputsFit(AttemptSpec spec, Pod pod) {
+        InputRoom.check(spec, pod, rules::knownDiskLimits);
     }
 
     private DiskRoom disk(AttemptSpec spec) {

@@ -42,6 +42,7 @@ record PodSubmitter(
         NamespaceFit fit = fitter.fit(attempt);
         Pod unrestricted = new PodFactory(creator.labels(), attempt, false, fit).step();
         policy.check(unrestricted);
+        fitter.checkInputsFit(attempt, unrestricted);
         creator.createRunObjects(attempt);
         if (!restricted.get()) {
             try {

@@ -21,6 +21,7 @@ import io.fabric8.kubernetes.api.model.ContainerStatus;
 import io.fabric8.kubernetes.api.model.ContainerStatusBuilder;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import io.fabric8.kubernetes.api.model.PodStatusBuilder;
+import io.fabric8.mockwebserver.http.MockResponse;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -243,6 +244,38 @@ class PodArtifactsTest extends OnMockCluster {
         cluster.setStatus(name, status);
         assertThat(outcome().cause()).isEqualTo(Cause.ImagePull);
         assertThat(outcome().message()).contains(Helpers.DEFAULT_IMAGE, "STOKER_HELPER_IMAGE", "it is not present");
+    }
+
+    private void readUnder1Gi(long bytes, boolean folder, String limitRanges, String fields) {
+        cluster.intercept(
+                "GET",
+                "/limitranges",
+                100,
+                request -> new MockResponse().setResponseCode(200).setBody("{\"items\": [" + limitRanges + "]}"));
+        Artifact input = new Artifact(new ArtifactStore(store).key(ref, "earlier"), "0".repeat(64), bytes, folder);
+        run(with(step("resources: {ephemeralStorage: 1Gi}, " + fields), new Inputs(Map.of("in", input), List.of())));
+    }
+
+    @Test
+    void anInputThatCannotFitIsRefusedBeforeAPodIsMade() {
+        readUnder1Gi(3L << 30, false, "", "");
+        assertThat(outcome().cause()).isEqualTo(Cause.Misconfigured);
+        assertThat(outcome().message()).contains("at least 3Gi", "resources.ephemeralStorage of 1Gi");
+        assertThat(podCreations()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        1073743360 | false | '' | ''
+        3000000000 | true  | '' | ''
+        3000000000 | false | {"spec": {"limits": [{"type": "Container", "default": {"ephemeral-storage": "4Gi"}}]}} | ''
+        3000000000 | false | '' | pod: {spec: {containers: [{name: main, resources: {limits: {ephemeral-storage: 4Gi}}}]}}
+        3000000000 | false | '' | pod: {spec: {volumes: [{name: stoker-shared-inputs, emptyDir: {medium: Memory}}]}}
+        """)
+    void anInputThatMayFitGetsItsPod(long bytes, boolean folder, String limitRanges, String fields) {
+        readUnder1Gi(bytes, folder, limitRanges, fields);
+        awaitSubmitted();
+        assertThat(podCreations()).hasSize(1);
     }
 
     private void acceptExec() {

@@ -31,6 +31,9 @@ public final class Helpers {
     /** In a pod with artifacts, it holds the file of outputs and a driver's event log. */
     static final String OUTPUT_FOLDER = ROOT + "/" + HelperMain.OUTPUT_FOLDER;
 
+    private static final String SHARED = "stoker-shared-";
+    static final String INPUTS_VOLUME = SHARED + HelperMain.INPUTS;
+
     private static final String PROGRAM = "program";
     private static final AttemptSpec.ShippedFile JAR =
             new AttemptSpec.ShippedFile("helper.jar", Texts.hash(HelperJar.bytes()), false);
@@ -100,7 +103,7 @@ public final class Helpers {
     }
 
     private static VolumeMount share(Pod pod, String folder) {
-        return Mounts.mount(pod, Mounts.emptyDir("stoker-shared-" + folder, null), ROOT + "/" + folder);
+        return Mounts.mount(pod, Mounts.emptyDir(SHARED + folder, null), ROOT + "/" + folder);
     }
 
     private static VolumeMount mountOf(String folder) {
