@@ -51,7 +51,7 @@ public record Plan(
             @Nullable NodeFit fit,
             @Nullable String warning) {}
 
-    /** Pods of one size; {@code sum} shows how a Spark pod's memory adds up. */
+    /** Pods of one size; {@code sum} shows how the memory of a Spark pod, or of one with helpers, adds up. */
     public record Pods(
             Role role,
             int count,

@@ -40,7 +40,9 @@ record StepPlanner(
                 step.needs(),
                 items.map(List::size).orElse(null),
                 filledFields(step),
-                sizes.pods(),
+                sizes.pods().stream()
+                        .map(pods -> HelperMemory.addedTo(pods, step))
+                        .toList(),
                 sizes.fit(),
                 sizes.warning());
     }

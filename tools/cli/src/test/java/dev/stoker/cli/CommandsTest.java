@@ -106,6 +106,26 @@ class CommandsTest {
     }
 
     @Test
+    void aPlanCountsTheHelpersMemory() {
+        String file = cli.file("p.yaml", """
+            name: p
+            steps:
+              a: {script: x, artifacts: [m], resources: {memory: 900Mi}}
+              b: {script: x, needs: a, inputs: {m: a/m}, resources: {memory: 64Mi}}
+              c: {script: x, needs: b, artifacts: [m]}
+              d: {needs: c, artifacts: [m], spark: {main: /job.py, driver: {memory: 2g}}}
+            """);
+        assertThat(cli.stoker("plan", file).out())
+                .containsSubsequence(
+                        "1092Mi = 900Mi + 192Mi for the artifacts' helper",
+                        "192Mi = what the inputs' helper needs before the step's 64Mi",
+                        "no memory limit, and 192Mi for the artifacts' helper",
+                        "3059Mi = 2Gi heap + 819Mi overhead + 192Mi for the artifacts' helper",
+                        "executor")
+                .doesNotContainPattern("executor.*helper");
+    }
+
+    @Test
     void setupPrintsWithNoCluster() {
         assertThat(cli.stoker("setup", "--namespace", "jobs").out())
                 .containsSubsequence(

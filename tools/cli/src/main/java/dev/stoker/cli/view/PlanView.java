@@ -3,6 +3,7 @@ package dev.stoker.cli.view;
 import dev.stoker.definitions.expression.Values;
 import dev.stoker.definitions.plan.NodeFit;
 import dev.stoker.definitions.plan.Plan;
+import dev.stoker.definitions.run.Role;
 import dev.stoker.definitions.value.Size;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -41,13 +42,13 @@ public final class PlanView {
     }
 
     private static String size(Plan.Pods pods) {
-        if (pods.memory() == null && pods.sum() != null) {
+        if (pods.role() == Role.EXECUTOR && pods.memory() == null && pods.sum() != null) {
             return pods.sum() + "; give --node or --namespace";
         }
         String cpu = pods.cpu() == null ? "no CPU request" : pods.cpu() + " CPU";
         String memory =
                 pods.memory() == null ? "no memory limit" : pods.memory().toString();
-        String sum = pods.sum() == null ? "" : " = " + pods.sum();
+        String sum = pods.sum() == null ? "" : (pods.memory() == null ? ", and " : " = ") + pods.sum();
         return cpu + ", " + memory + sum;
     }
 

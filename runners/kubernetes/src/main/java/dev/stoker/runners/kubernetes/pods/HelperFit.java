@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.google.common.collect.Comparators;
 import dev.stoker.activities.Refused;
 import dev.stoker.definitions.model.Spark;
+import dev.stoker.definitions.plan.HelperMemory;
 import dev.stoker.workflows.state.AttemptSpec;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.Pod;
@@ -26,7 +27,7 @@ import java.util.stream.Stream;
 record HelperFit(Pod pod, Container main, NamespaceFit namespace) {
     private static final String CPU = "cpu";
     private static final String MEMORY = "memory";
-    private static final Quantity MEMORY_NEEDED = new Quantity("192Mi");
+    private static final Quantity MEMORY_NEEDED = new Quantity(HelperMemory.NEEDED.toString());
     private static final Quantity LIMITED_CPU = new Quantity("500m");
 
     static void applyTo(Pod pod, AttemptSpec spec, NamespaceFit namespace) {
