@@ -68,8 +68,7 @@ final class KubernetesChecks {
         checks.put("driver rights", rights::ofDriver);
         checks.put("quota", this::quota);
         checks.put("metrics", this::metrics);
-        checks.put(
-                "admission", name -> new AdmissionCheck(api, rights, rules.get().ids()).check(name));
+        checks.put("admission", name -> new AdmissionCheck(api, rights, rules.get()).check(name));
         checks.put("disk limit", name -> new DiskCheck(rules.get(), rights).check(name));
         checks.put("storage class", new StorageClassCheck(api)::check);
         checks.put("node sizes", nodes::sizes);

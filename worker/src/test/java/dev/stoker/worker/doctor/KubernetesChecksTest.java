@@ -75,6 +75,8 @@ class KubernetesChecksTest {
                     .setBody("{\"status\": {\"allowed\": " + allowed + "}, " + review.substring(1));
         } else if (last.matches(forbidden)) {
             return json(403, "{kind: Status, apiVersion: v1, code: 403, message: " + last + " is forbidden}");
+        } else if (request.getMethod().equals("POST") && !objects.containsKey("jobs")) {
+            return json(404, "{kind: Status, apiVersion: v1, code: 404, message: 'namespaces \"jobs\" not found'}");
         } else if (request.getMethod().equals("POST")) {
             assertThat(request.getPath()).contains("dryRun=All");
             String pod = request.getUtf8Body();
@@ -150,6 +152,24 @@ class KubernetesChecksTest {
         assertThat(check("admission")).startsWith("ok");
         admits = pod -> !pod.at("/metadata/name").asText().endsWith("-exec");
         assertThat(check("admission")).startsWith("warning: an executor").doesNotContain("assignedIds");
+    }
+
+    @Test
+    void aPodWithHelpersIsTriedWithTheWorkersImage() {
+        admits = pod -> !pod.toString().contains("eclipse-temurin");
+        assertThat(check("admission"))
+                .startsWith("warning: a step that has artifacts")
+                .contains("STOKER_HELPER_IMAGE");
+        env.put("STOKER_HELPER_IMAGE", "registry.example/java");
+        assertThat(check("admission")).startsWith("ok");
+    }
+
+    @Test
+    void aMissingNamespaceIsNotTakenForARule() {
+        objects.remove("jobs");
+        assertThat(check("admission"))
+                .startsWith("warning: not checked: there is no namespace 'jobs'")
+                .doesNotContain("rule");
     }
 
     @Test

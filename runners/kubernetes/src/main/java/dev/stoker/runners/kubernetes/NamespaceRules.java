@@ -58,18 +58,18 @@ public final class NamespaceRules {
     }
 
     /** Empty if this user may not read them. */
-Optional<DiskLimits> knownDiskLimits() {
-    try {
-        return Optional.of(diskLimits());
-    } catch (KubernetesClientException e) {
-        if (ApiError.isTransient(e)) {
-            throw e;
+    Optional<DiskLimits> knownDiskLimits() {
+        try {
+            return Optional.of(diskLimits());
+        } catch (KubernetesClientException e) {
+            if (ApiError.isTransient(e)) {
+                throw e;
+            }
+            return Optional.empty();
         }
-        return Optional.empty();
     }
-}
 
-Quantity idleCpu() {
+    public Quantity idleCpu() {
         return idleCpu.get();
     }
 
