@@ -3,6 +3,7 @@ package dev.stoker.client.artifacts;
 import dev.stoker.activities.Refused;
 import dev.stoker.activities.store.ArtifactFiles;
 import dev.stoker.activities.store.ArtifactStore;
+import dev.stoker.activities.support.Disk;
 import dev.stoker.client.api.Caller;
 import dev.stoker.client.api.ClientErrors;
 import dev.stoker.client.api.ConflictException;
@@ -21,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeMap;
@@ -64,6 +66,7 @@ public final class RunArtifacts {
     /**
      * Makes each as {@code STEP/NAME} in the folder, and an item's as {@code STEP/INDEX/NAME}. One appears only after its
      * digest has been checked. Throws {@link ConflictException}, before it fetches any, if one of those paths exists.
+     * If one cannot be fetched, or the thread is interrupted, those that were fetched are removed.
      */
     public List<ListedArtifact> fetch(String id, @Nullable String step, Path folder) {
         return ClientErrors.call(() -> {
@@ -82,18 +85,42 @@ public final class RunArtifacts {
                             target(folder, made) + " exists; remove it, or fetch to another folder");
                 }
             }
-            ArtifactFiles files =
-                    new ArtifactFiles(new ArtifactStore(run.store()), Thread.currentThread()::isInterrupted);
+            try {
+                fetchAllOrNone(new ArtifactStore(run.store()), all, folder);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
             return all.stream()
-                    .map(made -> fetch(files, made, target(folder, made)))
+                    .map(made -> made.listed(true, target(folder, made).toString()))
                     .toList();
         });
     }
 
-    private static ListedArtifact fetch(ArtifactFiles files, Made made, Path target) {
+    private static void fetchAllOrNone(ArtifactStore store, List<Made> all, Path folder) throws IOException {
+        Set<Artifact> stored = store.present(all.stream().map(Made::artifact).toList());
+        // Those that seem lost go first, so that they fail before any time is spent on the others.
+        List<Made> ordered = all.stream()
+                .sorted(Comparator.comparing(made -> stored.contains(made.artifact())))
+                .toList();
+        ArtifactFiles files = new ArtifactFiles(store, Thread.currentThread()::isInterrupted);
+        List<Path> fetched = new ArrayList<>();
+        try {
+            for (Made made : ordered) {
+                fetch(files, made, target(folder, made));
+                fetched.add(target(folder, made));
+            }
+        } catch (RuntimeException e) {
+            for (Path path : fetched) {
+                Disk.deleteTree(path);
+            }
+            throw e;
+        }
+    }
+
+    private static void fetch(ArtifactFiles files, Made made, Path target) {
         try {
             files.fetch(made.artifact(), target);
-            return made.listed(true, target.toString());
+
         } catch (ArtifactFiles.Lost e) {
             throw new Refused(made.describe() + " " + e.getMessage());
         } catch (IOException e) {

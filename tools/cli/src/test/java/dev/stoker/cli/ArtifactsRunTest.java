@@ -1,6 +1,7 @@
 package dev.stoker.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.stoker.activities.store.Store;
 import dev.stoker.definitions.run.Cause;
@@ -8,10 +9,13 @@ import dev.stoker.definitions.run.Phase;
 import dev.stoker.workflows.api.RunStatus;
 import dev.stoker.workflows.api.StepStatus;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -67,6 +71,44 @@ class ArtifactsRunTest {
 
         Files.delete(stored(run, "join"));
         assertThat(cli.stoker("artifacts", "r", "join", "--json").out()).contains("\"stored\" : false");
+    }
+
+    @Test
+    void aFetchThatFailsOrIsInterruptedLeavesNothingInTheWayOfTheNext() throws Exception {
+        RunStatus run = cli.run("""
+            steps:
+              a: {artifacts: [m], script: 'echo a > "$STOKER_ARTIFACTS/m"'}
+              b: {needs: a, artifacts: [m], script: 'echo b > "$STOKER_ARTIFACTS/m"'}
+            """, "--json").status();
+        Path out = cli.folder.resolve("out");
+        String[] fetch = {"artifacts", "r", "-o", out.toString()};
+        Path blob = stored(run, "b");
+        Path saved = Files.move(blob, cli.folder.resolve("saved"));
+        assertThat(cli.stoker(fetch).err()).contains("'m' of 'b' is not in the store");
+        assertThat(out).doesNotExist();
+
+        Files.copy(stored(run, "a"), blob);
+        assertThat(cli.stoker(fetch).err()).contains("'m' of 'b' is damaged");
+        assertThat(out.resolve("a")).isEmptyDirectory();
+
+        // As a pipe, the stored file holds the fetch in the middle of it.
+        Files.delete(blob);
+        assertThat(new ProcessBuilder("mkfifo", blob.toString()).start().waitFor())
+                .isZero();
+        try (RandomAccessFile pipe = new RandomAccessFile(blob.toFile(), "rw")) {
+            CompletableFuture<Cli.Result> fetching =
+                    CompletableFuture.supplyAsync(() -> cli.stoker(fetch), work -> new Thread(work).start());
+            await().atMost(Duration.ofMinutes(2))
+                    .until(() -> out.resolve("b").toFile().list().length > 0);
+            cli.interrupts.raise();
+            pipe.write(0);
+            assertThat(fetching.get().code()).isEqualTo(130);
+        }
+        assertThat(out.resolve("b")).isEmptyDirectory();
+
+        Files.move(saved, blob, StandardCopyOption.REPLACE_EXISTING);
+        assertThat(new Cli(cli.folder).stoker(fetch).code()).isZero();
+        assertThat(out.resolve("b/m")).hasContent("b");
     }
 
     @Test

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -54,7 +55,7 @@ public final class ArtifactsCommand implements Callable<Integer> {
         try (StokerClient client = Clients.open(cli, cluster.selection())) {
             id = day.runId(client, id);
             RunArtifacts artifacts = client.artifacts(Caller.ofProcess());
-            found = output == null ? artifacts.list(id, step) : artifacts.fetch(id, step, output);
+            found = output == null ? artifacts.list(id, step) : fetch(artifacts, output);
         }
         if (json) {
             cli.json(Map.of("artifacts", found));
@@ -64,5 +65,19 @@ public final class ArtifactsCommand implements Callable<Integer> {
             ArtifactsView.lines(found).forEach(cli::print);
         }
         return Exit.OK;
+    }
+
+    /** Ctrl-C interrupts the fetch, which then removes what it has made. */
+    private List<ListedArtifact> fetch(RunArtifacts artifacts, Path folder) {
+        CompletableFuture<Void> interrupted = cli.interrupts().expect();
+        CompletableFuture<Void> stopping = interrupted.thenRun(Thread.currentThread()::interrupt);
+        try {
+            return artifacts.fetch(id, step, folder);
+        } catch (RuntimeException e) {
+            throw interrupted.isDone() ? new Exit(Exit.INTERRUPTED, "the fetch was interrupted") : e;
+        } finally {
+            stopping.cancel(false);
+            var unused = Thread.interrupted();
+        }
     }
 }
