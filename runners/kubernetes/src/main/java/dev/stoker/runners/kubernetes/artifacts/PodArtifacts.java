@@ -52,7 +52,8 @@ public final class PodArtifacts {
             }
             return found;
         } else if (fetching == null) {
-            fetching = mover.threads().fetch(spec, new InputDelivery(mover, pod, spec.inputs()), onChange);
+            fetching = mover.threads()
+                    .fetch(spec, new AdvisedWork(new InputDelivery(mover, pod, spec.inputs())), onChange);
         }
         Outcome result = fetching.result().getNow(null);
         if (result != null) {
@@ -71,7 +72,7 @@ public final class PodArtifacts {
             Pod pod, Future<?> logSaved, Function<String, CompletableFuture<Outcome>> outputs) {
         if (saving == null) {
             pickup = new ArtifactPickup(mover, pod, spec, logSaved);
-            saving = mover.threads().save(spec, pickup, onChange);
+            saving = mover.threads().save(spec, new AdvisedWork(pickup), onChange);
         }
         ArtifactPickup from = requireNonNull(pickup);
         return saving.result()
