@@ -3,7 +3,9 @@ package dev.stoker.activities.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Strings;
 import dev.stoker.activities.support.Disk;
+import dev.stoker.definitions.BadValue;
 import dev.stoker.definitions.Json;
 import dev.stoker.definitions.run.Artifact;
 import dev.stoker.definitions.run.Names;
@@ -15,6 +17,8 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The notes that keep artifacts in the store. A run writes a {@link Claim} before any of its steps starts, and a run that
@@ -43,13 +47,25 @@ public record ArtifactHolds(ArtifactStore stored) {
         return runFolder.resolve(CLAIM);
     }
 
-    /** Throws {@link dev.stoker.definitions.BadValue} if the file is damaged. */
+    /** Throws {@link BadValue} if the file is damaged. */
     public Optional<Claim> readClaim(Path runFolder) throws IOException {
         try (InputStream in = stored.read(layout().keyOf(claimFile(runFolder)))) {
-            return Optional.of(Json.read(new String(in.readAllBytes(), UTF_8), Claim.class));
+            Claim claim = Json.read(new String(in.readAllBytes(), UTF_8), Claim.class);
+            if (!isWhole(claim)) {
+                throw new BadValue("lacks its run or its installation");
+            }
+            return Optional.of(claim);
         } catch (NoSuchFileException e) {
             return Optional.empty();
         }
+    }
+
+    private static boolean isWhole(@Nullable Claim claim) {
+        RunRef run = claim == null ? null : claim.run();
+        return claim != null
+                && run != null
+                && Stream.of(claim.installation(), run.id(), run.key(), run.pipeline(), run.on())
+                        .noneMatch(Strings::isNullOrEmpty);
     }
 
     /** Keeps all that the artifact's attempt made for as long as the holder's own artifacts. */

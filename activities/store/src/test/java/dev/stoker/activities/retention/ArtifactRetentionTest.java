@@ -26,6 +26,8 @@ import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArtifactRetentionTest {
     private static final RunRef MAKER = new RunRef("one", "aaaa", "p", "local", null);
@@ -121,6 +123,17 @@ class ArtifactRetentionTest {
 
         Files.writeString(holds.claimFile(stored.store().layout().artifacts(MAKER)), "{\"run\":");
         assertThat(survives(artifact, 1_000)).isTrue();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"{}", "null", "{\"installation\": \"ours\"}", "{\"installation\": \"ours\", \"run\": {}}"})
+    void aClaimThatLacksItsFieldsKeepsOnlyItsOwnArtifacts(String claim) throws IOException {
+        Artifact artifact = save("a", "ours");
+        Files.writeString(holds.claimFile(stored.store().layout().artifacts(MAKER)), claim);
+        holds.claim(new ArtifactHolds.Claim(HOLDER, "ours"));
+        assertThat(survives(artifact, 2)).isTrue();
+        assertThat(survives(artifact, 1_000)).isTrue();
+        assertThat(stored.store().layout().artifacts(HOLDER)).doesNotExist();
     }
 
     @Test
