@@ -11,7 +11,10 @@ import java.time.Clock;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,10 +40,24 @@ public final class LeftoverFinder {
     /** Throws if Temporal or the runner cannot be asked. */
     public List<Leftover> find(Runner runner, boolean includeKept) {
         Map<RunRef, Boolean> closed = new HashMap<>();
-        return runner.leftovers().stream()
-                .filter(leftover -> includeKept || !isKept(leftover))
+        Set<Map.Entry<RunRef, String>> ofClosedRuns = unkept(runner, includeKept)
                 .filter(leftover -> closed.computeIfAbsent(leftover.run(), this::isClosed))
-                .toList();
+                .map(LeftoverFinder::identity)
+                .collect(Collectors.toSet());
+        // A run marks what it keeps just before it closes, which may have been after the first listing.
+        return ofClosedRuns.isEmpty()
+                ? List.of()
+                : unkept(runner, includeKept)
+                        .filter(leftover -> ofClosedRuns.contains(identity(leftover)))
+                        .toList();
+    }
+
+    private Stream<Leftover> unkept(Runner runner, boolean includeKept) {
+        return runner.leftovers().stream().filter(leftover -> includeKept || !isKept(leftover));
+    }
+
+    private static Map.Entry<RunRef, String> identity(Leftover leftover) {
+        return Map.entry(leftover.run(), leftover.what());
     }
 
     private boolean isKept(Leftover leftover) {

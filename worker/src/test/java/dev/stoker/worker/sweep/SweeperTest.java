@@ -74,8 +74,26 @@ class SweeperTest {
         sweeper.sweep().join();
 
         assertThat(calls)
-                .containsExactly("list first", "ask closed", "ask open", "remove a", "remove c", "list second");
+                .containsExactly(
+                        "list first", "ask closed", "ask open", "list first", "remove a", "remove c", "list second");
         assertThat(reported).containsExactly("a", "c");
+    }
+
+    @Test
+    void whatARunKeepsOrMakesAfterTheListingIsSpared() {
+        first.add("closed", "workspace");
+        first.add("closed", "pod");
+        LeftoverFinder overtaken = new LeftoverFinder(
+                run -> {
+                    first.leftovers.remove(0);
+                    first.add(
+                            "closed", "workspace", NOW.plusSeconds(60), () -> CompletableFuture.completedFuture(null));
+                    first.add("closed", "a rerun's pod");
+                    return true;
+                },
+                Clock.fixed(NOW, ZoneOffset.UTC));
+
+        assertThat(overtaken.find(first, false)).map(Leftover::what).containsExactly("pod");
     }
 
     @Test
@@ -170,7 +188,7 @@ class SweeperTest {
         @Override
         public List<Leftover> leftovers() {
             calls.add("list " + name);
-            return leftovers;
+            return List.copyOf(leftovers);
         }
 
         @Override
