@@ -8,7 +8,6 @@ import dev.stoker.e2e.rig.OnCluster;
 import dev.stoker.e2e.rig.Processes;
 import dev.stoker.e2e.rig.Run;
 import dev.stoker.e2e.rig.Space;
-import dev.stoker.runners.kubernetes.diagnosis.Pods;
 import dev.stoker.workflows.api.RunStatus;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.NodeBuilder;
@@ -86,17 +85,12 @@ class DisruptionsIT extends OnCluster {
                     labels: {rival: victim}
                   faulty: {script: exit 1}
                 """);
-        run.podThatPrinted("victim", 1, "ready");
+        String victim = run.podThatPrinted("victim", 1, "ready");
         Space.CLIENT
                 .resource(
                         "---\n{apiVersion: scheduling.k8s.io/v1, kind: PriorityClass, metadata: {name: stoker-e2e}, value: 1000}")
                 .serverSideApply();
-        String node = space.pods().stream()
-                .filter(Pods::isRunning)
-                .findFirst()
-                .orElseThrow()
-                .getSpec()
-                .getNodeName();
+        String node = space.pod(victim).orElseThrow().getSpec().getNodeName();
         Processes.eventually("the priority class", () -> {
             space.apply(
                     "{apiVersion: v1, kind: Pod, metadata: {name: urgent}, spec: {priorityClassName: stoker-e2e, restartPolicy: Never, nodeSelector: {kubernetes.io/hostname: "
