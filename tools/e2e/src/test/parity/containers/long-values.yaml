@@ -4,6 +4,7 @@ steps:
   give:
     outputs: [fits, too-long]
     script: |
+      sleep 2 # the kubelet would put the opening mark, from the other stream, into a long line that is printed at once
       printf '%0100000d\n' 1
       printf '%sfits=%0100000d%s\n' "$STOKER_OUTPUT_MARK" 1 "$STOKER_OUTPUT_MARK"
       printf '%stoo-long=%0140000d%s\n' "$STOKER_OUTPUT_MARK" 1 "$STOKER_OUTPUT_MARK"
